@@ -1,0 +1,36 @@
+"""The one exception that blames the input. Any other exception is a fault of cortigraph."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from difflib import get_close_matches
+from pathlib import Path
+
+
+class InputError(ValueError):
+    """A file, table, setting or array cannot be used as given. The message says what to change."""
+
+
+@contextmanager
+def naming(source: str | Path) -> Iterator[None]:
+    """Put a file's name before the message of any InputError raised inside."""
+    try:
+        yield
+    except InputError as error:
+        if str(error).startswith(str(source)):
+            raise
+        raise InputError(f"{source}: {error}") from error
+
+
+def suggestion(word: str, known: Iterable[str]) -> str:
+    """A sentence that offers the nearest known word, or else all of them."""
+    by_folded = {name.casefold(): name for name in known}
+    if near := get_close_matches(word.casefold(), by_folded, n=1):
+        return f"Did you mean '{by_folded[near[0]]}'?"
+    return f"Known: {listing(by_folded.values(), most=20)}."
+
+
+def listing(names: Iterable[str], most: int = 8) -> str:
+    """Names for a message, cut short when there are many."""
+    names = list(names)
+    rest = f" and {len(names) - most} more" if len(names) > most else ""
+    return ", ".join(names[:most]) + rest

@@ -1,0 +1,56 @@
+"""Opening a file of any supported format without loading its samples."""
+
+import warnings
+from collections.abc import Callable
+from pathlib import Path
+
+import mne
+
+from cortigraph.errors import InputError
+from cortigraph.reading.formats import brainvision, cnt, edf, matrices, native
+from cortigraph.reading.formats.base import Signals, check_limits, library_call
+from cortigraph.study.text import require_file
+
+_OPENERS: dict[str, Callable[[Path], Signals]] = {
+    ".edf": edf.open_edf,
+    ".bdf": edf.open_edf,
+    ".gdf": native.open_gdf,
+    ".vhdr": brainvision.open_brainvision,
+    ".set": native.open_eeglab,
+    ".mff": native.open_mff,
+    ".raw": native.open_egi_raw,
+    ".cnt": cnt.open_cnt,
+    ".fif": native.open_fif,
+    ".fif.gz": native.open_fif,
+}
+_MATRICES = {".mat": matrices.open_matlab} | dict.fromkeys((".txt", ".csv", ".tsv", ".asc"), matrices.open_text)
+_HEADER_OF = {".eeg": ".vhdr", ".vmrk": ".vhdr", ".fdt": ".set"}
+# What MNE only warns of, although the samples that it then returns are wrong or incomplete.
+_FATAL_WARNINGS = ("Invalid tag", "Split raw file detected")
+
+
+def open_signals(path: Path, sfreq: float | None = None) -> Signals:
+    """`sfreq` is needed for matrices. Any other file's header must agree with it."""
+    require_file(path)
+    suffix = ".fif.gz" if path.name.lower().endswith(".fif.gz") else path.suffix.lower()
+    if suffix in _HEADER_OF:
+        raise InputError(f"this is one part of a recording. Give its {_HEADER_OF[suffix]} file instead.")
+    if suffix not in _OPENERS and suffix not in _MATRICES:
+        raise InputError(f"'{suffix}' is no known format. Known: {', '.join([*_OPENERS, *_MATRICES])}.")
+    if path.is_file() and path.stat().st_size == 0:
+        raise InputError("the file is empty.")
+    with warnings.catch_warnings(record=True) as caught, mne.use_log_level("warning"):
+        warnings.simplefilter("always")
+        signals = _MATRICES[suffix](path, sfreq) if suffix in _MATRICES else _OPENERS[suffix](path)
+    for message in (str(warning.message) for warning in caught):
+        if message.startswith(_FATAL_WARNINGS):
+            raise InputError(f"the file is cut short or lacks a part ({message}).")
+        if message.startswith("Omitted") and signals.events is None:
+            signals.warnings.append("Some of its events lie outside the data: the file may be cut short.")
+    raw = signals.raw
+    check_limits(len(raw.ch_names), raw.n_times, raw.info["sfreq"])
+    if sfreq is not None and abs(sfreq / raw.info["sfreq"] - 1) > 1e-3:
+        raise InputError(f"its rate is {raw.info['sfreq']:g} Hz, but the sheet's 'sfreq' says {sfreq:g}.")
+    with library_call(path, f"{signals.format}, whose header claims more data than the file holds"):
+        raw.get_data(start=raw.n_times - 1, verbose="error")
+    return signals

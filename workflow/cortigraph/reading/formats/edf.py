@@ -1,0 +1,158 @@
+"""EDF, EDF+ and BDF. MNE reads the samples; the header is read here for what MNE passes over."""
+
+import re
+from bisect import bisect_right
+from collections import Counter
+from dataclasses import dataclass
+from pathlib import Path
+
+import mne
+import numpy as np
+
+from cortigraph.errors import InputError
+from cortigraph.reading.formats.base import MAX_CHANNELS, Signals, check_limits, check_size, library_call
+from cortigraph.reading.names import parse_label
+from cortigraph.reading.spans import BREAK, Event
+from cortigraph.study.text import decode, read_bytes
+
+# The spellings that MNE converts to volts. It takes any other for volts.
+_MNE_SCALES = {"µV": 1e-6, "\x83\xcaV": 1e-6, "uV": 1e-6, "mV": 1e-3}
+_ANNOTATIONS = ("EDF Annotations", "BDF Annotations")
+_TIMED_TEXT = re.compile(rb"([+-]\d+\.?\d*)(?:\x15(\d+\.?\d*))?\x14([^\x00]*)")
+
+
+@dataclass(frozen=True)
+class _Header:
+    variant: str
+    sample_bytes: int
+    n_records: int
+    record_seconds: float
+    labels: list[str]
+    units: list[str]
+    calibrated: list[bool]
+    samples_per_record: list[int]
+    closed: bool
+
+    @property
+    def size(self) -> int:
+        return 256 * (len(self.labels) + 1)
+
+
+def open_edf(path: Path) -> Signals:
+    header = _read_header(path)
+    signal = [index for index, label in enumerate(header.labels) if label not in _ANNOTATIONS]
+    if not signal:
+        raise InputError("it holds annotations but no signal.")
+    # MNE raises all channels to the fastest one's rate, so only those at the EEG's rate are opened.
+    eeg = [index for index in signal if parse_label(header.labels[index]).kind == "eeg"] or signal
+    count = Counter(header.samples_per_record[index] for index in eeg).most_common(1)[0][0]
+    sfreq = count / header.record_seconds
+    check_limits(len(signal), count * header.n_records, sfreq)
+    left_out = {}
+    for index in signal:
+        if header.samples_per_record[index] != count:
+            left_out[header.labels[index]] = "sampled at another rate than the EEG"
+        elif not header.calibrated[index]:
+            left_out[header.labels[index]] = "its calibration range is empty"
+    kept = [index for index in signal if header.labels[index] not in left_out]
+    if not kept:
+        raise InputError("no channel has a calibration range.")
+    read = mne.io.read_raw_bdf if header.sample_bytes == 3 else mne.io.read_raw_edf
+    with library_call(path, header.variant):
+        # Latin-1 never fails, and the annotations are decoded again below.
+        raw = read(path, exclude=list(left_out), stim_channel=None, encoding="latin1")
+    units = [header.units[index] for index in kept]
+    signals = Signals(
+        header.variant,
+        raw,
+        [header.labels[index] for index in kept],
+        ["eeg"] * len(kept),
+        units,
+        [_MNE_SCALES.get(unit, 1.0) for unit in units],
+        events=_read_events(path, header, sfreq),
+        left_out=left_out,
+    )
+    if not header.closed:
+        signals.warnings.append(f"Its header lacks the true length; all {header.n_records} records were read.")
+    return signals
+
+
+def _read_header(path: Path) -> _Header:
+    fixed = read_bytes(path, 256)
+    is_bdf = fixed.startswith(b"\xffBIOSEMI")
+    kind = "BDF" if is_bdf else "EDF"
+    if len(fixed) < 256 or not (is_bdf or fixed[:8].strip(b" \0") == b"0"):
+        raise InputError(f"it does not start with the header of an {path.suffix} file.")
+    if path.suffix.upper() != f".{kind}":
+        raise InputError(f"its content is {kind}. Rename it to end in .{kind.lower()}.")
+    count = int(_number(fixed[252:256], "number of channels"))
+    if not 0 < count <= MAX_CHANNELS:
+        check_limits(count, 2, 1)
+    check_size(path, 256 * (count + 1))
+    table = read_bytes(path, 256 * count, offset=256)
+
+    def column(offset: int, width: int) -> list[bytes]:
+        return [table[offset * count + width * index :][:width].strip() for index in range(count)]
+
+    ranges = np.array([[_number(cell, "calibration") for cell in column(at, 8)] for at in (104, 112, 120, 128)])
+    samples = [int(_number(cell, "samples per record")) for cell in column(216, 8)]
+    record_seconds = _number(fixed[244:252], "record length")
+    if min(samples) < 1 or record_seconds <= 0 or _number(fixed[184:192], "size") != 256 * (count + 1):
+        raise InputError("its header is damaged: the sizes in it are impossible.")
+    sample_bytes = 3 if is_bdf else 2
+    stated = int(_number(fixed[236:244], "number of records"))
+    check_size(path, 256 * (count + 1) + stated * sum(samples) * sample_bytes)
+    present = (path.stat().st_size - 256 * (count + 1)) // (sum(samples) * sample_bytes)
+    plus = re.match(rb"[EB]DF(\+[CD])", fixed[192:])
+    return _Header(
+        variant=kind + (plus[1].decode() if plus else ""),
+        sample_bytes=sample_bytes,
+        n_records=present,
+        record_seconds=record_seconds,
+        labels=[cell.decode("latin-1") for cell in column(0, 16)],
+        units=[cell.decode("latin-1") for cell in column(96, 8)],
+        calibrated=((ranges[0] != ranges[1]) & (ranges[2] != ranges[3])).tolist(),
+        samples_per_record=samples,
+        closed=stated == present,
+    )
+
+
+def _number(cell: bytes, what: str) -> float:
+    try:
+        value = float(cell.split(b"\0")[0].replace(b",", b"."))
+    except ValueError:
+        value = np.nan
+    if not np.isfinite(value):
+        raise InputError(f"its header is damaged: the {what} is {decode(cell).strip()!r}.")
+    return value
+
+
+def _read_events(path: Path, header: _Header, sfreq: float) -> list[Event]:
+    """The annotations in seconds of stored data, and a break wherever a record starts late."""
+    edges = np.cumsum([0, *header.samples_per_record]) * header.sample_bytes
+    channels = [index for index, label in enumerate(header.labels) if label in _ANNOTATIONS]
+    starts, marks = [], []
+    with path.open("rb") as file:
+        for record in range(header.n_records if channels else 0):
+            lists = []
+            for index in channels:
+                file.seek(header.size + record * int(edges[-1]) + int(edges[index]))
+                lists += _TIMED_TEXT.findall(file.read(int(edges[index + 1] - edges[index])))
+            # A record's first entry has no text and gives the time at which the record starts.
+            if lists and lists[0][2].startswith(b"\x14"):
+                starts.append(float(lists[0][0]))
+            for onset, duration, texts in lists:
+                marks += [(float(onset), float(duration or 0), decode(text)) for text in texts.split(b"\x14") if text]
+    step = header.record_seconds
+    if not header.variant.endswith("+D"):
+        return [Event(onset - (starts[0] if starts else 0), duration, text) for onset, duration, text in marks]
+    if len(starts) != header.n_records:
+        raise InputError("it is marked discontinuous, but does not say when each record starts.")
+
+    def stored(clock: float) -> float:
+        record = max(bisect_right(starts, clock) - 1, 0)
+        return record * step + min(clock - starts[record], step)
+
+    gaps = np.flatnonzero(np.abs(np.diff(starts) - step) > 0.5 / sfreq) + 1
+    events = [Event(stored(onset), stored(onset + length) - stored(onset), text) for onset, length, text in marks]
+    return events + [Event(float(record * step), 0.0, BREAK) for record in gaps]

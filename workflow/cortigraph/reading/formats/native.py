@@ -1,0 +1,108 @@
+"""The formats for which MNE's reader needs only a guard: FIF, EEGLAB, EGI and GDF."""
+
+import re
+import struct
+from contextlib import redirect_stdout
+from pathlib import Path
+
+import mne
+import numpy as np
+
+from cortigraph.errors import InputError
+from cortigraph.reading.formats.base import Signals, check_limits, check_size, library_call
+from cortigraph.study.text import decode, read_bytes, require_file
+
+_GDF_UNITS = {4256: "V", 4274: "mV", 4275: "uV", 4276: "nV", 0: "", 512: ""}
+_GDF_SAMPLE_BYTES = {1: 1, 2: 1, 3: 2, 4: 2, 5: 4, 6: 4, 7: 8, 8: 8, 16: 4, 17: 8}
+
+
+def open_fif(path: Path) -> Signals:
+    with library_call(path, "FIF"):
+        raw = mne.io.read_raw_fif(path, allow_maxshield="yes")
+    signals = Signals.of("FIF", raw, "V")
+    if raw.info["line_freq"]:
+        signals.line_freq = float(raw.info["line_freq"])
+    return signals
+
+
+def open_eeglab(path: Path) -> Signals:
+    sibling = path.with_suffix(".fdt")
+    if sibling.is_symlink():
+        require_file(sibling)
+    with library_call(path, "continuous EEGLAB data"):
+        raw = mne.io.read_raw_eeglab(path)
+    data = Path(raw.filenames[0])
+    if data.suffix == ".fdt":
+        if sibling.exists() and not sibling.samefile(data):
+            raise InputError(
+                f"it names {data.name} as its data, but {sibling.name} lies beside it too, so either could "
+                "be meant. Save it again in EEGLAB, or remove the file that does not belong."
+            )
+        check_size(data, 4 * len(raw.ch_names) * raw.n_times)
+    return Signals.of("EEGLAB", raw, "uV")
+
+
+def open_mff(path: Path) -> Signals:
+    if not path.is_dir():
+        raise InputError("an .mff recording is a folder. Unpack this file first.")
+    for part in ("signal1.bin", "info.xml", "info1.xml"):
+        require_file(path / part)
+    # mffpy prints a remark on every continuous recording.
+    with library_call(path, "EGI MFF"), redirect_stdout(None):
+        raw = mne.io.read_raw_egi(path)
+    signals = Signals.of("EGI MFF", raw, "uV")
+    with library_call(path, "EGI MFF"):
+        signals.impedances = _mff_impedances(path / "info1.xml", raw.ch_names)
+    return signals
+
+
+def _mff_impedances(path: Path, names: list[str]) -> dict[str, float]:
+    from defusedxml import ElementTree
+
+    for calibration in ElementTree.parse(path).iterfind(".//{*}calibration"):
+        if calibration.findtext("{*}type") == "ICAL":
+            return {names[int(one.get("n")) - 1]: float(one.text) for one in calibration.iterfind(".//{*}ch")}
+    return {}
+
+
+def open_egi_raw(path: Path) -> Signals:
+    header = read_bytes(path, 36)
+    version = int.from_bytes(header[:4], "big")
+    if len(header) < 36 or version not in (2, 4, 6):
+        raise InputError("it is not a continuous EGI simple binary file (version 2, 4 or 6).")
+    sfreq, n_channels, _, _, _, n_samples, n_events = struct.unpack_from(">5hih", header, 20)
+    check_limits(n_channels, n_samples, sfreq)
+    check_size(path, 36 + 4 * n_events + (n_channels + n_events) * n_samples * {2: 2, 4: 4, 6: 8}[version])
+    with library_call(path, "EGI simple binary"):
+        raw = mne.io.read_raw_egi(path)
+    return Signals.of("EGI simple binary", raw, "uV")
+
+
+def open_gdf(path: Path) -> Signals:
+    fixed = read_bytes(path, 256)
+    version = re.match(rb"GDF (\d\.\d+)", fixed)
+    if version is None or len(fixed) < 256:
+        raise InputError("it does not start with the header of a GDF file.")
+    (n_records,), (count,) = struct.unpack_from("<q", fixed, 236), struct.unpack_from("<H", fixed, 252)
+    check_limits(count, 2, 1)
+    check_size(path, 256 * (count + 1))
+    table = read_bytes(path, 256 * count, offset=256)
+    samples, types = np.frombuffer(table, "<u4", 2 * count, 216 * count).reshape(2, count).tolist()
+    record = sum(n * _GDF_SAMPLE_BYTES.get(kind, 1) for n, kind in zip(samples, types, strict=True))
+    check_size(path, 256 * (count + 1) + n_records * record)
+    if len(set(samples)) > 1:
+        raise InputError("its channels have different rates, which is not supported for GDF. Export the EEG.")
+    if float(version[1]) < 1.9:
+        units = [decode(table[96 * count + 8 * index :][:8]).strip("\0 ") for index in range(count)]
+        scales = [1e-6 if unit.startswith("uV") else 1.0 for unit in units]
+    else:
+        codes = np.frombuffer(table, "<u2", count, 102 * count).tolist()
+        units = [_GDF_UNITS.get(code, f"code {code}") for code in codes]
+        scales = [{"uV": 1e-6, "mV": 1e-3}.get(unit, 1.0) for unit in units]
+    with library_call(path, "GDF"):
+        raw = mne.io.read_raw_gdf(path, stim_channel=None)
+    signals = Signals.of("GDF", raw, "")
+    signals.units, signals.scales = units, scales
+    # 0x7FFE is GDF's code for the start of a new segment.
+    raw.annotations.rename({"32766": "boundary"} if "32766" in raw.annotations.description else {})
+    return signals

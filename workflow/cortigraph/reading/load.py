@@ -1,0 +1,111 @@
+"""A recording's EEG channels in volts, as they are: no montage is needed yet."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from cortigraph.errors import InputError, listing
+from cortigraph.reading.channels import Channel, describe_channels, in_use
+from cortigraph.reading.formats import open_signals
+from cortigraph.reading.formats.base import MAX_VALUES, Signals, library_call
+from cortigraph.reading.spans import BREAK, MISSING, Event, as_events, events_of, find_missing, standardise
+from cortigraph.reading.units import VOLTS, check_amplitude, guess_unit, typical_amplitude, voltage_unit
+from cortigraph.settings import ReadingSettings
+from cortigraph.study.recording import Recording
+from cortigraph.study.table import read_table
+from cortigraph.study.text import is_missing
+
+
+@dataclass
+class Loaded:
+    """`data` is (channels in use, samples) in volts, zero where samples are missing.
+
+    It starts `start` seconds into the file, and the events are timed from there. `seconds` is the
+    length of the selected span, which a preview does not load in full.
+    """
+
+    signals: Signals
+    channels: list[Channel]
+    data: np.ndarray
+    sfreq: float
+    start: float
+    seconds: float
+    events: list[Event]
+    unit: str
+    warnings: list[str]
+
+
+def load(recording: Recording, settings: ReadingSettings, preview_seconds: float | None = None) -> Loaded:
+    path = Path(recording.path)
+    signals = open_signals(path, recording.sfreq)
+    channels = describe_channels(signals, recording.channels, settings)
+    eeg, raw, warnings = in_use(channels), signals.raw, list(signals.warnings)
+    sfreq = float(raw.info["sfreq"])
+    first, last = _span(recording, raw.n_times, sfreq, warnings)
+    seconds = (last - first) / sfreq
+    if (last - first) * len(eeg) > MAX_VALUES:
+        raise InputError(
+            f"{len(eeg)} channels of {seconds:,.0f} s are over the limit of {MAX_VALUES:,} values. "
+            "Choose a part with the sheet's 'start' and 'stop' columns."
+        )
+    stop = last if preview_seconds is None else min(last, first + round(preview_seconds * sfreq))
+    with library_call(path, signals.format):
+        data = raw.get_data([channel.index for channel in eeg], first, stop, verbose="error")
+    data /= np.array([[signals.scales[channel.index or 0]] for channel in eeg])
+
+    missing, broken = find_missing(data, sfreq)
+    for channel, is_broken in zip(eeg, broken, strict=True):
+        if is_broken:
+            channel.bad = "nan"
+    data[broken] = 0
+    data[:, missing] = 0
+    unit = _to_volts(data, sfreq, eeg, recording.unit or settings.unit, warnings)
+
+    events = events_of(raw) if signals.events is None else signals.events
+    events = [standardise(event) for event in events + _table_events(recording.events)]
+    events = [event._replace(onset=event.onset - first / sfreq) for event in events]
+    events = [event for event in events if event.description != BREAK or 0.5 < event.onset * sfreq < last - first - 1.5]
+    events += as_events(missing, sfreq, MISSING)
+    return Loaded(signals, channels, data, sfreq, first / sfreq, seconds, events, unit, warnings)
+
+
+def _span(recording: Recording, n_samples: int, sfreq: float, warnings: list[str]) -> tuple[int, int]:
+    first = round((recording.start or 0) * sfreq)
+    last = n_samples if recording.stop is None else round(recording.stop * sfreq)
+    if min(last, n_samples) - first < 2:
+        raise InputError(f"it lasts {n_samples / sfreq:g} s, so nothing follows 'start' at {recording.start} s.")
+    if last > n_samples:
+        warnings.append(f"It ends at {n_samples / sfreq:g} s, before 'stop' at {recording.stop:g} s.")
+    return first, min(last, n_samples)
+
+
+def _to_volts(data: np.ndarray, sfreq: float, eeg: list[Channel], given: str | None, warnings: list[str]) -> str:
+    """Scale `data` in place and return the unit that it was in."""
+    words = [given or channel.unit for channel in eeg]
+    for channel, word in zip(eeg, words, strict=True):
+        if not is_missing(word) and voltage_unit(word) is None:
+            raise InputError(
+                f"the unit of {channel.label} is '{word}', which is none of {listing(VOLTS)}. "
+                "Give one of those in the sheet's 'unit' column or as 'reading.unit'."
+            )
+    units = [voltage_unit(word) for word in words]
+    stated = sorted({unit for unit in units if unit})
+    if None in units:
+        assumed = stated[0] if len(stated) == 1 else guess_unit(typical_amplitude(data[[not u for u in units]], sfreq))
+        basis = "that of the other channels" if len(stated) == 1 else "the only one that fits the amplitude"
+        warnings.append(f"No unit is stated for {units.count(None)} channels; {assumed} is {basis}.")
+        units = [unit or assumed for unit in units]
+    data *= np.array([[VOLTS[str(unit)]] for unit in units])
+    described = " and ".join(sorted(set(map(str, units))))
+    check_amplitude(typical_amplitude(data, sfreq), described)
+    return described
+
+
+def _table_events(table: str | None) -> list[Event]:
+    events = []
+    for row in read_table(Path(table), ["onset"]) if table else []:
+        if (onset := row.number("onset")) is not None:
+            description = row.text("trial_type") or row.text("value") or "event"
+            events.append(Event(onset, max(row.number("duration") or 0, 0), description))
+    return events

@@ -1,0 +1,190 @@
+"""One recording made ready for cleaning, and an account of how it was understood."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+import mne
+import numpy as np
+
+from cortigraph.errors import InputError, listing, naming
+from cortigraph.reading.caps import FIDUCIALS, Cap, Positions, cap_positions
+from cortigraph.reading.channels import Channel, in_use, keep_one_reference
+from cortigraph.reading.electrodes import positions_in, read_electrodes
+from cortigraph.reading.line_frequency import spectral_line
+from cortigraph.reading.load import Loaded, load
+from cortigraph.reading.names import parse_label
+from cortigraph.reading.placement import Placement, as_montage, place
+from cortigraph.reading.reference import reference_ratio
+from cortigraph.reading.scalp import onto_scalp
+from cortigraph.reading.spans import BREAK, PAUSE, Stretch, is_bad, pieces, set_events
+from cortigraph.settings import ReadingSettings
+from cortigraph.study.bids import read_sidecars
+from cortigraph.study.recording import Recording
+from cortigraph.study.text import is_missing, parse_number
+
+MIN_SFREQ = 64
+# Limits for reference_ratio. A flat channel that nobody calls the reference needs the clearer evidence.
+_NAMED_REFERENCE = 0.9
+_UNNAMED_REFERENCE = 0.7
+
+
+@dataclass
+class Reading:
+    """`raw` holds the scalp EEG in volts, in the cap's order, with the mains in `info["line_freq"]`.
+
+    It begins `start` seconds into the file. `channels` lists every channel of the file, and
+    `reference` names the online reference if that is one of raw's channels.
+    """
+
+    raw: mne.io.RawArray
+    channels: list[Channel]
+    reference: str | None
+    cap: str
+    start: float
+    facts: dict[str, str]
+    warnings: list[str]
+
+
+def read_recording(recording: Recording | str | Path, settings: ReadingSettings | None = None) -> Reading:
+    """Read a recording of a study, or a bare file."""
+    if not isinstance(recording, Recording):
+        recording = Recording(subject="", condition="", path=str(recording))
+    settings = settings or ReadingSettings()
+    with naming(recording.path):
+        return arrange(load(recording, settings), recording, settings)
+
+
+def loading_facts(loaded: Loaded) -> dict[str, str]:
+    """What is known before the electrodes are placed."""
+    others = [channel.label for channel in loaded.channels if channel.unused]
+    breaks = sorted({event.onset + loaded.start for event in loaded.events if event.description in (BREAK, PAUSE)})
+    bad = sorted({event for event in loaded.events if is_bad(event) and event.description != BREAK})
+    spans = [f"{loaded.start + onset:.2f}-{loaded.start + onset + length:.2f} s ({why})" for onset, length, why in bad]
+    return {
+        "format": loaded.signals.format,
+        "signal": f"{len(loaded.data)} EEG channels, {loaded.sfreq:g} Hz, {loaded.seconds:.1f} s",
+        "unit": loaded.unit,
+        "other channels": listing(others) or "none",
+        "breaks": listing(f"{onset:.2f} s" for onset in breaks) or "none",
+        "bad spans": listing(spans, most=4) or "none",
+    }
+
+
+def arrange(loaded: Loaded, recording: Recording, settings: ReadingSettings) -> Reading:
+    """Place the electrodes, and settle the online reference and the mains frequency."""
+    if loaded.sfreq < MIN_SFREQ:
+        raise InputError(f"its rate is {loaded.sfreq:g} Hz; cleaning needs at least {MIN_SFREQ}.")
+    facts, warnings, channels = loading_facts(loaded), list(loaded.warnings), list(loaded.channels)
+    rows = {channel.index: row for row, channel in enumerate(in_use(channels))}
+    labelled_reference = keep_one_reference(channels)
+    by_name = {channel.name: channel for channel in in_use(channels)}
+    placement = place(list(by_name), _own_positions(loaded, recording), recording.montage or settings.montage)
+    for name, channel in by_name.items():
+        if name in placement.electrodes:
+            channel.name = placement.electrodes[name]
+        else:
+            channel.unused = "has no position"
+    if lost := [f"{one.label} ({one.unused})" for one in channels if one.kind == "eeg" and one.unused]:
+        warnings.append(f"Left out: {listing(lost)}.")
+    data = loaded.data[[rows[by_name[name].index] for name in placement.electrodes]]
+    names, points = list(placement.electrodes.values()), placement.points
+    cut = pieces(loaded.events, loaded.sfreq, data.shape[1])
+    stretches = [(start, stop) for start, stop, good in cut if good]
+
+    sidecar = read_sidecars(recording.sidecars)
+    told = recording.reference or settings.reference
+    hints = (told, labelled_reference, sidecar.get("EEGReference"), loaded.signals.reference)
+    reference, site = _online_reference(data, loaded.sfreq, stretches, placement, hints)
+    if site is not None:
+        names, points, data = [*names, str(reference)], np.vstack([points, site]), np.pad(data, ((0, 1), (0, 0)))
+        channels.append(Channel("n/a", str(reference), "eeg"))
+        if not placement.measured:
+            order = np.argsort([list(cap_positions(placement.cap)).index(name) for name in names])
+            names, points, data = [names[index] for index in order], points[order], data[order]
+    elif told and reference is None:
+        warnings.append(f"The data do not look as if measured against {told}, so it was not restored.")
+
+    stated = {
+        "the sheet": recording.line_freq,
+        "the config": settings.line_freq,
+        "the sidecar": _sidecar_line(sidecar, recording),
+        "the file": loaded.signals.line_freq,
+    }
+    line_freq, facts["mains"] = _line_frequency(stated, spectral_line(data, loaded.sfreq, stretches), warnings)
+    origin = "measured" if placement.measured else "template"
+    facts["cap"] = (
+        f"{placement.cap}, {len(names)} electrodes at {origin} positions, "
+        f"a median {placement.distance * 1000:.1f} mm from the scalp before projection"
+    )
+    restored = "restored" if site is not None else "flat in the file"
+    facts["online reference"] = f"{reference} ({restored})" if reference else "not among the electrodes"
+
+    raw = mne.io.RawArray(data, mne.create_info(names, loaded.sfreq, "eeg"), verbose="error")
+    raw.set_montage(as_montage(names, points), verbose="error")
+    raw.info["line_freq"] = line_freq
+    set_events(raw, loaded.events)
+    return Reading(raw, channels, reference, placement.cap, loaded.start, facts, warnings)
+
+
+def _own_positions(loaded: Loaded, recording: Recording) -> Positions:
+    """Positions by tidy name. Impedances in an electrodes table go to their channels on the way."""
+    eeg, raw = in_use(loaded.channels), loaded.signals.raw
+    if recording.electrodes:
+        by_label, impedances = read_electrodes(Path(recording.electrodes))
+        names = {parse_label(channel.label).name: channel for channel in eeg}
+        for label, impedance in impedances.items():
+            if channel := names.get(parse_label(label).name):
+                channel.impedance = impedance
+        found = {names[key].name: point for label, point in by_label.items() if (key := parse_label(label).name) in names}
+        if by_label and not found:
+            raise InputError(f"{recording.electrodes} names none of its channels ({listing(by_label, 5)}).")
+    else:
+        by_label = positions_in(raw) if loaded.signals.has_positions else {}
+        found = {one.name: by_label[key] for one in eeg if (key := raw.ch_names[one.index]) in by_label}
+    return found | {name: by_label[name] for name in FIDUCIALS if name in by_label}
+
+
+def _online_reference(
+    data: np.ndarray, sfreq: float, stretches: list[Stretch], placement: Placement, hints: tuple[object, ...]
+) -> tuple[str | None, np.ndarray | None]:
+    """The reference electrode's name, and its position if the file lacks its channel.
+
+    The data must agree, because many files are re-referenced while their notes stay as they were.
+    """
+    names = list(placement.electrodes.values())
+    named = [parse_label(hint).name for hint in hints if isinstance(hint, str)]
+    named += filter(None, [Cap(placement.cap, {}).vertex_reference])
+    flat = np.array([all(np.ptp(channel[start:stop]) == 0 for start, stop in stretches) for channel in data])
+    live, points = data[~flat] if flat.any() else data, placement.points[~flat]
+    for index in np.flatnonzero(flat) if stretches else ():
+        if names[index] in named or reference_ratio(live, points, placement.points[index], sfreq, stretches) < _UNNAMED_REFERENCE:
+            return names[index], None
+    template = cap_positions(placement.cap) if placement.cap != "own positions" else {}
+    for name in named:
+        if name in template and name not in names:
+            site = onto_scalp(template[name][None])[0]
+            if reference_ratio(live, points, site, sfreq, stretches) < _NAMED_REFERENCE:
+                return name, site
+    return None, None
+
+
+def _sidecar_line(sidecar: dict[str, object], recording: Recording) -> float | None:
+    text = str(sidecar.get("PowerLineFrequency", ""))
+    with naming(f"PowerLineFrequency in {listing(recording.sidecars)}"):
+        return None if is_missing(text) else parse_number(text.casefold().removesuffix("hz"))
+
+
+def _line_frequency(stated: dict[str, float | None], seen: float | None, warnings: list[str]) -> tuple[float | None, str]:
+    for source, frequency in stated.items():
+        if frequency == 0:
+            return None, f"not removed, as {source} says"
+        if frequency is not None:
+            if frequency < 10:
+                raise InputError(f"{source} gives {frequency:g} Hz as the mains frequency; use 50 or 60.")
+            if seen is not None and abs(seen - frequency) > 1:
+                warnings.append(
+                    f"The spectrum peaks at {seen:g} Hz, but {source} puts the mains at {frequency:g} Hz. "
+                    "Set 'reading.line_freq' if the peak is the mains."
+                )
+            return frequency, f"{frequency:g} Hz, from {source}"
+    return seen, f"{seen:g} Hz, from the spectrum" if seen else "not stated and no clear peak, so not removed"

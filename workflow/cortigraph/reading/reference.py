@@ -1,0 +1,36 @@
+"""Telling the online reference, which is flat by definition, from a dead electrode."""
+
+import numpy as np
+
+from cortigraph.reading.spans import Stretch
+from cortigraph.reading.splines import spline_matrix
+
+
+def reference_ratio(
+    data: np.ndarray, points: np.ndarray, site: np.ndarray, sfreq: float, stretches: list[Stretch]
+) -> float:
+    """How far the other channels put `site` from zero: well under 1 at the reference, near 1 elsewhere.
+
+    Potentials measured against an electrode fall to zero towards it. So the potential predicted there is
+    small, both beside its distance from the mean of all channels and beside the nearest channels.
+    """
+    length = round(sfreq)
+    starts = [at for start, stop in stretches for at in range(start, stop - length + 1, length)]
+    if not starts:
+        return np.nan
+    windows = np.stack([data[:, start : start + length] for start in starts[:: len(starts) // 60 + 1]])
+    frequencies = np.fft.rfftfreq(length, 1 / sfreq)
+    spectra = np.fft.rfft((windows - windows.mean(axis=2, keepdims=True)) * np.hanning(length))
+    spectra = spectra[..., (frequencies >= 4) & (frequencies <= 13)]
+
+    def size(values: np.ndarray) -> np.ndarray:
+        return np.median(np.linalg.norm(values, axis=-1), axis=0)
+
+    sound = (size(spectra) > 0) & (size(spectra) < 3 * np.median(size(spectra)))
+    if sound.sum() < 8:
+        return np.nan
+    spectra, points = spectra[:, sound], points[sound]
+    predicted = spline_matrix(points, site[None])[0] @ spectra
+    nearest = np.argsort(np.linalg.norm(points - site, axis=1))[:4]
+    scales = size(predicted - spectra.mean(axis=1)), np.median(size(spectra[:, nearest]))
+    return float(size(predicted) / min(scales))

@@ -1,0 +1,128 @@
+"""Breaks and bad spans. All conversion between MNE's annotations and sample numbers happens here."""
+
+import re
+from collections.abc import Iterable
+from itertools import pairwise
+from typing import NamedTuple
+
+import mne
+import numpy as np
+
+Stretch = tuple[int, int]
+
+BREAK = "BAD boundary"
+PAUSE = "BAD_ACQ_SKIP"
+MISSING = "BAD_missing"
+_BREAK_WORDS = re.compile(r"(^|/)\s*((bad|edge)[ _])?boundary|(^|/)new segment|^edge|^dc correction|^impedance$", re.I)
+_FLAT_SECONDS = 0.1
+
+
+class Event(NamedTuple):
+    """Seconds from the first sample. A description that starts with BAD excludes the span."""
+
+    onset: float
+    duration: float
+    description: str
+
+
+def events_of(raw: mne.io.BaseRaw) -> list[Event]:
+    """The annotations, timed from the first sample whatever `first_samp` is."""
+    found = raw.annotations
+    return [
+        Event(float(onset - raw.first_time), float(duration), str(description))
+        for onset, duration, description in zip(found.onset, found.duration, found.description, strict=True)
+    ]
+
+
+def set_events(raw: mne.io.BaseRaw, events: Iterable[Event]) -> None:
+    """Replace the annotations, cutting them to the data."""
+    end = raw.n_times / raw.info["sfreq"]
+    inside = [
+        (max(onset, 0), min(onset + duration, end) - max(onset, 0), description)
+        for onset, duration, description in sorted(set(events))
+        if onset < end and (onset >= 0 or onset + duration > 0)
+    ]
+    columns = zip(*inside, strict=True) if inside else ([], [], [])
+    raw.set_annotations(mne.Annotations(*map(list, columns)), emit_warning=False)
+
+
+def standardise(event: Event) -> Event:
+    """One spelling for each format's breaks and bad marks.
+
+    A break has no length: EEGLAB stores there how much was cut out, which is not in the file any more.
+    """
+    if _BREAK_WORDS.search(event.description):
+        return Event(event.onset, 0.0, BREAK)
+    description = re.sub(r"^comment/", "", event.description, flags=re.IGNORECASE)
+    if description.casefold().startswith("bad"):
+        return event._replace(description="BAD" + description[3:])
+    return event
+
+
+def is_bad(event: Event) -> bool:
+    return event.description.casefold().startswith(("bad", "edge"))
+
+
+def samples(event: Event, sfreq: float) -> Stretch:
+    return max(round(event.onset * sfreq), 0), max(round((event.onset + event.duration) * sfreq), 0)
+
+
+def pieces(events: Iterable[Event], sfreq: float, n_samples: int) -> list[tuple[int, int, bool]]:
+    """The record cut at every break and at both ends of every bad span: (start, stop, is good)."""
+    good = np.ones(n_samples, bool)
+    cuts = {0, n_samples}
+    for event in filter(is_bad, events):
+        start, stop = (min(sample, n_samples) for sample in samples(event, sfreq))
+        good[start:stop] = False
+        cuts |= {start, stop}
+    return [(start, stop, bool(good[start])) for start, stop in pairwise(sorted(cuts))]
+
+
+def good_stretches(raw: mne.io.BaseRaw) -> list[Stretch]:
+    """The [start, stop) sample ranges that hold neither a break nor a bad span."""
+    cut = pieces(map(standardise, events_of(raw)), raw.info["sfreq"], raw.n_times)
+    return [(start, stop) for start, stop, good in cut if good]
+
+
+def joined(data: np.ndarray, stretches: Iterable[Stretch]) -> np.ndarray:
+    """The stretches side by side, for statistics that ignore the order of samples."""
+    return np.concatenate([data[..., start:stop] for start, stop in stretches], axis=-1)
+
+
+def runs(mask: np.ndarray) -> list[Stretch]:
+    """The [start, stop) ranges in which `mask` is true."""
+    edges = np.flatnonzero(np.diff(mask, prepend=False, append=False))
+    return list(zip(edges[::2].tolist(), edges[1::2].tolist(), strict=True))
+
+
+def as_events(mask: np.ndarray, sfreq: float, description: str) -> list[Event]:
+    return [Event(start / sfreq, (stop - start) / sfreq, description) for start, stop in runs(mask)]
+
+
+def find_missing(data: np.ndarray, sfreq: float) -> tuple[np.ndarray, np.ndarray]:
+    """Masks of the samples without signal, and of the channels too often NaN to be used.
+
+    A sample is missing when half the live channels stand still for 0.1 s, when all are zero, or when
+    one is NaN. A channel that alone is NaN for over a tenth of the time is given up instead.
+    """
+    finite = np.isfinite(data)
+    shared = finite.sum(axis=0) < 0.5 * finite.any(axis=1).sum()
+    broken = (~finite[:, ~shared]).sum(axis=1) > 0.1 * (~shared).sum()
+    missing = ~finite[~broken].all(axis=0)
+    still = np.zeros(data.shape[1] - 1, np.int32)
+    nonzero = np.zeros(data.shape[1], bool)
+    live = 0
+    for channel, is_broken in zip(data, broken, strict=True):
+        same = channel[1:] == channel[:-1]
+        if not is_broken and not same.all():
+            live += 1
+            still += same
+            nonzero |= channel != 0
+    for start, stop in runs(still >= max(live / 2, 1)):
+        # A recorder that pads the end holds every channel still, however briefly.
+        padding = live >= 8 and stop - start >= 2 and (still[start:stop] == live).all()
+        if stop - start + 1 >= _FLAT_SECONDS * sfreq or (padding and (start == 0 or stop == len(still))):
+            missing[start : stop + 1] = True
+    if live >= 8:
+        missing |= ~nonzero
+    return missing, broken

@@ -1,0 +1,153 @@
+"""Each stage's settings and their defaults. config/config.yaml explains every one."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, is_dataclass
+from typing import Any, TypeVar, get_type_hints
+
+Band = tuple[float, float]
+_Settings = TypeVar("_Settings")
+
+
+def default_bands() -> dict[str, Band]:
+    return {"delta": (1, 4), "theta": (4, 8), "alpha": (8, 13), "beta": (13, 30), "gamma": (30, 45)}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Selection:
+    subjects: tuple[str, ...] = ()
+    sessions: tuple[str, ...] = ()
+    conditions: tuple[str, ...] = ()
+    start: float | None = None
+    stop: float | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class ReadingSettings:
+    montage: str | None = None
+    line_freq: float | None = None
+    unit: str | None = None
+    reference: str | None = None
+    rename: dict[str, str] = field(default_factory=dict)
+    drop: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, kw_only=True)
+class ChannelSettings:
+    criteria: tuple[str, ...] = (
+        "dropout",
+        "deviation",
+        "hf_noise",
+        "correlation",
+        "ransac",
+        "impedance",
+        "drift",
+        "pops",
+    )
+    spare_shared: bool = True
+    impedance_kohm: float = 100
+    neighbour_correlation: float = 0.75
+    max_correlation_z: float = 4
+    kurtosis_z: float = 7
+    spectrum_z: float = 4
+    joint_probability_z: float = 5
+
+
+@dataclass(frozen=True, kw_only=True)
+class IcaSettings:
+    method: str = "picard"
+    max_components: int = 64
+    rule: str = "artefact"
+    threshold: float = 0.8
+
+
+@dataclass(frozen=True, kw_only=True)
+class SegmentSettings:
+    reject: bool = True
+    max_microvolts: float = 500
+    max_ratio: float = 4
+
+
+@dataclass(frozen=True, kw_only=True)
+class CleaningSettings:
+    highpass: float = 0.5
+    lowpass: float = 80
+    max_sfreq: float | None = 250
+    seed: int = 0
+    channels: ChannelSettings = ChannelSettings()
+    ica: IcaSettings = IcaSettings()
+    segments: SegmentSettings = SegmentSettings()
+
+
+@dataclass(frozen=True, kw_only=True)
+class QualitySettings:
+    max_bad_channel_share: float = 0.3
+    min_clean_seconds: float = 30
+
+
+@dataclass(frozen=True, kw_only=True)
+class HeadSettings:
+    model: str = "bem"
+    mesh: str = "fine"
+
+
+@dataclass(frozen=True, kw_only=True)
+class SourceSettings:
+    method: str = "eloreta"
+    regularisation: float = 0.05
+
+
+@dataclass(frozen=True, kw_only=True)
+class ConnectivitySettings:
+    spaces: tuple[str, ...] = ("source", "sensor")
+    measures: tuple[str, ...] = ("plv", "imcoh", "wpli")
+    segment_seconds: float = 2
+
+
+@dataclass(frozen=True, kw_only=True)
+class GraphSettings:
+    density: float = 0.6
+
+
+@dataclass(frozen=True, kw_only=True)
+class Config:
+    input: str | None = None
+    output: str = "results"
+    analyses: tuple[str, ...] = ("connectome",)
+    overrides: str | None = None
+    select: Selection = Selection()
+    reading: ReadingSettings = field(default_factory=ReadingSettings)
+    cleaning: CleaningSettings = CleaningSettings()
+    quality: QualitySettings = QualitySettings()
+    head: HeadSettings = HeadSettings()
+    source: SourceSettings = SourceSettings()
+    bands: dict[str, Band] = field(default_factory=default_bands)
+    connectivity: ConnectivitySettings = ConnectivitySettings()
+    graph: GraphSettings = GraphSettings()
+
+
+def from_plain(kind: type[_Settings], values: Mapping[str, Any]) -> _Settings:
+    """Rebuild a (nested) dataclass from dicts and lists. What `values` lacks takes its default."""
+    hints = get_type_hints(kind)
+    return kind(
+        **{
+            key: from_plain(hints[key], value) if is_dataclass(hints[key]) else _frozen(value)
+            for key, value in values.items()
+        }
+    )
+
+
+def to_plain(value: Any) -> Any:
+    """Only dicts, lists and scalars, with 4.0 as 4: the form in which Snakemake notices a change."""
+    if is_dataclass(value):
+        return to_plain(vars(value))
+    if isinstance(value, Mapping):
+        return {key: to_plain(item) for key, item in value.items()}
+    if isinstance(value, tuple | list):
+        return [to_plain(item) for item in value]
+    return int(value) if isinstance(value, float) and value.is_integer() else value
+
+
+def _frozen(value: Any) -> Any:
+    if isinstance(value, Mapping):
+        return {key: _frozen(item) for key, item in value.items()}
+    return tuple(_frozen(item) for item in value) if isinstance(value, list) else value

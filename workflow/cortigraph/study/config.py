@@ -1,0 +1,161 @@
+"""Users' config files, checked against the schema and laid over the defaults."""
+
+from collections.abc import Iterable, Mapping
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import jsonschema
+import yaml
+
+from cortigraph.errors import InputError, naming, suggestion
+from cortigraph.home import ROOT
+from cortigraph.settings import Config, from_plain
+from cortigraph.study.sheet import locate
+from cortigraph.study.text import composed, keyword, parse_number
+from cortigraph.study.yaml_text import read_yaml
+
+_BOOLEANS = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
+
+
+@cache
+def schema() -> dict[str, Any]:
+    return yaml.safe_load((ROOT / "workflow/schemas/config.schema.yaml").read_text(encoding="utf-8"))
+
+
+def load_config(
+    files: Iterable[str | Path] = (),
+    values: Mapping[str, Any] | None = None,
+    warnings: list[str] | None = None,
+) -> Config:
+    """The defaults, then each file in turn, then `values`.
+
+    `input` and `output` are relative to the working folder, `overrides` to the file that names it.
+    """
+    layers = [(str(file), Path(file).parent, read_yaml(Path(file), warnings)) for file in files]
+    layers.append(("--config", Path(), dict(values or {})))
+    merged: dict[str, Any] = {}
+    for source, folder, content in layers:
+        with naming(source):
+            layer = _typed(content, schema(), "")
+            _validate(layer)
+        for key, base in (("input", Path()), ("output", Path()), ("overrides", folder)):
+            if layer.get(key):
+                layer[key] = locate(layer[key], base)
+        merged = _merge(merged, layer, schema())
+    config = from_plain(Config, merged)
+    with naming(" and ".join(source for source, _, content in layers if content)):
+        _check_together(config)
+    return config
+
+
+def _typed(value: Any, rule: dict[str, Any], key: str) -> Any:
+    """`value` as the type that the schema asks for, with keys and choices in their own spelling."""
+    kinds = rule["type"] if isinstance(rule["type"], list) else [rule["type"]]
+    if value is None or value == "":
+        if "null" in kinds:
+            return None
+        if "object" in kinds or "array" in kinds:
+            return {} if "object" in kinds else []
+        raise InputError(f"'{key}' has no value.")
+    if "object" in kinds:
+        return _typed_mapping(value, rule, key)
+    if "array" in kinds and (isinstance(value, list | tuple) or len(kinds) == 1):
+        items = value if isinstance(value, list | tuple) else [value]
+        return [_typed(item, rule["items"], key) for item in items]
+    if isinstance(value, list | tuple | Mapping):
+        raise InputError(f"'{key}' must be a single value.")
+    text = str(value).strip()
+    if "boolean" in kinds:
+        if text.casefold() not in _BOOLEANS:
+            raise InputError(f"'{key}' must be true or false, not '{text}'.")
+        return _BOOLEANS[text.casefold()]
+    if "number" in kinds or "integer" in kinds:
+        with naming(f"in '{key}'"):
+            number = parse_number(text)
+        return int(number) if number.is_integer() else number
+    if "enum" in rule:
+        if keyword(text) not in rule["enum"]:
+            raise InputError(f"'{text}' is no choice for '{key}'. {suggestion(text, rule['enum'])}")
+        return keyword(text)
+    return text
+
+
+def _typed_mapping(value: Any, rule: dict[str, Any], key: str) -> dict[str, Any]:
+    if isinstance(value, list) and value and all(isinstance(item, Mapping) for item in value):
+        pairs = [pair for item in value for pair in item.items()]
+    elif isinstance(value, Mapping):
+        pairs = list(value.items())
+    else:
+        raise InputError(f"'{key}' must hold indented 'key: value' lines, not {value!r}.")
+    known = rule.get("properties")
+    typed: dict[str, Any] = {}
+    for given, item in pairs:
+        name = composed(str(given)).strip() if known is None else keyword(str(given))
+        if known is not None and "." in name:
+            name, _, inner = name.partition(".")
+            item = {inner: item}
+        full = f"{key}.{name}" if key else name
+        if known is not None and name not in known:
+            raise InputError(f"unknown key '{full}'. {_nearest_key(name, full, known)}")
+        item = _typed(item, rule["additionalProperties"] if known is None else known[name], full)
+        if name in typed:
+            if not isinstance(item, dict) or item.keys() & typed[name].keys():
+                raise InputError(f"'{full}' is given twice.")
+            item |= typed[name]
+        typed[name] = item
+    return typed
+
+
+def all_keys(rule: dict[str, Any], prefix: str = "") -> list[str]:
+    """Every key of a schema, dotted."""
+    return [
+        dotted
+        for name, inner in rule.get("properties", {}).items()
+        for dotted in (prefix + name, *all_keys(inner, f"{prefix}{name}."))
+    ]
+
+
+def _nearest_key(name: str, full: str, siblings: Iterable[str]) -> str:
+    if misplaced := [key for key in all_keys(schema()) if key.rpartition(".")[2] == name]:
+        return f"Did you mean '{misplaced[0]}'?"
+    prefix = full.removesuffix(name)
+    return suggestion(name, siblings).replace("mean '", f"mean '{prefix}")
+
+
+def _validate(layer: dict[str, Any]) -> None:
+    error = jsonschema.exceptions.best_match(jsonschema.Draft202012Validator(schema()).iter_errors(layer))
+    if error is not None:
+        key = ".".join(part for part in error.absolute_path if isinstance(part, str))
+        hint = error.schema.get("description", "") if isinstance(error.schema, dict) else ""
+        raise InputError(f"in '{key}': {error.message}. {hint}".strip())
+
+
+def _merge(base: dict[str, Any], layer: dict[str, Any], rule: dict[str, Any]) -> dict[str, Any]:
+    """Sections merge key by key. Lists, and mappings with the user's own keys, are replaced whole."""
+    merged = dict(base)
+    for key, value in layer.items():
+        inner = rule["properties"][key]
+        merged[key] = _merge(base.get(key, {}), value, inner) if "properties" in inner else value
+    return merged
+
+
+def _check_together(config: Config) -> None:
+    cleaning, select = config.cleaning, config.select
+    if cleaning.highpass >= cleaning.lowpass:
+        raise InputError("'cleaning.highpass' must be below 'cleaning.lowpass'.")
+    if select.stop is not None and select.stop <= (select.start or 0):
+        raise InputError("'select.stop' must be later than 'select.start'.")
+    for name, (low, high) in config.bands.items():
+        band = f"the band '{name}' ({low:g} to {high:g} Hz)"
+        if low >= high:
+            raise InputError(f"{band} must be given as [low, high].")
+        if low < cleaning.highpass or high > cleaning.lowpass:
+            raise InputError(
+                f"{band} reaches outside the {cleaning.highpass:g} to {cleaning.lowpass:g} Hz that cleaning "
+                "keeps. Change the band, 'cleaning.highpass' or 'cleaning.lowpass'."
+            )
+        if cleaning.max_sfreq is not None and high > 0.4 * cleaning.max_sfreq:
+            raise InputError(f"{band} needs 'cleaning.max_sfreq' of at least {high / 0.4:g}.")
+        if (high - low) * config.connectivity.segment_seconds < 1:
+            raise InputError(f"{band} needs 'connectivity.segment_seconds' of at least {1 / (high - low):g}.")

@@ -1,0 +1,68 @@
+"""A study from a sheet of recordings."""
+
+import os
+import re
+import unicodedata
+from pathlib import Path
+from typing import Any
+
+from cortigraph.errors import InputError
+from cortigraph.study.recording import ENTITIES, Recording
+from cortigraph.study.table import Row, read_table
+from cortigraph.study.text import composed
+
+_REQUIRED = ("subject", "condition", "path")
+ALIASES = {"participant_id": "subject", "subject_id": "subject", "task": "condition", "file": "path"}
+_WORDS = ("session", "acquisition", "run", "montage", "unit", "reference")
+_PATHS = ("path", "electrodes", "channels", "events")
+_NUMBERS = {"line_freq": "Hz", "sfreq": "Hz", "start": "s", "stop": "s"}
+_KNOWN = {*ENTITIES, *_WORDS, *_PATHS, *_NUMBERS}
+
+
+def read_sheet(path: Path, warnings: list[str]) -> list[tuple[str, Recording]]:
+    """Each recording with the place that defines it. The faults of all rows are raised together."""
+    recordings, problems = [], []
+    rows = read_table(path, _REQUIRED, ALIASES, warnings)
+    for row in rows:
+        try:
+            recordings.append((row.place, _recording(row)))
+        except InputError as error:
+            problems.append(str(error))
+    if problems:
+        raise InputError("\n".join(problems))
+    if not rows:
+        raise InputError(f"{path}: the sheet has a header but no recordings.")
+    return recordings
+
+
+def _recording(row: Row) -> Recording:
+    for column in _REQUIRED:
+        # A subject may well be called NA, so only a blank or n/a counts as missing here.
+        if row.cells.get(column, "").casefold() in ("", "n/a", "#n/a"):
+            raise InputError(f"{row.place}: '{column}' is empty.")
+    values: dict[str, Any] = {column: _label(row.cells[column]) for column in ("subject", "condition")}
+    values |= {column: _label(text) for column in _WORDS if (text := row.text(column))}
+    values |= {column: locate(text, row.path.parent) for column in _PATHS if (text := row.text(column))}
+    values |= {column: row.number(column, unit) for column, unit in _NUMBERS.items()}
+    if "path" not in values:
+        raise InputError(f"{row.place}: 'path' is empty.")
+    for column in _NUMBERS:
+        value = values[column]
+        if value is not None and (value < 0 or (value == 0 and column in ("sfreq", "stop"))):
+            raise InputError(f"{row.place}: '{column}' must be above zero, not {value:g}.")
+    if values["stop"] is not None and values["stop"] <= (values["start"] or 0):
+        raise InputError(f"{row.place}: 'stop' must be later than 'start'.")
+    covariates = {name: _label(text) for name in row.cells if name not in _KNOWN and (text := row.text(name))}
+    return Recording(**values, covariates=covariates)
+
+
+def _label(text: str) -> str:
+    return re.sub(r"\s+", " ", composed(text))
+
+
+def locate(text: str, folder: Path) -> str:
+    """An absolute path for a cell, allowing for Windows separators and either spelling of accents."""
+    forward = text.replace("\\", "/")
+    spellings = (text, forward, composed(forward), unicodedata.normalize("NFD", forward))
+    candidates = [folder / os.path.expanduser(spelling) for spelling in spellings]  # noqa: PTH111
+    return str(next((path for path in candidates if os.path.lexists(path)), candidates[1]).absolute())

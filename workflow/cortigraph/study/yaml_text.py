@@ -1,0 +1,59 @@
+"""YAML read as text, so that the schema and not YAML's guesses decides what `007`, `no` or `0,6` is."""
+
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from cortigraph.errors import InputError
+from cortigraph.study.text import read_text
+
+_MAX_BYTES = 2**20
+_MAX_VALUES = 200_000
+_MAX_DEPTH = 20
+
+
+def read_yaml(path: Path, warnings: list[str] | None = None) -> dict[str, Any]:
+    """Nested dicts and lists whose leaves are strings or None."""
+    text = read_text(path, warnings, _MAX_BYTES)
+    try:
+        documents = [node for node in _compose(text) if node.tag != "tag:yaml.org,2002:null"]
+    except yaml.MarkedYAMLError as error:
+        line = error.problem_mark.line + 1 if error.problem_mark else 1
+        hint = " Indent with spaces, not tabs." if "\\t" in str(error.problem) else ""
+        raise InputError(f"{path}, line {line}: not valid YAML ({error.problem}).{hint}") from error
+    except (yaml.YAMLError, RecursionError) as error:
+        raise InputError(f"{path}: not valid YAML ({str(error).splitlines()[0]}).") from error
+    if not documents:
+        return {}
+    if len(documents) > 1 or not isinstance(documents[0], yaml.MappingNode):
+        raise InputError(f"{path}: a config must be one set of 'key: value' lines, with a space after ':'.")
+    remaining = _MAX_VALUES
+
+    def convert(node: yaml.Node, depth: int) -> Any:
+        nonlocal remaining
+        remaining -= 1
+        if remaining < 0 or depth > _MAX_DEPTH:
+            raise InputError(f"{path}: its references (*name) expand without bound.")
+        if isinstance(node, yaml.ScalarNode):
+            return None if node.tag == "tag:yaml.org,2002:null" else node.value
+        if isinstance(node, yaml.SequenceNode):
+            return [convert(item, depth + 1) for item in node.value]
+        mapping = {}
+        for key, value in node.value:
+            if not isinstance(key, yaml.ScalarNode) or key.value in mapping:
+                raise InputError(f"{path}, line {key.start_mark.line + 1}: this key is given twice.")
+            mapping[key.value] = convert(value, depth + 1)
+        return mapping
+
+    return convert(documents[0], 0)
+
+
+def _compose(text: str) -> list[yaml.Node]:
+    try:
+        return list(yaml.compose_all(text, Loader=yaml.SafeLoader))
+    except yaml.scanner.ScannerError:
+        # Tabs after or between values mean nothing; only in an indent is their width unknown.
+        lines = [(line, line.lstrip(" \t")) for line in text.split("\n")]
+        spaced = [line[: -len(rest)] + rest.replace("\t", " ") if rest else "" for line, rest in lines]
+        return list(yaml.compose_all("\n".join(spaced), Loader=yaml.SafeLoader))

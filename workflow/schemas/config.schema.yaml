@@ -1,0 +1,139 @@
+$schema: https://json-schema.org/draft/2020-12/schema
+title: cortigraph configuration
+$comment: Types and ranges. Meanings and defaults are in config/config.yaml.
+$defs:
+  positive: &positive {type: number, exclusiveMinimum: 0}
+  share: &share {type: number, exclusiveMinimum: 0, maximum: 1, description: "It is a share: write 0.6 for 60%."}
+  seed: &seed {type: integer, minimum: 0, maximum: 4294967295}
+  text: &text {type: [string, "null"]}
+  names: &names {type: array, items: {type: string}}
+type: object
+additionalProperties: false
+properties:
+  input: *text
+  output: {type: string}
+  analyses:
+    type: array
+    minItems: 1
+    uniqueItems: true
+    items: {type: string, enum: [connectome]}
+  overrides: *text
+  select:
+    type: object
+    additionalProperties: false
+    properties:
+      subjects: *names
+      sessions: *names
+      conditions: *names
+      start: {type: [number, "null"], minimum: 0}
+      stop: {type: [number, "null"], exclusiveMinimum: 0}
+  reading:
+    type: object
+    additionalProperties: false
+    properties:
+      montage: *text
+      line_freq: {type: [number, "null"], minimum: 0}
+      unit: *text
+      reference: *text
+      rename: {type: object, additionalProperties: {type: string}}
+      drop: *names
+  cleaning:
+    type: object
+    additionalProperties: false
+    properties:
+      highpass: {type: number, minimum: 0.01}
+      lowpass: *positive
+      max_sfreq: {type: [number, "null"], minimum: 100}
+      seed: *seed
+      channels:
+        type: object
+        additionalProperties: false
+        properties:
+          criteria:
+            type: array
+            uniqueItems: true
+            items:
+              type: string
+              enum:
+                - dropout
+                - deviation
+                - hf_noise
+                - correlation
+                - ransac
+                - impedance
+                - drift
+                - pops
+                - neighbour_correlation
+                - kurtosis
+                - spectrum
+                - joint_probability
+                - max_correlation
+          spare_shared: {type: boolean}
+          impedance_kohm: *positive
+          neighbour_correlation: *share
+          max_correlation_z: *positive
+          kurtosis_z: *positive
+          spectrum_z: *positive
+          joint_probability_z: *positive
+      ica:
+        type: object
+        additionalProperties: false
+        properties:
+          method: {type: string, enum: [picard, fastica, none]}
+          max_components: {type: integer, minimum: 2}
+          rule: {type: string, enum: [artefact, keep_brain, sverko]}
+          threshold: *share
+      segments:
+        type: object
+        additionalProperties: false
+        properties:
+          reject: {type: boolean}
+          max_microvolts: *positive
+          max_ratio: {type: number, exclusiveMinimum: 1}
+  quality:
+    type: object
+    additionalProperties: false
+    properties:
+      max_bad_channel_share: {type: number, minimum: 0, maximum: 1}
+      min_clean_seconds: {type: number, minimum: 10}
+  head:
+    type: object
+    additionalProperties: false
+    properties:
+      model: {type: string, enum: [bem]}
+      mesh: {type: string, enum: [fine, coarse]}
+  source:
+    type: object
+    additionalProperties: false
+    properties:
+      method: {type: string, enum: [eloreta]}
+      regularisation: *positive
+  bands:
+    type: object
+    minProperties: 1
+    additionalProperties:
+      type: array
+      minItems: 2
+      maxItems: 2
+      items: {type: number, minimum: 0}
+      description: A band is [low, high] in Hz, with decimal points, such as [0.5, 4].
+  connectivity:
+    type: object
+    additionalProperties: false
+    properties:
+      spaces:
+        type: array
+        minItems: 1
+        uniqueItems: true
+        items: {type: string, enum: [source, sensor]}
+      measures:
+        type: array
+        minItems: 1
+        uniqueItems: true
+        items: {type: string}
+      segment_seconds: *positive
+  graph:
+    type: object
+    additionalProperties: false
+    properties:
+      density: *share
