@@ -1,4 +1,4 @@
-"""The one exception that blames the input. Any other exception is a fault of cortigraph."""
+"""The exceptions that blame the input. Any other exception is a fault of cortigraph."""
 
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -10,6 +10,10 @@ class InputError(ValueError):
     """A file, table, setting or array cannot be used as given. The message says what to change."""
 
 
+class Unusable(InputError):
+    """A recording was read, but too little of it is sound to go on with."""
+
+
 @contextmanager
 def naming(source: str | Path) -> Iterator[None]:
     """Put a file's name before the message of any InputError raised inside."""
@@ -18,7 +22,7 @@ def naming(source: str | Path) -> Iterator[None]:
     except InputError as error:
         if str(error).startswith(str(source)):
             raise
-        raise InputError(f"{source}: {error}") from error
+        raise type(error)(f"{source}: {error}") from error
 
 
 def suggestion(word: str, known: Iterable[str]) -> str:

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, is_dataclass
-from typing import Any, TypeVar, get_type_hints
+from typing import Any, TypeVar, get_args, get_type_hints
 
 Band = tuple[float, float]
 _Settings = TypeVar("_Settings")
@@ -46,7 +46,7 @@ class ChannelSettings:
     spare_shared: bool = True
     impedance_kohm: float = 100
     neighbour_correlation: float = 0.75
-    max_correlation_z: float = 4
+    max_correlation: float = 0.75
     kurtosis_z: float = 7
     spectrum_z: float = 4
     joint_probability_z: float = 5
@@ -94,6 +94,7 @@ class HeadSettings:
 class SourceSettings:
     method: str = "eloreta"
     regularisation: float = 0.05
+    reduction: str = "component"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -101,11 +102,47 @@ class ConnectivitySettings:
     spaces: tuple[str, ...] = ("source", "sensor")
     measures: tuple[str, ...] = ("plv", "imcoh", "wpli")
     segment_seconds: float = 2
+    seconds: float | None = None
+    pairs: bool = True
 
 
 @dataclass(frozen=True, kw_only=True)
 class GraphSettings:
-    density: float = 0.6
+    threshold: str = "density"
+    density: float | tuple[float, ...] = 0.6
+    value: float = 0.3
+    share: float = 0.75
+    weighted: bool = False
+    metrics: tuple[str, ...] = ("clustering", "global_efficiency", "path_length")
+    seed: int = 0
+
+
+@dataclass(frozen=True, kw_only=True)
+class Contrast:
+    levels: tuple[str, ...]
+    compare: str = "condition"
+    design: str | None = None
+    covariates: tuple[str, ...] = ()
+    where: dict[str, str] = field(default_factory=dict)
+
+
+@dataclass(frozen=True, kw_only=True)
+class StatisticsSettings:
+    permutations: int = 5000
+    alpha: float = 0.05
+    nbs_threshold: float = 3
+    seed: int = 0
+
+
+@dataclass(frozen=True, kw_only=True)
+class FigureSettings:
+    width_mm: float = 180
+    font: str = "DejaVu Sans"
+    font_size: float = 7
+    formats: tuple[str, ...] = ("svg", "png")
+    dpi: int = 200
+    band: str | None = None
+    example: str | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -114,6 +151,7 @@ class Config:
     output: str = "results"
     analyses: tuple[str, ...] = ("connectome",)
     overrides: str | None = None
+    cache: str | None = None
     select: Selection = Selection()
     reading: ReadingSettings = field(default_factory=ReadingSettings)
     cleaning: CleaningSettings = CleaningSettings()
@@ -123,21 +161,19 @@ class Config:
     bands: dict[str, Band] = field(default_factory=default_bands)
     connectivity: ConnectivitySettings = ConnectivitySettings()
     graph: GraphSettings = GraphSettings()
+    contrasts: dict[str, Contrast] = field(default_factory=dict)
+    statistics: StatisticsSettings = StatisticsSettings()
+    figures: FigureSettings = FigureSettings()
 
 
 def from_plain(kind: type[_Settings], values: Mapping[str, Any]) -> _Settings:
     """Rebuild a (nested) dataclass from dicts and lists. What `values` lacks takes its default."""
     hints = get_type_hints(kind)
-    return kind(
-        **{
-            key: from_plain(hints[key], value) if is_dataclass(hints[key]) else _frozen(value)
-            for key, value in values.items()
-        }
-    )
+    return kind(**{key: _rebuilt(hints[key], value) for key, value in values.items()})
 
 
 def to_plain(value: Any) -> Any:
-    """Only dicts, lists and scalars, with 4.0 as 4: the form in which Snakemake notices a change."""
+    """Only dicts, lists and scalars, with 4.0 as 4, so that equal settings compare and print alike."""
     if is_dataclass(value):
         return to_plain(vars(value))
     if isinstance(value, Mapping):
@@ -147,7 +183,10 @@ def to_plain(value: Any) -> Any:
     return int(value) if isinstance(value, float) and value.is_integer() else value
 
 
-def _frozen(value: Any) -> Any:
+def _rebuilt(kind: Any, value: Any) -> Any:
     if isinstance(value, Mapping):
-        return {key: _frozen(item) for key, item in value.items()}
-    return tuple(_frozen(item) for item in value) if isinstance(value, list) else value
+        if isinstance(kind, type) and is_dataclass(kind):
+            return from_plain(kind, value)
+        inner = get_args(kind)[-1] if get_args(kind) else None
+        return {key: _rebuilt(inner, item) for key, item in value.items()}
+    return tuple(_rebuilt(None, item) for item in value) if isinstance(value, list) else value

@@ -18,6 +18,7 @@ properties:
     uniqueItems: true
     items: {type: string, enum: [connectome]}
   overrides: *text
+  cache: *text
   select:
     type: object
     additionalProperties: false
@@ -71,7 +72,7 @@ properties:
           spare_shared: {type: boolean}
           impedance_kohm: *positive
           neighbour_correlation: *share
-          max_correlation_z: *positive
+          max_correlation: *share
           kurtosis_z: *positive
           spectrum_z: *positive
           joint_probability_z: *positive
@@ -106,8 +107,9 @@ properties:
     type: object
     additionalProperties: false
     properties:
-      method: {type: string, enum: [eloreta]}
+      method: {type: string, enum: [eloreta, lcmv, sloreta, mne]}
       regularisation: *positive
+      reduction: {type: string, enum: [component, mean_flip, magnitude]}
   bands:
     type: object
     minProperties: 1
@@ -130,10 +132,81 @@ properties:
         type: array
         minItems: 1
         uniqueItems: true
-        items: {type: string}
+        items:
+          type: string
+          enum: [plv, pli, wpli, ciplv, abscpcc, imcpcc, aec, coh, mscoh, imcoh, lagcoh, dwpli, mim]
       segment_seconds: *positive
+      seconds: {type: [number, "null"], minimum: 10}
+      pairs: {type: boolean}
   graph:
     type: object
     additionalProperties: false
     properties:
-      density: *share
+      threshold: {type: string, enum: [density, absolute, relative, mst]}
+      density:
+        type: [number, array]
+        exclusiveMinimum: 0
+        maximum: 1
+        minItems: 1
+        uniqueItems: true
+        items: *share
+        description: "It is a share: write 0.6 for 60%."
+      value: *positive
+      share: *share
+      weighted: {type: boolean}
+      metrics:
+        type: array
+        uniqueItems: true
+        items:
+          type: string
+          enum:
+            - clustering
+            - global_efficiency
+            - local_efficiency
+            - path_length
+            - betweenness
+            - modularity
+            - participation
+            - small_worldness
+      seed: *seed
+  contrasts:
+    type: object
+    additionalProperties:
+      type: object
+      additionalProperties: false
+      required: [levels]
+      properties:
+        levels:
+          type: array
+          minItems: 2
+          maxItems: 2
+          uniqueItems: true
+          items: {type: string}
+          description: Name two levels, such as [eyesclosed, eyesopen].
+        compare: {type: string}
+        design: {type: [string, "null"], enum: [paired, between, null]}
+        covariates: *names
+        where: {type: object, additionalProperties: {type: string}}
+  statistics:
+    type: object
+    additionalProperties: false
+    properties:
+      permutations: {type: integer, minimum: 100, maximum: 1000000}
+      alpha: {type: number, exclusiveMinimum: 0, maximum: 0.5}
+      nbs_threshold: *positive
+      seed: *seed
+  figures:
+    type: object
+    additionalProperties: false
+    properties:
+      width_mm: {type: number, minimum: 80, maximum: 500}
+      font: {type: string}
+      font_size: {type: number, minimum: 4, maximum: 24}
+      formats:
+        type: array
+        minItems: 1
+        uniqueItems: true
+        items: {type: string, enum: [svg, png, pdf]}
+      dpi: {type: integer, minimum: 50, maximum: 1200}
+      band: *text
+      example: *text

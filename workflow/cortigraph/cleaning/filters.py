@@ -8,29 +8,29 @@ import mne
 import numpy as np
 from scipy.signal import oaconvolve, resample_poly
 
-from cortigraph.reading.spans import Stretch
+from cortigraph.stretches import Stretch
 
-_CHANNELS_AT_ONCE = 16
+_CHANNELS_AT_ONCE = 4
 
 
 def downsample(
     data: np.ndarray, sfreq: float, highest: float | None, pieces: Iterable[Stretch]
 ) -> tuple[np.ndarray, float]:
-    """A copy of `data` at a rate of at most about `highest`, and that rate."""
-    if highest is None or sfreq <= highest * 1.05:
-        return data.copy(), sfreq
-    ratio = Fraction(highest / sfreq).limit_denominator(2048)
-    result = np.zeros((len(data), math.ceil(data.shape[1] * ratio)))
+    """A single-precision copy of `data` at a rate of at most about `highest`, and that rate.
+
+    Each piece loses its mean first: a DC amplifier's offset would use up the precision.
+    """
+    slower = highest is not None and sfreq > highest * 1.05
+    ratio = Fraction(highest / sfreq).limit_denominator(2048) if highest and slower else Fraction(1)
+    result = np.zeros((len(data), math.ceil(data.shape[1] * ratio)), np.float32)
     for start, stop in pieces:
         first, last = round(start * ratio), min(round(stop * ratio), result.shape[1])
         for rows in _blocks(len(data)) if last > first and stop - start > 1 else ():
-            # The polyphase branches differ slightly in gain, which would turn a DC offset into a tone.
-            offset = data[rows, start:stop].mean(axis=1, keepdims=True)
-            piece = resample_poly(
-                data[rows, start:stop] - offset, ratio.numerator, ratio.denominator, axis=1, padtype="reflect"
-            )
-            piece = np.pad(piece, ((0, 0), (0, 1)), mode="edge")
-            result[rows, first:last] = piece[:, : last - first] + offset
+            piece = (data[rows, start:stop] - data[rows, start:stop].mean(axis=1)[:, None]).astype(np.float32)
+            if slower:
+                piece = resample_poly(piece, ratio.numerator, ratio.denominator, axis=1, padtype="reflect")
+                piece = np.pad(piece, ((0, 0), (0, 1)), mode="edge")
+            result[rows, first:last] = piece[:, : last - first]
     return result, float(sfreq * ratio)
 
 
@@ -40,19 +40,31 @@ def band_pass(
     """Filter in place with MNE's default zero-phase FIR. A `high` too near Nyquist is left out."""
     if high is not None and high > sfreq / 2 - 2:
         high = None
-    if low is None and high is None:
-        return
-    taps = mne.filter.create_filter(None, sfreq, low, high, verbose="error")
+    if low is not None or high is not None:
+        taps = mne.filter.create_filter(None, sfreq, low, high, verbose="error")
+        convolve(data, taps, pieces, detrend=low is not None)
+
+
+def convolve(data: np.ndarray, taps: np.ndarray, pieces: Iterable[Stretch], detrend: bool = False) -> None:
+    """Apply an odd number of symmetric taps in place, mirroring each piece at its ends."""
     for start, stop in pieces:
+        ramp = np.linspace(-1, 1, stop - start, dtype=data.dtype)
         for rows in _blocks(len(data)):
             piece = data[rows, start:stop]
-            if low is not None:
-                # The stop band is 53 dB down, which is not enough for the offsets of DC amplifiers.
-                ramp = np.linspace(-1, 1, stop - start)
+            if detrend:
+                # The stop band is 53 dB down, which is not enough for the drift of DC amplifiers.
                 piece = piece - piece.mean(axis=1, keepdims=True)
                 piece -= np.outer(piece @ ramp / (ramp @ ramp), ramp)
             padded = np.pad(piece, ((0, 0), (len(taps) // 2,) * 2), mode="reflect")
-            data[rows, start:stop] = oaconvolve(padded, taps[None], mode="valid", axes=1)
+            data[rows, start:stop] = oaconvolve(padded, taps[None].astype(data.dtype), mode="valid", axes=1)
+
+
+def mix(matrix: np.ndarray, data: np.ndarray) -> np.ndarray:
+    """`matrix @ data`, written over the first rows of `data` so that it takes no more memory."""
+    matrix = matrix.astype(data.dtype)
+    for first in range(0, data.shape[1], 2048):
+        data[: len(matrix), first : first + 2048] = matrix @ data[:, first : first + 2048]
+    return data[: len(matrix)]
 
 
 def _blocks(count: int) -> list[slice]:

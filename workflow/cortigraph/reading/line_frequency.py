@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from cortigraph.reading.spans import Stretch
+from cortigraph.stretches import Stretch, window_starts
 
 _WINDOW_SECONDS = 4
 _CLEAR_PEAK_DB = 4
@@ -11,7 +11,7 @@ _CLEAR_PEAK_DB = 4
 def spectral_line(data: np.ndarray, sfreq: float, stretches: list[Stretch]) -> float | None:
     """50 or 60, if the spectrum has a clear peak there; the higher of the two if it has both."""
     length = round(_WINDOW_SECONDS * sfreq)
-    starts = [at for start, stop in stretches for at in range(start, stop - length + 1, length // 2)]
+    starts = window_starts(stretches, length, length // 2)
     if len(starts) < 4:
         return None
     power = np.zeros((len(data), length // 2 + 1))

@@ -16,8 +16,9 @@ from cortigraph.reading.names import parse_label
 from cortigraph.reading.placement import Placement, as_montage, place
 from cortigraph.reading.reference import reference_ratio
 from cortigraph.reading.scalp import onto_scalp
-from cortigraph.reading.spans import BREAK, PAUSE, Stretch, is_bad, pieces, set_events
+from cortigraph.reading.spans import BREAK, PAUSE, is_bad, pieces, set_events
 from cortigraph.settings import ReadingSettings
+from cortigraph.stretches import Stretch
 from cortigraph.study.bids import read_sidecars
 from cortigraph.study.recording import Recording
 from cortigraph.study.text import is_missing, parse_number

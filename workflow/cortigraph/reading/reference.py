@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from cortigraph.reading.spans import Stretch
+from cortigraph.stretches import Stretch, window_starts
 from cortigraph.reading.splines import spline_matrix
 
 
@@ -15,7 +15,7 @@ def reference_ratio(
     small, both beside its distance from the mean of all channels and beside the nearest channels.
     """
     length = round(sfreq)
-    starts = [at for start, stop in stretches for at in range(start, stop - length + 1, length)]
+    starts = window_starts(stretches, length)
     if not starts:
         return np.nan
     windows = np.stack([data[:, start : start + length] for start in starts[:: len(starts) // 60 + 1]])

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import mne
 import numpy as np
 
-Stretch = tuple[int, int]
+from cortigraph.stretches import Stretch, runs
 
 BREAK = "BAD boundary"
 PAUSE = "BAD_ACQ_SKIP"
@@ -82,17 +82,6 @@ def good_stretches(raw: mne.io.BaseRaw) -> list[Stretch]:
     """The [start, stop) sample ranges that hold neither a break nor a bad span."""
     cut = pieces(map(standardise, events_of(raw)), raw.info["sfreq"], raw.n_times)
     return [(start, stop) for start, stop, good in cut if good]
-
-
-def joined(data: np.ndarray, stretches: Iterable[Stretch]) -> np.ndarray:
-    """The stretches side by side, for statistics that ignore the order of samples."""
-    return np.concatenate([data[..., start:stop] for start, stop in stretches], axis=-1)
-
-
-def runs(mask: np.ndarray) -> list[Stretch]:
-    """The [start, stop) ranges in which `mask` is true."""
-    edges = np.flatnonzero(np.diff(mask, prepend=False, append=False))
-    return list(zip(edges[::2].tolist(), edges[1::2].tolist(), strict=True))
 
 
 def as_events(mask: np.ndarray, sfreq: float, description: str) -> list[Event]:

@@ -8,9 +8,10 @@ from typing import Any
 import jsonschema
 import yaml
 
-from cortigraph.errors import InputError, naming, suggestion
+from cortigraph.errors import InputError, listing, naming, suggestion
 from cortigraph.home import ROOT
 from cortigraph.settings import Config, from_plain
+from cortigraph.study.recording import file_label
 from cortigraph.study.sheet import locate
 from cortigraph.study.text import composed, keyword, parse_number
 from cortigraph.study.yaml_text import read_yaml
@@ -30,7 +31,7 @@ def load_config(
 ) -> Config:
     """The defaults, then each file in turn, then `values`.
 
-    `input` and `output` are relative to the working folder, `overrides` to the file that names it.
+    `input`, `output` and `cache` are relative to the working folder, `overrides` to the file that names it.
     """
     layers = [(str(file), Path(file).parent, read_yaml(Path(file), warnings)) for file in files]
     layers.append(("--config", Path(), dict(values or {})))
@@ -39,7 +40,7 @@ def load_config(
         with naming(source):
             layer = _typed(content, schema(), "")
             _validate(layer)
-        for key, base in (("input", Path()), ("output", Path()), ("overrides", folder)):
+        for key, base in (("input", Path()), ("output", Path()), ("cache", Path()), ("overrides", folder)):
             if layer.get(key):
                 layer[key] = locate(layer[key], base)
         merged = _merge(merged, layer, schema())
@@ -76,7 +77,7 @@ def _typed(value: Any, rule: dict[str, Any], key: str) -> Any:
         return int(number) if number.is_integer() else number
     if "enum" in rule:
         if keyword(text) not in rule["enum"]:
-            raise InputError(f"'{text}' is no choice for '{key}'. {suggestion(text, rule['enum'])}")
+            raise InputError(f"'{text}' is no choice for '{key}'. {suggestion(text, filter(None, rule['enum']))}")
         return keyword(text)
     return text
 
@@ -146,6 +147,11 @@ def _check_together(config: Config) -> None:
         raise InputError("'cleaning.highpass' must be below 'cleaning.lowpass'.")
     if select.stop is not None and select.stop <= (select.start or 0):
         raise InputError("'select.stop' must be later than 'select.start'.")
+    if config.figures.band is not None and config.figures.band not in config.bands:
+        raise InputError(f"'figures.band' is no band. {suggestion(config.figures.band, config.bands)}")
+    for kind, names in (("bands", config.bands), ("contrasts", config.contrasts)):
+        if len({file_label(name).casefold() for name in names}) < len(names):
+            raise InputError(f"two of the {kind} ({listing(names)}) would share a file name. Rename one.")
     for name, (low, high) in config.bands.items():
         band = f"the band '{name}' ({low:g} to {high:g} Hz)"
         if low >= high:

@@ -1,0 +1,248 @@
+"""One function per reason to reject a channel. Each returns a mask over the channels."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+from scipy.ndimage import maximum_filter1d
+
+from cortigraph.cleaning import prep
+from cortigraph.reading.splines import spline_kernel, spline_weights
+from cortigraph.settings import ChannelSettings
+from cortigraph.spectra import power_spectrum
+from cortigraph.stretches import Stretch, covariance, joined, total_length, window_batches, window_starts, without
+
+_NEIGHBOURS = 6
+# A blink and the ringing that the high-pass adds to it.
+_BLINK_SECONDS = 1
+# In a short recording, PREP's 1% of the windows would be a single one.
+_MIN_BAD_WINDOWS = 3
+
+
+@dataclass
+class Evidence:
+    """What the criteria look at: the channels under test, and the products that several of them share.
+
+    `data` is (channels, samples) in volts, high-passed at 1 Hz and free of mains. `slow` holds half-second
+    means from before any high-pass, and `still` (seconds, channels) is true where the raw signal did not move.
+    """
+
+    data: np.ndarray
+    sfreq: float
+    stretches: list[Stretch]
+    points: np.ndarray
+    slow: np.ndarray
+    still: np.ndarray
+    impedances: np.ndarray
+    settings: ChannelSettings
+    seed: int
+    found: dict[str, np.ndarray] = field(default_factory=dict)
+    notes: list[str] = field(default_factory=list)
+
+    @cached_property
+    def smooth(self) -> np.ndarray:
+        return prep.below_50_hz(self.data, self.sfreq, self.stretches)
+
+    @cached_property
+    def unblinking(self) -> list[Stretch]:
+        """The stretches without blinks, whose steep field no spline predicts and which drown all else."""
+        if not self.settings.spare_shared:
+            return self.stretches
+        forehead = np.median(self.smooth[np.argsort(-self.points[:, 1], kind="stable")[:3]], axis=0)
+        forehead -= self.smooth.mean(axis=0)
+        usual = np.median(np.abs(joined(forehead, self.stretches)))
+        blinks = maximum_filter1d(np.abs(forehead), round(_BLINK_SECONDS * self.sfreq)) > max(6 * usual, 40e-6)
+        rest = without(self.stretches, blinks)
+        return rest if 3 * total_length(rest) > total_length(self.stretches) else self.stretches
+
+    @cached_property
+    def quiet(self) -> np.ndarray:
+        """The smooth signal between blinks, joined: comparing channels needs no order in time."""
+        return joined(self.smooth, self.unblinking)
+
+    @cached_property
+    def amplitude(self) -> np.ndarray:
+        return prep.amplitudes(self.data, self.unblinking)
+
+    @cached_property
+    def neighbours(self) -> np.ndarray:
+        distances = np.linalg.norm(self.points[:, None] - self.points, axis=2)
+        return np.argsort(distances, axis=1, kind="stable")[:, 1 : _NEIGHBOURS + 1]
+
+    @cached_property
+    def covariance(self) -> np.ndarray:
+        return covariance(self.smooth, self.stretches)
+
+    @cached_property
+    def correlation(self) -> np.ndarray:
+        size = np.sqrt(np.diag(self.covariance))
+        return self.covariance / np.outer(size, size)
+
+    @cached_property
+    def shared(self) -> np.ndarray:
+        """Channels that show what a neighbour shows, at a like size: a field on the scalp, such as a blink or
+        strong alpha, and no fault of one electrode."""
+        if not self.settings.spare_shared:
+            return np.zeros(len(self.data), bool)
+        ratio = self.amplitude[:, None] / self.amplitude[self.neighbours]
+        alike = np.take_along_axis(self.correlation, self.neighbours, axis=1) > 0.8
+        return (alike & (ratio < 1.6) & (ratio > 1 / 1.6)).any(axis=1)
+
+    def too_often(self, bad_windows: np.ndarray) -> np.ndarray:
+        fewest = _MIN_BAD_WINDOWS if self.settings.spare_shared else 1
+        counts = bad_windows.sum(axis=0)
+        return (counts > prep.BAD_WINDOW_SHARE * len(bad_windows)) & (counts >= fewest)
+
+    def sound(self, *criteria: str) -> np.ndarray:
+        """The indices of the channels that passed those of `criteria` that have run."""
+        bad = [self.found[name] for name in criteria if name in self.found]
+        return np.flatnonzero(~np.any([np.zeros(len(self.data), bool), *bad], axis=0))
+
+
+def dropout(evidence: Evidence) -> np.ndarray:
+    return evidence.still.mean(axis=0) > prep.BAD_WINDOW_SHARE
+
+
+def deviation(evidence: Evidence) -> np.ndarray:
+    return (np.abs(prep.deviation_z(evidence.amplitude)) > prep.DEVIATION_Z) & ~evidence.shared
+
+
+def hf_noise(evidence: Evidence) -> np.ndarray:
+    if evidence.sfreq <= 100:
+        evidence.notes.append("The rate is 100 Hz or less, so channels were not tested for noise above 50 Hz.")
+        return np.zeros(len(evidence.data), bool)
+    # Blinks lie below 8 Hz. They would shift every channel's ratio, and with that who stands out.
+    floor = 8 if evidence.settings.spare_shared else None
+    ratios = prep.noisiness(evidence.data, evidence.smooth, evidence.sfreq, evidence.stretches, floor)
+    return prep.robust_z(ratios) > prep.HF_NOISE_Z
+
+
+def correlation(evidence: Evidence) -> np.ndarray:
+    correlations = prep.window_correlations(evidence.quiet, evidence.sfreq)
+    return evidence.too_often(correlations < prep.CORRELATION)
+
+
+def impedance(evidence: Evidence) -> np.ndarray:
+    return evidence.impedances > evidence.settings.impedance_kohm
+
+
+def drift(evidence: Evidence) -> np.ndarray:
+    """Slow potentials that the neighbours do not share, and that dwarf the channel's EEG."""
+    slow = evidence.slow
+    apart = np.array([(slow[own] - slow[near]).std(axis=1) for own, near in enumerate(evidence.neighbours)])
+    own = np.sort(apart, axis=1)[:, 1].clip(1e-12)
+    outlying = (prep.robust_z(np.log(own)) > 3) & (own > 4 * np.median(own))
+    return outlying & (own > 2 * evidence.amplitude)
+
+
+def pops(evidence: Evidence) -> np.ndarray:
+    """Repeated large deflections of one electrode alone."""
+    length = int(evidence.sfreq)
+    peaks, excesses = [], []
+    for batch in window_batches(evidence.smooth, window_starts(evidence.stretches, length), length):
+        for window in batch:
+            common = window.mean(axis=0)
+            at = np.abs(window - common).argmax(axis=1)
+            own = window[np.arange(len(window)), at]
+            sign = np.sign(own - common[at])
+            echo = (window[evidence.neighbours, at[:, None]] * sign[:, None]).max(axis=1)
+            peaks.append(np.abs(own - common[at]))
+            # An electrode that stays put while all the others move has not popped.
+            excesses.append(own * sign - echo.clip(0))
+    excess = np.array(excesses)
+    large = (excess > 75e-6) & (excess > np.median(peaks, axis=0))
+    return evidence.too_often(large & (excess > 0.6 * np.array(peaks)))
+
+
+def ransac(evidence: Evidence) -> np.ndarray:
+    bad = np.zeros(len(evidence.data), bool)
+    sound = evidence.sound("dropout", "deviation", "correlation", "pops")
+    size = round(len(bad) / 4)
+    if size < 4 or len(sound) <= size or evidence.quiet.shape[1] <= prep.RANSAC_SECONDS * evidence.sfreq:
+        evidence.notes.append("RANSAC was left out: it needs 14 usable channels and more than 5 s.")
+        return bad
+    subsets = sound[prep.ransac_subsets(len(sound), size, evidence.seed)]
+    correlations = prep.ransac_correlations(evidence.quiet, evidence.sfreq, evidence.points, subsets)
+    bad[sound] = (correlations[:, sound] < prep.RANSAC_CORRELATION).mean(axis=0) > prep.RANSAC_WINDOW_SHARE
+    return bad & ~evidence.shared
+
+
+def neighbour_correlation(evidence: Evidence) -> np.ndarray:
+    """A low correlation with the spline prediction from the other channels.
+
+    The worst channel goes first and predicts no other, or one fault would condemn those around it.
+    """
+    kernel, matrix = spline_kernel(evidence.points), evidence.covariance
+    bad = np.zeros(len(matrix), bool)
+    while (~bad).sum() > 8:
+        kept = np.flatnonzero(~bad)
+        # Leave-one-out predictions of a linear smoother follow from its hat matrix.
+        hat = spline_weights(kernel, kept)[kept]
+        weights = (hat - np.diag(np.diag(hat))) / (1 - np.diag(hat))[:, None]
+        cross = weights @ matrix[np.ix_(kept, kept)]
+        found = np.diag(cross) / np.sqrt(matrix[kept, kept] * (cross * weights).sum(axis=1))
+        failing = found < evidence.settings.neighbour_correlation
+        if not failing.any():
+            break
+        # A loud fault also spoils its neighbours' predictions; it is the one least like any neighbour.
+        likeness = np.take_along_axis(evidence.correlation, evidence.neighbours, axis=1).max(axis=1)[kept]
+        bad[kept[np.where(failing, likeness, np.inf).argmin()]] = True
+    return bad
+
+
+def kurtosis(evidence: Evidence) -> np.ndarray:
+    squares = ((joined(channel, evidence.stretches) * 1e6) ** 2 for channel in evidence.data)
+    values = np.array([(square**2).mean() / square.mean() ** 2 for square in squares])
+    return (np.abs(_trimmed_z(values)) > evidence.settings.kurtosis_z) & ~evidence.shared
+
+
+def spectrum(evidence: Evidence) -> np.ndarray:
+    frequencies, density = power_spectrum(evidence.data, evidence.sfreq, evidence.stretches)
+    level = np.log10(density[:, (frequencies >= 1) & (frequencies <= 80)]).mean(axis=1)
+    return np.abs(_trimmed_z(level)) > evidence.settings.spectrum_z
+
+
+def joint_probability(evidence: Evidence) -> np.ndarray:
+    """The mean log probability of a channel's samples under its own histogram (Delorme et al. 2007)."""
+    entropies = []
+    for channel in evidence.data:
+        counts = np.histogram(joined(channel, evidence.stretches), 1000)[0]
+        shares = counts[counts > 0] / counts.sum()
+        entropies.append(-shares @ np.log(shares))
+    outlying = np.abs(_trimmed_z(np.array(entropies))) > evidence.settings.joint_probability_z
+    return outlying & ~evidence.shared
+
+
+def max_correlation(evidence: Evidence) -> np.ndarray:
+    """A channel that correlates well with no other (Liu et al. 2017)."""
+    best = np.abs(evidence.correlation - np.eye(len(evidence.data))).max(axis=1)
+    return best < evidence.settings.max_correlation
+
+
+def _trimmed_z(values: np.ndarray) -> np.ndarray:
+    """Z-scores against the middle 80% of the channels, so that faults do not hide each other."""
+    cut = round(len(values) / 10)
+    middle = np.sort(values)[cut : len(values) - cut]
+    return (values - middle.mean()) / max(middle.std(ddof=1), 1e-30)
+
+
+# In the order in which they run: RANSAC predicts only from channels that the earlier ones passed.
+CRITERIA: dict[str, Callable[[Evidence], np.ndarray]] = {
+    criterion.__name__: criterion
+    for criterion in (
+        dropout,
+        deviation,
+        hf_noise,
+        correlation,
+        impedance,
+        drift,
+        pops,
+        ransac,
+        neighbour_correlation,
+        kurtosis,
+        spectrum,
+        joint_probability,
+        max_correlation,
+    )
+}

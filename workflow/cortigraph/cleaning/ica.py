@@ -1,0 +1,89 @@
+"""Independent components of the good channels, and which of them to remove."""
+
+import hashlib
+import warnings
+from dataclasses import dataclass
+
+import numpy as np
+
+from cortigraph.cleaning.iclabel import CLASSES
+from cortigraph.cleaning.picard import picard
+from cortigraph.settings import IcaSettings
+from cortigraph.stretches import Stretch, covariance, total_length
+
+# n components need about 20 n² samples (Onton and Makeig 2006). More than that adds time and little else.
+_SAMPLES_PER_WEIGHT = 20
+_ALWAYS_USED = 50_000
+
+
+@dataclass(frozen=True)
+class Decomposition:
+    """`unmixing` (components, channels) gives sources of unit variance, and `maps` is its inverse.
+
+    Components are ordered by the variance that they explain, and each map's largest entry is positive.
+    """
+
+    unmixing: np.ndarray
+    maps: np.ndarray
+    rank: int
+    converged: bool
+    explained: np.ndarray
+
+
+def decompose(data: np.ndarray, stretches: list[Stretch], settings: IcaSettings, seed: int) -> Decomposition:
+    """ICA of as many principal components of (channels, samples) as its rank and length support."""
+    variances, axes = np.linalg.eigh(covariance(data, stretches))
+    variances, axes = variances[::-1], _signed(axes[:, ::-1])
+    # Single precision and earlier interpolation leave dimensions that hold only rounding.
+    rank = int((variances > 1e-7 * variances[0]).sum())
+    available = total_length(stretches)
+    count = min(rank, settings.max_components, int(np.sqrt(available / _SAMPLES_PER_WEIGHT)))
+    whitening = (axes[:, :count] / np.sqrt(variances[:count])).T
+    samples = np.concatenate([np.arange(start, stop) for start, stop in stretches])
+    used = min(available, max(_SAMPLES_PER_WEIGHT * count**2, _ALWAYS_USED))
+    white = whitening.astype(data.dtype) @ data[:, samples[np.linspace(0, available - 1, used).astype(int)]]
+    white -= white.mean(axis=1, keepdims=True)
+    start = np.linalg.qr(np.random.default_rng(seed).standard_normal((count, count)))[0]
+    rotation, converged = (picard if settings.method == "picard" else _fastica)(white, start)
+    rotation = rotation / np.linalg.norm(rotation, axis=1, keepdims=True)
+    maps = (axes[:, :count] * np.sqrt(variances[:count])) @ np.linalg.inv(rotation)
+    maps = _signed(maps[:, np.argsort(-(maps**2).sum(axis=0), kind="stable")])
+    return Decomposition(np.linalg.pinv(maps), maps, rank, converged, (maps**2).sum(axis=0) / variances.sum())
+
+
+def artefacts(probabilities: np.ndarray, settings: IcaSettings) -> np.ndarray:
+    """The mask of the components that the rule removes, from (components, CLASSES) probabilities."""
+    brain, other = CLASSES.index("brain"), CLASSES.index("other")
+    strongest_artefact = np.delete(probabilities, [brain, other], axis=1).max(axis=1)
+    if settings.rule == "keep_brain":
+        first, second = np.argsort(-probabilities, axis=1, kind="stable").T[:2]
+        return ~((first == brain) | ((first == other) & (second == brain)))
+    if settings.rule == "sverko":
+        return (probabilities[:, brain] <= 0.05) | (strongest_artefact >= 0.9)
+    return strongest_artefact > settings.threshold
+
+
+def fingerprints(maps: np.ndarray, setup: object) -> list[str]:
+    """A mark for each component: a hash of what ICA was given, then the map's side of 32 fixed planes."""
+    digest = hashlib.sha256(repr(setup).encode()).hexdigest()[:6]
+    # Not a random generator, whose stream a new NumPy may change.
+    noise = np.frombuffer(hashlib.shake_256(b"planes").digest(32 * len(maps)), np.uint8)
+    sides = (noise.reshape(32, -1) - 127.5) @ maps > 0
+    return [f"ica-{digest}-{np.packbits(column).tobytes().hex()}" for column in sides.T]
+
+
+def same_component(one: str, other: str) -> bool:
+    """One plane may differ, since another machine's rounding can move a map across it."""
+    return one[:10] == other[:10] and (int(one[11:], 16) ^ int(other[11:], 16)).bit_count() <= 1
+
+
+def _fastica(white: np.ndarray, start: np.ndarray) -> tuple[np.ndarray, bool]:
+    from sklearn.decomposition import FastICA
+
+    with warnings.catch_warnings(action="ignore"):
+        fitted = FastICA(whiten=False, w_init=start, max_iter=500).fit(white.T.astype(float))
+    return fitted.components_, bool(fitted.n_iter_ < 500)
+
+
+def _signed(columns: np.ndarray) -> np.ndarray:
+    return columns * np.sign(columns[np.abs(columns).argmax(axis=0), np.arange(columns.shape[1])])

@@ -1,0 +1,86 @@
+"""A recording resampled, high-passed and freed of mains: the common start of all decisions."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from cortigraph.cleaning.filters import band_pass, downsample
+from cortigraph.cleaning.mains import remove_mains
+from cortigraph.errors import Unusable
+from cortigraph.reading.spans import Event, pieces
+from cortigraph.settings import CleaningSettings
+from cortigraph.spectra import power_spectrum
+from cortigraph.stretches import Stretch, total_length, window_batches, window_starts
+
+MIN_SECONDS = 10
+MIN_STRETCH_SECONDS = 2
+_EXCERPT_SECONDS = 8
+
+
+@dataclass
+class Prepared:
+    """`data` is high-passed as the settings ask, and `wide` holds 1 to 100 Hz for PREP and ICA.
+
+    Both are (channels, samples) in volts. `unmarked` is true outside bad spans, and `stretches` are
+    its long enough parts. `slow` and `still` are described in criteria.Evidence.
+    `spectrum` and `excerpt`, which starts at sample `excerpt_start`, show the signal before filtering.
+    """
+
+    data: np.ndarray
+    wide: np.ndarray
+    sfreq: float
+    pieces: list[Stretch]
+    stretches: list[Stretch]
+    unmarked: np.ndarray
+    slow: np.ndarray
+    still: np.ndarray
+    spectrum: np.ndarray
+    excerpt: np.ndarray
+    excerpt_start: int
+
+
+def prepare(
+    signal: np.ndarray,
+    native_sfreq: float,
+    events: Sequence[Event],
+    line_freq: float | None,
+    settings: CleaningSettings,
+) -> Prepared:
+    native = pieces(events, native_sfreq, signal.shape[1])
+    data, sfreq = downsample(signal, native_sfreq, settings.max_sfreq, [piece[:2] for piece in native])
+    cut = pieces(events, sfreq, data.shape[1])
+    parts = [(start, stop) for start, stop, _ in cut]
+    stretches = long_enough([(start, stop) for start, stop, good in cut if good], sfreq)
+    if total_length(stretches) < MIN_SECONDS * sfreq:
+        raise Unusable(
+            f"only {total_length(stretches) / sfreq:.1f} s lie outside breaks and bad spans, in stretches of "
+            f"{MIN_STRETCH_SECONDS} s or more; cleaning needs {MIN_SECONDS} s."
+        )
+    still = _still_seconds(signal, native_sfreq, [(start, stop) for start, stop, good in native if good])
+    half = round(sfreq / 2)
+    batches = window_batches(data, window_starts(stretches, half), half)
+    slow = np.concatenate([batch.mean(axis=2) for batch in batches]).T
+    spectrum = power_spectrum(data, sfreq, stretches, most=120)[1]
+    start, stop = max(stretches, key=lambda stretch: stretch[1] - stretch[0])
+    first = max((start + stop - round(_EXCERPT_SECONDS * sfreq)) // 2, start)
+    excerpt = data[:, first : min(first + round(_EXCERPT_SECONDS * sfreq), stop)].copy()
+
+    band_pass(data, sfreq, settings.highpass, None, parts)
+    if line_freq:
+        remove_mains(data, sfreq, line_freq, parts)
+    wide = data.copy()
+    band_pass(wide, sfreq, 1 if settings.highpass < 1 else None, 100, stretches)
+    unmarked = np.concatenate([np.full(stop - start, good) for start, stop, good in cut])
+    return Prepared(data, wide, sfreq, parts, stretches, unmarked, slow, still, spectrum, excerpt, first)
+
+
+def long_enough(stretches: Sequence[Stretch], sfreq: float) -> list[Stretch]:
+    return [(start, stop) for start, stop in stretches if stop - start >= round(MIN_STRETCH_SECONDS * sfreq)]
+
+
+def _still_seconds(signal: np.ndarray, sfreq: float, stretches: list[Stretch]) -> np.ndarray:
+    """Judged before filtering, after which nothing stands exactly still."""
+    length = int(sfreq)
+    windows = (signal[:, at : at + length] for at in window_starts(stretches, length))
+    return np.array([(window[:, 1:] == window[:, :-1]).mean(axis=1) > 0.9 for window in windows])

@@ -1,0 +1,131 @@
+"""The measures. To add one, write its function here and give its name in the config's schema."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from cortigraph.connectivity.sums import Sums
+
+Formula = Callable[[Sums], np.ndarray]
+
+
+@dataclass(frozen=True)
+class Measure:
+    """A `spectral` formula works on each frequency of the segments, the others on the analytic signal."""
+
+    formula: Formula
+    label: str
+    description: str
+    spectral: bool
+    multivariate: bool
+
+    def matrix(self, sums: Sums) -> np.ndarray:
+        """Exactly symmetric, with a zero diagonal."""
+        values = self.formula(sums)
+        upper = np.triu(values.mean(axis=0) if self.spectral else values, 1)
+        return upper + upper.T
+
+
+MEASURES: dict[str, Measure] = {}
+
+
+def _measure(label: str, spectral: bool = False, multivariate: bool = False) -> Callable[[Formula], Formula]:
+    """The docstring is the measure's entry in the report's methods text."""
+
+    def register(formula: Formula) -> Formula:
+        MEASURES[formula.__name__] = Measure(formula, label, str(formula.__doc__), spectral, multivariate)
+        return formula
+
+    return register
+
+
+@_measure("PLV")
+def plv(sums: Sums) -> np.ndarray:
+    """the phase-locking value (Lachaux et al. 1999)"""
+    return (np.abs(sums.phase) / sums.count).clip(max=1)
+
+
+@_measure("PLI")
+def pli(sums: Sums) -> np.ndarray:
+    """the phase lag index (Stam et al. 2007)"""
+    return sums.ratio(np.abs(sums.sign_imag), sums.count)
+
+
+@_measure("wPLI")
+def wpli(sums: Sums) -> np.ndarray:
+    """the weighted phase lag index (Vinck et al. 2011)"""
+    return sums.ratio(np.abs(sums.cross.imag), sums.abs_imag).clip(max=1)
+
+
+@_measure("ciPLV")
+def ciplv(sums: Sums) -> np.ndarray:
+    """the corrected imaginary phase-locking value (Bruña et al. 2018)"""
+    mean = sums.phase / sums.count
+    return sums.ratio(np.abs(mean.imag), np.sqrt((1 - mean.real**2).clip(0))).clip(max=1)
+
+
+@_measure("absCPCC")
+def abscpcc(sums: Sums) -> np.ndarray:
+    """the magnitude of the complex Pearson correlation (Šverko 2023)"""
+    return np.abs(sums.coherency).clip(max=1)
+
+
+@_measure("imCPCC")
+def imcpcc(sums: Sums) -> np.ndarray:
+    """the imaginary part of the complex Pearson correlation (Šverko 2023)"""
+    return sums.ratio(np.abs(sums.coherency.imag), 1)
+
+
+@_measure("AEC")
+def aec(sums: Sums) -> np.ndarray:
+    """the envelope correlation after pairwise orthogonalisation (Hipp et al. 2012)"""
+    covariance = sums.abs_imag - sums.orthogonal * sums.envelope / sums.count
+    own = sums.square_orthogonal - sums.orthogonal**2 / sums.count
+    other = sums.power - sums.envelope**2 / sums.count
+    one_way = sums.ratio(covariance, np.sqrt((own * other).clip(0)))
+    return ((one_way + one_way.T) / 2).clip(-1, 1)
+
+
+@_measure("Coherence", spectral=True)
+def coh(sums: Sums) -> np.ndarray:
+    """coherence"""
+    return np.abs(sums.coherency).clip(max=1)
+
+
+@_measure("Squared coherence", spectral=True)
+def mscoh(sums: Sums) -> np.ndarray:
+    """magnitude-squared coherence"""
+    return coh(sums) ** 2
+
+
+@_measure("Imaginary coherence", spectral=True)
+def imcoh(sums: Sums) -> np.ndarray:
+    """the absolute imaginary part of coherency (Nolte et al. 2004)"""
+    return sums.ratio(np.abs(sums.coherency.imag), 1)
+
+
+@_measure("Lagged coherence", spectral=True)
+def lagcoh(sums: Sums) -> np.ndarray:
+    """lagged coherence (Pascual-Marqui 2007)"""
+    return sums.ratio(sums.coherency.imag**2, 1 - sums.coherency.real**2).clip(max=1)
+
+
+@_measure("dwPLI", spectral=True)
+def dwpli(sums: Sums) -> np.ndarray:
+    """the debiased squared weighted phase lag index (Vinck et al. 2011)"""
+    return sums.ratio(sums.cross.imag**2 - sums.square_imag, sums.abs_imag**2 - sums.square_imag).clip(max=1)
+
+
+@_measure("MIM", spectral=True, multivariate=True)
+def mim(sums: Sums) -> np.ndarray:
+    """the multivariate interaction measure (Ewald et al. 2012)"""
+    size, (frequencies, signals, _) = sums.components, sums.cross.shape
+    nodes = signals // size
+    blocks = sums.coherency.reshape(frequencies, nodes, size, nodes, size)
+    variances, axes = np.linalg.eigh(np.einsum("fnanb->fnab", blocks.real))
+    scales = np.where(variances > 1e-10, variances.clip(1e-10) ** -0.5, 0)
+    whitening = (axes * scales[..., None, :]).swapaxes(-1, -2)
+    once = (whitening @ blocks.imag.reshape(frequencies, nodes, size, signals)).reshape(frequencies, signals, -1)
+    twice = whitening @ once.swapaxes(1, 2).reshape(frequencies, nodes, size, signals)
+    return (twice**2).reshape(blocks.shape).sum(axis=(2, 4))

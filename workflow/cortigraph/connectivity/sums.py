@@ -1,0 +1,168 @@
+"""The sums over time or segments that the measures are made of. Each is computed once, when first asked for.
+
+With z the nodes' complex values, S[a, b] = z[a] conj(z[b]). All results are (..., nodes, nodes).
+"""
+
+from collections.abc import Callable, Iterator
+from functools import cached_property, wraps
+from typing import Any
+
+import numpy as np
+
+_GRAM_BLOCK = 4096
+_PAIR_BLOCK_VALUES = 2**17
+# Rounding in single precision leaves lags of about 1e-7 between copies of one signal.
+_COLLINEAR = 1e-10
+
+
+def _additive(compute: Callable[[Any], np.ndarray]) -> "cached_property[np.ndarray]":
+    """A sum over all samples is that over the halves, so split-half estimates cost next to nothing."""
+
+    @wraps(compute)
+    def total(self: Any) -> np.ndarray:
+        if self.halves:
+            return getattr(self.halves[0], compute.__name__) + getattr(self.halves[1], compute.__name__)
+        return compute(self)
+
+    return cached_property(total)
+
+
+class Sums:
+    """Over the last axis of `values`: (nodes, samples) of analytic signals, or (frequencies, nodes, segments).
+
+    `components` consecutive nodes belong together, for the measures that can use several.
+    """
+
+    def __init__(self, values: np.ndarray, split: bool = False, components: int = 1) -> None:
+        self.values, self.components, self.count = values, components, values.shape[-1]
+        parts = np.array_split(values, 2, axis=-1) if split else []
+        self.halves = [Sums(part, components=components) for part in parts]
+
+    @_additive
+    def cross(self) -> np.ndarray:
+        """Σ S"""
+        return _hermitian(self.values, lambda z: z)
+
+    @_additive
+    def phase(self) -> np.ndarray:
+        """Σ S / |S|"""
+        return _hermitian(self.values, unit)
+
+    @_additive
+    def double_phase(self) -> np.ndarray:
+        """Σ (S / |S|)²"""
+        return _hermitian(self.values, lambda z: unit(z) ** 2)
+
+    @_additive
+    def abs_imag(self) -> np.ndarray:
+        """Σ |Im S|"""
+        upper = _pairwise(self.values, np.abs)[0]
+        return upper + upper.swapaxes(-1, -2)
+
+    @_additive
+    def sign_imag(self) -> np.ndarray:
+        """Σ sign(Im S)"""
+        upper = _pairwise(self.values, np.sign)[0]
+        return upper - upper.swapaxes(-1, -2)
+
+    @_additive
+    def square_imag(self) -> np.ndarray:
+        """Σ (Im S)², which is half of |S|² - Re S²"""
+        return _products(self.values, _square_parts, _square_parts, [1, -1, -1]) / 2
+
+    @_additive
+    def orthogonal(self) -> np.ndarray:
+        """Σ o, with o = |Im S| / |z[b]|: the envelope of a once its part in phase with b is removed."""
+        by_row, by_column = _pairwise(self.values, np.abs, lambda z: 1 / np.abs(z).clip(1e-20))
+        return by_column + by_row.swapaxes(-1, -2)
+
+    @_additive
+    def square_orthogonal(self) -> np.ndarray:
+        """Σ o²"""
+        return _products(self.values, _square_parts, lambda z: _square_parts(unit(z)), [1, -1, -1]) / 2
+
+    @_additive
+    def envelope(self) -> np.ndarray:
+        """Σ |z|, as (..., nodes)"""
+        return np.abs(self.values).sum(axis=-1, dtype=float)
+
+    @cached_property
+    def power(self) -> np.ndarray:
+        """Σ |z|², as (..., nodes)"""
+        return np.diagonal(self.cross, axis1=-2, axis2=-1).real
+
+    @cached_property
+    def coherency(self) -> np.ndarray:
+        scale = 1 / np.sqrt(self.power.clip(1e-300))
+        return self.cross * (scale[..., :, None] * scale[..., None, :])
+
+    def ratio(self, above: np.ndarray, below: np.ndarray | float) -> np.ndarray:
+        """For lagged measures: zero between copies of one signal, where both terms are only rounding."""
+        distinct = (1 - self.coherency.real**2 > _COLLINEAR) & (below > 0)
+        return np.divide(above, below, out=np.zeros(above.shape), where=distinct)
+
+
+def unit(values: np.ndarray) -> np.ndarray:
+    return values * (1 / np.abs(values).clip(1e-20))
+
+
+def _square_parts(values: np.ndarray) -> list[np.ndarray]:
+    real, imag = values.real.astype(float), values.imag.astype(float)
+    return [real**2 + imag**2, real**2 - imag**2, 2 * real * imag]
+
+
+def _blocks(values: np.ndarray, size: int) -> Iterator[tuple[tuple[int, ...], np.ndarray]]:
+    for index in np.ndindex(values.shape[:-2]):
+        for first in range(0, values.shape[-1], size):
+            yield index, values[index][:, first : first + size]
+
+
+def _empty(values: np.ndarray, kind: type) -> np.ndarray:
+    return np.zeros((*values.shape[:-1], values.shape[-2]), kind)
+
+
+def _hermitian(values: np.ndarray, transform: Callable[[np.ndarray], np.ndarray]) -> np.ndarray:
+    """Real products in double precision: NumPy takes half the work for a matrix times its own transpose."""
+    total, count = _empty(values, complex), values.shape[-2]
+    for index, block in _blocks(values, _GRAM_BLOCK):
+        block = transform(block)
+        stacked = np.concatenate([block.real, block.imag], dtype=float)
+        products = stacked @ stacked.T
+        total[index].real += products[:count, :count] + products[count:, count:]
+        total[index].imag += products[count:, :count] - products[:count, count:]
+    return total
+
+
+def _products(
+    values: np.ndarray,
+    left: Callable[[np.ndarray], list[np.ndarray]],
+    right: Callable[[np.ndarray], list[np.ndarray]],
+    signs: list[int],
+) -> np.ndarray:
+    total = _empty(values, float)
+    for index, block in _blocks(values, _GRAM_BLOCK):
+        ones = left(block)
+        for one, other, sign in zip(ones, ones if right is left else right(block), signs, strict=True):
+            total[index] += sign * (one @ other.T)
+    return total
+
+
+def _pairwise(
+    values: np.ndarray, function: np.ufunc, weight: Callable[[np.ndarray], np.ndarray] | None = None
+) -> tuple[np.ndarray, np.ndarray]:
+    """Upper triangles of Σ function(Im S), weighted by the row's node and by the column's."""
+    by_row, count = _empty(values, float), values.shape[-2]
+    by_column = by_row if weight is None else _empty(values, float)
+    for index, block in _blocks(values, max(_PAIR_BLOCK_VALUES // count, 256)):
+        real, imag = block.real.copy(), block.imag.copy()
+        weights = np.ones_like(real) if weight is None else weight(block)
+        first, second = np.empty_like(real), np.empty_like(real)
+        rows, columns = by_row[index], by_column[index]
+        for node in range(count - 1):
+            lags = np.multiply(real[node + 1 :], imag[node], out=first[: count - node - 1])
+            lags -= np.multiply(imag[node + 1 :], real[node], out=second[: count - node - 1])
+            function(lags, out=lags)
+            rows[node, node + 1 :] += lags @ weights[node]
+            if weight is not None:
+                columns[node, node + 1 :] += np.vecdot(lags, weights[node + 1 :])
+    return by_row, by_column

@@ -1,0 +1,62 @@
+"""Which edges to keep. Each function returns the matrix with all others set to zero.
+
+A weight of zero or less is never an edge. Equal weights are kept or dropped together, so that the order
+of the nodes cannot matter; the spanning tree alone has to choose, and takes the earlier pair of nodes.
+"""
+
+import numpy as np
+from scipy.sparse.csgraph import minimum_spanning_tree
+
+from cortigraph.errors import InputError
+from cortigraph.settings import GraphSettings
+
+
+def checked(matrix: np.ndarray) -> np.ndarray:
+    """An exactly symmetric copy with a zero diagonal and no negative weight."""
+    matrix = np.array(matrix, float)
+    if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1] or len(matrix) < 2:
+        raise InputError(f"a connectivity matrix must be square, not {matrix.shape}.")
+    np.fill_diagonal(matrix, 0)
+    if not np.isfinite(matrix).all():
+        raise InputError("the connectivity matrix holds NaN or infinite values.")
+    if np.abs(matrix - matrix.T).max() > 1e-6 * np.abs(matrix).max():
+        raise InputError("the connectivity matrix is not symmetric. If one triangle is empty, add its transpose.")
+    return np.maximum(matrix, matrix.T).clip(0)
+
+
+def by_value(matrix: np.ndarray, lowest: float) -> np.ndarray:
+    matrix = checked(matrix)
+    return np.where(matrix >= lowest, matrix, 0)
+
+
+def by_density(matrix: np.ndarray, density: float) -> np.ndarray:
+    """The strongest `density` of all possible edges, and any that tie with the weakest of those."""
+    if not 0 < density <= 1:
+        raise InputError(f"a density is a share between 0 and 1, not {density}.")
+    matrix = checked(matrix)
+    weights = np.sort(matrix[np.triu_indices(len(matrix), 1)])
+    count = int(density * len(weights) + 0.5 + 1e-9)
+    return by_value(matrix, weights[-count] if count else np.inf)
+
+
+def spanning_tree(matrix: np.ndarray) -> np.ndarray:
+    """The strongest edges that form no loop: a tree, or one for each part of a disconnected graph."""
+    matrix = checked(matrix)
+    rows, columns = np.nonzero(np.triu(matrix))
+    order = np.argsort(-matrix[rows, columns], kind="stable")
+    ranks = np.zeros(matrix.shape)
+    ranks[rows[order], columns[order]] = np.arange(1, len(order) + 1)
+    tree = minimum_spanning_tree(ranks).toarray() > 0
+    return np.where(tree | tree.T, matrix, 0)
+
+
+def thresholded(matrix: np.ndarray, settings: GraphSettings, reference: float) -> dict[str, np.ndarray]:
+    """The graphs that the settings ask for, by label. `reference` is the maximum for a relative threshold."""
+    match settings.threshold:
+        case "absolute":
+            return {f"absolute {settings.value:g}": by_value(matrix, settings.value)}
+        case "relative":
+            return {f"relative {settings.share:g}": by_value(matrix, settings.share * reference)}
+        case "mst":
+            return {"mst": spanning_tree(matrix)}
+    return {f"density {density:g}": by_density(matrix, density) for density in np.atleast_1d(settings.density)}

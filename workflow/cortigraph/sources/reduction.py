@@ -1,0 +1,68 @@
+"""From the dipoles of a parcel to its signal. `parcels` gives each dipole's parcel, or -1."""
+
+import numpy as np
+from scipy import sparse
+
+COMPONENTS = 3
+
+
+def component_filters(
+    kernel: np.ndarray, covariance: np.ndarray, parcels: np.ndarray, normals: np.ndarray
+) -> np.ndarray:
+    """(parcels, COMPONENTS, channels): the principal components over a parcel's dipoles and orientations.
+
+    They are scaled to the activity of one dipole, and signed to agree with the sign-flipped mean.
+    """
+    variances, axes = np.linalg.eigh(covariance)
+    root = axes * np.sqrt(variances.clip(0))
+    filters = []
+    for parcel, reference in enumerate(mean_flip_filter(kernel, parcels, normals)):
+        rows = kernel[parcels == parcel].reshape(-1, kernel.shape[2])
+        spread = rows @ root
+        # Of the two products with the same leading eigenvalues, the smaller is decomposed.
+        if len(rows) <= len(root):
+            strongest = np.linalg.eigh(spread @ spread.T)[1][:, : -COMPONENTS - 1 : -1]
+        else:
+            strongest = spread @ np.linalg.eigh(spread.T @ spread)[1][:, : -COMPONENTS - 1 : -1]
+            strongest /= np.linalg.norm(strongest, axis=0)
+        weights = strongest.T @ rows / np.sqrt(len(rows) / 3)
+        filters.append(weights * np.where(weights @ covariance @ reference < 0, -1, 1)[:, None])
+    return np.array(filters)
+
+
+def mean_flip_filter(kernel: np.ndarray, parcels: np.ndarray, normals: np.ndarray) -> np.ndarray:
+    """(parcels, channels): the mean along the cortex's normals, each flipped to their main direction."""
+    filters = []
+    for parcel in range(parcels.max() + 1):
+        own = normals[parcels == parcel]
+        signs = np.sign(own @ np.linalg.svd(own, full_matrices=False)[2][0])
+        signs *= -1 if signs.sum() < 0 or (signs.sum() == 0 and signs[0] < 0) else 1
+        filters.append(np.einsum("do,doc->c", own * signs[:, None], kernel[parcels == parcel]) / len(own))
+    return np.array(filters)
+
+
+def mean_magnitude(kernel: np.ndarray, data: np.ndarray, parcels: np.ndarray) -> np.ndarray:
+    """(parcels, samples): the mean length of the dipoles' moments, a block of samples at a time.
+
+    This rectifies the signal, which destroys its phase.
+    """
+    used = np.flatnonzero(parcels >= 0)
+    shares = 1 / np.bincount(parcels[used])[parcels[used]]
+    average = sparse.csr_array((shares.astype(np.float32), (parcels[used], np.arange(len(used)))))
+    # Squares of ampere-metres would come near the limits of single precision.
+    scale = np.abs(kernel).max() * 1e-6
+    rows = (kernel[used].transpose(1, 0, 2).reshape(-1, kernel.shape[2]) / scale).astype(np.float32)
+    signals = np.empty((average.shape[0], data.shape[1]))
+    for first in range(0, data.shape[1], 256):
+        moments = (rows @ data[:, first : first + 256].astype(np.float32)).reshape(3, len(used), -1)
+        signals[:, first : first + 256] = average @ np.sqrt(np.einsum("ods,ods->ds", moments, moments))
+    signals *= scale
+    return signals
+
+
+def leakage(filters: np.ndarray, gain: np.ndarray, parcels: np.ndarray) -> np.ndarray:
+    """(receiving, sending): the share of a parcel's signal power that comes from each parcel, if all dipoles
+    are independent and equally strong. `filters` is (parcels, channels), and rows sum to 1."""
+    power = ((filters @ gain.reshape(len(gain), -1)) ** 2).reshape(len(filters), -1, 3).sum(axis=2)
+    received = power @ (parcels[:, None] == np.arange(len(filters)))
+    return received / received.sum(axis=1, keepdims=True)

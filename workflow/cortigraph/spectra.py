@@ -1,0 +1,41 @@
+"""Fourier coefficients of overlapping segments, and the power that follows from them (Welch 1967)."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+from scipy import fft
+
+from cortigraph.stretches import Stretch, window_batches, window_starts
+
+
+def segment_starts(stretches: Sequence[Stretch], length: int) -> list[int]:
+    return window_starts(stretches, length, length // 2)
+
+
+def segment_spectra(data: np.ndarray, starts: Sequence[int], length: int) -> Iterator[np.ndarray]:
+    """Batches of (segments, rows, frequencies): each segment less its mean, under a Hann window."""
+    taper = np.hanning(length).astype(data.dtype)
+    for batch in window_batches(data, starts, length):
+        batch -= batch.mean(axis=2, keepdims=True)
+        batch *= taper
+        yield fft.rfft(batch)
+
+
+def power_spectrum(
+    data: np.ndarray, sfreq: float, stretches: Sequence[Stretch], seconds: float = 2, most: int | None = None
+) -> tuple[np.ndarray, np.ndarray]:
+    """Frequencies, and the (rows, frequencies) density in squared units per Hz, over up to `most` segments."""
+    length = round(seconds * sfreq)
+    starts = segment_starts(stretches, length)
+    starts = starts[:: len(starts) // most + 1] if most else starts
+    power = np.zeros((len(data), length // 2 + 1))
+    for batch in segment_spectra(data, starts, length):
+        power += (batch.real**2 + batch.imag**2).sum(axis=0)
+    power[:, 1 : (length + 1) // 2] *= 2
+    return fft.rfftfreq(length, 1 / sfreq), power / (len(starts) * sfreq * (np.hanning(length) ** 2).sum())
+
+
+def band_power(frequencies: np.ndarray, density: np.ndarray, band: tuple[float, float]) -> np.ndarray:
+    """The integral over the band. A bin on the border of two bands gives half to each."""
+    half = (frequencies[1] - frequencies[0]) / 2
+    return density @ (np.minimum(frequencies + half, band[1]) - np.maximum(frequencies - half, band[0])).clip(0)

@@ -1,0 +1,87 @@
+"""Is one lagged alpha pair among 200 background sources found again, and at which rank of 4,950 edges?"""
+
+from pathlib import Path
+
+import mne
+import numpy as np
+
+from cortigraph.connectivity import connectivity
+from cortigraph.cortex import HEMISPHERES, surface_data, vertex_normals, vertex_parcels
+from cortigraph.head.lead_field import bem_forward, template_lead_field
+from cortigraph.head.template import DIPOLES_PER_HEMISPHERE, shells, solve_bem
+from cortigraph.reading.scalp import head_to_mri
+from cortigraph.settings import HeadSettings, SourceSettings
+from cortigraph.simulation.brain import ALPHA, cap_info, lagged_rhythms, resting_eeg
+from cortigraph.sources import reconstruct
+
+SFREQ = 160
+SECONDS = 180
+# Inverse, reduction and measure.
+PIPELINES = (
+    ("eloreta", "component", "imcoh"),
+    ("eloreta", "component", "wpli"),
+    ("eloreta", "component", "mim"),
+    ("eloreta", "mean_flip", "imcoh"),
+    ("eloreta", "magnitude", "imcoh"),
+    ("sloreta", "component", "imcoh"),
+    ("mne", "component", "imcoh"),
+    ("lcmv", "component", "imcoh"),
+    ("lcmv", "component", "mim"),
+)
+
+
+def other_head(info: mne.Info) -> tuple[np.ndarray, np.ndarray]:
+    """(channels, dipoles) fields and each dipole's parcel, in a head that the inverse does not know.
+
+    It has the coarse mesh, a skull that conducts twice as well, and none of the inverse's dipoles.
+    """
+    points, normals, parcels = [], [], []
+    for hemisphere in HEMISPHERES:
+        vertices, triangles = surface_data("white", hemisphere)
+        chosen = np.flatnonzero(vertex_parcels(hemisphere) >= 0)
+        chosen = chosen[chosen >= DIPOLES_PER_HEMISPHERE][::3]
+        points.append(vertices[chosen].astype(float) / 1000)
+        normals.append(vertex_normals(vertices, triangles)[chosen])
+        parcels.append(vertex_parcels(hemisphere)[chosen])
+    electrodes = np.array([channel["loc"][:3] for channel in info["chs"]])
+    bem = solve_bem(*shells("coarse"), (0.33, 0.0132, 0.33))
+    forward = bem_forward(info.ch_names, electrodes, np.concatenate(points), np.concatenate(normals), bem)
+    gain = forward["sol"]["data"].reshape(len(electrodes), -1, 3)
+    fields = np.einsum("cdo,do->cd", gain, np.concatenate(normals) @ head_to_mri()["trans"][:3, :3])
+    return fields - fields.mean(axis=0), np.concatenate(parcels)
+
+
+def planted_pair(fields: np.ndarray, parcels: np.ndarray, seed: int) -> tuple[np.ndarray, np.ndarray]:
+    """Scalp data, and the two parcels. Signal and noise are equally strong in the band."""
+    rng = np.random.default_rng(seed)
+    pair = rng.choice(parcels.max() + 1, 2, replace=False)
+    dipoles = [rng.choice(np.flatnonzero(parcels == parcel)) for parcel in pair]
+    rhythms = lagged_rhythms([0, rng.uniform(0.010, 0.035)], SFREQ * SECONDS, SFREQ, rng)
+    data = resting_eeg(fields, fields[:, dipoles] @ rhythms, SFREQ, rng)
+    return data - data.mean(axis=0), pair
+
+
+def edge_rank(matrix: np.ndarray, pair: np.ndarray) -> int:
+    return int((matrix[np.triu_indices(len(matrix), 1)] >= matrix[pair[0], pair[1]]).sum())
+
+
+def planted_edge(
+    cache: Path, runs: int = 100, mesh: str = "fine", pipelines: tuple[tuple[str, str, str], ...] = PIPELINES
+) -> list[dict[str, object]]:
+    info = cap_info("biosemi64", SFREQ)
+    lead_field = template_lead_field(info, cache, HeadSettings(mesh=mesh))
+    fields, parcels = other_head(info)
+    ranks: dict[tuple[str, str, str], list[int]] = {pipeline: [] for pipeline in pipelines}
+    for seed in range(runs):
+        data, pair = planted_pair(fields, parcels, seed)
+        raw = mne.io.RawArray(data, info, verbose="error")
+        for method, reduction, measure in pipelines:
+            sources = reconstruct(raw, lead_field, SourceSettings(method=method, reduction=reduction))
+            signals = sources.component_filters @ data if measure == "mim" else sources.raw.get_data()
+            matrix = connectivity(signals, SFREQ, ALPHA, [measure])[measure]
+            ranks[method, reduction, measure].append(edge_rank(matrix, pair))
+    return [
+        dict(zip(("inverse", "reduction", "measure"), pipeline, strict=True))
+        | {"runs": runs, "median_rank": np.median(found), "in_top_5_percent": np.mean(np.array(found) <= 4950 / 20)}
+        for pipeline, found in ranks.items()
+    ]
