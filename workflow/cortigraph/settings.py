@@ -95,6 +95,7 @@ class SourceSettings:
     method: str = "eloreta"
     regularisation: float = 0.05
     reduction: str = "component"
+    component_band: Band | None = (4, 30)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 from scipy import fft
 
+from cortigraph.errors import Unusable
 from cortigraph.stretches import Stretch, window_batches, window_starts
 
 
@@ -39,3 +40,19 @@ def band_power(frequencies: np.ndarray, density: np.ndarray, band: tuple[float, 
     """The integral over the band. A bin on the border of two bands gives half to each."""
     half = (frequencies[1] - frequencies[0]) / 2
     return density @ (np.minimum(frequencies + half, band[1]) - np.maximum(frequencies - half, band[0])).clip(0)
+
+
+def band_covariance(
+    data: np.ndarray, sfreq: float, stretches: Sequence[Stretch], band: tuple[float, float]
+) -> np.ndarray:
+    """The covariance of the rows within a band, from 2 s segments."""
+    length = round(2 * sfreq)
+    frequencies = fft.rfftfreq(length, 1 / sfreq)
+    inside = (frequencies >= band[0] - 1e-9) & (frequencies <= band[1] + 1e-9)
+    if not (starts := segment_starts(stretches, length)) or not inside.any():
+        raise Unusable(f"it has no 2 s without a break that hold {band[0]:g} to {band[1]:g} Hz.")
+    total = np.zeros((len(data), len(data)))
+    for batch in segment_spectra(data, starts, length):
+        parts = np.ascontiguousarray(batch[..., inside].swapaxes(0, 1), complex).reshape(len(data), -1).view(float)
+        total += parts @ parts.T
+    return total * 2 / (len(starts) * length * (np.hanning(length) ** 2).sum())

@@ -110,6 +110,7 @@ properties:
       method: {type: string, enum: [eloreta, lcmv, sloreta, mne]}
       regularisation: *positive
       reduction: {type: string, enum: [component, mean_flip, magnitude]}
+      component_band: {type: [array, "null"], minItems: 2, maxItems: 2, items: {type: number, minimum: 0}}
   bands:
     type: object
     minProperties: 1

@@ -57,11 +57,6 @@ class Evidence:
         return rest if 3 * total_length(rest) > total_length(self.stretches) else self.stretches
 
     @cached_property
-    def quiet(self) -> np.ndarray:
-        """The smooth signal between blinks, joined: comparing channels needs no order in time."""
-        return joined(self.smooth, self.unblinking)
-
-    @cached_property
     def amplitude(self) -> np.ndarray:
         return prep.amplitudes(self.data, self.unblinking)
 
@@ -119,8 +114,13 @@ def hf_noise(evidence: Evidence) -> np.ndarray:
 
 
 def correlation(evidence: Evidence) -> np.ndarray:
-    correlations = prep.window_correlations(evidence.quiet, evidence.sfreq)
-    return evidence.too_often(correlations < prep.CORRELATION)
+    length = int(evidence.sfreq)
+    starts = window_starts(evidence.stretches, length)
+    unblinking = np.zeros(evidence.data.shape[1], bool)
+    for start, stop in evidence.unblinking:
+        unblinking[start:stop] = True
+    low = prep.window_correlations(evidence.smooth, starts, length) < prep.CORRELATION
+    return evidence.too_often(low & unblinking[np.array(starts) + length // 2, None])
 
 
 def impedance(evidence: Evidence) -> np.ndarray:
@@ -156,16 +156,20 @@ def pops(evidence: Evidence) -> np.ndarray:
 
 
 def ransac(evidence: Evidence) -> np.ndarray:
-    bad = np.zeros(len(evidence.data), bool)
-    sound = evidence.sound("dropout", "deviation", "correlation", "pops")
-    size = round(len(bad) / 4)
-    if size < 4 or len(sound) <= size or evidence.quiet.shape[1] <= prep.RANSAC_SECONDS * evidence.sfreq:
-        evidence.notes.append("RANSAC was left out: it needs 14 usable channels and more than 5 s.")
-        return bad
+    count = len(evidence.data)
+    sound, size = evidence.sound("dropout", "deviation", "correlation", "pops"), round(count / 4)
+    if size < 4 or len(sound) <= size:
+        evidence.notes.append("RANSAC was left out: it needs 14 usable channels.")
+        return np.zeros(count, bool)
     subsets = sound[prep.ransac_subsets(len(sound), size, evidence.seed)]
-    correlations = prep.ransac_correlations(evidence.quiet, evidence.sfreq, evidence.points, subsets)
-    bad[sound] = (correlations[:, sound] < prep.RANSAC_CORRELATION).mean(axis=0) > prep.RANSAC_WINDOW_SHARE
-    return bad & ~evidence.shared
+    suspects = sound[~evidence.shared[sound]]
+    # A channel must fail with the blinks and without them. Comparing channels needs no order in time.
+    for stretches in dict.fromkeys((tuple(evidence.stretches), tuple(evidence.unblinking))):
+        if len(suspects) and total_length(stretches) >= prep.RANSAC_SECONDS * evidence.sfreq:
+            signals = joined(evidence.smooth, stretches)
+            correlations = prep.ransac_correlations(signals, evidence.sfreq, evidence.points, subsets, suspects)
+            suspects = suspects[(correlations < prep.RANSAC_CORRELATION).mean(axis=0) > prep.RANSAC_WINDOW_SHARE]
+    return np.isin(np.arange(count), suspects)
 
 
 def neighbour_correlation(evidence: Evidence) -> np.ndarray:

@@ -62,17 +62,16 @@ def noisiness(
     return np.array(ratios)
 
 
-def window_correlations(smooth: np.ndarray, sfreq: float) -> np.ndarray:
-    """(seconds, channels): the 98th percentile of a channel's absolute correlations with the others."""
-    count, length = len(smooth), int(sfreq)
+def window_correlations(smooth: np.ndarray, starts: Sequence[int], length: int) -> np.ndarray:
+    """(windows, channels): the 98th percentile of a channel's absolute correlations with the others."""
     found = []
-    for batch in window_batches(smooth, range(0, smooth.shape[1] - length + 1, length), length):
+    for batch in window_batches(smooth, starts, length):
         for window in _standardised(batch):
             matrix = np.abs(window @ window.T)
             np.fill_diagonal(matrix, 0)
             matrix.sort(axis=1)
             found.append(_quantile(matrix, 0.98))
-    return np.array(found).reshape(-1, count)
+    return np.array(found)
 
 
 def ransac_subsets(count: int, size: int, seed: int) -> np.ndarray:
@@ -81,22 +80,22 @@ def ransac_subsets(count: int, size: int, seed: int) -> np.ndarray:
 
 
 def ransac_correlations(
-    smooth: np.ndarray, sfreq: float, points: np.ndarray, subsets: np.ndarray
+    smooth: np.ndarray, sfreq: float, points: np.ndarray, subsets: np.ndarray, tested: np.ndarray
 ) -> np.ndarray:
-    """(windows, channels): the correlation with the median of the predictions from subsets of channels."""
+    """(windows, tested): the correlation with the median of the predictions from subsets of channels."""
     kernel = spline_kernel(points)
-    weights = np.array([spline_weights(kernel, subset) for subset in subsets], smooth.dtype)
+    weights = np.array([spline_weights(kernel, subset)[tested] for subset in subsets], smooth.dtype)
     length, step = int(RANSAC_SECONDS * sfreq), max(int(sfreq // _RANSAC_RATE), 1)
     middle = [(len(subsets) - 1) // 2, len(subsets) // 2]
     found = []
     for start in range(0, smooth.shape[1] - length + 1, length):
         window = np.ascontiguousarray(smooth[:, start : start + length : step])
-        known, predicted = window[subsets], np.empty_like(window)
-        for first in range(0, len(window), 32):
+        known, predicted = window[subsets], np.empty_like(window[tested])
+        for first in range(0, len(tested), 32):
             guesses = np.moveaxis(weights[:, first : first + 32] @ known, 0, 2).copy()
             guesses.sort(axis=2)
             predicted[first : first + 32] = guesses[..., middle[0]] + guesses[..., middle[1]]
-        found.append((_standardised(window) * _standardised(predicted)).sum(axis=1))
+        found.append((_standardised(window[tested]) * _standardised(predicted)).sum(axis=1))
     return np.array(found)
 
 

@@ -24,6 +24,7 @@ METRICS = (
     "participation",
     "small_worldness",
 )
+NODAL = ("degree", "strength", "clustering", "local_efficiency", "betweenness", "participation")
 _LOUVAIN_RUNS = 5
 _RANDOM_GRAPHS = 10
 _SWAPS_PER_EDGE = 2

@@ -12,6 +12,7 @@ from cortigraph.reading.spans import events_of, good_stretches, set_events
 from cortigraph.settings import SourceSettings
 from cortigraph.sources.inverse import inverse_kernel
 from cortigraph.sources.reduction import component_filters, leakage, mean_flip_filter, mean_magnitude
+from cortigraph.spectra import band_covariance
 from cortigraph.stretches import covariance
 
 
@@ -40,6 +41,8 @@ def reconstruct(raw: mne.io.BaseRaw, lead_field: LeadField, settings: SourceSett
     spread = centring @ covariance(data, stretches) @ centring
     kernel = inverse_kernel(lead_field, spread, settings)
     parcels, normals = lead_field.parcels, lead_field.normals
+    if settings.component_band is not None:
+        spread = centring @ band_covariance(data, raw.info["sfreq"], stretches, settings.component_band) @ centring
     components = component_filters(kernel, spread, parcels, normals)
     linear = mean_flip_filter(kernel, parcels, normals) if settings.reduction == "mean_flip" else components[:, 0]
     signals = mean_magnitude(kernel, data, parcels) if settings.reduction == "magnitude" else linear @ data

@@ -10,7 +10,7 @@ import yaml
 
 from cortigraph.errors import InputError, listing, naming, suggestion
 from cortigraph.home import ROOT
-from cortigraph.settings import Config, from_plain
+from cortigraph.settings import Config, from_plain, to_plain
 from cortigraph.study.recording import file_label
 from cortigraph.study.sheet import locate
 from cortigraph.study.text import composed, keyword, parse_number
@@ -61,7 +61,7 @@ def _typed(value: Any, rule: dict[str, Any], key: str) -> Any:
         raise InputError(f"'{key}' has no value.")
     if "object" in kinds:
         return _typed_mapping(value, rule, key)
-    if "array" in kinds and (isinstance(value, list | tuple) or len(kinds) == 1):
+    if "array" in kinds and (isinstance(value, list | tuple) or "number" not in kinds):
         items = value if isinstance(value, list | tuple) else [value]
         return [_typed(item, rule["items"], key) for item in items]
     if isinstance(value, list | tuple | Mapping):
@@ -147,6 +147,8 @@ def _check_together(config: Config) -> None:
         raise InputError("'cleaning.highpass' must be below 'cleaning.lowpass'.")
     if select.stop is not None and select.stop <= (select.start or 0):
         raise InputError("'select.stop' must be later than 'select.start'.")
+    if (chosen := config.source.component_band) and min(chosen[1], cleaning.lowpass) - max(chosen[0], cleaning.highpass) < 1:
+        raise InputError("'source.component_band' must hold at least 1 Hz of what cleaning keeps, or be null.")
     if config.figures.band is not None and config.figures.band not in config.bands:
         raise InputError(f"'figures.band' is no band. {suggestion(config.figures.band, config.bands)}")
     for kind, names in (("bands", config.bands), ("contrasts", config.contrasts)):
@@ -165,3 +167,8 @@ def _check_together(config: Config) -> None:
             raise InputError(f"{band} needs 'cleaning.max_sfreq' of at least {high / 0.4:g}.")
         if (high - low) * config.connectivity.segment_seconds < 1:
             raise InputError(f"{band} needs 'connectivity.segment_seconds' of at least {1 / (high - low):g}.")
+
+
+def config_text(config: Config) -> str:
+    """YAML that `load_config` turns into the same config."""
+    return yaml.safe_dump(to_plain(config), sort_keys=False, allow_unicode=True, default_flow_style=None, width=110)

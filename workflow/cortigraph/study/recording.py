@@ -6,7 +6,6 @@ import unicodedata
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
-from cortigraph.errors import InputError
 
 # In the order of BIDS file names.
 ENTITIES = {"subject": "sub", "session": "ses", "condition": "task", "acquisition": "acq", "run": "run"}
@@ -59,8 +58,8 @@ def file_label(text: str, column: str = "") -> str:
     return label[: _MAX_LABEL - 8] + hashlib.sha256(text.encode()).hexdigest()[:8]
 
 
-def check_distinct(recordings: Iterable[tuple[str, Recording]]) -> None:
-    """Refuse two spellings that give one file name, and two rows for one recording.
+def name_clashes(recordings: Iterable[tuple[str, Recording]]) -> list[str]:
+    """A message for any two spellings that give one file name, and two rows for one recording.
 
     Each recording comes with the place that defines it. Case is ignored, as on macOS and Windows.
     """
@@ -83,5 +82,4 @@ def check_distinct(recordings: Iterable[tuple[str, Recording]]) -> None:
                 f"{place}: {recording.name} is already defined ({places[recording.name]}). "
                 "Remove one, or tell them apart by 'session' or 'run'."
             )
-    if problems:
-        raise InputError("\n".join(problems))
+    return problems

@@ -19,17 +19,15 @@ _NUMBERS = {"line_freq": "Hz", "sfreq": "Hz", "start": "s", "stop": "s"}
 _KNOWN = {*ENTITIES, *_WORDS, *_PATHS, *_NUMBERS}
 
 
-def read_sheet(path: Path, warnings: list[str]) -> list[tuple[str, Recording]]:
-    """Each recording with the place that defines it. The faults of all rows are raised together."""
-    recordings, problems = [], []
+def read_sheet(path: Path, warnings: list[str], problems: list[str]) -> list[tuple[str, Recording]]:
+    """Each recording with the place that defines it. A faulty row goes to `problems` instead."""
+    recordings = []
     rows = read_table(path, _REQUIRED, ALIASES, warnings)
     for row in rows:
         try:
             recordings.append((row.place, _recording(row)))
         except InputError as error:
             problems.append(str(error))
-    if problems:
-        raise InputError("\n".join(problems))
     if not rows:
         raise InputError(f"{path}: the sheet has a header but no recordings.")
     return recordings

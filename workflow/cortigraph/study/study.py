@@ -7,7 +7,7 @@ from pathlib import Path
 from cortigraph.errors import InputError, listing, suggestion
 from cortigraph.settings import Selection
 from cortigraph.study.bids import read_bids
-from cortigraph.study.recording import Recording, check_distinct, file_label
+from cortigraph.study.recording import Recording, file_label, name_clashes
 from cortigraph.study.sheet import read_sheet
 
 
@@ -20,12 +20,17 @@ class Study:
     warnings: list[str]
 
 
-def read_study(source: str | Path, selection: Selection | None = None) -> Study:
-    """Read a sheet or a BIDS folder."""
+def read_study(source: str | Path, selection: Selection | None = None, problems: list[str] | None = None) -> Study:
+    """Read a sheet or a BIDS folder. Given a list of `problems`, faulty rows go there and the rest is returned."""
     path = Path(source).absolute()
     warnings: list[str] = []
-    placed = read_bids(path, warnings) if path.is_dir() else read_sheet(path, warnings)
-    check_distinct(placed)
+    faults: list[str] = []
+    placed = read_bids(path, warnings) if path.is_dir() else read_sheet(path, warnings, faults)
+    faults += name_clashes(placed)
+    if faults and (problems is None or not placed):
+        raise InputError("\n".join(faults))
+    if problems is not None:
+        problems += faults
     return select([recording for _, recording in placed], selection or Selection(), str(path), warnings)
 
 

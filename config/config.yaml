@@ -1,0 +1,164 @@
+# Every setting, at its default. Your own file needs only what it changes:
+#   cortigraph run INPUT OUTPUT --configfile my.yaml
+
+# A sheet of recordings or a BIDS folder. null is the simulated demo study, which uses the coarse mesh.
+input: null
+output: results
+# What to compute.
+analyses: [connectome]
+# A table of your own decisions on channels, components and time spans, relative to this file.
+overrides: null
+# A folder for the template head and the lead fields, which studies can share. null keeps them in the output.
+cache: null
+
+# Analyse a part of the study. An empty list selects everything.
+select:
+  subjects: []
+  sessions: []
+  conditions: []
+  # Seconds from the start of each file. The sheet's own start and stop columns win.
+  start: null
+  stop: null
+
+# For what the files do not say, or say wrongly. The sheet's columns of the same names win.
+reading:
+  # The cap, such as 10-05, biosemi128 or GSN-HydroCel-257; or file for the recording's own positions.
+  montage: null
+  # The mains in Hz; 0 removes none. null takes the sidecar's, the file's, or a clear peak in the spectrum.
+  line_freq: null
+  # The unit of the stored numbers: V, mV, uV or nV.
+  unit: null
+  # The electrode that the others were recorded against, if the file lacks its channel.
+  reference: null
+  # Old label: new name.
+  rename: {}
+  # Channels to leave out.
+  drop: []
+
+cleaning:
+  # The band that is kept, in Hz.
+  highpass: 0.5
+  lowpass: 80
+  # Faster recordings are resampled to this rate. null keeps every rate.
+  max_sfreq: 250
+  # For RANSAC and ICA.
+  seed: 0
+  channels:
+    # Also: neighbour_correlation, kurtosis, spectrum, joint_probability, max_correlation.
+    # Flat channels are always bad.
+    criteria: [dropout, deviation, hf_noise, correlation, ransac, impedance, drift, pops]
+    # Keep blinks and strong alpha from condemning a channel. false gives PREP's criteria as published.
+    spare_shared: true
+    # The limits of the criteria with these names.
+    impedance_kohm: 100
+    neighbour_correlation: 0.75
+    max_correlation: 0.75
+    kurtosis_z: 7
+    spectrum_z: 4
+    joint_probability_z: 5
+  ica:
+    # picard, fastica or none.
+    method: picard
+    # Fewer are fitted where the rank or the length supports fewer.
+    max_components: 64
+    # artefact: remove a component whose ICLabel probability of one artefact class is over the threshold.
+    # keep_brain: keep only those that are brain, or other with brain second.
+    # sverko: remove those with brain at most 0.05, or an artefact class at least 0.9.
+    rule: artefact
+    threshold: 0.8
+  segments:
+    # Leave out seconds that still hold artefacts.
+    reject: true
+    # The largest amplitude.
+    max_microvolts: 500
+    # The largest amplitude at 1-5 Hz or 25-45 Hz, as a multiple of the recording's median.
+    max_ratio: 4
+
+# A recording beyond these limits is excluded from all that follows cleaning.
+quality:
+  max_bad_channel_share: 0.3
+  min_clean_seconds: 30
+
+head:
+  # bem: three layers of the fsaverage template.
+  model: bem
+  # fine (5,120 triangles per layer) or coarse (1,280).
+  mesh: fine
+
+source:
+  # eloreta, lcmv, sloreta or mne.
+  method: eloreta
+  regularisation: 0.05
+  # How a parcel's dipoles become one signal: component, mean_flip, or magnitude (which destroys phase).
+  reduction: component
+  # The band, in Hz, whose covariance chooses the components. null uses all frequencies.
+  component_band: [4, 30]
+
+# Name: [low, high] in Hz. Your list replaces this one.
+bands:
+  delta: [1, 4]
+  theta: [4, 8]
+  alpha: [8, 13]
+  beta: [13, 30]
+  gamma: [30, 45]
+
+connectivity:
+  spaces: [source, sensor]
+  # Over time: plv, pli, wpli, ciplv, abscpcc, imcpcc, aec. Over segments: coh, mscoh, imcoh, lagcoh, dwpli, mim.
+  measures: [plv, imcoh, wpli]
+  # The length of the segments for power and for the measures over segments.
+  segment_seconds: 2
+  # Use exactly this many clean seconds of every recording, since shorter data look more connected.
+  seconds: null
+  # Write each pair's circular statistics and class.
+  pairs: true
+
+graph:
+  # density, absolute, relative or mst.
+  threshold: density
+  # For density: the share of the edges to keep. A list makes a sweep, and figures show its first value.
+  density: 0.6
+  # For absolute: the lowest weight to keep.
+  value: 0.3
+  # For relative: the lowest weight, as a share of the lowest maximum among the subject's recordings.
+  share: 0.75
+  # Whether the metrics use the kept edges' weights.
+  weighted: false
+  # Besides degree and strength. Also: local_efficiency, betweenness, modularity, participation, small_worldness.
+  metrics: [clustering, global_efficiency, path_length]
+  # For modules and random graphs.
+  seed: 0
+
+# Each contrast is its first level less its second. For example:
+#   contrasts:
+#     eyes: {levels: [eyesclosed, eyesopen]}
+#     illness:
+#       compare: group                  # a column of the sheet; condition if left out
+#       levels: [patient, control]
+#       design: between                 # if left out: paired for condition, session and run, else between
+#       covariates: [age, sex]
+#       where: {condition: eyesclosed}  # only these recordings
+contrasts: {}
+
+statistics:
+  permutations: 5000
+  # The level at which figures and the report mark a result.
+  alpha: 0.05
+  # The t that an edge needs to join a cluster of the network-based statistic.
+  nbs_threshold: 3
+  seed: 0
+
+figures:
+  # The journal's column or page width.
+  width_mm: 180
+  font: DejaVu Sans
+  # In points.
+  font_size: 7
+  # Any of svg, png and pdf.
+  formats: [svg, png]
+  # For PNG, and for the images inside vector figures.
+  dpi: 200
+  # The band of the figures that show only one. null is alpha, or else the first.
+  band: null
+  # The recording of the figures that show only one, such as sub-01_task-rest. null is the first with a bad channel.
+  example: null

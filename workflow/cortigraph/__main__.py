@@ -1,0 +1,5 @@
+import sys
+
+from cortigraph.cli import main
+
+sys.exit(main())

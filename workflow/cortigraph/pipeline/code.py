@@ -1,0 +1,85 @@
+"""Which code a script runs: the library's modules that it imports, and the versions of what those use."""
+
+import hashlib
+import re
+from functools import cache
+from importlib import metadata
+from pathlib import Path
+
+from cortigraph.home import PACKAGE, ROOT
+
+_IMPORT = re.compile(r"^\s*(?:from ([\w.]+) import (\([^)]*\)|.*)|import ([\w.]+))", re.MULTILINE)
+# These hold the version number, the settings' types and the running of jobs, which shape no result.
+_INERT = ("cortigraph", "cortigraph.settings", "cortigraph.pipeline.job")
+# Each imported package that can change a result, and the distributions that it stands for.
+_DISTRIBUTIONS = {
+    "numpy": ("numpy",),
+    "scipy": ("scipy",),
+    "mne": ("mne", "scipy"),
+    "onnxruntime": ("onnxruntime", "mne-icalabel"),
+    "sklearn": ("scikit-learn",),
+    "nibabel": ("nibabel", "nilearn"),
+    "nilearn": ("nilearn",),
+    "networkx": ("networkx",),
+    "matplotlib": ("matplotlib",),
+    "antio": ("antio",),
+    "defusedxml": ("mffpy",),
+    "pymatreader": ("pymatreader",),
+}
+# Files that a module reads besides its code.
+_RESOURCES = {"cortigraph.atlas": (ROOT, "resources/*.tsv"), "cortigraph.report.html": (PACKAGE, "report/templates/*")}
+
+
+@cache
+def code_of(script: str) -> tuple[dict[str, str], list[str]]:
+    """A checksum for each file that the script depends on, and the distributions that it uses."""
+    files = {f"scripts/{script}": ROOT / "workflow/scripts" / script}
+    waiting, seen = list(files.values()), set(_INERT)
+    distributions: set[str] = set()
+    while waiting:
+        for module in _imports(waiting.pop()) - seen:
+            seen.add(module)
+            distributions.update(_DISTRIBUTIONS.get(module.partition(".")[0], ()))
+            if path := _file_of(module):
+                files[path.relative_to(PACKAGE).as_posix()] = path
+                waiting.append(path)
+            if module in _RESOURCES:
+                base, pattern = _RESOURCES[module]
+                files |= {path.relative_to(base).as_posix(): path for path in base.glob(pattern)}
+    checksums = {name: hashlib.sha256(_text(path).encode()).hexdigest()[:12] for name, path in sorted(files.items())}
+    return checksums, sorted(distributions)
+
+
+@cache
+def installed_version(distribution: str) -> str | None:
+    try:
+        return metadata.version(distribution)
+    except metadata.PackageNotFoundError:
+        return None
+
+
+@cache
+def pinned_versions(environment: Path) -> dict[str, str]:
+    return dict(re.findall(r"- ([\w.-]+)==(\S+)", environment.read_text(encoding="utf-8")))
+
+
+@cache
+def _text(path: Path) -> str:
+    """With Unix line ends, so that a checkout on Windows is the same code."""
+    return path.read_text(encoding="utf-8")
+
+
+def _imports(path: Path) -> set[str]:
+    modules = set()
+    for package, members, module in _IMPORT.findall(_text(path)):
+        modules |= {module or package, *(f"{package}.{member}" for member in re.findall(r"\w+", members))}
+    return modules
+
+
+@cache
+def _file_of(module: str) -> Path | None:
+    package, *parts = module.split(".")
+    if package != "cortigraph" or not parts or not parts[-1].islower():
+        return None
+    base = PACKAGE.joinpath(*parts)
+    return next((path for path in (base.with_suffix(".py"), base / "__init__.py") if path.is_file()), None)

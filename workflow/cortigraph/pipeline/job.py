@@ -1,0 +1,126 @@
+"""The frame around every script: logging, the verdict on bad input, and files that appear whole or not at all.
+
+A job writes to a private folder. Its files are then moved into place, and its record is written last.
+"""
+
+import errno
+import json
+import os
+import shutil
+import sys
+import traceback
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from filelock import FileLock
+
+from cortigraph.cache import publish
+from cortigraph.errors import InputError, Unusable
+from cortigraph.pipeline.recipe import make_recipe, verdict
+from cortigraph.results.names import STATE, RecordingFiles
+from cortigraph.results.records import Record, finished, write_json
+from cortigraph.settings import Config, from_plain
+
+
+@dataclass
+class Job:
+    """A script reads below `root`, writes below `target`, and notes what it found in `record`."""
+
+    params: dict[str, Any]
+    name: str
+    threads: int
+    target: Path
+    record: Record
+    root: Path = Path()
+
+    @property
+    def config(self) -> Config:
+        """Only the sections that the rule passes are the user's."""
+        return from_plain(Config, self.params["settings"])
+
+    @property
+    def cache(self) -> Path:
+        return Path(self.params["cache"])
+
+    @property
+    def old(self) -> RecordingFiles:
+        return RecordingFiles(self.root, self.name)
+
+    @property
+    def new(self) -> RecordingFiles:
+        return RecordingFiles(self.target, self.name)
+
+
+def run(snakemake: Any, work: Callable[[Job], None], judges: bool = False) -> None:
+    """With `judges`, the step belongs to a recording's chain: it takes over the status of the step before,
+    and bad input ends the recording and not the run."""
+    console = os.fdopen(os.dup(2), "w")
+    with Path(snakemake.log[0]).open("w") as log:
+        os.dup2(log.fileno(), 1)
+        os.dup2(log.fileno(), 2)
+    try:
+        _run(snakemake, work, judges)
+    except Exception as error:
+        print(_complaint(error, snakemake), file=console, flush=True)
+        traceback.print_exc()
+        sys.exit(1)
+
+
+def _run(snakemake: Any, work: Callable[[Job], None], judges: bool) -> None:
+    path, params = Path(snakemake.output.record), dict(snakemake.params.items())
+    upstream = [str(file) for file in snakemake.input if file not in params.get("files", ())]
+    home = STATE / "jobs" / path.stem
+    home.mkdir(parents=True, exist_ok=True)
+    # A job of a run that was killed may still be at work.
+    with FileLock(home / "lock"):
+        script = Path(sys.modules["__main__"].__file__ or "").name
+        record = Record(snakemake.rule, recipe=make_recipe(script, params, upstream))
+        job = Job(params, Path(snakemake.wildcards.get("stem", "")).name, snakemake.threads, home / "new", record)
+        _set_aside(home)
+        if judges and upstream:
+            record.status, record.reason = verdict(finished(Path(upstream[0])), params.get("quality"))
+        try:
+            if record.status == "ok":
+                work(job)
+                _move_in(home, record)
+        except InputError as error:
+            if not judges:
+                raise
+            record.status, record.reason = "excluded" if isinstance(error, Unusable) else "failed", str(error)
+        finally:
+            shutil.rmtree(job.target, ignore_errors=True)
+        print(record.reason or record.summary, *record.warnings, sep="\n", flush=True)
+        record.write(path)
+
+
+def _set_aside(home: Path) -> None:
+    """The last results leave the output tree, but are kept until new ones replace them."""
+    shutil.rmtree(home / "new", ignore_errors=True)
+    manifest = home / "files.json"
+    for file in map(Path, json.loads(manifest.read_bytes()) if manifest.exists() else ()):
+        if file.is_file():
+            publish(file, home / "previous" / file.name)
+
+
+def _move_in(home: Path, record: Record) -> None:
+    files = sorted(path for path in (home / "new").rglob("*") if path.is_file())
+    record.files = {path.relative_to(home / "new").as_posix(): path.stat().st_size for path in files}
+    write_json(home / "files.json", list(record.files))
+    for path, final in zip(files, record.files, strict=True):
+        publish(path, Path(final))
+    shutil.rmtree(home / "previous", ignore_errors=True)
+
+
+def _complaint(error: Exception, snakemake: Any) -> str:
+    step = " ".join(filter(None, (snakemake.rule, Path(snakemake.wildcards.get("stem", "")).name)))
+    if isinstance(error, InputError):
+        return f"error: {step}: {error}"
+    # netCDF reports a full disk as an error of its own.
+    if getattr(error, "errno", None) in (errno.ENOSPC, errno.EDQUOT) or shutil.disk_usage(".").free < 2**24:
+        return f"error: {step}: the disk of {Path.cwd()} is full. Make room, then run the same command again."
+    if isinstance(error, MemoryError | OSError):
+        return f"error: {step}: {str(error) or 'out of memory'}. Mend that, then run the same command again."
+    log = Path(snakemake.log[0]).absolute()
+    return f"error: {step} met a fault in cortigraph, not in the data ({error!r}). The traceback is in {log}."

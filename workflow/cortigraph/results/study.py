@@ -1,0 +1,76 @@
+"""A finished output folder, for the steps and commands that read a whole study."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+from cortigraph.results import names
+from cortigraph.results.names import RecordingFiles
+from cortigraph.results.records import Record, finished
+from cortigraph.settings import Config, from_plain
+from cortigraph.study.recording import Recording
+
+
+@dataclass
+class Entry:
+    """One recording and how far it came. `facts` are those of its cleaning, if that finished."""
+
+    recording: Recording
+    files: RecordingFiles
+    status: str
+    reason: str
+    facts: dict[str, Any]
+    warnings: list[str]
+
+    @property
+    def name(self) -> str:
+        return self.files.name
+
+
+def read_entry(root: Path, recording: Recording) -> Entry:
+    files = RecordingFiles(root, recording.name)
+    cleaning, last = finished(files.record("clean")), finished(files.record("graph"))
+    return Entry(recording, files, last.status, last.reason, cleaning.facts, cleaning.warnings)
+
+
+def recordings_of(rows: Iterable[dict[str, Any]]) -> list[Recording]:
+    return [from_plain(Recording, {"path": "", **row}) for row in rows]
+
+
+class Results:
+    """The settings and recordings are those that the stored tables were made from."""
+
+    def __init__(self, root: Path, record: Record | None = None) -> None:
+        self.root = root
+        self.record = record or finished(root / names.record("tables"))
+        self.config = from_plain(Config, self.record.recipe["settings"])
+
+    @cached_property
+    def entries(self) -> list[Entry]:
+        return [read_entry(self.root, recording) for recording in recordings_of(self.record.recipe["recordings"])]
+
+    @cached_property
+    def usable(self) -> list[Entry]:
+        return [entry for entry in self.entries if entry.status == "ok"]
+
+    @cached_property
+    def conditions(self) -> list[str]:
+        return sorted({entry.recording.condition for entry in self.usable})
+
+    @property
+    def group_spaces(self) -> list[str]:
+        """The spaces that have a group mean."""
+        return [space for space in self.config.connectivity.spaces if names.group_mean(space) in self.record.files]
+
+    def weights(self, condition: str) -> list[tuple[Entry, float]]:
+        return subject_weights([entry for entry in self.usable if entry.recording.condition == condition])
+
+
+def subject_weights(entries: Sequence[Entry]) -> list[tuple[Entry, float]]:
+    """Weights for a mean in which each subject counts once."""
+    by_subject: dict[str, list[Entry]] = {}
+    for entry in entries:
+        by_subject.setdefault(entry.recording.subject, []).append(entry)
+    return [(entry, 1 / len(own) / len(by_subject)) for own in by_subject.values() for entry in own]

@@ -1,0 +1,24 @@
+rule clean:
+    """Read one recording, and remove mains, bad channels, artefact components and bad seconds."""
+    input:
+        simulated=rules.simulate.output.record if plan.is_demo else [],
+        raw=ancient(plan.raw_inputs),
+    output:
+        record=names.record("clean", "{stem}"),
+    log:
+        names.log("clean", "{stem}"),
+    params:
+        settings=plan.settings("reading", "cleaning"),
+        recording=plan.row,
+        overrides=plan.overrides,
+        files=plan.files,
+    group:
+        "recording"
+    threads: 1
+    resources:
+        mem_mb=plan.megabytes("clean"),
+        runtime=plan.minutes("clean"),
+    conda:
+        "../../envs/cleaning.yaml"
+    script:
+        "../scripts/clean.py"

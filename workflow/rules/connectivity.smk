@@ -1,0 +1,46 @@
+rule connectivity:
+    """Power and coupling in every band and space."""
+    input:
+        signals=rules.sources.output.record if plan.has_sources else rules.clean.output.record,
+    output:
+        record=names.record("connectivity", "{stem}"),
+    log:
+        names.log("connectivity", "{stem}"),
+    params:
+        settings=plan.settings("bands", "connectivity"),
+        band_order=plan.band_order,
+        quality=plan.quality,
+    group:
+        "recording"
+    threads: 1
+    resources:
+        mem_mb=plan.megabytes("connectivity"),
+        runtime=plan.minutes("connectivity"),
+    conda:
+        "../../envs/analysis.yaml"
+    script:
+        "../scripts/connectivity.py"
+
+
+rule graph:
+    """Threshold each matrix, and measure its graph."""
+    input:
+        matrices=rules.connectivity.output.record,
+        peers=plan.peer_records,
+    output:
+        record=names.record("graph", "{stem}"),
+    log:
+        names.log("graph", "{stem}"),
+    params:
+        settings=plan.settings("graph", "connectivity.spaces"),
+        peers=plan.peers,
+    group:
+        "recording"
+    threads: 1
+    resources:
+        mem_mb=plan.megabytes("graph"),
+        runtime=plan.minutes("graph"),
+    conda:
+        "../../envs/analysis.yaml"
+    script:
+        "../scripts/graph.py"

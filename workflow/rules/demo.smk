@@ -1,0 +1,18 @@
+rule simulate:
+    """Simulate the demo study."""
+    input:
+        head=rules.head.output.record,
+    output:
+        record=names.record("simulate"),
+    log:
+        names.log("simulate"),
+    params:
+        cache=plan.cache,
+    threads: 1
+    resources:
+        mem_mb=plan.for_study(1500),
+        runtime=plan.for_study(15),
+    conda:
+        "../../envs/analysis.yaml"
+    script:
+        "../scripts/simulate.py"

@@ -1,0 +1,41 @@
+rule tables:
+    """Gather the recordings' results into tidy tables and group means."""
+    input:
+        graphs=plan.every("graph"),
+    output:
+        tables=[report(table, category="Tables") for table in names.TABLES],
+        record=names.record("tables"),
+    log:
+        names.log("tables"),
+    params:
+        settings=plan.settings("bands", "connectivity", "graph", "source"),
+        recordings=plan.labels,
+    threads: 1
+    resources:
+        mem_mb=plan.for_study(1500, 0.1),
+        runtime=plan.for_study(10, 0.02),
+    conda:
+        "../../envs/analysis.yaml"
+    script:
+        "../scripts/tables.py"
+
+
+rule statistics:
+    """Test the contrasts."""
+    input:
+        tables=rules.tables.output.record,
+    output:
+        contrasts=report(names.CONTRASTS, category="Tables"),
+        record=names.record("statistics"),
+    log:
+        names.log("statistics"),
+    params:
+        settings=plan.settings("contrasts", "statistics"),
+    threads: 1
+    resources:
+        mem_mb=plan.for_study(2000, 1),
+        runtime=plan.for_study(30, 0.2),
+    conda:
+        "../../envs/analysis.yaml"
+    script:
+        "../scripts/contrasts.py"

@@ -1,0 +1,23 @@
+rule sources:
+    """Reconstruct one signal per parcel."""
+    input:
+        cleaned=rules.clean.output.record,
+        head=rules.head.output.record,
+    output:
+        record=names.record("sources", "{stem}"),
+    log:
+        names.log("sources", "{stem}"),
+    params:
+        settings=plan.settings("head", "source"),
+        quality=plan.quality,
+        cache=plan.cache,
+    group:
+        "recording"
+    threads: 1
+    resources:
+        mem_mb=plan.megabytes("sources"),
+        runtime=plan.minutes("sources"),
+    conda:
+        "../../envs/analysis.yaml"
+    script:
+        "../scripts/sources.py"

@@ -1,0 +1,23 @@
+from collections.abc import Callable
+
+from bootstrap import snakemake
+
+from cortigraph.pipeline.job import Job, run
+from cortigraph.results.tables import write_table
+from cortigraph.validation.null_rates import null_rates
+from cortigraph.validation.phases import kuramoto, pair_classes
+from cortigraph.validation.planted_edge import planted_edge
+
+
+def experiment(job: Job) -> None:
+    experiments: dict[str, Callable[[], list[dict[str, object]]]] = {
+        "planted_edge": lambda: planted_edge(job.cache),
+        "kuramoto": kuramoto,
+        "pair_classes": pair_classes,
+        "null_rates": null_rates,
+    }
+    write_table(job.target / snakemake.output.table, experiments[job.params["experiment"]]())
+    job.record.summary = f"{snakemake.output.table} written"
+
+
+run(snakemake, experiment)
