@@ -38,7 +38,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
             from cortigraph.report.comparison import write_comparison
 
             config = _config(options, {})
-            print(f"Comparison: {write_comparison(options.first, options.second, options.into, config.figures)}")
+            print(
+                f"Comparison: {write_comparison(options.first, options.second, options.into, config.figures)}"
+            )
             return 0
         if options.command == "check":
             from cortigraph.pipeline.check import check
@@ -60,8 +62,12 @@ def _parser() -> argparse.ArgumentParser:
     def command(name: str, summary: str, epilog: str | None = _PASSED_ON) -> argparse.ArgumentParser:
         own = commands.add_parser(name, help=summary, description=summary, epilog=epilog, allow_abbrev=False)
         many: dict[str, Any] = {"nargs": "+", "action": "extend", "default": []}
-        own.add_argument("--configfile", "--configfiles", metavar="FILE", help="settings, or a preset's name", **many)
-        own.add_argument("--config", "-C", metavar="KEY=VALUE", help="single settings, as graph.density=0.3", **many)
+        own.add_argument(
+            "--configfile", "--configfiles", metavar="FILE", help="settings, or a preset's name", **many
+        )
+        own.add_argument(
+            "--config", "-C", metavar="KEY=VALUE", help="single settings, as graph.density=0.3", **many
+        )
         if name != "compare":
             own.add_argument("--subjects", metavar="SUBJECT", help="only these subjects", **many)
         return own
@@ -69,15 +75,23 @@ def _parser() -> argparse.ArgumentParser:
     run = command("run", "analyse a study")
     run.add_argument("input", metavar="INPUT", help="a sheet of recordings, or a BIDS folder")
     run.add_argument("output", metavar="OUTPUT", help="the folder for the results")
-    command("demo", "analyse a small simulated study").add_argument("output", metavar="OUTPUT", nargs="?", default="results")
+    command("demo", "analyse a small simulated study").add_argument(
+        "output", metavar="OUTPUT", nargs="?", default="results"
+    )
     physionet = command("physionet", "download and analyse PhysioNet's eyes-open and eyes-closed baselines")
     physionet.add_argument("output", metavar="OUTPUT", nargs="?", default="results-physionet")
-    physionet.add_argument("--data", metavar="FOLDER", help="where MNE keeps its downloads (default: ~/mne_data)")
-    command("check", "show how each recording would be read, and every problem", None).add_argument("input", metavar="INPUT")
+    physionet.add_argument(
+        "--data", metavar="FOLDER", help="where MNE keeps its downloads (default: ~/mne_data)"
+    )
+    command("check", "show how each recording would be read, and every problem", None).add_argument(
+        "input", metavar="INPUT"
+    )
     compare = command("compare", "compare two runs on the same recordings", None)
     compare.add_argument("first", metavar="OUT_A", type=Path)
     compare.add_argument("second", metavar="OUT_B", type=Path)
-    compare.add_argument("into", metavar="FOLDER", type=Path, nargs="?", default=Path("comparison"), help="default: comparison")
+    compare.add_argument(
+        "into", metavar="FOLDER", type=Path, nargs="?", default=Path("comparison"), help="default: comparison"
+    )
     return parser
 
 
@@ -92,7 +106,11 @@ def _split(arguments: list[str]) -> tuple[list[str], list[str], list[str]]:
             (own if option in (*lists, "--data", "-h", "--help") else rest).append(word)
         elif option is None and len(positional) <= places:
             positional.append(word)
-        elif word in _TARGETS and (option not in lists or own[-1] != option) and (option in (None, *lists) or not _takes_rules(option)):
+        elif (
+            word in _TARGETS
+            and (option not in lists or own[-1] != option)
+            and (option in (None, *lists) or not _takes_rules(option))
+        ):
             targets.append(word)
         elif option in (*lists, "--data"):
             own.append(word)
@@ -102,7 +120,18 @@ def _split(arguments: list[str]) -> tuple[list[str], list[str], list[str]]:
 
 
 def _takes_rules(option: str | None) -> bool:
-    return option in ("-R", "--forcerun", "-U", "--until", "-O", "--omit-from", "-P", "--prioritize", "--quiet", "-q")
+    return option in (
+        "-R",
+        "--forcerun",
+        "-U",
+        "--until",
+        "-O",
+        "--omit-from",
+        "-P",
+        "--prioritize",
+        "--quiet",
+        "-q",
+    )
 
 
 def _config(options: argparse.Namespace, values: dict[str, Any]) -> Config:
@@ -112,9 +141,13 @@ def _config(options: argparse.Namespace, values: dict[str, Any]) -> Config:
         if not equals:
             raise InputError(f"--config takes KEY=VALUE, not '{pair}'.")
         try:
-            given[key] = None if text == "null" else yaml.load(text, yaml.BaseLoader) if text[:1] in "[{" else text
+            given[key] = (
+                None if text == "null" else yaml.load(text, yaml.BaseLoader) if text[:1] in "[{" else text
+            )
         except yaml.YAMLError as error:
-            raise InputError(f"--config {pair}: not a list such as [a, b] or a mapping such as {{a: b}}.") from error
+            raise InputError(
+                f"--config {pair}: not a list such as [a, b] or a mapping such as {{a: b}}."
+            ) from error
     if getattr(options, "subjects", None) and options.command != "physionet":
         given["select.subjects"] = options.subjects
     files = ["physionet"] * (options.command == "physionet") + options.configfile
@@ -122,7 +155,9 @@ def _config(options: argparse.Namespace, values: dict[str, Any]) -> Config:
     # A preset goes by its name, or by its path in a checkout, wherever the package is installed.
     known = presets | {f"config/presets/{path.name}": path for path in presets.values()}
     warnings: list[str] = []
-    config = load_config([file if Path(file).is_file() else known.get(file, file) for file in files], given | values, warnings)
+    config = load_config(
+        [file if Path(file).is_file() else known.get(file, file) for file in files], given | values, warnings
+    )
     for warning in warnings:
         print(f"warning: {warning}", file=sys.stderr)
     return config
@@ -143,11 +178,20 @@ def _run(config: Config, targets: list[str], rest: list[str]) -> int:
     resolved = output / STATE / "configs" / f"{hashlib.sha256(text.encode()).hexdigest()[:16]}.yaml"
     if not resolved.exists():
         write_whole(resolved, text)
-    rest = [part for word in rest for part in (word.split("=", 1) if word.startswith("--profile=") else [word])]
-    if "--profile" in rest[:-1] and rest[at := rest.index("--profile") + 1] == "slurm" and not Path("slurm").is_dir():
+    rest = [
+        part for word in rest for part in (word.split("=", 1) if word.startswith("--profile=") else [word])
+    ]
+    if (
+        "--profile" in rest[:-1]
+        and rest[at := rest.index("--profile") + 1] == "slurm"
+        and not Path("slurm").is_dir()
+    ):
         rest[at] = str(ROOT / "workflow/profiles/slurm")
-    flags = {word.partition("=")[0] if word.startswith("--") else word[:2] for word in rest if word.startswith("-")}
-    defaults = ["--keep-going"]
+    flags = {
+        word.partition("=")[0] if word.startswith("--") else word[:2] for word in rest if word.startswith("-")
+    }
+    # The default scheduler starts a solver for every job, which costs more than it gains here.
+    defaults = ["--keep-going", "--scheduler", "greedy"]
     if not flags & {"--cores", "-c", "--jobs", "-j", "--profile"}:
         defaults += ["--cores", "all"]
     if not flags & {"-n", "--dry-run", "--dryrun", "--verbose", "--quiet", "-q"}:

@@ -124,7 +124,11 @@ def _bad_channels(
     by_name = {channel.name: channel for channel in reading.channels if channel.unused is None}
     channels = [by_name[name] for name in names]
     # The online reference is flat by definition, and belongs in the average.
-    known = {index: [str(one.bad)] for index, one in enumerate(channels) if one.bad and one.name != reading.reference}
+    known = {
+        index: [str(one.bad)]
+        for index, one in enumerate(channels)
+        if one.bad and one.name != reading.reference
+    }
     spellings = {parse_label(one.label).name.casefold(): index for index, one in enumerate(channels)}
     spellings |= {name.casefold(): index for index, name in enumerate(names)}
     pardoned = set()
@@ -176,7 +180,9 @@ def _reject(
     short = prepared.unmarked & ~rejected
     for start, stop in stretches:
         short[start:stop] = False
-    events = as_events(rejected, prepared.sfreq, "BAD_artefact") + as_events(short, prepared.sfreq, "BAD_short")
+    events = as_events(rejected, prepared.sfreq, "BAD_artefact") + as_events(
+        short, prepared.sfreq, "BAD_short"
+    )
     return stretches, events
 
 

@@ -11,7 +11,15 @@ from cortigraph.cleaning import prep
 from cortigraph.reading.splines import spline_kernel, spline_weights
 from cortigraph.settings import ChannelSettings
 from cortigraph.spectra import power_spectrum
-from cortigraph.stretches import Stretch, covariance, joined, total_length, window_batches, window_starts, without
+from cortigraph.stretches import (
+    Stretch,
+    covariance,
+    joined,
+    total_length,
+    window_batches,
+    window_starts,
+    without,
+)
 
 _NEIGHBOURS = 6
 # A blink and the ringing that the high-pass adds to it.
@@ -52,7 +60,9 @@ class Evidence:
         forehead = np.median(self.smooth[np.argsort(-self.points[:, 1], kind="stable")[:3]], axis=0)
         forehead -= self.smooth.mean(axis=0)
         usual = np.median(np.abs(joined(forehead, self.stretches)))
-        blinks = maximum_filter1d(np.abs(forehead), round(_BLINK_SECONDS * self.sfreq)) > max(6 * usual, 40e-6)
+        blinks = maximum_filter1d(np.abs(forehead), round(_BLINK_SECONDS * self.sfreq)) > max(
+            6 * usual, 40e-6
+        )
         rest = without(self.stretches, blinks)
         return rest if 3 * total_length(rest) > total_length(self.stretches) else self.stretches
 
@@ -105,7 +115,9 @@ def deviation(evidence: Evidence) -> np.ndarray:
 
 def hf_noise(evidence: Evidence) -> np.ndarray:
     if evidence.sfreq <= 100:
-        evidence.notes.append("The rate is 100 Hz or less, so channels were not tested for noise above 50 Hz.")
+        evidence.notes.append(
+            "The rate is 100 Hz or less, so channels were not tested for noise above 50 Hz."
+        )
         return np.zeros(len(evidence.data), bool)
     # Blinks lie below 8 Hz. They would shift every channel's ratio, and with that who stands out.
     floor = 8 if evidence.settings.spare_shared else None
@@ -167,8 +179,12 @@ def ransac(evidence: Evidence) -> np.ndarray:
     for stretches in dict.fromkeys((tuple(evidence.stretches), tuple(evidence.unblinking))):
         if len(suspects) and total_length(stretches) >= prep.RANSAC_SECONDS * evidence.sfreq:
             signals = joined(evidence.smooth, stretches)
-            correlations = prep.ransac_correlations(signals, evidence.sfreq, evidence.points, subsets, suspects)
-            suspects = suspects[(correlations < prep.RANSAC_CORRELATION).mean(axis=0) > prep.RANSAC_WINDOW_SHARE]
+            correlations = prep.ransac_correlations(
+                signals, evidence.sfreq, evidence.points, subsets, suspects
+            )
+            suspects = suspects[
+                (correlations < prep.RANSAC_CORRELATION).mean(axis=0) > prep.RANSAC_WINDOW_SHARE
+            ]
     return np.isin(np.arange(count), suspects)
 
 

@@ -49,7 +49,11 @@ def below_50_hz(data: np.ndarray, sfreq: float, stretches: Sequence[Stretch]) ->
 
 
 def noisiness(
-    data: np.ndarray, smooth: np.ndarray, sfreq: float, stretches: Sequence[Stretch], floor: float | None = None
+    data: np.ndarray,
+    smooth: np.ndarray,
+    sfreq: float,
+    stretches: Sequence[Stretch],
+    floor: float | None = None,
 ) -> np.ndarray:
     """Each channel's amplitude above 50 Hz over that between `floor` and 50 Hz."""
     ratios = []

@@ -43,7 +43,11 @@ def connectome(
     stretches = _fixed_length(stretches, sfreq, settings.seconds)
     highest = max(high for _, high in bands.values())
     plain = Signals(data, sfreq, stretches, settings.segment_seconds, highest)
-    several = plain if components is None else Signals(components, sfreq, stretches, settings.segment_seconds, highest)
+    several = (
+        plain
+        if components is None
+        else Signals(components, sfreq, stretches, settings.segment_seconds, highest)
+    )
     shape = (len(settings.measures), len(bands))
     result = Connectome(np.zeros((*shape, len(data), len(data))), total_length(stretches) / sfreq)
     for column, band in enumerate(bands.values()):
@@ -63,7 +67,9 @@ def connectome(
             result.pairs.append(pair_statistics(over_time, rate))
             result.examples.append(
                 {
-                    name: (pair, phase_histogram(*analytic[list(pair)])) if pair else ((-1, -1), np.zeros(HISTOGRAM_BINS))
+                    name: (pair, phase_histogram(*analytic[list(pair)]))
+                    if pair
+                    else ((-1, -1), np.zeros(HISTOGRAM_BINS))
                     for name, pair in example_pairs(result.pairs[-1]).items()
                 }
             )

@@ -20,7 +20,10 @@ def summarise(
         graphs = thresholded(matrices[place], settings, references[place])
         for row, graph in enumerate(graphs.values()):
             found = graph_metrics(graph, settings.metrics, weighted=settings.weighted, seed=settings.seed)
-            found["density"], found["mean_connectivity"] = (graph[edges] > 0).mean(), matrices[place][edges].mean()
+            found["density"], found["mean_connectivity"] = (
+                (graph[edges] > 0).mean(),
+                matrices[place][edges].mean(),
+            )
             for name, value in found.items():
                 shape = (len(graphs), *matrices.shape[:2], *value.shape)
                 results.setdefault(name, np.zeros(shape, value.dtype))[(row, *place)] = value

@@ -39,7 +39,9 @@ def template_lead_field(info: mne.Info, cache: str | Path, settings: HeadSetting
     points, normals, parcels = template_dipoles()
     # As a FIF file stores them, so that a recording in memory and on disk has the same lead field.
     electrodes = np.array([channel["loc"][:3] for channel in info["chs"]], np.float32)
-    key = digest(template_key(mesh), info.ch_names, electrodes.tobytes(), points.tobytes(), Path(__file__).read_bytes())
+    key = digest(
+        template_key(mesh), info.ch_names, electrodes.tobytes(), points.tobytes(), Path(__file__).read_bytes()
+    )
 
     def make(path: Path) -> None:
         model = mne.read_bem_solution(template_bem(mesh, Path(cache)), verbose="error")
@@ -51,7 +53,11 @@ def template_lead_field(info: mne.Info, cache: str | Path, settings: HeadSetting
 
 
 def bem_forward(
-    names: list[str], electrodes: np.ndarray, points: np.ndarray, normals: np.ndarray, bem: mne.bem.ConductorModel
+    names: list[str],
+    electrodes: np.ndarray,
+    points: np.ndarray,
+    normals: np.ndarray,
+    bem: mne.bem.ConductorModel,
 ) -> mne.Forward:
     """`electrodes` are in fsaverage's head frame, `points` and `normals` in its MRI frame."""
     info = mne.create_info(names, 100, "eeg")

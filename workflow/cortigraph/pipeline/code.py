@@ -27,7 +27,10 @@ _DISTRIBUTIONS = {
     "pymatreader": ("pymatreader",),
 }
 # Files that a module reads besides its code.
-_RESOURCES = {"cortigraph.atlas": (ROOT, "resources/*.tsv"), "cortigraph.report.html": (PACKAGE, "report/templates/*")}
+_RESOURCES = {
+    "cortigraph.atlas": (ROOT, "resources/*.tsv"),
+    "cortigraph.report.html": (PACKAGE, "report/templates/*"),
+}
 
 
 @cache
@@ -46,7 +49,9 @@ def code_of(script: str) -> tuple[dict[str, str], list[str]]:
             if module in _RESOURCES:
                 base, pattern = _RESOURCES[module]
                 files |= {path.relative_to(base).as_posix(): path for path in base.glob(pattern)}
-    checksums = {name: hashlib.sha256(_text(path).encode()).hexdigest()[:12] for name, path in sorted(files.items())}
+    checksums = {
+        name: hashlib.sha256(_text(path).encode()).hexdigest()[:12] for name, path in sorted(files.items())
+    }
     return checksums, sorted(distributions)
 
 

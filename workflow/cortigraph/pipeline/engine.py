@@ -14,7 +14,8 @@ from typing import Any, NoReturn
 
 from filelock import FileLock, Timeout
 from snakemake.jobs import Reason
-from snakemake.settings.enums import RerunTrigger
+from snakemake.logging import logger
+from snakemake.settings.enums import Quietness, RerunTrigger
 from snakemake_interface_executor_plugins.settings import DeploymentMethod
 
 from cortigraph.errors import InputError, listing
@@ -29,6 +30,19 @@ from cortigraph.results.records import read_record
 from cortigraph.study.config import load_config
 
 _DRAWING = {"figures", "group_figures", "example_figures", "contrast_figures"}
+# What Snakemake prints even when it is told to be quiet about progress.
+_CHATTER = (
+    "Select jobs",
+    "Execute ",
+    "Assuming unrestricted",
+    "Building DAG",
+    "Using shell",
+    "Provided ",
+    "Rules claiming",
+    "Group jobs",
+    "Conda environments",
+    "Complete log",
+)
 
 
 def plan_run(workflow: Any) -> Plan:
@@ -43,6 +57,8 @@ def plan_run(workflow: Any) -> Plan:
     except InputError as error:
         _stop(str(error))
     plan.warnings += warnings
+    if Quietness.PROGRESS in (workflow.output_settings.quiet or ()):
+        logger.addFilter(lambda record: not str(record.msg).startswith(_CHATTER))
     if workflow.is_main_process:
         workflow.execute = partial(_Run(workflow, plan).execute, workflow.execute)
     return plan
@@ -94,7 +110,9 @@ class _Run:
         try:
             lock = FileLock(STATE / "run.lock").acquire(timeout=0)
         except Timeout:
-            raise InputError(f"{Path.cwd()}: another run is using this output folder. Wait for it to end.") from None
+            raise InputError(
+                f"{Path.cwd()}: another run is using this output folder. Wait for it to end."
+            ) from None
         with lock:
             describe(Path())
             yield
@@ -118,7 +136,9 @@ class _Run:
             if set(self.workflow.dag_settings.targets) == {"figures"} and self._has_results():
                 dag.rules_allowed_for_needrun = self.steps = _DRAWING
                 if any(job.rule.name not in _DRAWING for job in outdated):
-                    _say("warning: The figures show the stored results, which are from other settings or data.")
+                    _say(
+                        "warning: The figures show the stored results, which are from other settings or data."
+                    )
             for job, why in outdated.items():
                 if job.rule.name in self.steps:
                     dag.forcefiles.add(job.output.record)
@@ -144,12 +164,18 @@ class _Run:
     async def _finish(self, original: Any, job: Any, *arguments: Any, **keywords: Any) -> Any:
         result = await original(job, *arguments, **keywords)
         members = job.toposorted if job.is_group() else [[job]]
-        for member in (one for layer in members for one in layer if one.rule.script and not self.workflow.dryrun):
+        for member in (
+            one for layer in members for one in layer if one.rule.script and not self.workflow.dryrun
+        ):
             self.done += 1
             if record := read_record(Path(member.output.record)):
                 name = Path(member.wildcards.get("stem", "study")).name
-                outcome = record.summary if record.status == "ok" else f"{record.status}, so no {record.step} step"
-                _say(f"[{self.done}/{len(self.workflow.dag) - len(self.workflow.dag.targetrules)}] {name}: {outcome}")
+                outcome = (
+                    record.summary if record.status == "ok" else f"{record.status}, so no {record.step} step"
+                )
+                _say(
+                    f"[{self.done}/{len(self.workflow.dag) - len(self.workflow.dag.targetrules)}] {name}: {outcome}"
+                )
         return result
 
 

@@ -29,9 +29,13 @@ def check_folder(output: Path, source: str | None, recordings: Iterable[Recordin
         if not ours:
             raise InputError(f"{output}: this folder holds another dataset ({names.DESCRIPTION}). {advice}")
         if version > names.FORMAT_VERSION:
-            raise InputError(f"{output}: written in format {version} by a newer cortigraph. Upgrade. {advice}")
+            raise InputError(
+                f"{output}: written in format {version} by a newer cortigraph. Upgrade. {advice}"
+            )
     elif not (output / names.STATE).exists():
-        taken = [name for name in ("group", names.FIGURES, names.PAGES, names.REPORT) if (output / name).exists()]
+        taken = [
+            name for name in ("group", names.FIGURES, names.PAGES, names.REPORT) if (output / name).exists()
+        ]
         if taken := taken + sorted(path.name for path in output.glob("sub-*/**/eeg")):
             raise InputError(f"{output}: it holds '{taken[0]}', which cortigraph did not write. {advice}")
     for recording in recordings:
@@ -59,7 +63,9 @@ def retire(recordings: Collection[str], unused_steps: Collection[str]) -> list[s
     Returns the names of those recordings. The working folder is the output.
     """
     gone = set()
-    for path in sorted([*Path().glob("sub-*/eeg/*_provenance.json"), *Path().glob("sub-*/ses-*/eeg/*_provenance.json")]):
+    for path in sorted(
+        [*Path().glob("sub-*/eeg/*_provenance.json"), *Path().glob("sub-*/ses-*/eeg/*_provenance.json")]
+    ):
         name, _, step = path.name.removesuffix("_provenance.json").rpartition("_desc-")
         if (name in recordings and step not in unused_steps) or (record := read_record(path)) is None:
             continue

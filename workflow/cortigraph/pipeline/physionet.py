@@ -30,7 +30,12 @@ def fetch_baselines(subjects: Sequence[str], folder: str | None, output: Path) -
         except (OSError, ValueError) as error:
             raise InputError(f"subject {number} could not be downloaded ({error}).") from error
         rows += [
-            {"subject": f"S{number:03}", "condition": condition, "path": str(Path(path).absolute()), "line_freq": 60}
+            {
+                "subject": f"S{number:03}",
+                "condition": condition,
+                "path": str(Path(path).absolute()),
+                "line_freq": 60,
+            }
             for condition, path in zip(_RUNS.values(), paths, strict=True)
         ]
     write_table(output / STATE / "physionet.tsv", rows)

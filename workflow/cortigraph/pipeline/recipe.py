@@ -53,7 +53,9 @@ def verdict(previous: Record, quality: Mapping[str, float] | None) -> tuple[str,
             f"over the limit of {quality['max_bad_channel_share']:.0%}"
         )
     if facts["clean_seconds"] < quality["min_clean_seconds"]:
-        reasons.append(f"{facts['clean_seconds']:.1f} s are clean, under the limit of {quality['min_clean_seconds']:g} s")
+        reasons.append(
+            f"{facts['clean_seconds']:.1f} s are clean, under the limit of {quality['min_clean_seconds']:g} s"
+        )
     return ("excluded", "; ".join(reasons) + ".") if reasons else ("ok", "")
 
 

@@ -76,4 +76,8 @@ def _sidecar_landmarks(path: Path) -> Positions:
 
 
 def _usable(positions: Positions) -> Positions:
-    return {label: np.array(point, float) for label, point in positions.items() if np.isfinite(point).all() and np.any(point)}
+    return {
+        label: np.array(point, float)
+        for label, point in positions.items()
+        if np.isfinite(point).all() and np.any(point)
+    }

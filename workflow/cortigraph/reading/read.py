@@ -58,9 +58,14 @@ def read_recording(recording: Recording | str | Path, settings: ReadingSettings 
 def loading_facts(loaded: Loaded) -> dict[str, str]:
     """What is known before the electrodes are placed."""
     others = [channel.label for channel in loaded.channels if channel.unused]
-    breaks = sorted({event.onset + loaded.start for event in loaded.events if event.description in (BREAK, PAUSE)})
+    breaks = sorted(
+        {event.onset + loaded.start for event in loaded.events if event.description in (BREAK, PAUSE)}
+    )
     bad = sorted({event for event in loaded.events if is_bad(event) and event.description != BREAK})
-    spans = [f"{loaded.start + onset:.2f}-{loaded.start + onset + length:.2f} s ({why})" for onset, length, why in bad]
+    spans = [
+        f"{loaded.start + onset:.2f}-{loaded.start + onset + length:.2f} s ({why})"
+        for onset, length, why in bad
+    ]
     return {
         "format": loaded.signals.format,
         "signal": f"{len(loaded.data)} EEG channels, {loaded.sfreq:g} Hz, {loaded.seconds:.1f} s",
@@ -97,7 +102,11 @@ def arrange(loaded: Loaded, recording: Recording, settings: ReadingSettings) -> 
     hints = (told, labelled_reference, sidecar.get("EEGReference"), loaded.signals.reference)
     reference, site = _online_reference(data, loaded.sfreq, stretches, placement, hints)
     if site is not None:
-        names, points, data = [*names, str(reference)], np.vstack([points, site]), np.pad(data, ((0, 1), (0, 0)))
+        names, points, data = (
+            [*names, str(reference)],
+            np.vstack([points, site]),
+            np.pad(data, ((0, 1), (0, 0))),
+        )
         channels.append(Channel("n/a", str(reference), "eeg"))
         if not placement.measured:
             order = np.argsort([list(cap_positions(placement.cap)).index(name) for name in names])
@@ -111,7 +120,9 @@ def arrange(loaded: Loaded, recording: Recording, settings: ReadingSettings) -> 
         "the sidecar": _sidecar_line(sidecar, recording),
         "the file": loaded.signals.line_freq,
     }
-    line_freq, facts["mains"] = _line_frequency(stated, spectral_line(data, loaded.sfreq, stretches), warnings)
+    line_freq, facts["mains"] = _line_frequency(
+        stated, spectral_line(data, loaded.sfreq, stretches), warnings
+    )
     origin = "measured" if placement.measured else "template"
     facts["cap"] = (
         f"{placement.cap}, {len(names)} electrodes at {origin} positions, "
@@ -136,7 +147,11 @@ def _own_positions(loaded: Loaded, recording: Recording) -> Positions:
         for label, impedance in impedances.items():
             if channel := names.get(parse_label(label).name):
                 channel.impedance = impedance
-        found = {names[key].name: point for label, point in by_label.items() if (key := parse_label(label).name) in names}
+        found = {
+            names[key].name: point
+            for label, point in by_label.items()
+            if (key := parse_label(label).name) in names
+        }
         if by_label and not found:
             raise InputError(f"{recording.electrodes} names none of its channels ({listing(by_label, 5)}).")
     else:
@@ -158,7 +173,10 @@ def _online_reference(
     flat = np.array([all(np.ptp(channel[start:stop]) == 0 for start, stop in stretches) for channel in data])
     live, points = data[~flat] if flat.any() else data, placement.points[~flat]
     for index in np.flatnonzero(flat) if stretches else ():
-        if names[index] in named or reference_ratio(live, points, placement.points[index], sfreq, stretches) < _UNNAMED_REFERENCE:
+        if (
+            names[index] in named
+            or reference_ratio(live, points, placement.points[index], sfreq, stretches) < _UNNAMED_REFERENCE
+        ):
             return names[index], None
     template = cap_positions(placement.cap) if placement.cap != "own positions" else {}
     for name in named:
@@ -175,7 +193,9 @@ def _sidecar_line(sidecar: dict[str, object], recording: Recording) -> float | N
         return None if is_missing(text) else parse_number(text.casefold().removesuffix("hz"))
 
 
-def _line_frequency(stated: dict[str, float | None], seen: float | None, warnings: list[str]) -> tuple[float | None, str]:
+def _line_frequency(
+    stated: dict[str, float | None], seen: float | None, warnings: list[str]
+) -> tuple[float | None, str]:
     for source, frequency in stated.items():
         if frequency == 0:
             return None, f"not removed, as {source} says"

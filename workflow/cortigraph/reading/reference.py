@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from cortigraph.stretches import Stretch, window_starts
 from cortigraph.reading.splines import spline_matrix
+from cortigraph.stretches import Stretch, window_starts
 
 
 def reference_ratio(

@@ -48,7 +48,10 @@ def write_cleaned(files: RecordingFiles, reading: Reading, cleaned: Cleaned) -> 
 def _channel_rows(reading: Reading, cleaned: Cleaned) -> Iterator[dict[str, Any]]:
     """The channels of the cleaned file in its order, then those that were left out."""
     used = {channel.name: channel for channel in reading.channels if channel.unused is None}
-    for channel in [*(used[name] for name in cleaned.raw.ch_names), *(one for one in reading.channels if one.unused)]:
+    for channel in [
+        *(used[name] for name in cleaned.raw.ch_names),
+        *(one for one in reading.channels if one.unused),
+    ]:
         reasons = [] if channel.unused else cleaned.bad_channels.get(channel.name, [])
         reference = "online reference" if channel.name == reading.reference else None
         yield {
@@ -77,7 +80,12 @@ def _component_rows(cleaned: Cleaned) -> Iterator[dict[str, Any]]:
 
 def _write_views(files: RecordingFiles, cleaned: Cleaned) -> None:
     raw, views = cleaned.raw, cleaned.views
-    labels = {"channel": raw.ch_names, "axis": list("xyz"), "frequency": views["frequency"], "time": views["time"]}
+    labels = {
+        "channel": raw.ch_names,
+        "axis": list("xyz"),
+        "frequency": views["frequency"],
+        "time": views["time"],
+    }
     variables: dict[str, tuple[tuple[str, ...], np.ndarray]] = {
         "position": (("channel", "axis"), np.array([channel["loc"][:3] for channel in raw.info["chs"]]))
     }

@@ -14,7 +14,14 @@ from cortigraph.results.nodes import common_nodes
 from cortigraph.results.study import Entry, Results
 from cortigraph.results.tables import write_table
 from cortigraph.settings import Config, Contrast, StatisticsSettings
-from cortigraph.statistics.permutation import Model, Outcome, between, paired, permutation_test, share_reaching
+from cortigraph.statistics.permutation import (
+    Model,
+    Outcome,
+    between,
+    paired,
+    permutation_test,
+    share_reaching,
+)
 from cortigraph.study.contrasts import Comparison, comparisons
 from cortigraph.study.recording import file_label
 
@@ -38,19 +45,31 @@ def write_contrasts(
     clusters: list[dict[str, Any]] = []
     subjects: list[dict[str, Any]] = []
     accounts, warnings = [], []
-    for comparison in (one for name, kind in contrasts.items() for one in comparisons(name, kind, recordings, entries)):
+    for comparison in (
+        one for name, kind in contrasts.items() for one in comparisons(name, kind, recordings, entries)
+    ):
         about = {"contrast": comparison.contrast, "condition": comparison.condition}
         title = comparison.contrast + (f" ({comparison.condition})" if comparison.condition else "")
         subjects += [about | {"subject": subject, "status": "used"} for subject in comparison.cells]
-        subjects += [about | {"subject": who, "status": "left out", "reason": why} for who, why in comparison.left_out.items()]
+        subjects += [
+            about | {"subject": who, "status": "left out", "reason": why}
+            for who, why in comparison.left_out.items()
+        ]
         try:
             model = _model(comparison, settings)
         except InputError as error:
             warnings.append(f"The contrast {title} was not tested: {error}")
             continue
-        warnings += (f"The contrast {title} {text}" for text in _cautions(comparison, entries, model, results.config, settings))
-        own = {one.name: entries[one.name] for cell in comparison.cells.values() for side in cell for one in side}
-        nodes = {space: common_nodes(list(own.values()), space) for space in results.config.connectivity.spaces}
+        warnings += (
+            f"The contrast {title} {text}"
+            for text in _cautions(comparison, entries, model, results.config, settings)
+        )
+        own = {
+            one.name: entries[one.name] for cell in comparison.cells.values() for side in cell for one in side
+        }
+        nodes = {
+            space: common_nodes(list(own.values()), space) for space in results.config.connectivity.spaces
+        }
         tested: Tested = []
         for space, (common, alike) in nodes.items():
             for family in families(comparison, own, results.config, space, common, alike) if common else ():
@@ -65,8 +84,18 @@ def write_contrasts(
         label = "-".join(file_label(text) for text in (comparison.contrast, comparison.condition) if text)
         spaces = [space for space, (common, _) in nodes.items() if common]
         for space in spaces:
-            edges = [(family, outcome) for where, family, outcome in tested if where == space and family.level == "edge"]
-            _write_edges(target / names.contrast_edges(label, space), results.config, nodes[space][0], edges, nulls["edge"])
+            edges = [
+                (family, outcome)
+                for where, family, outcome in tested
+                if where == space and family.level == "edge"
+            ]
+            _write_edges(
+                target / names.contrast_edges(label, space),
+                results.config,
+                nodes[space][0],
+                edges,
+                nulls["edge"],
+            )
             clusters += (about | {"space": space} | row for row in _cluster_rows(edges, len(nodes[space][0])))
         rows += (about | {"subjects": len(comparison.cells)} | row for row in _rows(tested, nulls))
         accounts.append(
@@ -86,18 +115,28 @@ def _model(comparison: Comparison, settings: StatisticsSettings) -> Model:
     if (len(first) if comparison.paired else min(first.sum(), (~first).sum())) < 2:
         raise InputError("fewer than two subjects are usable at each level.")
     covariates = np.array(comparison.covariates).reshape(len(first), -1)
-    return paired(len(first), covariates, settings) if comparison.paired else between(first, covariates, settings)
+    return (
+        paired(len(first), covariates, settings)
+        if comparison.paired
+        else between(first, covariates, settings)
+    )
 
 
 def _cautions(
-    comparison: Comparison, entries: dict[str, Entry], model: Model, config: Config, settings: StatisticsSettings
+    comparison: Comparison,
+    entries: dict[str, Entry],
+    model: Model,
+    config: Config,
+    settings: StatisticsSettings,
 ) -> Iterator[str]:
     if comparison.left_out:
         yield f"leaves out {listing(f'{subject} ({why})' for subject, why in comparison.left_out.items())}."
     if 2 / len(model.bases) > settings.alpha:
         yield f"has too few subjects to be sure of reaching p < {settings.alpha:g}, however large the effect."
     seconds = [
-        np.mean([np.mean([entries[one.name].facts["clean_seconds"] for one in side]) for side in sides if side])
+        np.mean(
+            [np.mean([entries[one.name].facts["clean_seconds"] for one in side]) for side in sides if side]
+        )
         for sides in zip(*comparison.cells.values(), strict=True)
     ]
     if config.connectivity.seconds is None and max(seconds) > _LENGTH_RATIO * min(seconds):
@@ -110,7 +149,9 @@ def _cautions(
 def _rows(tested: Tested, nulls: dict[str, np.ndarray]) -> Iterator[dict[str, Any]]:
     for space, family, outcome in tested:
         overall = share_reaching(nulls[family.level], outcome.t)
-        about = {name: getattr(family, name) for name in ("band", "measure", "threshold", "level", "quantity")}
+        about = {
+            name: getattr(family, name) for name in ("band", "measure", "threshold", "level", "quantity")
+        }
         for index, feature in enumerate(family.features):
             numbers = {name: getattr(outcome, name)[index] for name in _NUMBERS}
             yield {"space": space, **about, "feature": feature, **numbers, "p_study": overall[index]}
@@ -135,7 +176,12 @@ def _cluster_rows(edges: list[tuple[Family, Outcome]], count: int) -> Iterator[d
 def _write_edges(
     path: Path, config: Config, nodes: list[str], edges: list[tuple[Family, Outcome]], null: np.ndarray
 ) -> None:
-    labels = {"measure": config.connectivity.measures, "band": list(config.bands), "node_a": nodes, "node_b": nodes}
+    labels = {
+        "measure": config.connectivity.measures,
+        "band": list(config.bands),
+        "node_a": nodes,
+        "node_b": nodes,
+    }
     columns = {name: [getattr(outcome, name) for _, outcome in edges] for name in (*_NUMBERS, "p_nbs")}
     columns["cluster"] = [outcome.component for _, outcome in edges]
     columns["p_study"] = [share_reaching(null, outcome.t) for _, outcome in edges]

@@ -44,7 +44,12 @@ def subject_values(
 
 
 def families(
-    comparison: Comparison, entries: dict[str, Entry], config: Config, space: str, nodes: list[str], alike: bool
+    comparison: Comparison,
+    entries: dict[str, Entry],
+    config: Config,
+    space: str,
+    nodes: list[str],
+    alike: bool,
 ) -> Iterator[Family]:
     """Graph measures depend on the number of nodes, so they are tested only if all recordings are `alike`."""
     labels = network_labels() if space == "source" else None
@@ -64,13 +69,14 @@ def families(
 
 def _nodal(family: Family, labels: list[str] | None) -> Iterator[Family]:
     """A family of nodes, then their means per network and over all."""
+    values = family.values
     yield family
     about = family.quantity, family.band, family.measure, family.threshold
     if labels:
-        yield Family("network", *about, membership(labels)[0], node_means(family.values, labels))
-    overall = family.values.mean(axis=1, keepdims=True)
+        yield Family("network", *about, membership(labels)[0], node_means(values, labels))
+    overall = values.mean(axis=1, keepdims=True)
     # At a fixed density, the changes of degree cancel to rounding.
-    yield Family("global", *about, ["all"], overall * (np.abs(overall) > 1e-12 * np.abs(family.values).max()))
+    yield Family("global", *about, ["all"], overall * (np.abs(overall) > 1e-12 * np.abs(values).max()))
 
 
 def _edge_families(
@@ -111,10 +117,15 @@ def _graph_families(
 
     def read(entry: Entry) -> np.ndarray:
         with Arrays(entry.files.graph(space)) as graph:
-            return np.concatenate([np.atleast_3d(graph.pick(name, measure=measure)) for name in quantities], axis=2)
+            return np.concatenate(
+                [np.atleast_3d(graph.pick(name, measure=measure)) for name in quantities], axis=2
+            )
 
     with Arrays(next(iter(entries.values())).files.graph(space)) as example:
-        thresholds, widths = example.labels("threshold"), [len(example.variables()[name]) for name in quantities]
+        thresholds, widths = (
+            example.labels("threshold"),
+            [len(example.variables()[name]) for name in quantities],
+        )
     ends = np.cumsum([len(nodes) if width == 4 else 1 for width in widths])
     parts = np.split(subject_values(comparison, entries, read), ends[:-1], axis=3)
     for quantity, part in zip(quantities, parts, strict=True):

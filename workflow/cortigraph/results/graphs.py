@@ -13,12 +13,20 @@ _DIMENSIONS = ("threshold", "measure", "band", "node")
 
 
 def write_graphs(
-    old: RecordingFiles, new: RecordingFiles, space: str, settings: GraphSettings, peers: Sequence[RecordingFiles]
+    old: RecordingFiles,
+    new: RecordingFiles,
+    space: str,
+    settings: GraphSettings,
+    peers: Sequence[RecordingFiles],
 ) -> None:
     """A relative threshold refers to the lowest maximum among this recording and its `peers`."""
     with Arrays(old.connectivity(space)) as stored:
         matrices = stored["connectivity"]
-        labels = {"measure": stored["measure"].tolist(), "band": stored.labels("band"), "node": stored.labels("node_a")}
+        labels = {
+            "measure": stored["measure"].tolist(),
+            "band": stored.labels("band"),
+            "node": stored.labels("node_a"),
+        }
     references = matrices.max(axis=(2, 3))
     for peer in peers:
         with Arrays(peer.connectivity(space)) as stored:

@@ -24,10 +24,14 @@ def write_means(results: Results, target: Path) -> list[str]:
     for space in results.config.connectivity.spaces if results.usable else ():
         nodes, alike = common_nodes(results.usable, space)
         if not nodes:
-            warnings.append("The recordings have different caps, so there is no group result between sensors.")
+            warnings.append(
+                "The recordings have different caps, so there is no group result between sensors."
+            )
             continue
         if not alike:
-            warnings.append(f"Group results between sensors use the {len(nodes)} channels that all recordings have.")
+            warnings.append(
+                f"Group results between sensors use the {len(nodes)} channels that all recordings have."
+            )
         labels, variables, unit = _means(results, space, nodes)
         write_arrays(target / names.group_mean(space), labels, variables, signal_unit=unit)
         if space == "source":
@@ -51,8 +55,12 @@ def _means(
                 log_power[index] += weight * np.log(summary["power"][:, node_indices(summary, nodes)])
                 unit = summary.attribute("signal_unit")
     references = matrices.max(axis=(3, 4)).min(axis=0)
-    graphs = [thresholded(matrices[place], config.graph, references[place[1:]]) for place in np.ndindex(shape)]
-    kept = np.array([[graph > 0 for graph in found.values()] for found in graphs]).reshape(*shape, -1, *matrices.shape[3:])
+    graphs = [
+        thresholded(matrices[place], config.graph, references[place[1:]]) for place in np.ndindex(shape)
+    ]
+    kept = np.array([[graph > 0 for graph in found.values()] for found in graphs]).reshape(
+        *shape, -1, *matrices.shape[3:]
+    )
     labels = {"condition": conditions, "measure": config.connectivity.measures, "band": list(config.bands)}
     first = tuple(labels)
     subjects = [len({entry.recording.subject for entry, _ in results.weights(one)}) for one in conditions]
@@ -66,7 +74,11 @@ def _means(
     if space == "sensor":
         with Arrays(results.usable[0].files.views) as views:
             variables["position"] = ("node", "axis"), views["position"][node_indices(views, nodes, "channel")]
-    return labels | {"threshold": list(graphs[0]), "node": nodes, "node_a": nodes, "node_b": nodes}, variables, unit
+    return (
+        labels | {"threshold": list(graphs[0]), "node": nodes, "node_a": nodes, "node_b": nodes},
+        variables,
+        unit,
+    )
 
 
 def _network_rows(labels: dict[str, Any], degree: np.ndarray) -> Iterator[dict[str, Any]]:
@@ -87,12 +99,17 @@ def _write_leakage(results: Results, target: Path, nodes: list[str]) -> None:
             montage = (entry.facts["cap"], *filters.labels("channel"))
             totals[montage] = totals.get(montage, 0) + filters["leakage"]
             counts[montage] = counts.get(montage, 0) + 1
-    labels = [f"{number}: {cap}, {len(channels)} channels" for number, (cap, *channels) in enumerate(totals, 1)]
+    labels = [
+        f"{number}: {cap}, {len(channels)} channels" for number, (cap, *channels) in enumerate(totals, 1)
+    ]
     write_arrays(
         target / names.LEAKAGE,
         {"montage": labels, "node": nodes, "sender": nodes},
         {
-            "leakage": (("montage", "node", "sender"), np.array([totals[one] / counts[one] for one in totals])),
+            "leakage": (
+                ("montage", "node", "sender"),
+                np.array([totals[one] / counts[one] for one in totals]),
+            ),
             "recordings": (("montage",), np.array(list(counts.values()))),
         },
     )

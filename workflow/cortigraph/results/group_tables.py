@@ -45,20 +45,35 @@ def write_measurements(results: Results, target: Path) -> None:
     columns = {
         names.POWER: ("band", "node", "network", "power"),
         names.NODES: ("band", "measure", "node", "network", "degree", "strength", *nodal, "threshold"),
-        names.GRAPHS: ("band", "measure", "threshold", "density", "mean_connectivity", "degree", "strength", *metrics),
+        names.GRAPHS: (
+            "band",
+            "measure",
+            "threshold",
+            "density",
+            "mean_connectivity",
+            "degree",
+            "strength",
+            *metrics,
+        ),
         names.NETWORK_EDGES: ("band", "measure", "network_a", "network_b", "connectivity"),
         names.RELIABILITY: ("band", "measure", *_TRUST),
         names.PAIR_CLASSES: ("band", *_PAIRS),
     }
     with ExitStack() as stack:
         writers: dict[str, Callable[[Iterable[Any]], object]] = {
-            table: stack.enter_context(table_writer(target / table, ("subject", "condition", "space", *own, *_REST)))
+            table: stack.enter_context(
+                table_writer(target / table, ("subject", "condition", "space", *own, *_REST))
+            )
             for table, own in columns.items()
         }
         for entry, space in product(results.usable, results.config.connectivity.spaces):
             who = entry.recording
             before, after = (who.subject, who.condition, space), [getattr(who, column) for column in _REST]
-            for rows in (_summary_rows(entry, space), _graph_rows(entry, space, metrics), _network_rows(entry, space)):
+            for rows in (
+                _summary_rows(entry, space),
+                _graph_rows(entry, space, metrics),
+                _network_rows(entry, space),
+            ):
                 for table, row in rows:
                     writers[table]((*before, *row, *after))
 
@@ -83,14 +98,20 @@ def _summary_rows(entry: Entry, space: str) -> Rows:
 
 def _graph_rows(entry: Entry, space: str, metrics: tuple[str, ...]) -> Rows:
     with Arrays(entry.files.graph(space)) as graph:
-        thresholds, measures, bands, nodes = (graph.labels(name) for name in ("threshold", "measure", "band", "node"))
+        thresholds, measures, bands, nodes = (
+            graph.labels(name) for name in ("threshold", "measure", "band", "node")
+        )
         stored = {name: graph[name] for name in graph.variables()}
     nodal = ["degree", "strength", *(name for name in metrics if name in NODAL)]
-    for (level, threshold), (column, band), (line, measure) in product(*map(enumerate, (thresholds, bands, measures))):
+    for (level, threshold), (column, band), (line, measure) in product(
+        *map(enumerate, (thresholds, bands, measures))
+    ):
         own = {name: values[level, line, column] for name, values in stored.items()}
         for row in zip(nodes, _networks(nodes, space), *(own[name].tolist() for name in nodal), strict=True):
             yield names.NODES, (band, measure, *row, threshold)
-        means = (own[name].mean() for name in ("density", "mean_connectivity", "degree", "strength", *metrics))
+        means = (
+            own[name].mean() for name in ("density", "mean_connectivity", "degree", "strength", *metrics)
+        )
         yield names.GRAPHS, (band, measure, threshold, *means)
 
 
@@ -103,4 +124,7 @@ def _network_rows(entry: Entry, space: str) -> Rows:
     networks = membership(network_labels())[0]
     for (column, band), (line, measure) in product(enumerate(bands), enumerate(measures)):
         for one, other in zip(*np.triu_indices(len(networks)), strict=True):
-            yield names.NETWORK_EDGES, (band, measure, networks[one], networks[other], means[line, column, one, other])
+            yield (
+                names.NETWORK_EDGES,
+                (band, measure, networks[one], networks[other], means[line, column, one, other]),
+            )

@@ -13,7 +13,16 @@ from cortigraph.results.names import RecordingFiles
 from cortigraph.results.tables import cell
 from cortigraph.settings import Band
 
-_PAIR_NUMBERS = ("mean_phase", "resultant", "deviation", "kurtosis", "effective_samples", "wpli", "abscpcc", "imcpcc")
+_PAIR_NUMBERS = (
+    "mean_phase",
+    "resultant",
+    "deviation",
+    "kurtosis",
+    "effective_samples",
+    "wpli",
+    "abscpcc",
+    "imcpcc",
+)
 
 
 def write_connectome(
@@ -44,8 +53,14 @@ def write_connectome(
         shares = [np.bincount(band["class"], minlength=len(CLASSES)) / len(edges[0]) for band in pairs]
         variables["class_share"] = ("band", "class"), np.array(shares)
         variables["overrated_share"] = ("band",), np.array([band["overrated"].mean() for band in pairs])
-        for name, one, other in (("r_abscpcc_plv", "abscpcc", "resultant"), ("r_imcpcc_wpli", "imcpcc", "wpli")):
-            variables[name] = ("band",), np.array([np.corrcoef(band[one], band[other])[0, 1] for band in pairs])
+        for name, one, other in (
+            ("r_abscpcc_plv", "abscpcc", "resultant"),
+            ("r_imcpcc_wpli", "imcpcc", "wpli"),
+        ):
+            variables[name] = (
+                ("band",),
+                np.array([np.corrcoef(band[one], band[other])[0, 1] for band in pairs]),
+            )
         for part, (name, dimension) in enumerate((("example_nodes", "end"), ("example_histogram", "bin"))):
             values = np.array([[example[part] for example in band.values()] for band in result.examples])
             variables[name] = ("band", "example", dimension), values
@@ -60,11 +75,15 @@ def _write_pairs(path: Path, bands: Mapping[str, Mapping[str, np.ndarray]], node
         return '"' + plain.replace('"', '""') + '"' if set(plain) & set('"\t\n\r') else plain
 
     names = [quoted(node) for node in nodes]
-    ends = [f"{names[one]}\t{names[other]}" for one, other in zip(*np.triu_indices(len(nodes), 1), strict=True)]
+    ends = [
+        f"{names[one]}\t{names[other]}" for one, other in zip(*np.triu_indices(len(nodes), 1), strict=True)
+    ]
     line = "%s\t%s\t%s\t%d" + "\t%.5g" * len(_PAIR_NUMBERS) + "\n"
     with path.open("w", encoding="utf-8", newline="") as file:
         file.write("\t".join(("band", "node_a", "node_b", "class", "overrated", *_PAIR_NUMBERS)) + "\n")
         for band, pairs in bands.items():
             classes = [CLASSES[number] for number in pairs["class"].tolist()]
             numbers = (pairs[name].tolist() for name in ("overrated", *_PAIR_NUMBERS))
-            file.writelines(line % row for row in zip([quoted(band)] * len(ends), ends, classes, *numbers, strict=True))
+            file.writelines(
+                line % row for row in zip([quoted(band)] * len(ends), ends, classes, *numbers, strict=True)
+            )

@@ -54,7 +54,9 @@ class Outcome:
     p_nbs: np.ndarray = field(default_factory=lambda: np.empty(0))
 
 
-def paired(count: int, covariates: np.ndarray | None = None, settings: StatisticsSettings | None = None) -> Model:
+def paired(
+    count: int, covariates: np.ndarray | None = None, settings: StatisticsSettings | None = None
+) -> Model:
     """Signs are flipped. The effect is the mean difference, where the (subjects, terms) covariates are zero."""
     settings = settings or StatisticsSettings()
     basis, scale = _basis(np.ones(count), np.empty((count, 0)) if covariates is None else covariates)
@@ -66,7 +68,9 @@ def paired(count: int, covariates: np.ndarray | None = None, settings: Statistic
     return Model(signs[:, None] * basis, scale)
 
 
-def between(first: np.ndarray, covariates: np.ndarray | None = None, settings: StatisticsSettings | None = None) -> Model:
+def between(
+    first: np.ndarray, covariates: np.ndarray | None = None, settings: StatisticsSettings | None = None
+) -> Model:
     """Subjects are exchanged. The effect is the group where `first` is true, less the other."""
     settings, first = settings or StatisticsSettings(), np.asarray(first, bool)
     count, size = len(first), int(first.sum())
@@ -132,7 +136,9 @@ def false_discovery_rate(p: np.ndarray) -> np.ndarray:
     """Adjusted after Benjamini and Hochberg (1995). NaN stays NaN and is not counted."""
     order = np.argsort(p)[: np.isfinite(p).sum()]
     adjusted = np.full(len(p), np.nan)
-    adjusted[order] = np.minimum.accumulate((p[order] * len(order) / np.arange(1, len(order) + 1))[::-1])[::-1]
+    adjusted[order] = np.minimum.accumulate((p[order] * len(order) / np.arange(1, len(order) + 1))[::-1])[
+        ::-1
+    ]
     return adjusted
 
 
@@ -151,7 +157,9 @@ def _t_values(residuals: np.ndarray, model: Model) -> Iterator[np.ndarray]:
     terms, count = model.bases.shape[1:]
     size = max(_BATCH_VALUES // (residuals.shape[1] * terms), 8)
     for first in range(0, len(model.bases), size):
-        fitted = (model.bases[first : first + size].reshape(-1, count) @ residuals).reshape(-1, terms, residuals.shape[1])
+        fitted = (model.bases[first : first + size].reshape(-1, count) @ residuals).reshape(
+            -1, terms, residuals.shape[1]
+        )
         error = (1 - np.einsum("btc,btc->bc", fitted, fitted)).clip(1e-12) / model.freedom
         yield fitted[:, 0] / np.sqrt(error, out=error)
 

@@ -6,7 +6,6 @@ import unicodedata
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
-
 # In the order of BIDS file names.
 ENTITIES = {"subject": "sub", "session": "ses", "condition": "task", "acquisition": "acq", "run": "run"}
 _MAX_LABEL = 32

@@ -20,7 +20,9 @@ class Study:
     warnings: list[str]
 
 
-def read_study(source: str | Path, selection: Selection | None = None, problems: list[str] | None = None) -> Study:
+def read_study(
+    source: str | Path, selection: Selection | None = None, problems: list[str] | None = None
+) -> Study:
     """Read a sheet or a BIDS folder. Given a list of `problems`, faulty rows go there and the rest is returned."""
     path = Path(source).absolute()
     warnings: list[str] = []

@@ -13,7 +13,15 @@ def _edges(subjects: int, nodes: int, rng: np.random.Generator) -> np.ndarray:
     """Skewed like connectivity, with edges that rise together at a node and in a subject."""
     one, other = np.triu_indices(nodes, 1)
     hubs = rng.standard_normal((subjects, nodes))
-    return np.exp(0.2 * (hubs[:, one] + hubs[:, other] + rng.standard_normal((subjects, 1)) + rng.standard_normal((subjects, len(one)))))
+    return np.exp(
+        0.2
+        * (
+            hubs[:, one]
+            + hubs[:, other]
+            + rng.standard_normal((subjects, 1))
+            + rng.standard_normal((subjects, len(one)))
+        )
+    )
 
 
 def null_study(design: str, seed: int, permutations: int) -> dict[str, bool]:
@@ -30,7 +38,11 @@ def null_study(design: str, seed: int, permutations: int) -> dict[str, bool]:
     covariates = covariate if " with " in design else None
     if covariates is not None:
         values += 0.5 * covariates
-    model = paired(count, covariates, settings) if design.startswith("paired") else between(first, covariates, settings)
+    model = (
+        paired(count, covariates, settings)
+        if design.startswith("paired")
+        else between(first, covariates, settings)
+    )
     outcome = permutation_test(values, model, nbs_threshold=3)
     return {name: bool(getattr(outcome, name).min() <= ALPHA) for name in ("p_max", "p_fdr", "p_nbs")}
 
@@ -40,7 +52,12 @@ def null_rates(studies: int = 1000, permutations: int = 5000) -> list[dict[str, 
     for design in DESIGNS:
         found = [null_study(design, seed, permutations) for seed in range(studies)]
         rows += [
-            {"design": design, "test": name, "studies": studies, "rejected": np.mean([one[name] for one in found])}
+            {
+                "design": design,
+                "test": name,
+                "studies": studies,
+                "rejected": np.mean([one[name] for one in found]),
+            }
             for name in found[0]
         ]
     return rows

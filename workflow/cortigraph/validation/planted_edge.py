@@ -82,6 +82,10 @@ def planted_edge(
             ranks[method, reduction, measure].append(edge_rank(matrix, pair))
     return [
         dict(zip(("inverse", "reduction", "measure"), pipeline, strict=True))
-        | {"runs": runs, "median_rank": np.median(found), "in_top_5_percent": np.mean(np.array(found) <= 4950 / 20)}
+        | {
+            "runs": runs,
+            "median_rank": np.median(found),
+            "in_top_5_percent": np.mean(np.array(found) <= 4950 / 20),
+        }
         for pipeline, found in ranks.items()
     ]
