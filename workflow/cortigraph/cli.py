@@ -38,9 +38,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
             from cortigraph.report.comparison import write_comparison
 
             config = _config(options, {})
-            print(
-                f"Comparison: {write_comparison(options.first, options.second, options.into, config.figures)}"
-            )
+            print(f"Comparison: {write_comparison(options.first, options.second, options.into, config.figures)}")
             return 0
         if options.command == "check":
             from cortigraph.pipeline.check import check
@@ -62,12 +60,8 @@ def _parser() -> argparse.ArgumentParser:
     def command(name: str, summary: str, epilog: str | None = _PASSED_ON) -> argparse.ArgumentParser:
         own = commands.add_parser(name, help=summary, description=summary, epilog=epilog, allow_abbrev=False)
         many: dict[str, Any] = {"nargs": "+", "action": "extend", "default": []}
-        own.add_argument(
-            "--configfile", "--configfiles", metavar="FILE", help="settings, or a preset's name", **many
-        )
-        own.add_argument(
-            "--config", "-C", metavar="KEY=VALUE", help="single settings, as graph.density=0.3", **many
-        )
+        own.add_argument("--configfile", "--configfiles", metavar="FILE", help="settings, or a preset's name", **many)
+        own.add_argument("--config", "-C", metavar="KEY=VALUE", help="single settings, as graph.density=0.3", **many)
         if name != "compare":
             own.add_argument("--subjects", metavar="SUBJECT", help="only these subjects", **many)
         return own
@@ -80,9 +74,7 @@ def _parser() -> argparse.ArgumentParser:
     )
     physionet = command("physionet", "download and analyse PhysioNet's eyes-open and eyes-closed baselines")
     physionet.add_argument("output", metavar="OUTPUT", nargs="?", default="results-physionet")
-    physionet.add_argument(
-        "--data", metavar="FOLDER", help="where MNE keeps its downloads (default: ~/mne_data)"
-    )
+    physionet.add_argument("--data", metavar="FOLDER", help="where MNE keeps its downloads (default: ~/mne_data)")
     command("check", "show how each recording would be read, and every problem", None).add_argument(
         "input", metavar="INPUT"
     )
@@ -141,13 +133,9 @@ def _config(options: argparse.Namespace, values: dict[str, Any]) -> Config:
         if not equals:
             raise InputError(f"--config takes KEY=VALUE, not '{pair}'.")
         try:
-            given[key] = (
-                None if text == "null" else yaml.load(text, yaml.BaseLoader) if text[:1] in "[{" else text
-            )
+            given[key] = None if text == "null" else yaml.load(text, yaml.BaseLoader) if text[:1] in "[{" else text
         except yaml.YAMLError as error:
-            raise InputError(
-                f"--config {pair}: not a list such as [a, b] or a mapping such as {{a: b}}."
-            ) from error
+            raise InputError(f"--config {pair}: not a list such as [a, b] or a mapping such as {{a: b}}.") from error
     if getattr(options, "subjects", None) and options.command != "physionet":
         given["select.subjects"] = options.subjects
     files = ["physionet"] * (options.command == "physionet") + options.configfile
@@ -178,18 +166,10 @@ def _run(config: Config, targets: list[str], rest: list[str]) -> int:
     resolved = output / STATE / "configs" / f"{hashlib.sha256(text.encode()).hexdigest()[:16]}.yaml"
     if not resolved.exists():
         write_whole(resolved, text)
-    rest = [
-        part for word in rest for part in (word.split("=", 1) if word.startswith("--profile=") else [word])
-    ]
-    if (
-        "--profile" in rest[:-1]
-        and rest[at := rest.index("--profile") + 1] == "slurm"
-        and not Path("slurm").is_dir()
-    ):
+    rest = [part for word in rest for part in (word.split("=", 1) if word.startswith("--profile=") else [word])]
+    if "--profile" in rest[:-1] and rest[at := rest.index("--profile") + 1] == "slurm" and not Path("slurm").is_dir():
         rest[at] = str(ROOT / "workflow/profiles/slurm")
-    flags = {
-        word.partition("=")[0] if word.startswith("--") else word[:2] for word in rest if word.startswith("-")
-    }
+    flags = {word.partition("=")[0] if word.startswith("--") else word[:2] for word in rest if word.startswith("-")}
     # The default scheduler starts a solver for every job, which costs more than it gains here.
     defaults = ["--keep-going", "--scheduler", "greedy"]
     if not flags & {"--cores", "-c", "--jobs", "-j", "--profile"}:

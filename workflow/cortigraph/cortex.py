@@ -21,9 +21,7 @@ def surface_data(kind: str, hemisphere: str) -> list[np.ndarray]:
 def vertex_normals(points: np.ndarray, triangles: np.ndarray) -> np.ndarray:
     corners = points[triangles]
     normals = np.zeros(points.shape)
-    np.add.at(
-        normals, triangles, np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0])[:, None]
-    )
+    np.add.at(normals, triangles, np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0])[:, None])
     return normals / np.linalg.norm(normals, axis=1, keepdims=True)
 
 

@@ -39,9 +39,7 @@ def power_spectrum(
 def band_power(frequencies: np.ndarray, density: np.ndarray, band: tuple[float, float]) -> np.ndarray:
     """The integral over the band. A bin on the border of two bands gives half to each."""
     half = (frequencies[1] - frequencies[0]) / 2
-    return density @ (np.minimum(frequencies + half, band[1]) - np.maximum(frequencies - half, band[0])).clip(
-        0
-    )
+    return density @ (np.minimum(frequencies + half, band[1]) - np.maximum(frequencies - half, band[0])).clip(0)
 
 
 def band_covariance(
@@ -55,10 +53,6 @@ def band_covariance(
         raise Unusable(f"it has no 2 s without a break that hold {band[0]:g} to {band[1]:g} Hz.")
     total = np.zeros((len(data), len(data)))
     for batch in segment_spectra(data, starts, length):
-        parts = (
-            np.ascontiguousarray(batch[..., inside].swapaxes(0, 1), complex)
-            .reshape(len(data), -1)
-            .view(float)
-        )
+        parts = np.ascontiguousarray(batch[..., inside].swapaxes(0, 1), complex).reshape(len(data), -1).view(float)
         total += parts @ parts.T
     return total * 2 / (len(starts) * length * (np.hanning(length) ** 2).sum())

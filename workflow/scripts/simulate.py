@@ -10,9 +10,7 @@ from cortigraph.study.demo import FOLDER, PLANTED_EDGES, demo_recordings
 
 def simulate(job: Job) -> None:
     folder, sheet, planted = job.target / FOLDER, [], []
-    write_table(
-        folder / "planted_edges.tsv", ({"node_a": one, "node_b": other} for one, other in PLANTED_EDGES)
-    )
+    write_table(folder / "planted_edges.tsv", ({"node_a": one, "node_b": other} for one, other in PLANTED_EDGES))
     for seed, recording in enumerate(demo_recordings(job.target)):
         raw, faults = simulate_recording(recording, seed, job.cache)
         raw.save(recording.path, verbose="error")

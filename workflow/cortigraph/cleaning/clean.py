@@ -124,11 +124,7 @@ def _bad_channels(
     by_name = {channel.name: channel for channel in reading.channels if channel.unused is None}
     channels = [by_name[name] for name in names]
     # The online reference is flat by definition, and belongs in the average.
-    known = {
-        index: [str(one.bad)]
-        for index, one in enumerate(channels)
-        if one.bad and one.name != reading.reference
-    }
+    known = {index: [str(one.bad)] for index, one in enumerate(channels) if one.bad and one.name != reading.reference}
     spellings = {parse_label(one.label).name.casefold(): index for index, one in enumerate(channels)}
     spellings |= {name.casefold(): index for index, name in enumerate(names)}
     pardoned = set()
@@ -167,9 +163,7 @@ def _spatial_cleaning(points: np.ndarray, good: np.ndarray, components: Componen
     return (interpolation - interpolation.mean(axis=0)) @ matrix
 
 
-def _reject(
-    prepared: Prepared, settings: CleaningSettings, vouched: list[Event]
-) -> tuple[list[Stretch], list[Event]]:
+def _reject(prepared: Prepared, settings: CleaningSettings, vouched: list[Event]) -> tuple[list[Stretch], list[Event]]:
     """The stretches that remain, and annotations for what goes."""
     rejected = np.zeros(prepared.data.shape[1], bool)
     if settings.segments.reject:
@@ -180,9 +174,7 @@ def _reject(
     short = prepared.unmarked & ~rejected
     for start, stop in stretches:
         short[start:stop] = False
-    events = as_events(rejected, prepared.sfreq, "BAD_artefact") + as_events(
-        short, prepared.sfreq, "BAD_short"
-    )
+    events = as_events(rejected, prepared.sfreq, "BAD_artefact") + as_events(short, prepared.sfreq, "BAD_short")
     return stretches, events
 
 

@@ -54,9 +54,7 @@ def find_components(
     if sfreq < 200:
         notes.append(f"ICLabel saw frequencies up to {sfreq / 2:g} Hz; it was trained on those up to 100 Hz.")
     if settings.highpass > 1:
-        notes.append(
-            f"ICLabel saw frequencies from {settings.highpass:g} Hz; it was trained on those from 1 Hz."
-        )
+        notes.append(f"ICLabel saw frequencies from {settings.highpass:g} Hz; it was trained on those from 1 Hz.")
     sources = mix(found.unmixing, data)
     # ICLabel's spectra depend on the scale: this is that of mne-icalabel on an ICA from MNE.
     scale = 1e6 * np.sqrt((found.maps**2).sum() / found.explained.sum() / len(good))
@@ -78,11 +76,7 @@ def overrule(components: Components | None, overrides: Sequence[Override]) -> No
         if (number := override.component) is None:
             continue
         marks = components.fingerprints if components else []
-        if (
-            not components
-            or number >= len(marks)
-            or not same_component(marks[number], str(override.fingerprint))
-        ):
+        if not components or number >= len(marks) or not same_component(marks[number], str(override.fingerprint)):
             raise InputError(
                 f"the override of component {number} was made on another decomposition, so it is refused. "
                 "The data, the bad channels, the bad spans or the cleaning settings have changed since. Remove "

@@ -60,9 +60,7 @@ class Evidence:
         forehead = np.median(self.smooth[np.argsort(-self.points[:, 1], kind="stable")[:3]], axis=0)
         forehead -= self.smooth.mean(axis=0)
         usual = np.median(np.abs(joined(forehead, self.stretches)))
-        blinks = maximum_filter1d(np.abs(forehead), round(_BLINK_SECONDS * self.sfreq)) > max(
-            6 * usual, 40e-6
-        )
+        blinks = maximum_filter1d(np.abs(forehead), round(_BLINK_SECONDS * self.sfreq)) > max(6 * usual, 40e-6)
         rest = without(self.stretches, blinks)
         return rest if 3 * total_length(rest) > total_length(self.stretches) else self.stretches
 
@@ -115,9 +113,7 @@ def deviation(evidence: Evidence) -> np.ndarray:
 
 def hf_noise(evidence: Evidence) -> np.ndarray:
     if evidence.sfreq <= 100:
-        evidence.notes.append(
-            "The rate is 100 Hz or less, so channels were not tested for noise above 50 Hz."
-        )
+        evidence.notes.append("The rate is 100 Hz or less, so channels were not tested for noise above 50 Hz.")
         return np.zeros(len(evidence.data), bool)
     # Blinks lie below 8 Hz. They would shift every channel's ratio, and with that who stands out.
     floor = 8 if evidence.settings.spare_shared else None
@@ -179,12 +175,8 @@ def ransac(evidence: Evidence) -> np.ndarray:
     for stretches in dict.fromkeys((tuple(evidence.stretches), tuple(evidence.unblinking))):
         if len(suspects) and total_length(stretches) >= prep.RANSAC_SECONDS * evidence.sfreq:
             signals = joined(evidence.smooth, stretches)
-            correlations = prep.ransac_correlations(
-                signals, evidence.sfreq, evidence.points, subsets, suspects
-            )
-            suspects = suspects[
-                (correlations < prep.RANSAC_CORRELATION).mean(axis=0) > prep.RANSAC_WINDOW_SHARE
-            ]
+            correlations = prep.ransac_correlations(signals, evidence.sfreq, evidence.points, subsets, suspects)
+            suspects = suspects[(correlations < prep.RANSAC_CORRELATION).mean(axis=0) > prep.RANSAC_WINDOW_SHARE]
     return np.isin(np.arange(count), suspects)
 
 

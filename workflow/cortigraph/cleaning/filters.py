@@ -34,9 +34,7 @@ def downsample(
     return result, float(sfreq * ratio)
 
 
-def band_pass(
-    data: np.ndarray, sfreq: float, low: float | None, high: float | None, pieces: Iterable[Stretch]
-) -> None:
+def band_pass(data: np.ndarray, sfreq: float, low: float | None, high: float | None, pieces: Iterable[Stretch]) -> None:
     """Filter in place with MNE's default zero-phase FIR. A `high` too near Nyquist is left out."""
     if high is not None and high > sfreq / 2 - 2:
         high = None

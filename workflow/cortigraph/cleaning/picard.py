@@ -36,9 +36,7 @@ def picard(white: np.ndarray, start: np.ndarray) -> tuple[np.ndarray, bool]:
     signs, step, previous = np.zeros(len(start)), None, np.zeros_like(start)
 
     def loss(matrix: np.ndarray, found: _Moments) -> float:
-        return (
-            signs @ found.log_cosh + np.trace(matrix @ spread @ matrix.T) / 2 - np.linalg.slogdet(matrix)[1]
-        )
+        return signs @ found.log_cosh + np.trace(matrix @ spread @ matrix.T) / 2 - np.linalg.slogdet(matrix)[1]
 
     for _ in range(_MAX_STEPS):
         covariance = unmixing @ spread @ unmixing.T

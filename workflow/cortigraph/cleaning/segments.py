@@ -12,9 +12,7 @@ from cortigraph.stretches import Stretch, window_batches
 _WATCHED_BANDS = ((1, 5), (25, 45))
 
 
-def bad_samples(
-    data: np.ndarray, sfreq: float, stretches: Sequence[Stretch], settings: SegmentSettings
-) -> np.ndarray:
+def bad_samples(data: np.ndarray, sfreq: float, stretches: Sequence[Stretch], settings: SegmentSettings) -> np.ndarray:
     """A mask of the seconds that exceed the amplitude limit, or the recording's usual level in a band."""
     length = round(sfreq)
     # A stretch's last window reaches back, so that its end is judged too.

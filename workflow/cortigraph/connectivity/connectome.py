@@ -43,11 +43,7 @@ def connectome(
     stretches = _fixed_length(stretches, sfreq, settings.seconds)
     highest = max(high for _, high in bands.values())
     plain = Signals(data, sfreq, stretches, settings.segment_seconds, highest)
-    several = (
-        plain
-        if components is None
-        else Signals(components, sfreq, stretches, settings.segment_seconds, highest)
-    )
+    several = plain if components is None else Signals(components, sfreq, stretches, settings.segment_seconds, highest)
     shape = (len(settings.measures), len(bands))
     result = Connectome(np.zeros((*shape, len(data), len(data))), total_length(stretches) / sfreq)
     for column, band in enumerate(bands.values()):

@@ -32,15 +32,11 @@ class Signals:
         if data.ndim not in (2, 3) or len(data) < 2 or data.shape[-1] <= len(data) or np.iscomplexobj(data):
             raise InputError(f"the data must be real and shaped (nodes, samples), not {data.shape}.")
         if highest > sfreq / 2:
-            raise InputError(
-                f"a band reaches {highest:g} Hz, but a rate of {sfreq:g} Hz holds only {sfreq / 2:g}."
-            )
+            raise InputError(f"a band reaches {highest:g} Hz, but a rate of {sfreq:g} Hz holds only {sfreq / 2:g}.")
         self.sfreq, self.highest, self.length = sfreq, highest, round(segment_seconds * sfreq)
         self.components = data.shape[1] if data.ndim == 3 else 1
         self.stretches = [(0, data.shape[-1])] if stretches is None else list(stretches)
-        if not self.stretches or not all(
-            0 <= start < stop <= data.shape[-1] for start, stop in self.stretches
-        ):
+        if not self.stretches or not all(0 <= start < stop <= data.shape[-1] for start, stop in self.stretches):
             raise InputError("the stretches must be [start, stop) ranges of samples inside the data.")
         self.data = _standardised(data.reshape(-1, data.shape[-1]), self.stretches, self.components)
 
@@ -72,13 +68,9 @@ class Signals:
         if not measure.spectral:
             return Sums(self.analytic(band)[0], split)
         frequencies = fft.rfftfreq(self.length, 1 / self.sfreq)
-        inside = np.flatnonzero(
-            (frequencies >= band[0] - 1e-9) & (frequencies <= band[1] + 1e-9) & (frequencies > 0)
-        )
+        inside = np.flatnonzero((frequencies >= band[0] - 1e-9) & (frequencies <= band[1] + 1e-9) & (frequencies > 0))
         if not len(inside):
-            raise InputError(
-                f"no frequency of {self.length / self.sfreq:g} s segments lies in the band {band}."
-            )
+            raise InputError(f"no frequency of {self.length / self.sfreq:g} s segments lies in the band {band}.")
         segments = self._segments[inside[0] : inside[-1] + 1]
         if measure.multivariate:
             return Sums(segments, split, self.components)
@@ -133,7 +125,5 @@ def _standardised(data: np.ndarray, stretches: list[Stretch], components: int) -
         for start, stop in stretches:
             result[row, start:stop] = (signal[start:stop] - middle) * (1 / size)
     if unusable:
-        raise InputError(
-            f"the nodes {listing(unusable)} (counted from 0) are flat or hold NaN. Leave them out."
-        )
+        raise InputError(f"the nodes {listing(unusable)} (counted from 0) are flat or hold NaN. Leave them out.")
     return result

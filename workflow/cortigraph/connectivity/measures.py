@@ -126,8 +126,6 @@ def mim(sums: Sums) -> np.ndarray:
     variances, axes = np.linalg.eigh(np.einsum("fnanb->fnab", blocks.real))
     scales = np.where(variances > 1e-10, variances.clip(1e-10) ** -0.5, 0)
     whitening = (axes * scales[..., None, :]).swapaxes(-1, -2)
-    once = (whitening @ blocks.imag.reshape(frequencies, nodes, size, signals)).reshape(
-        frequencies, signals, -1
-    )
+    once = (whitening @ blocks.imag.reshape(frequencies, nodes, size, signals)).reshape(frequencies, signals, -1)
     twice = whitening @ once.swapaxes(1, 2).reshape(frequencies, nodes, size, signals)
     return (twice**2).reshape(blocks.shape).sum(axis=(2, 4))

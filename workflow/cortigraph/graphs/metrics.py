@@ -71,13 +71,8 @@ class _Graph:
         import networkx
 
         nodes = range(len(self.weights))
-        runs = (
-            networkx.community.louvain_communities(self.network, seed=self.seed + n)
-            for n in range(_LOUVAIN_RUNS)
-        )
-        memberships = (
-            np.array([[node in module for module in run] for node in nodes], float) for run in runs
-        )
+        runs = (networkx.community.louvain_communities(self.network, seed=self.seed + n) for n in range(_LOUVAIN_RUNS))
+        memberships = (np.array([[node in module for module in run] for node in nodes], float) for run in runs)
         return max(memberships, key=self._quality)
 
     def _quality(self, membership: np.ndarray) -> float:
@@ -136,9 +131,7 @@ class _Graph:
         others = [_Graph(rewired(own.weights, self.seed + n), self.seed) for n in range(_RANDOM_GRAPHS)]
         clustering = np.mean([other.clustering().mean() for other in others])
         length = np.mean([other.path_length() for other in others])
-        return (
-            float(own.clustering().mean() / clustering * length / own.path_length()) if clustering else np.nan
-        )
+        return float(own.clustering().mean() / clustering * length / own.path_length()) if clustering else np.nan
 
 
 def rewired(edges: np.ndarray, seed: int) -> np.ndarray:

@@ -20,9 +20,7 @@ def checked(matrix: np.ndarray) -> np.ndarray:
     if not np.isfinite(matrix).all():
         raise InputError("the connectivity matrix holds NaN or infinite values.")
     if np.abs(matrix - matrix.T).max() > 1e-6 * np.abs(matrix).max():
-        raise InputError(
-            "the connectivity matrix is not symmetric. If one triangle is empty, add its transpose."
-        )
+        raise InputError("the connectivity matrix is not symmetric. If one triangle is empty, add its transpose.")
     return np.maximum(matrix, matrix.T).clip(0)
 
 
@@ -61,6 +59,4 @@ def thresholded(matrix: np.ndarray, settings: GraphSettings, reference: float) -
             return {f"relative {settings.share:g}": by_value(matrix, settings.share * reference)}
         case "mst":
             return {"mst": spanning_tree(matrix)}
-    return {
-        f"density {density:g}": by_density(matrix, density) for density in np.atleast_1d(settings.density)
-    }
+    return {f"density {density:g}": by_density(matrix, density) for density in np.atleast_1d(settings.density)}

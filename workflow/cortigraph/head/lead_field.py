@@ -39,9 +39,7 @@ def template_lead_field(info: mne.Info, cache: str | Path, settings: HeadSetting
     points, normals, parcels = template_dipoles()
     # As a FIF file stores them, so that a recording in memory and on disk has the same lead field.
     electrodes = np.array([channel["loc"][:3] for channel in info["chs"]], np.float32)
-    key = digest(
-        template_key(mesh), info.ch_names, electrodes.tobytes(), points.tobytes(), Path(__file__).read_bytes()
-    )
+    key = digest(template_key(mesh), info.ch_names, electrodes.tobytes(), points.tobytes(), Path(__file__).read_bytes())
 
     def make(path: Path) -> None:
         model = mne.read_bem_solution(template_bem(mesh, Path(cache)), verbose="error")

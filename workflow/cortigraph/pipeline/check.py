@@ -21,9 +21,7 @@ def check(config: Config) -> int:
     problems: list[str] = []
     study = read_study(str(config.input), config.select, problems)
     everyone = study.recordings + study.unselected
-    tasks: list[Callable[[], object]] = [
-        partial(comparisons, *item, everyone) for item in config.contrasts.items()
-    ]
+    tasks: list[Callable[[], object]] = [partial(comparisons, *item, everyone) for item in config.contrasts.items()]
     if config.overrides:
         tasks.append(partial(read_overrides, Path(config.overrides), everyone, study.warnings))
     for task in tasks:
@@ -64,13 +62,9 @@ def _inspect(recording: Recording, config: Config) -> tuple[dict[str, str], list
             facts, warnings = reading.facts, reading.warnings
             for name, (_, high) in config.bands.items():
                 if high > loaded.sfreq / 2:
-                    raise InputError(
-                        f"the band '{name}' reaches {high:g} Hz, but its rate is {loaded.sfreq:g} Hz."
-                    )
+                    raise InputError(f"the band '{name}' reaches {high:g} Hz, but its rate is {loaded.sfreq:g} Hz.")
     except InputError as error:
         return facts, warnings, str(error)
     if loaded.seconds < config.quality.min_clean_seconds:
-        warnings.append(
-            f"It will be excluded: 'quality.min_clean_seconds' is {config.quality.min_clean_seconds:g}."
-        )
+        warnings.append(f"It will be excluded: 'quality.min_clean_seconds' is {config.quality.min_clean_seconds:g}.")
     return facts, warnings, None

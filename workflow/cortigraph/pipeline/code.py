@@ -49,9 +49,7 @@ def code_of(script: str) -> tuple[dict[str, str], list[str]]:
             if module in _RESOURCES:
                 base, pattern = _RESOURCES[module]
                 files |= {path.relative_to(base).as_posix(): path for path in base.glob(pattern)}
-    checksums = {
-        name: hashlib.sha256(_text(path).encode()).hexdigest()[:12] for name, path in sorted(files.items())
-    }
+    checksums = {name: hashlib.sha256(_text(path).encode()).hexdigest()[:12] for name, path in sorted(files.items())}
     return checksums, sorted(distributions)
 
 

@@ -110,9 +110,7 @@ class _Run:
         try:
             lock = FileLock(STATE / "run.lock").acquire(timeout=0)
         except Timeout:
-            raise InputError(
-                f"{Path.cwd()}: another run is using this output folder. Wait for it to end."
-            ) from None
+            raise InputError(f"{Path.cwd()}: another run is using this output folder. Wait for it to end.") from None
         with lock:
             describe(Path())
             yield
@@ -136,9 +134,7 @@ class _Run:
             if set(self.workflow.dag_settings.targets) == {"figures"} and self._has_results():
                 dag.rules_allowed_for_needrun = self.steps = _DRAWING
                 if any(job.rule.name not in _DRAWING for job in outdated):
-                    _say(
-                        "warning: The figures show the stored results, which are from other settings or data."
-                    )
+                    _say("warning: The figures show the stored results, which are from other settings or data.")
             for job, why in outdated.items():
                 if job.rule.name in self.steps:
                     dag.forcefiles.add(job.output.record)
@@ -164,18 +160,12 @@ class _Run:
     async def _finish(self, original: Any, job: Any, *arguments: Any, **keywords: Any) -> Any:
         result = await original(job, *arguments, **keywords)
         members = job.toposorted if job.is_group() else [[job]]
-        for member in (
-            one for layer in members for one in layer if one.rule.script and not self.workflow.dryrun
-        ):
+        for member in (one for layer in members for one in layer if one.rule.script and not self.workflow.dryrun):
             self.done += 1
             if record := read_record(Path(member.output.record)):
                 name = Path(member.wildcards.get("stem", "study")).name
-                outcome = (
-                    record.summary if record.status == "ok" else f"{record.status}, so no {record.step} step"
-                )
-                _say(
-                    f"[{self.done}/{len(self.workflow.dag) - len(self.workflow.dag.targetrules)}] {name}: {outcome}"
-                )
+                outcome = record.summary if record.status == "ok" else f"{record.status}, so no {record.step} step"
+                _say(f"[{self.done}/{len(self.workflow.dag) - len(self.workflow.dag.targetrules)}] {name}: {outcome}")
         return result
 
 

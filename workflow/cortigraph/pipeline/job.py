@@ -77,9 +77,7 @@ def _run(snakemake: Any, work: Callable[[Job], None], judges: bool) -> None:
     with FileLock(home / "lock"):
         script = Path(sys.modules["__main__"].__file__ or "").name
         record = Record(snakemake.rule, recipe=make_recipe(script, params, upstream))
-        job = Job(
-            params, Path(snakemake.wildcards.get("stem", "")).name, snakemake.threads, home / "new", record
-        )
+        job = Job(params, Path(snakemake.wildcards.get("stem", "")).name, snakemake.threads, home / "new", record)
         _set_aside(home)
         if judges and upstream:
             record.status, record.reason = verdict(finished(Path(upstream[0])), params.get("quality"))

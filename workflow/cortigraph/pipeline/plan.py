@@ -42,9 +42,7 @@ class Plan:
         self.warnings = self.study.warnings
         self.recordings = {names.stem_of(recording.name): recording for recording in self.study.recordings}
         everyone = self.study.recordings + self.study.unselected
-        self._overrides = (
-            read_overrides(Path(config.overrides), everyone, self.warnings) if config.overrides else {}
-        )
+        self._overrides = read_overrides(Path(config.overrides), everyone, self.warnings) if config.overrides else {}
         self._plain = to_plain(self.config)
         self._files = cache(lambda stem: [str(file) for file in recording_files(self.recordings[stem])])
         self._by_subject: dict[str, list[str]] = {}
@@ -99,9 +97,7 @@ class Plan:
         return {key: value for key, value in row.items() if key not in (*ENTITIES, "covariates")}
 
     def overrides(self, wildcards: Any) -> list[dict[str, Any]]:
-        return [
-            _given(one) for one in to_plain(self._overrides.get(self.recordings[wildcards.stem].name, []))
-        ]
+        return [_given(one) for one in to_plain(self._overrides.get(self.recordings[wildcards.stem].name, []))]
 
     def files(self, wildcards: Any) -> list[str]:
         return [self.recordings[wildcards.stem].path] if self.is_demo else self._files(wildcards.stem)
@@ -114,11 +110,7 @@ class Plan:
         """The subject's other recordings, where a threshold refers to them."""
         if self.config.graph.threshold != "relative":
             return []
-        return [
-            stem
-            for stem in self._by_subject[self.recordings[wildcards.stem].subject]
-            if stem != wildcards.stem
-        ]
+        return [stem for stem in self._by_subject[self.recordings[wildcards.stem].subject] if stem != wildcards.stem]
 
     def peer_records(self, wildcards: Any) -> list[str]:
         return [names.record("connectivity", stem) for stem in self.peers(wildcards)]
@@ -145,6 +137,4 @@ def _given(values: Mapping[str, Any]) -> dict[str, Any]:
 
 def _demo_config(config: Config) -> Config:
     """The demo is simulated on the coarse mesh, and has one contrast unless the user names others."""
-    return replace(
-        config, head=replace(config.head, mesh="coarse"), contrasts=config.contrasts or demo.CONTRASTS
-    )
+    return replace(config, head=replace(config.head, mesh="coarse"), contrasts=config.contrasts or demo.CONTRASTS)

@@ -20,9 +20,7 @@ def closing_summary(plan: Plan, steps: set[str]) -> tuple[list[str], bool]:
             counts[status] += 1
             lines += [f"  {recording.name} {status}: {reason}"] if status != "ok" else []
     if counts:
-        tally = ", ".join(
-            f"{counts[status]} {status}" for status in ("ok", "excluded", "failed") if counts[status]
-        )
+        tally = ", ".join(f"{counts[status]} {status}" for status in ("ok", "excluded", "failed") if counts[status])
         lines.insert(0, f"Recordings: {tally}.")
     warned = [
         recording.name
@@ -30,13 +28,9 @@ def closing_summary(plan: Plan, steps: set[str]) -> tuple[list[str], bool]:
         if chain and (record := read_record(Path(names.record("clean", stem)))) and record.warnings
     ]
     if warned:
-        lines.append(
-            f"{len(warned)} had warnings when they were read, such as {warned[0]}; the report lists them."
-        )
+        lines.append(f"{len(warned)} had warnings when they were read, such as {warned[0]}; the report lists them.")
     for step in ("tables", "statistics", "group_figures"):
         if step in steps and (record := read_record(Path(names.record(step)))):
             lines += [f"warning: {warning}" for warning in record.warnings]
-    lines.append(
-        f"Report: {Path(names.REPORT).absolute()}" if "report" in steps else f"Results: {Path.cwd()}"
-    )
+    lines.append(f"Report: {Path(names.REPORT).absolute()}" if "report" in steps else f"Results: {Path.cwd()}")
     return lines, counts["failed"] > 0

@@ -65,11 +65,7 @@ def load(recording: Recording, settings: ReadingSettings, preview_seconds: float
     events = events_of(raw) if signals.events is None else signals.events
     events = [standardise(event) for event in events + _table_events(recording.events)]
     events = [event._replace(onset=event.onset - first / sfreq) for event in events]
-    events = [
-        event
-        for event in events
-        if event.description != BREAK or 0.5 < event.onset * sfreq < last - first - 1.5
-    ]
+    events = [event for event in events if event.description != BREAK or 0.5 < event.onset * sfreq < last - first - 1.5]
     events += as_events(missing, sfreq, MISSING)
     return Loaded(signals, channels, data, sfreq, first / sfreq, seconds, events, unit, warnings)
 
@@ -78,17 +74,13 @@ def _span(recording: Recording, n_samples: int, sfreq: float, warnings: list[str
     first = round((recording.start or 0) * sfreq)
     last = n_samples if recording.stop is None else round(recording.stop * sfreq)
     if min(last, n_samples) - first < 2:
-        raise InputError(
-            f"it lasts {n_samples / sfreq:g} s, so nothing follows 'start' at {recording.start} s."
-        )
+        raise InputError(f"it lasts {n_samples / sfreq:g} s, so nothing follows 'start' at {recording.start} s.")
     if last > n_samples:
         warnings.append(f"It ends at {n_samples / sfreq:g} s, before 'stop' at {recording.stop:g} s.")
     return first, min(last, n_samples)
 
 
-def _to_volts(
-    data: np.ndarray, sfreq: float, eeg: list[Channel], given: str | None, warnings: list[str]
-) -> str:
+def _to_volts(data: np.ndarray, sfreq: float, eeg: list[Channel], given: str | None, warnings: list[str]) -> str:
     """Scale `data` in place and return the unit that it was in."""
     words = [given or channel.unit for channel in eeg]
     for channel, word in zip(eeg, words, strict=True):
@@ -100,11 +92,7 @@ def _to_volts(
     units = [voltage_unit(word) for word in words]
     stated = sorted({unit for unit in units if unit})
     if None in units:
-        assumed = (
-            stated[0]
-            if len(stated) == 1
-            else guess_unit(typical_amplitude(data[[not u for u in units]], sfreq))
-        )
+        assumed = stated[0] if len(stated) == 1 else guess_unit(typical_amplitude(data[[not u for u in units]], sfreq))
         basis = "that of the other channels" if len(stated) == 1 else "the only one that fits the amplitude"
         warnings.append(f"No unit is stated for {units.count(None)} channels; {assumed} is {basis}.")
         units = [unit or assumed for unit in units]

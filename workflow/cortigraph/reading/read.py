@@ -58,14 +58,9 @@ def read_recording(recording: Recording | str | Path, settings: ReadingSettings 
 def loading_facts(loaded: Loaded) -> dict[str, str]:
     """What is known before the electrodes are placed."""
     others = [channel.label for channel in loaded.channels if channel.unused]
-    breaks = sorted(
-        {event.onset + loaded.start for event in loaded.events if event.description in (BREAK, PAUSE)}
-    )
+    breaks = sorted({event.onset + loaded.start for event in loaded.events if event.description in (BREAK, PAUSE)})
     bad = sorted({event for event in loaded.events if is_bad(event) and event.description != BREAK})
-    spans = [
-        f"{loaded.start + onset:.2f}-{loaded.start + onset + length:.2f} s ({why})"
-        for onset, length, why in bad
-    ]
+    spans = [f"{loaded.start + onset:.2f}-{loaded.start + onset + length:.2f} s ({why})" for onset, length, why in bad]
     return {
         "format": loaded.signals.format,
         "signal": f"{len(loaded.data)} EEG channels, {loaded.sfreq:g} Hz, {loaded.seconds:.1f} s",
@@ -120,9 +115,7 @@ def arrange(loaded: Loaded, recording: Recording, settings: ReadingSettings) -> 
         "the sidecar": _sidecar_line(sidecar, recording),
         "the file": loaded.signals.line_freq,
     }
-    line_freq, facts["mains"] = _line_frequency(
-        stated, spectral_line(data, loaded.sfreq, stretches), warnings
-    )
+    line_freq, facts["mains"] = _line_frequency(stated, spectral_line(data, loaded.sfreq, stretches), warnings)
     origin = "measured" if placement.measured else "template"
     facts["cap"] = (
         f"{placement.cap}, {len(names)} electrodes at {origin} positions, "
@@ -148,9 +141,7 @@ def _own_positions(loaded: Loaded, recording: Recording) -> Positions:
             if channel := names.get(parse_label(label).name):
                 channel.impedance = impedance
         found = {
-            names[key].name: point
-            for label, point in by_label.items()
-            if (key := parse_label(label).name) in names
+            names[key].name: point for label, point in by_label.items() if (key := parse_label(label).name) in names
         }
         if by_label and not found:
             raise InputError(f"{recording.electrodes} names none of its channels ({listing(by_label, 5)}).")

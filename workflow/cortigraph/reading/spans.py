@@ -13,9 +13,7 @@ from cortigraph.stretches import Stretch, runs
 BREAK = "BAD boundary"
 PAUSE = "BAD_ACQ_SKIP"
 MISSING = "BAD_missing"
-_BREAK_WORDS = re.compile(
-    r"(^|/)\s*((bad|edge)[ _])?boundary|(^|/)new segment|^edge|^dc correction|^impedance$", re.I
-)
+_BREAK_WORDS = re.compile(r"(^|/)\s*((bad|edge)[ _])?boundary|(^|/)new segment|^edge|^dc correction|^impedance$", re.I)
 _FLAT_SECONDS = 0.1
 
 

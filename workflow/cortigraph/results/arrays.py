@@ -60,15 +60,9 @@ class Arrays:
 
     def variables(self) -> dict[str, tuple[str, ...]]:
         """The dimensions of each variable that is no coordinate."""
-        return {
-            name: one.dimensions
-            for name, one in self._file.variables.items()
-            if name not in self._file.dimensions
-        }
+        return {name: one.dimensions for name, one in self._file.variables.items() if name not in self._file.dimensions}
 
     def pick(self, name: str, **chosen: str) -> np.ndarray:
         dimensions = self._file[name].dimensions
-        index = tuple(
-            self.labels(one).index(chosen[one]) if one in chosen else slice(None) for one in dimensions
-        )
+        index = tuple(self.labels(one).index(chosen[one]) if one in chosen else slice(None) for one in dimensions)
         return np.asarray(self._file[name][index])

@@ -45,15 +45,12 @@ def write_contrasts(
     clusters: list[dict[str, Any]] = []
     subjects: list[dict[str, Any]] = []
     accounts, warnings = [], []
-    for comparison in (
-        one for name, kind in contrasts.items() for one in comparisons(name, kind, recordings, entries)
-    ):
+    for comparison in (one for name, kind in contrasts.items() for one in comparisons(name, kind, recordings, entries)):
         about = {"contrast": comparison.contrast, "condition": comparison.condition}
         title = comparison.contrast + (f" ({comparison.condition})" if comparison.condition else "")
         subjects += [about | {"subject": subject, "status": "used"} for subject in comparison.cells]
         subjects += [
-            about | {"subject": who, "status": "left out", "reason": why}
-            for who, why in comparison.left_out.items()
+            about | {"subject": who, "status": "left out", "reason": why} for who, why in comparison.left_out.items()
         ]
         try:
             model = _model(comparison, settings)
@@ -61,15 +58,10 @@ def write_contrasts(
             warnings.append(f"The contrast {title} was not tested: {error}")
             continue
         warnings += (
-            f"The contrast {title} {text}"
-            for text in _cautions(comparison, entries, model, results.config, settings)
+            f"The contrast {title} {text}" for text in _cautions(comparison, entries, model, results.config, settings)
         )
-        own = {
-            one.name: entries[one.name] for cell in comparison.cells.values() for side in cell for one in side
-        }
-        nodes = {
-            space: common_nodes(list(own.values()), space) for space in results.config.connectivity.spaces
-        }
+        own = {one.name: entries[one.name] for cell in comparison.cells.values() for side in cell for one in side}
+        nodes = {space: common_nodes(list(own.values()), space) for space in results.config.connectivity.spaces}
         tested: Tested = []
         for space, (common, alike) in nodes.items():
             for family in families(comparison, own, results.config, space, common, alike) if common else ():
@@ -85,9 +77,7 @@ def write_contrasts(
         spaces = [space for space, (common, _) in nodes.items() if common]
         for space in spaces:
             edges = [
-                (family, outcome)
-                for where, family, outcome in tested
-                if where == space and family.level == "edge"
+                (family, outcome) for where, family, outcome in tested if where == space and family.level == "edge"
             ]
             _write_edges(
                 target / names.contrast_edges(label, space),
@@ -115,11 +105,7 @@ def _model(comparison: Comparison, settings: StatisticsSettings) -> Model:
     if (len(first) if comparison.paired else min(first.sum(), (~first).sum())) < 2:
         raise InputError("fewer than two subjects are usable at each level.")
     covariates = np.array(comparison.covariates).reshape(len(first), -1)
-    return (
-        paired(len(first), covariates, settings)
-        if comparison.paired
-        else between(first, covariates, settings)
-    )
+    return paired(len(first), covariates, settings) if comparison.paired else between(first, covariates, settings)
 
 
 def _cautions(
@@ -134,9 +120,7 @@ def _cautions(
     if 2 / len(model.bases) > settings.alpha:
         yield f"has too few subjects to be sure of reaching p < {settings.alpha:g}, however large the effect."
     seconds = [
-        np.mean(
-            [np.mean([entries[one.name].facts["clean_seconds"] for one in side]) for side in sides if side]
-        )
+        np.mean([np.mean([entries[one.name].facts["clean_seconds"] for one in side]) for side in sides if side])
         for sides in zip(*comparison.cells.values(), strict=True)
     ]
     if config.connectivity.seconds is None and max(seconds) > _LENGTH_RATIO * min(seconds):
@@ -149,9 +133,7 @@ def _cautions(
 def _rows(tested: Tested, nulls: dict[str, np.ndarray]) -> Iterator[dict[str, Any]]:
     for space, family, outcome in tested:
         overall = share_reaching(nulls[family.level], outcome.t)
-        about = {
-            name: getattr(family, name) for name in ("band", "measure", "threshold", "level", "quantity")
-        }
+        about = {name: getattr(family, name) for name in ("band", "measure", "threshold", "level", "quantity")}
         for index, feature in enumerate(family.features):
             numbers = {name: getattr(outcome, name)[index] for name in _NUMBERS}
             yield {"space": space, **about, "feature": feature, **numbers, "p_study": overall[index]}

@@ -117,9 +117,7 @@ def _graph_families(
 
     def read(entry: Entry) -> np.ndarray:
         with Arrays(entry.files.graph(space)) as graph:
-            return np.concatenate(
-                [np.atleast_3d(graph.pick(name, measure=measure)) for name in quantities], axis=2
-            )
+            return np.concatenate([np.atleast_3d(graph.pick(name, measure=measure)) for name in quantities], axis=2)
 
     with Arrays(next(iter(entries.values())).files.graph(space)) as example:
         thresholds, widths = (

@@ -24,14 +24,10 @@ def write_means(results: Results, target: Path) -> list[str]:
     for space in results.config.connectivity.spaces if results.usable else ():
         nodes, alike = common_nodes(results.usable, space)
         if not nodes:
-            warnings.append(
-                "The recordings have different caps, so there is no group result between sensors."
-            )
+            warnings.append("The recordings have different caps, so there is no group result between sensors.")
             continue
         if not alike:
-            warnings.append(
-                f"Group results between sensors use the {len(nodes)} channels that all recordings have."
-            )
+            warnings.append(f"Group results between sensors use the {len(nodes)} channels that all recordings have.")
         labels, variables, unit = _means(results, space, nodes)
         write_arrays(target / names.group_mean(space), labels, variables, signal_unit=unit)
         if space == "source":
@@ -55,9 +51,7 @@ def _means(
                 log_power[index] += weight * np.log(summary["power"][:, node_indices(summary, nodes)])
                 unit = summary.attribute("signal_unit")
     references = matrices.max(axis=(3, 4)).min(axis=0)
-    graphs = [
-        thresholded(matrices[place], config.graph, references[place[1:]]) for place in np.ndindex(shape)
-    ]
+    graphs = [thresholded(matrices[place], config.graph, references[place[1:]]) for place in np.ndindex(shape)]
     kept = np.array([[graph > 0 for graph in found.values()] for found in graphs]).reshape(
         *shape, -1, *matrices.shape[3:]
     )
@@ -99,9 +93,7 @@ def _write_leakage(results: Results, target: Path, nodes: list[str]) -> None:
             montage = (entry.facts["cap"], *filters.labels("channel"))
             totals[montage] = totals.get(montage, 0) + filters["leakage"]
             counts[montage] = counts.get(montage, 0) + 1
-    labels = [
-        f"{number}: {cap}, {len(channels)} channels" for number, (cap, *channels) in enumerate(totals, 1)
-    ]
+    labels = [f"{number}: {cap}, {len(channels)} channels" for number, (cap, *channels) in enumerate(totals, 1)]
     write_arrays(
         target / names.LEAKAGE,
         {"montage": labels, "node": nodes, "sender": nodes},

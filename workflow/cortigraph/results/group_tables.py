@@ -61,9 +61,7 @@ def write_measurements(results: Results, target: Path) -> None:
     }
     with ExitStack() as stack:
         writers: dict[str, Callable[[Iterable[Any]], object]] = {
-            table: stack.enter_context(
-                table_writer(target / table, ("subject", "condition", "space", *own, *_REST))
-            )
+            table: stack.enter_context(table_writer(target / table, ("subject", "condition", "space", *own, *_REST)))
             for table, own in columns.items()
         }
         for entry, space in product(results.usable, results.config.connectivity.spaces):
@@ -98,20 +96,14 @@ def _summary_rows(entry: Entry, space: str) -> Rows:
 
 def _graph_rows(entry: Entry, space: str, metrics: tuple[str, ...]) -> Rows:
     with Arrays(entry.files.graph(space)) as graph:
-        thresholds, measures, bands, nodes = (
-            graph.labels(name) for name in ("threshold", "measure", "band", "node")
-        )
+        thresholds, measures, bands, nodes = (graph.labels(name) for name in ("threshold", "measure", "band", "node"))
         stored = {name: graph[name] for name in graph.variables()}
     nodal = ["degree", "strength", *(name for name in metrics if name in NODAL)]
-    for (level, threshold), (column, band), (line, measure) in product(
-        *map(enumerate, (thresholds, bands, measures))
-    ):
+    for (level, threshold), (column, band), (line, measure) in product(*map(enumerate, (thresholds, bands, measures))):
         own = {name: values[level, line, column] for name, values in stored.items()}
         for row in zip(nodes, _networks(nodes, space), *(own[name].tolist() for name in nodal), strict=True):
             yield names.NODES, (band, measure, *row, threshold)
-        means = (
-            own[name].mean() for name in ("density", "mean_connectivity", "degree", "strength", *metrics)
-        )
+        means = (own[name].mean() for name in ("density", "mean_connectivity", "degree", "strength", *metrics))
         yield names.GRAPHS, (band, measure, threshold, *means)
 
 

@@ -75,15 +75,11 @@ def _write_pairs(path: Path, bands: Mapping[str, Mapping[str, np.ndarray]], node
         return '"' + plain.replace('"', '""') + '"' if set(plain) & set('"\t\n\r') else plain
 
     names = [quoted(node) for node in nodes]
-    ends = [
-        f"{names[one]}\t{names[other]}" for one, other in zip(*np.triu_indices(len(nodes), 1), strict=True)
-    ]
+    ends = [f"{names[one]}\t{names[other]}" for one, other in zip(*np.triu_indices(len(nodes), 1), strict=True)]
     line = "%s\t%s\t%s\t%d" + "\t%.5g" * len(_PAIR_NUMBERS) + "\n"
     with path.open("w", encoding="utf-8", newline="") as file:
         file.write("\t".join(("band", "node_a", "node_b", "class", "overrated", *_PAIR_NUMBERS)) + "\n")
         for band, pairs in bands.items():
             classes = [CLASSES[number] for number in pairs["class"].tolist()]
             numbers = (pairs[name].tolist() for name in ("overrated", *_PAIR_NUMBERS))
-            file.writelines(
-                line % row for row in zip([quoted(band)] * len(ends), ends, classes, *numbers, strict=True)
-            )
+            file.writelines(line % row for row in zip([quoted(band)] * len(ends), ends, classes, *numbers, strict=True))

@@ -41,9 +41,7 @@ def read_record(path: Path) -> Record | None:
 
 def finished(path: Path) -> Record:
     if (record := read_record(path)) is None:
-        raise InputError(
-            f"{path}: missing, so this step has not finished. Run the workflow to its end first."
-        )
+        raise InputError(f"{path}: missing, so this step has not finished. Run the workflow to its end first.")
     return record
 
 

@@ -49,9 +49,7 @@ class Results:
 
     @cached_property
     def entries(self) -> list[Entry]:
-        return [
-            read_entry(self.root, recording) for recording in recordings_of(self.record.recipe["recordings"])
-        ]
+        return [read_entry(self.root, recording) for recording in recordings_of(self.record.recipe["recordings"])]
 
     @cached_property
     def usable(self) -> list[Entry]:
@@ -64,9 +62,7 @@ class Results:
     @property
     def group_spaces(self) -> list[str]:
         """The spaces that have a group mean."""
-        return [
-            space for space in self.config.connectivity.spaces if names.group_mean(space) in self.record.files
-        ]
+        return [space for space in self.config.connectivity.spaces if names.group_mean(space) in self.record.files]
 
     def weights(self, condition: str) -> list[tuple[Entry, float]]:
         return subject_weights([entry for entry in self.usable if entry.recording.condition == condition])

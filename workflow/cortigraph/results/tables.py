@@ -44,10 +44,7 @@ def read_rows(path: Path) -> Iterator[dict[str, str]]:
     """The rows as text, exactly as it was before it was written."""
     with path.open(encoding="utf-8", newline="") as file:
         for row in csv.DictReader(file, delimiter="\t"):
-            yield {
-                key: text[1:] if text[:1] == "'" and _FORMULA.match(text) else text
-                for key, text in row.items()
-            }
+            yield {key: text[1:] if text[:1] == "'" and _FORMULA.match(text) else text for key, text in row.items()}
 
 
 def number(text: str) -> float:

@@ -14,9 +14,7 @@ def blink_map(positions: np.ndarray) -> np.ndarray:
     return potential / np.abs(potential).max()
 
 
-def blink_course(
-    n_samples: int, sfreq: float, rng: np.random.Generator, per_minute: float = 15
-) -> np.ndarray:
+def blink_course(n_samples: int, sfreq: float, rng: np.random.Generator, per_minute: float = 15) -> np.ndarray:
     """Blinks of 150 to 250 µV that close in about 0.1 s and open in about 0.2 s."""
     times = np.arange(n_samples) / sfreq
     course = np.zeros(n_samples)

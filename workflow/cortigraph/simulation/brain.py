@@ -20,9 +20,7 @@ def cap_info(montage: str, sfreq: float) -> mne.Info:
     return mne.create_info(names, sfreq, "eeg").set_montage(as_montage(names, placement.points))
 
 
-def pink_noise(
-    shape: tuple[int, int], sfreq: float, rng: np.random.Generator, exponent: float = 1
-) -> np.ndarray:
+def pink_noise(shape: tuple[int, int], sfreq: float, rng: np.random.Generator, exponent: float = 1) -> np.ndarray:
     """Unit variance, with power that falls as frequency to the `exponent` above 1 Hz."""
     gain = fft.rfftfreq(shape[1], 1 / sfreq).clip(1) ** (-exponent / 2)
     noise = fft.irfft(fft.rfft(rng.standard_normal(shape)) * gain, shape[1])

@@ -19,9 +19,7 @@ LINE_FREQ = 50
 _QUARTER_CYCLE = 0.024
 
 
-def simulate_recording(
-    recording: Recording, seed: int, cache: Path
-) -> tuple[mne.io.RawArray, dict[str, str]]:
+def simulate_recording(recording: Recording, seed: int, cache: Path) -> tuple[mne.io.RawArray, dict[str, str]]:
     """The recording, and the fault of each planted bad channel.
 
     The same parcels have an alpha rhythm in both conditions. Only in one are the pairs coupled.

@@ -17,9 +17,7 @@ def inverse_kernel(lead_field: LeadField, covariance: np.ndarray, settings: Sour
     """Only LCMV depends on the channels' `covariance`; the other kernels are kept beside the lead field."""
     if settings.method == "lcmv":
         return _lcmv(lead_field.gain, covariance, settings.regularisation)
-    key = digest(
-        lead_field.path.name, settings.method, float(settings.regularisation), Path(__file__).read_bytes()
-    )
+    key = digest(lead_field.path.name, settings.method, float(settings.regularisation), Path(__file__).read_bytes())
     path = lead_field.path.with_name(f"{settings.method}-{key}-kernel.npy")
     return np.load(cached(path, lambda path: np.save(path, _minimum_norm(lead_field.forward, settings))))
 

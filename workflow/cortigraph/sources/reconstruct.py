@@ -30,9 +30,7 @@ class Sources:
     leakage: np.ndarray
 
 
-def reconstruct(
-    raw: mne.io.BaseRaw, lead_field: LeadField, settings: SourceSettings | None = None
-) -> Sources:
+def reconstruct(raw: mne.io.BaseRaw, lead_field: LeadField, settings: SourceSettings | None = None) -> Sources:
     settings = settings or SourceSettings()
     if raw.ch_names != lead_field.forward["sol"]["row_names"]:
         raise InputError("the lead field was made for other channels, or for another order of them.")
@@ -44,13 +42,9 @@ def reconstruct(
     kernel = inverse_kernel(lead_field, spread, settings)
     parcels, normals = lead_field.parcels, lead_field.normals
     if settings.component_band is not None:
-        spread = (
-            centring @ band_covariance(data, raw.info["sfreq"], stretches, settings.component_band) @ centring
-        )
+        spread = centring @ band_covariance(data, raw.info["sfreq"], stretches, settings.component_band) @ centring
     components = component_filters(kernel, spread, parcels, normals)
-    linear = (
-        mean_flip_filter(kernel, parcels, normals) if settings.reduction == "mean_flip" else components[:, 0]
-    )
+    linear = mean_flip_filter(kernel, parcels, normals) if settings.reduction == "mean_flip" else components[:, 0]
     signals = mean_magnitude(kernel, data, parcels) if settings.reduction == "magnitude" else linear @ data
     info = mne.create_info([parcel.name for parcel in schaefer_parcels()], raw.info["sfreq"], "misc")
     result = mne.io.RawArray(signals, info, verbose="error")

@@ -54,9 +54,7 @@ class Outcome:
     p_nbs: np.ndarray = field(default_factory=lambda: np.empty(0))
 
 
-def paired(
-    count: int, covariates: np.ndarray | None = None, settings: StatisticsSettings | None = None
-) -> Model:
+def paired(count: int, covariates: np.ndarray | None = None, settings: StatisticsSettings | None = None) -> Model:
     """Signs are flipped. The effect is the mean difference, where the (subjects, terms) covariates are zero."""
     settings = settings or StatisticsSettings()
     basis, scale = _basis(np.ones(count), np.empty((count, 0)) if covariates is None else covariates)
@@ -136,9 +134,7 @@ def false_discovery_rate(p: np.ndarray) -> np.ndarray:
     """Adjusted after Benjamini and Hochberg (1995). NaN stays NaN and is not counted."""
     order = np.argsort(p)[: np.isfinite(p).sum()]
     adjusted = np.full(len(p), np.nan)
-    adjusted[order] = np.minimum.accumulate((p[order] * len(order) / np.arange(1, len(order) + 1))[::-1])[
-        ::-1
-    ]
+    adjusted[order] = np.minimum.accumulate((p[order] * len(order) / np.arange(1, len(order) + 1))[::-1])[::-1]
     return adjusted
 
 

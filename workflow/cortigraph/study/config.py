@@ -77,9 +77,7 @@ def _typed(value: Any, rule: dict[str, Any], key: str) -> Any:
         return int(number) if number.is_integer() else number
     if "enum" in rule:
         if keyword(text) not in rule["enum"]:
-            raise InputError(
-                f"'{text}' is no choice for '{key}'. {suggestion(text, filter(None, rule['enum']))}"
-            )
+            raise InputError(f"'{text}' is no choice for '{key}'. {suggestion(text, filter(None, rule['enum']))}")
         return keyword(text)
     return text
 
@@ -152,9 +150,7 @@ def _check_together(config: Config) -> None:
     if (chosen := config.source.component_band) and min(chosen[1], cleaning.lowpass) - max(
         chosen[0], cleaning.highpass
     ) < 1:
-        raise InputError(
-            "'source.component_band' must hold at least 1 Hz of what cleaning keeps, or be null."
-        )
+        raise InputError("'source.component_band' must hold at least 1 Hz of what cleaning keeps, or be null.")
     if config.figures.band is not None and config.figures.band not in config.bands:
         raise InputError(f"'figures.band' is no band. {suggestion(config.figures.band, config.bands)}")
     for kind, names in (("bands", config.bands), ("contrasts", config.contrasts)):
@@ -177,6 +173,4 @@ def _check_together(config: Config) -> None:
 
 def config_text(config: Config) -> str:
     """YAML that `load_config` turns into the same config."""
-    return yaml.safe_dump(
-        to_plain(config), sort_keys=False, allow_unicode=True, default_flow_style=None, width=110
-    )
+    return yaml.safe_dump(to_plain(config), sort_keys=False, allow_unicode=True, default_flow_style=None, width=110)

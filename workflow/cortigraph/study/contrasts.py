@@ -39,9 +39,7 @@ def comparisons(
         if {one.name for one in sides[0]} & {one.name for one in sides[1]}:
             raise InputError(f"its two levels are the same {column}.")
         paired = (contrast.design or ("paired" if column in ENTITIES else "between")) == "paired"
-        conditions = (
-            [None] if column == "condition" else sorted({one.condition for one in sides[0] + sides[1]})
-        )
+        conditions = [None] if column == "condition" else sorted({one.condition for one in sides[0] + sides[1]})
         found = []
         for condition in conditions:
             cells: dict[str, tuple[list[Recording], list[Recording]]] = {}
@@ -52,9 +50,7 @@ def comparisons(
             found.append(Comparison(name, condition, contrast.levels, paired, dict(sorted(cells.items()))))
         in_both = sorted({subject for one in found for subject, cell in one.cells.items() if all(cell)})
         if in_both and not paired:
-            raise InputError(
-                f"{listing(in_both)} would be in both groups. Correct the sheet, or set 'design: paired'."
-            )
+            raise InputError(f"{listing(in_both)} would be in both groups. Correct the sheet, or set 'design: paired'.")
         if paired and not in_both:
             raise InputError("no subject has both levels. To compare groups, set 'design: between'.")
         for comparison in found:
@@ -96,11 +92,7 @@ def _leave_out(comparison: Comparison, terms: list[str], usable: Collection[str]
             for level, side, need in zip(comparison.levels, cell, needed, strict=True)
             if need and not side
         ]
-        lacks += [
-            f"no value for {term}"
-            for term in terms
-            if cell[0] + cell[1] and not _texts(cell[0] + cell[1], term)
-        ]
+        lacks += [f"no value for {term}" for term in terms if cell[0] + cell[1] and not _texts(cell[0] + cell[1], term)]
         if lacks:
             comparison.left_out[subject] = " and ".join(lacks)
             del comparison.cells[subject]
@@ -139,8 +131,4 @@ def _codings(term: str, texts: list[str]) -> list[dict[str, float]]:
     if numbers and problems:
         raise InputError(f"the covariate '{term}' mixes numbers and words: {problems[0]}")
     words = sorted({text.casefold() for text in texts})
-    return (
-        [numbers]
-        if numbers
-        else [{text: float(text.casefold() == word) for text in texts} for word in words[1:]]
-    )
+    return [numbers] if numbers else [{text: float(text.casefold() == word) for text in texts} for word in words[1:]]

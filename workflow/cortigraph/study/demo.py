@@ -18,9 +18,7 @@ _SUBJECTS = 6
 
 def demo_recordings(output: Path) -> list[Recording]:
     return [
-        Recording(
-            subject=f"{n:02}", condition=condition, path=str(output / FOLDER / f"{n:02}_{condition}_eeg.fif")
-        )
+        Recording(subject=f"{n:02}", condition=condition, path=str(output / FOLDER / f"{n:02}_{condition}_eeg.fif"))
         for n in range(1, _SUBJECTS + 1)
         for condition in (COUPLED, UNCOUPLED)
     ]

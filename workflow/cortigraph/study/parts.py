@@ -76,7 +76,5 @@ def _companions(path: Path) -> list[Path]:
         case ".fif":
             stem = re.escape(path.stem)
             split = re.sub(r"split\\-\d+", r"split-\\d+", stem)
-            return sorted(
-                p for p in path.parent.iterdir() if re.fullmatch(rf"({split}|{stem}-\d+)\.fif", p.name)
-            )
+            return sorted(p for p in path.parent.iterdir() if re.fullmatch(rf"({split}|{stem}-\d+)\.fif", p.name))
     return []

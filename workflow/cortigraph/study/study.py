@@ -20,9 +20,7 @@ class Study:
     warnings: list[str]
 
 
-def read_study(
-    source: str | Path, selection: Selection | None = None, problems: list[str] | None = None
-) -> Study:
+def read_study(source: str | Path, selection: Selection | None = None, problems: list[str] | None = None) -> Study:
     """Read a sheet or a BIDS folder. Given a list of `problems`, faulty rows go there and the rest is returned."""
     path = Path(source).absolute()
     warnings: list[str] = []
@@ -77,7 +75,5 @@ def _shared_files(recordings: list[Recording]) -> list[str]:
     for recording in recordings:
         users[recording.path, recording.start, recording.stop].append(recording.name)
     return [
-        f"{path}: the same data stand for {listing(names)}."
-        for (path, _, _), names in users.items()
-        if len(names) > 1
+        f"{path}: the same data stand for {listing(names)}." for (path, _, _), names in users.items() if len(names) > 1
     ]

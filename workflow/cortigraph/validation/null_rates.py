@@ -38,11 +38,7 @@ def null_study(design: str, seed: int, permutations: int) -> dict[str, bool]:
     covariates = covariate if " with " in design else None
     if covariates is not None:
         values += 0.5 * covariates
-    model = (
-        paired(count, covariates, settings)
-        if design.startswith("paired")
-        else between(first, covariates, settings)
-    )
+    model = paired(count, covariates, settings) if design.startswith("paired") else between(first, covariates, settings)
     outcome = permutation_test(values, model, nbs_threshold=3)
     return {name: bool(getattr(outcome, name).min() <= ALPHA) for name in ("p_max", "p_fdr", "p_nbs")}
 

@@ -23,9 +23,7 @@ _OPENERS: dict[str, Callable[[Path], Signals]] = {
     ".fif": native.open_fif,
     ".fif.gz": native.open_fif,
 }
-_MATRICES = {".mat": matrices.open_matlab} | dict.fromkeys(
-    (".txt", ".csv", ".tsv", ".asc"), matrices.open_text
-)
+_MATRICES = {".mat": matrices.open_matlab} | dict.fromkeys((".txt", ".csv", ".tsv", ".asc"), matrices.open_text)
 _HEADER_OF = {".eeg": ".vhdr", ".vmrk": ".vhdr", ".fdt": ".set"}
 # What MNE only warns of, although the samples that it then returns are wrong or incomplete.
 _FATAL_WARNINGS = ("Invalid tag", "Split raw file detected")

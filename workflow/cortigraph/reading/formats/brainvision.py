@@ -32,19 +32,13 @@ def open_brainvision(path: Path) -> Signals:
     if frame:
         # A part of a sample at the end means lost data, or a header with the wrong number of channels.
         check_size(data, math.ceil(data.stat().st_size / frame) * frame)
-    entries = [
-        (brainvision_field(header, f"Ch{number + 1}") or "").split(",") for number in range(int(count))
-    ]
+    entries = [(brainvision_field(header, f"Ch{number + 1}") or "").split(",") for number in range(int(count))]
     labels = [entry[0].replace("\\1", ",") for entry in entries]
     with library_call(path, "BrainVision"):
-        raw = mne.io.read_raw_brainvision(
-            path, eog=(), misc=(), overrides={"data_fname": data, "marker_fname": False}
-        )
+        raw = mne.io.read_raw_brainvision(path, eog=(), misc=(), overrides={"data_fname": data, "marker_fname": False})
     # The format's unit is the microvolt unless the header names another.
     units = [entry[3].replace("Â", "") if len(entry) > 3 and entry[3] else "µV" for entry in entries]
-    references = {
-        entry[1] for entry, unit in zip(entries, units, strict=True) if entry[1:] and unit in _MNE_SCALES
-    }
+    references = {entry[1] for entry, unit in zip(entries, units, strict=True) if entry[1:] and unit in _MNE_SCALES}
     return Signals(
         "BrainVision",
         raw,
@@ -75,7 +69,5 @@ def _read_markers(path: Path, sfreq: float, n_samples: int) -> list[Event]:
         if int(position) > n_samples + sfreq:
             raise InputError(f"{path.name} has markers beyond the end of the data, which must be cut short.")
         duration = int(length) if length.strip().isdecimal() else 0
-        events.append(
-            Event((int(position) - 1) / sfreq, duration / sfreq, f"{kind}/{description}".replace("\\1", ","))
-        )
+        events.append(Event((int(position) - 1) / sfreq, duration / sfreq, f"{kind}/{description}".replace("\\1", ",")))
     return events

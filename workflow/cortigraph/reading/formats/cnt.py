@@ -36,9 +36,7 @@ def _open_ant(path: Path, start: bytes) -> Signals:
     signals = Signals.of("ANT Neuro CNT", raw, "uV")
     signals.reference = max(references, key=references.count) or None
     if impedances:
-        signals.impedances = {
-            name: ohms / 1000 for name, ohms in zip(raw.ch_names, impedances[0], strict=False)
-        }
+        signals.impedances = {name: ohms / 1000 for name, ohms in zip(raw.ch_names, impedances[0], strict=False)}
     return signals
 
 
@@ -50,9 +48,7 @@ def _open_neuroscan(path: Path, setup: bytes) -> Signals:
     data_start = _SETUP_BYTES + _ELECTRODE_BYTES * n_channels
     width = (data_end - data_start) / (n_channels * n_samples) if n_samples > 0 else 0
     if width not in (2, 4):
-        width = _sample_width(
-            read_bytes(path, min(max(data_end - data_start, 0), 2**22), data_start), n_channels
-        )
+        width = _sample_width(read_bytes(path, min(max(data_end - data_start, 0), 2**22), data_start), n_channels)
     with library_call(path, "Neuroscan CNT"):
         raw = mne.io.read_raw_cnt(
             path, data_format=f"int{8 * int(width)}", recompute_n_samples=path.stat().st_size < 2e9

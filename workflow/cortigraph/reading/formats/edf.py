@@ -73,9 +73,7 @@ def open_edf(path: Path) -> Signals:
         left_out=left_out,
     )
     if not header.closed:
-        signals.warnings.append(
-            f"Its header lacks the true length; all {header.n_records} records were read."
-        )
+        signals.warnings.append(f"Its header lacks the true length; all {header.n_records} records were read.")
     return signals
 
 
@@ -96,9 +94,7 @@ def _read_header(path: Path) -> _Header:
     def column(offset: int, width: int) -> list[bytes]:
         return [table[offset * count + width * index :][:width].strip() for index in range(count)]
 
-    ranges = np.array(
-        [[_number(cell, "calibration") for cell in column(at, 8)] for at in (104, 112, 120, 128)]
-    )
+    ranges = np.array([[_number(cell, "calibration") for cell in column(at, 8)] for at in (104, 112, 120, 128)])
     samples = [int(_number(cell, "samples per record")) for cell in column(216, 8)]
     record_seconds = _number(fixed[244:252], "record length")
     if min(samples) < 1 or record_seconds <= 0 or _number(fixed[184:192], "size") != 256 * (count + 1):
@@ -146,16 +142,10 @@ def _read_events(path: Path, header: _Header, sfreq: float) -> list[Event]:
             if lists and lists[0][2].startswith(b"\x14"):
                 starts.append(float(lists[0][0]))
             for onset, duration, texts in lists:
-                marks += [
-                    (float(onset), float(duration or 0), decode(text))
-                    for text in texts.split(b"\x14")
-                    if text
-                ]
+                marks += [(float(onset), float(duration or 0), decode(text)) for text in texts.split(b"\x14") if text]
     step = header.record_seconds
     if not header.variant.endswith("+D"):
-        return [
-            Event(onset - (starts[0] if starts else 0), duration, text) for onset, duration, text in marks
-        ]
+        return [Event(onset - (starts[0] if starts else 0), duration, text) for onset, duration, text in marks]
     if len(starts) != header.n_records:
         raise InputError("it is marked discontinuous, but does not say when each record starts.")
 
@@ -164,7 +154,5 @@ def _read_events(path: Path, header: _Header, sfreq: float) -> list[Event]:
         return record * step + min(clock - starts[record], step)
 
     gaps = np.flatnonzero(np.abs(np.diff(starts) - step) > 0.5 / sfreq) + 1
-    events = [
-        Event(stored(onset), stored(onset + length) - stored(onset), text) for onset, length, text in marks
-    ]
+    events = [Event(stored(onset), stored(onset + length) - stored(onset), text) for onset, length, text in marks]
     return events + [Event(float(record * step), 0.0, BREAK) for record in gaps]

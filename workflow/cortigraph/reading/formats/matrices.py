@@ -82,11 +82,7 @@ def open_matlab(path: Path, sfreq: float | None) -> Signals:
     with library_call(path, "a MATLAB file"):
         content = read_mat(path)
     variables = dict(_leaves(content, ""))
-    arrays = {
-        name: value
-        for name, value in variables.items()
-        if getattr(value, "dtype", np.dtype("O")).kind in "iuf"
-    }
+    arrays = {name: value for name, value in variables.items() if getattr(value, "dtype", np.dtype("O")).kind in "iuf"}
     largest = max((array.size for array in arrays.values()), default=0)
     large = [name for name, array in arrays.items() if array.size > max(largest / 2, 1)]
     if len(large) != 1 or arrays[large[0]].ndim > 2:
@@ -127,9 +123,7 @@ def _signals(format: str, matrix: np.ndarray, labels: list[str] | None, sfreq: f
     raw = mne.io.RawArray(data, mne.create_info(len(data), sfreq, "eeg"), verbose="error")
     signals = Signals.of(format, raw, "")
     signals.named = labels is not None
-    signals.labels = [
-        label or "index" for label in labels or [str(number + 1) for number in range(len(data))]
-    ]
+    signals.labels = [label or "index" for label in labels or [str(number + 1) for number in range(len(data))]]
     signals.events = []
     for label, times in zip(signals.labels, data, strict=True):
         if _TIME_LABEL.match(label):

@@ -1,0 +1,125 @@
+"""The figures on a recording's page of the report."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import mne
+import numpy as np
+from matplotlib.collections import LineCollection, PolyCollection
+from matplotlib.figure import Figure
+
+from cortigraph.connectivity.measures import MEASURES
+from cortigraph.figures.brain import draw_cortex
+from cortigraph.figures.matrix import draw_matrix, legend_lines, network_legend
+from cortigraph.figures.means import decibels
+from cortigraph.figures.style import BAD, PALETTE, band_titles, bare, canvas, colour_bar, grid, scale, width
+from cortigraph.figures.views import Views
+from cortigraph.reading.scalp import head_to_mri, scalp
+from cortigraph.results.arrays import Arrays
+from cortigraph.results.names import RecordingFiles
+from cortigraph.settings import Band
+
+_TRACES = 20
+# Each view's title, and its directions to the right, upward and towards the viewer.
+_HEAD_VIEWS = {
+    "left": [[0, -1, 0], [0, 0, 1], [-1, 0, 0]],
+    "front": [[-1, 0, 0], [0, 0, 1], [0, 1, 0]],
+    "right": [[0, 1, 0], [0, 0, 1], [1, 0, 0]],
+}
+
+
+def _curves(panel: Any, x: np.ndarray, curves: np.ndarray, bad: np.ndarray, alpha: float = 1) -> None:
+    for chosen, colour, opacity in ((~bad, "#33475b", alpha), (bad, BAD, 1)):
+        lines = [np.column_stack([x, curve]) for curve in curves[chosen]]
+        panel.add_collection(LineCollection(lines, colors=colour, linewidths=0.5, alpha=opacity))
+    panel.set_xlim(x[0], x[-1])
+
+
+def before_and_after(views: Views) -> Figure:
+    """Spectra of all channels, and traces of the bad ones among a selection of the good."""
+    figure = canvas(0.6 * width())
+    spectra, traces = figure.subplots(2, 2, sharey="row", height_ratios=[1, 2])
+    bad = np.flatnonzero(views.bad)[: _TRACES // 2]
+    good = np.flatnonzero(~views.bad)
+    shown = np.union1d(bad, good[np.linspace(0, len(good) - 1, _TRACES - len(bad)).astype(int)])
+    spacing = float(f"{6 * np.median(views.traces[0, good].std(axis=1)):.1g}")
+    usual = np.median(views.spectra[0, good, 1:], axis=0)
+    for stage, title in enumerate(("as recorded", "cleaned, at average reference")):
+        _curves(spectra[stage], views.frequencies[1:], views.spectra[stage, :, 1:], views.bad, 0.35)
+        limits = (usual.min() - 20, views.spectra[0, :, 1:].max() + 3)
+        spectra[stage].set(title=title, xlabel="frequency (Hz)", ylim=limits)
+        curves = (views.traces[stage, shown] / spacing).clip(-3, 3) - np.arange(len(shown))[:, None]
+        _curves(traces[stage], views.times, curves, views.bad[shown])
+        traces[stage].set(xlabel="time (s)", ylim=(-len(shown) - 0.5, 1.5))
+    spectra[0].set_ylabel("dB re 1 µV²/Hz")
+    traces[0].set_yticks(-np.arange(len(shown)), [views.channels[index] for index in shown])
+    traces[0].set_ylabel(f"channels, {spacing:g} µV apart")
+    return figure
+
+
+def electrodes(views: Views) -> Figure:
+    """The flat layout, and the cap on the template head."""
+    figure = canvas(0.29 * width())
+    flat, *sides = figure.subplots(1, 4, width_ratios=[1.25, 1, 1, 1])
+    views.scalp.draw_head(flat)
+    views.scalp.draw_sites(flat, ~views.bad, s=6, color=PALETTE[0])
+    views.scalp.draw_sites(flat, views.bad, s=16, color=BAD, marker="X")
+    # On a dense cap the names would cover each other; the table beside the figure has them.
+    for index in np.flatnonzero(views.bad) if len(views.channels) <= 70 else ():
+        site = views.scalp.sites[index]
+        flat.text(site.real, site.imag + 0.05, views.channels[index], ha="center", size="x-small", color=BAD, zorder=5)
+    points, surface = mne.transforms.apply_trans(head_to_mri(), views.positions), scalp()
+    corners = surface["rr"][surface["tris"]]
+    normals = np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0])
+    normals /= np.linalg.norm(normals, axis=1, keepdims=True)
+    outward = (points - points.mean(axis=0) * [1, 1, 0]) / np.linalg.norm(points, axis=1, keepdims=True)
+    for panel, (title, frame) in zip(sides, _HEAD_VIEWS.items(), strict=True):
+        seen, facing = corners @ np.transpose(frame), normals @ frame[2]
+        order = [index for index in np.argsort(seen[..., 2].mean(axis=1)) if facing[index] > 0]
+        shade = (0.62 + 0.33 * facing[order, None]) * [1, 0.97, 0.94]
+        panel.add_collection(PolyCollection(seen[order, :, :2], facecolors=shade, linewidths=0, antialiased=False))
+        for chosen, style in (
+            (~views.bad, {"s": 6, "color": PALETTE[0]}),
+            (views.bad, {"s": 16, "color": BAD, "marker": "X"}),
+        ):
+            panel.scatter(
+                *(points[chosen & (outward @ frame[2] > -0.05)] @ np.transpose(frame[:2])).T, linewidths=0, **style
+            )
+        panel.set(title=title, xlim=(-0.125, 0.125), ylim=(-0.13, 0.12), aspect="equal")
+    flat.set_title("from above")
+    for panel in (flat, *sides):
+        bare(panel)
+    return figure
+
+
+def power_maps(files: RecordingFiles, views: Views, spaces: Sequence[str], bands: Mapping[str, Band]) -> Figure:
+    figure, axes = grid(
+        ["cortex" if space == "source" else "scalp" for space in spaces], band_titles(bands), 0.7, 3 * len(spaces)
+    )
+    for row, space in zip(axes, spaces, strict=True):
+        with Arrays(files.summary(space)) as summary:
+            power, unit = decibels(summary["power"], summary.attribute("signal_unit"))
+        for panel, values in zip(row, power, strict=True):
+            if space == "source":
+                draw_cortex(panel, values, scale(values), pixels=110)
+            else:
+                views.scalp.draw_map(panel, values, scale(values))
+            colour_bar(figure, scale(values), panel, unit)
+    return figure
+
+
+def matrices(files: RecordingFiles, space: str, bands: Mapping[str, Band]) -> Figure:
+    with Arrays(files.connectivity(space)) as stored:
+        values, measures = stored["connectivity"], stored.labels("measure")
+    by_network = space == "source"
+    figure, axes = grid(
+        [MEASURES[name].label for name in measures], band_titles(bands), 0.9, by_network * legend_lines()
+    )
+    for row, bands_of_measure in zip(axes, values + np.diag(np.full(values.shape[-1], np.nan)), strict=True):
+        colours = scale(bands_of_measure)
+        for panel, matrix in zip(row, bands_of_measure, strict=True):
+            draw_matrix(panel, matrix, colours, by_network)
+        colour_bar(figure, colours, row, "", "right")
+    if by_network:
+        network_legend(figure)
+    return figure

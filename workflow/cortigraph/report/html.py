@@ -1,0 +1,42 @@
+"""Rendering a page. Whatever a template prints is escaped, so users' text stays text."""
+
+import base64
+import io
+from pathlib import Path
+from typing import Any
+
+from jinja2 import Environment, FileSystemLoader, StrictUndefined
+from matplotlib.figure import Figure
+
+from cortigraph import __version__
+from cortigraph.figures.style import settle
+
+
+def render(template: str, path: Path, **values: Any) -> None:
+    environment = Environment(
+        loader=FileSystemLoader(Path(__file__).parent / "templates"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters["number"] = _number
+    path.parent.mkdir(parents=True, exist_ok=True)
+    path.write_text(environment.get_template(template).render(version=__version__, **values), encoding="utf-8")
+
+
+def embedded(content: bytes) -> str:
+    return "data:image/png;base64," + base64.b64encode(content).decode()
+
+
+def embedded_figure(figure: Figure) -> str:
+    settle(figure)
+    figure.savefig(buffer := io.BytesIO(), format="png", pil_kwargs={"compress_level": 4})
+    return embedded(buffer.getvalue())
+
+
+def _number(value: Any, digits: int = 2) -> str:
+    try:
+        return "–" if float(value) != float(value) else f"{float(value):.{digits}f}"
+    except (TypeError, ValueError):
+        return "–"

@@ -1,0 +1,201 @@
+"""The methods section, written from the settings that ran and what they found."""
+
+import re
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from statistics import median
+from typing import Any
+
+from cortigraph import __version__
+from cortigraph.connectivity.measures import MEASURES
+from cortigraph.results.records import finished
+from cortigraph.results.study import Entry, Results
+from cortigraph.results.tables import read_rows
+from cortigraph.settings import ChannelSettings, Config, IcaSettings
+
+_PREP = {
+    "dropout": "dropouts",
+    "deviation": "amplitude",
+    "hf_noise": "high-frequency noise",
+    "correlation": "correlation",
+    "ransac": "RANSAC",
+}
+_INVERSES = {
+    "eloreta": "eLORETA (Pascual-Marqui et al. 2011)",
+    "sloreta": "sLORETA (Pascual-Marqui 2002)",
+    "mne": "the minimum-norm estimate (Hämäläinen and Ilmoniemi 1994)",
+    "lcmv": "a unit-gain LCMV beamformer (Van Veen et al. 1997)",
+}
+
+
+def methods(results: Results, config: Config, comparisons: Sequence[dict[str, Any]]) -> tuple[list[str], list[str]]:
+    """The paragraphs, and the references that they cite."""
+    if not results.usable:
+        return [], []
+    paragraphs = [_data(results, config), _cleaning(results.usable, config)]
+    if "source" in config.connectivity.spaces:
+        paragraphs.append(_sources(config))
+    paragraphs += [_connectivity(config), *([_statistics(config, comparisons)] if comparisons else [])]
+    text = " ".join(paragraphs)
+    listed = read_rows(Path(__file__).parent / "templates/references.tsv")
+    return paragraphs, [row["reference"] for row in listed if re.search(re.escape(row["cited"]) + r"\b", text)]
+
+
+def _series(items: Iterable[str]) -> str:
+    *rest, last = items
+    return f"{', '.join(rest)} and {last}" if rest else last
+
+
+def _spread(entries: Sequence[Entry], fact: str) -> str:
+    values = [round(entry.facts[fact], 1) for entry in entries]
+    return (
+        f"{values[0]:g}"
+        if min(values) == max(values)
+        else f"a median of {median(values):g} (range {min(values):g}–{max(values):g})"
+    )
+
+
+def _data(results: Results, config: Config) -> str:
+    usable, quality = results.usable, config.quality
+    versions = finished(usable[0].files.record("clean")).recipe["versions"]
+    excluded, failed = (sum(entry.status == status for entry in results.entries) for status in ("excluded", "failed"))
+    return (
+        ("The data are simulated. " if config.input is None else "")
+        + f"EEG was analysed with cortigraph {__version__}, which builds on MNE-Python {versions['mne']} (Gramfort et al. "
+        f"2013). A recording was excluded if more than {quality.max_bad_channel_share * 100:g}% of its channels were bad or "
+        f"less than {max(quality.min_clean_seconds, config.connectivity.seconds or 0):g} s were clean. Of "
+        f"{len(results.entries)} recordings, {excluded} were excluded and {failed} could not be processed, which left "
+        f"{len(usable)} from {len({entry.recording.subject for entry in usable})} subjects, with "
+        f"{_spread(usable, 'channels')} channels."
+    )
+
+
+def _criteria(settings: ChannelSettings) -> str:
+    own = {
+        "impedance": f"an impedance over {settings.impedance_kohm:g} kΩ where it was recorded",
+        "drift": "slow drift",
+        "pops": "repeated pops",
+        "neighbour_correlation": f"a correlation under {settings.neighbour_correlation:g} with their spline prediction",
+        "kurtosis": f"kurtosis (z over {settings.kurtosis_z:g})",
+        "spectrum": f"their spectrum (z over {settings.spectrum_z:g})",
+        "joint_probability": f"joint probability (z over {settings.joint_probability_z:g}; Delorme et al. 2007)",
+        "max_correlation": f"a highest correlation with any other under {settings.max_correlation:g} (Liu et al. 2017)",
+    }
+    prep = [text for name, text in _PREP.items() if name in settings.criteria]
+    parts = ["a flat signal", *([f"PREP's criteria ({_series(prep)}; Bigdely-Shamlo et al. 2015)"] if prep else [])]
+    spared = " Fields shared with neighbouring electrodes, such as blinks, were not held against a channel."
+    parts += [text for name, text in own.items() if name in settings.criteria]
+    return f"Bad channels were found by {_series(parts)}." + spared * settings.spare_shared
+
+
+def _ica(usable: Sequence[Entry], settings: IcaSettings) -> str:
+    if settings.method == "none":
+        return ""
+    method = (
+        "extended infomax ICA (Picard; Ablin et al. 2018)"
+        if settings.method == "picard"
+        else "FastICA (Hyvärinen 1999)"
+    )
+    rule = {
+        "artefact": f"if its probability of one artefact class was over {settings.threshold:g}",
+        "keep_brain": "unless its most probable class was brain, or other followed by brain (Corvo 2019)",
+        "sverko": "if its probability was at most 0.05 for brain or at least 0.9 for an artefact class (Šverko 2023)",
+    }[settings.rule]
+    return (
+        f"The good channels, at average reference and high-passed at 1 Hz, were decomposed by {method} into "
+        f"{_spread(usable, 'components')} components, which ICLabel classified (Pion-Tonachini et al. 2019; Li et al. "
+        f"2022). A component was removed {rule}; this applied to {_spread(usable, 'removed_components')} per recording. "
+    )
+
+
+def _cleaning(usable: Sequence[Entry], config: Config) -> str:
+    cleaning, segments = config.cleaning, config.cleaning.segments
+    rates = _series(f"{rate:g}" for rate in sorted({entry.facts["sfreq"] for entry in usable}))
+    lines = [entry.facts["line_freq"] for entry in usable if entry.facts["line_freq"]]
+    some = "" if len(lines) == len(usable) else f"in {len(lines)} recordings "
+    mains = (
+        f"Mains noise at {_series(f'{line:g}' for line in sorted(set(lines)))} Hz and its harmonics was removed {some}by "
+        "regression in 10 s windows. "
+        if lines
+        else ""
+    )
+    rejection = (
+        f"Seconds were rejected if they exceeded {segments.max_microvolts:g} µV, or {segments.max_ratio:g} times the "
+        "recording's median amplitude at 1–5 or 25–45 Hz. "
+    )
+    overruled = sum(bool(finished(entry.files.record("clean")).recipe["overrides"]) for entry in usable)
+    limited = any(entry.facts["sfreq"] / 2 - 2 < cleaning.lowpass for entry in usable)
+    lowpass = f"low-pass at {cleaning.lowpass:g} Hz" + " where the rate allowed one" * limited
+    return (
+        f"The signals were processed at {rates} Hz, with a zero-phase FIR high-pass at {cleaning.highpass:g} Hz and a "
+        f"{lowpass}. {mains}{_criteria(cleaning.channels)} {_ica(usable, cleaning.ica)}The bad channels, "
+        f"{_spread(usable, 'bad_channels')} per recording, were interpolated by spherical splines (Perrin et al. 1989), "
+        f"and the data were set to average reference. {rejection * segments.reject}There remained "
+        f"{_spread(usable, 'clean_seconds')} s."
+        + f" In {overruled} recordings, decisions were overruled by hand."
+        * bool(overruled)
+    )
+
+
+def _sources(config: Config) -> str:
+    source = config.source
+    within = " at {:g}–{:g} Hz".format(*source.component_band) if source.component_band else ""
+    reduction = {
+        "component": f"the first principal component of its dipoles' activity{within}",
+        "mean_flip": "the sign-flipped mean of its dipoles' activity along the cortical normal",
+        "magnitude": "the mean magnitude of its dipoles (Corvo 2019), which does not preserve phase",
+    }[source.reduction]
+    triangles = "5,120" if config.head.mesh == "fine" else "1,280"
+    return (
+        "The electrodes were placed on the fsaverage template (Fischl et al. 1999), and the lead field of 5,124 freely "
+        f"oriented cortical dipoles was computed in a three-layer boundary-element model ({triangles} triangles per layer; "
+        f"0.3, 0.006 and 0.3 S/m). Sources were estimated by {_INVERSES[source.method]} with a regularisation of "
+        f"{source.regularisation:g}. Each of 100 parcels (Schaefer et al. 2018), assigned to the networks of Yeo et al. "
+        f"2011, was represented by {reduction}."
+    )
+
+
+def _connectivity(config: Config) -> str:
+    settings, graph = config.connectivity, config.graph
+    bands = _series(f"{name} ({low:g}–{high:g} Hz)" for name, (low, high) in config.bands.items())
+    nodes = _series("parcels" if space == "source" else "sensors" for space in settings.spaces)
+    length = f" from the first {settings.seconds:g} clean seconds" if settings.seconds else ""
+    sentences = [f"Power and connectivity between {nodes} were estimated{length} in the bands {bands}."]
+    for spectral, basis in (
+        (False, "The analytic signal of the band-passed data (zero-phase, fourth-order Butterworth response)"),
+        (
+            True,
+            f"The mean over the band's frequencies, from Hann-windowed segments of {settings.segment_seconds:g} s that overlapped by half,",
+        ),
+    ):
+        if chosen := [MEASURES[name].description for name in settings.measures if MEASURES[name].spectral == spectral]:
+            sentences.append(f"{basis} gave {_series(chosen)}.")
+    densities = graph.density if isinstance(graph.density, tuple) else (graph.density,)
+    kept = {
+        "density": f"the strongest {_series(f'{density * 100:g}%' for density in densities)} of edges",
+        "absolute": f"the edges of at least {graph.value:g}",
+        "relative": f"the edges of at least {graph.share * 100:g}% of the lowest maximum among a subject's recordings",
+        "mst": "the spanning tree of the strongest edges",
+    }[graph.threshold]
+    metrics = _series(name.replace("_", " ") for name in ("degree", "strength", *graph.metrics))
+    sentences.append(
+        f"Graphs kept {kept}, and were described by {metrics} (Rubinov and Sporns 2010), "
+        f"{'with' if graph.weighted else 'except for strength without'} weights. Group matrices are means over subjects, "
+        "thresholded after averaging."
+    )
+    return " ".join(sentences)
+
+
+def _statistics(config: Config, comparisons: Sequence[dict[str, Any]]) -> str:
+    described = (
+        f"{' against '.join(one['levels'])}{' in ' + one['condition'] if one['condition'] else ''} "
+        f"({'paired' if one['paired'] else 'between groups'}, {one['subjects']} subjects, {one['rearrangements']} permutations"
+        f"{', adjusted for ' + _series(one['covariates']) if one['covariates'] else ''})"
+        for one in comparisons
+    )
+    return (
+        f"We compared {_series(described)} by two-sided permutation tests in the general linear model (Winkler et al. "
+        "2014), after averaging each subject's repeated recordings. Within each band and measure, p values were corrected "
+        "by the maximum statistic (Nichols and Holmes 2002) and by the false discovery rate (Benjamini and Hochberg 1995). "
+        f"Edges were also tested by the network-based statistic (Zalesky et al. 2010) at |t| > {config.statistics.nbs_threshold:g}."
+    )

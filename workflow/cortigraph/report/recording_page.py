@@ -1,0 +1,64 @@
+"""The page on which to judge one recording."""
+
+import io
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from PIL import Image
+
+from cortigraph.connectivity.measures import MEASURES
+from cortigraph.figures import recording as drawn
+from cortigraph.figures.style import scale, styled
+from cortigraph.figures.views import Views
+from cortigraph.report.html import embedded, embedded_figure, render
+from cortigraph.results.arrays import Arrays
+from cortigraph.results.records import finished
+from cortigraph.results.study import Entry
+from cortigraph.results.tables import read_rows
+from cortigraph.settings import FigureSettings
+
+# For a screen, whatever the paper's style is.
+_SCREEN = FigureSettings(width_mm=240, font_size=8.5, dpi=120)
+_SPECTRUM_HZ = 60
+
+
+def write_recording_page(entry: Entry, spaces: Sequence[str], path: Path) -> None:
+    values: dict[str, Any] = {"images": {}, "channels": [], "components": [], "trust": []}
+    if entry.facts:
+        views = Views(entry.files)
+        with styled(_SCREEN):
+            figures = {"signals": drawn.before_and_after(views), "electrodes": drawn.electrodes(views)}
+            if entry.status == "ok":
+                space = "source" if "source" in spaces else "sensor"
+                recipe = finished(entry.files.record("connectivity")).recipe
+                bands = {name: recipe["settings"]["bands"][name] for name in recipe["band_order"]}
+                figures["power"] = drawn.power_maps(entry.files, views, spaces, bands)
+                figures["matrices"] = drawn.matrices(entry.files, space, bands)
+                values |= {"space": space, "bands": list(bands), "trust": list(_trust(entry, space))}
+            values["images"] = {name: embedded_figure(figure) for name, figure in figures.items()}
+        values["channels"] = [row for row in read_rows(entry.files.channels) if row["status"] != "good"]
+        values["components"] = list(_components(entry, views))
+    render("recording.html", path, entry=entry, facts=entry.facts, **values)
+
+
+def _components(entry: Entry, views: Views) -> Iterator[dict[str, Any]]:
+    """Drawn without matplotlib, which would take seconds for so many small panels."""
+    shown = (views.frequencies >= 1) & (views.frequencies <= _SPECTRUM_HZ)
+    rows = read_rows(entry.files.components)
+    for row, weights, spectrum in zip(rows, views.component_maps, views.component_spectra, strict=True):
+        pixels = scale(weights, centred=True).to_rgba(views.scalp.image(weights), bytes=True)
+        Image.fromarray(pixels).convert("RGB").save(buffer := io.BytesIO(), "png")
+        levels = 10 * np.log10(spectrum[shown] / spectrum[shown].max()).clip(-4)
+        line = " ".join(f"{x:.1f},{-y:.1f}" for x, y in zip(views.frequencies[shown], levels, strict=True))
+        classes = {name.replace("_", " "): float(row[name]) for name in list(row)[1:8]}
+        yield row | {"map": embedded(buffer.getvalue()), "spectrum": line, "classes": classes}
+
+
+def _trust(entry: Entry, space: str) -> Iterator[tuple[str, list[tuple[float, float]]]]:
+    with Arrays(entry.files.summary(space)) as summary:
+        for measure, halves, above in zip(
+            summary.labels("measure"), summary["split_half"], summary["above_floor"], strict=True
+        ):
+            yield MEASURES[measure].label, list(zip(halves, above, strict=True))

@@ -1,0 +1,114 @@
+"""The study page: what was run, which recordings need a look, and what was found."""
+
+import base64
+import json
+from collections.abc import Iterator, Sequence
+from itertools import islice
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from cortigraph.connectivity.measures import MEASURES
+from cortigraph.figures.style import PALETTE, scale
+from cortigraph.report.html import render
+from cortigraph.report.methods import methods
+from cortigraph.results import names
+from cortigraph.results.arrays import Arrays
+from cortigraph.results.nodes import network_labels
+from cortigraph.results.records import finished
+from cortigraph.results.study import Results
+from cortigraph.results.tables import MISSING, number, read_rows
+from cortigraph.settings import Config
+
+_FIGURE_STEPS = ("group_figures", "example_figures", "contrast_figures")
+# For each fact: the direction that is suspicious, the least spread to assume, and what to call it.
+_WATCHED = {
+    "bad_channels": (1, 1.5, "many bad channels"),
+    "removed_components": (1, 1.5, "many components removed"),
+    "clean_share": (-1, 0.04, "much time rejected"),
+    "split_half": (-1, 0.05, "low reliability"),
+}
+_OUTLYING_Z = 3
+_TABLE_ROWS = 40
+
+
+def write_study_page(results: Results, config: Config, warnings: Sequence[str], target: Path) -> None:
+    statistics = finished(results.root / names.record("statistics"))
+    figures = [one for step in _FIGURE_STEPS for one in finished(results.root / names.record(step)).facts["figures"]]
+    for figure in figures:
+        table = results.root / names.FIGURES / f"{figure['name']}.tsv"
+        figure["table"] = list(islice(read_rows(table), _TABLE_ROWS)) if figure["formats"] == ["tex"] else None
+    paragraphs, references = methods(results, config, statistics.facts["comparisons"])
+    _write_explorer(results, target / names.PAGES / "explorer.js")
+    (target / names.PAGES / "methods.txt").write_text("\n\n".join([*paragraphs, *references]) + "\n", encoding="utf-8")
+    render(
+        "study.html",
+        target / names.REPORT,
+        config=config,
+        results=results,
+        recordings=_recordings(results),
+        warnings=[*warnings, *results.record.warnings, *statistics.warnings],
+        figures=figures,
+        labels={name: measure.label for name, measure in MEASURES.items()},
+        comparisons=[one | _findings(results, one, config.statistics.alpha) for one in statistics.facts["comparisons"]],
+        paragraphs=paragraphs,
+        references=references,
+    )
+
+
+def _recordings(results: Results) -> list[dict[str, Any]]:
+    """Failed first, then excluded, then those that stand out."""
+    rows: list[dict[str, Any]] = []
+    for entry in results.entries:
+        facts = entry.facts | {"entry": entry, "flags": []}
+        if entry.status == "ok":
+            with Arrays(entry.files.summary(results.config.connectivity.spaces[0])) as summary:
+                facts["split_half"] = float(np.nan_to_num(summary["split_half"]).mean())
+            facts["clean_share"] = facts["clean_seconds"] / facts["seconds"]
+        rows.append(facts)
+    usable = [row for row in rows if row["entry"].status == "ok"]
+    for fact, (direction, least, text) in _WATCHED.items() if usable else ():
+        values = direction * np.array([row[fact] for row in usable], float)
+        values -= np.median(values)
+        for index in np.flatnonzero(values > _OUTLYING_Z * max(1.4826 * np.median(np.abs(values)), least)):
+            usable[index]["flags"].append(text)
+    for row in rows:
+        row["rank"] = {"failed": 0, "excluded": 1}.get(
+            row["entry"].status, 2 if row["flags"] else 3 if row["entry"].warnings else 4
+        )
+    return sorted(rows, key=lambda row: row["rank"])
+
+
+def _findings(results: Results, comparison: dict[str, Any], alpha: float) -> dict[str, Any]:
+    """For each space, band and measure: the mean connectivity's test, and what survives among the edges."""
+    wanted = {"contrast": comparison["contrast"], "condition": comparison["condition"] or MISSING}
+    wanted |= {"level": "global", "quantity": "connectivity"}
+    rows: list[dict[str, Any]] = [
+        row for row in read_rows(results.root / names.CONTRASTS) if wanted.items() <= row.items()
+    ]
+    for row in rows:
+        with Arrays(results.root / names.contrast_edges(comparison["label"], row["space"])) as edges:
+            for test in ("p_max", "p_fdr", "p_nbs"):
+                row[f"edges_{test}"] = (
+                    int((edges.pick(test, band=row["band"], measure=row["measure"]) <= alpha).sum()) // 2
+                )
+        row["marked"] = number(row["p_study"]) <= alpha
+    return {"rows": rows}
+
+
+def _write_explorer(results: Results, path: Path) -> None:
+    """A script and not JSON, which a browser will not fetch from disk."""
+    ramp = scale(np.array([0, 255])).to_rgba(np.arange(256), bytes=True)[:, :3]
+    content = {"ramp": ramp.tolist(), "palette": PALETTE, "spaces": dict(_explorer_spaces(results))}
+    path.parent.mkdir(parents=True, exist_ok=True)
+    path.write_text(f"const STUDY = {json.dumps(content)};\n", encoding="ascii")
+
+
+def _explorer_spaces(results: Results) -> Iterator[tuple[str, dict[str, Any]]]:
+    for space in results.group_spaces:
+        with Arrays(results.root / names.group_mean(space)) as stored:
+            labels = {name: stored.labels(name) for name in ("condition", "measure", "band", "node")}
+            edges = stored["connectivity"][(..., *np.triu_indices(len(labels["node"]), 1))]
+        networks = network_labels() if space == "source" else None
+        yield space, labels | {"network": networks, "edges": base64.b64encode(edges.astype("<f4").tobytes()).decode()}
