@@ -55,6 +55,11 @@ rule matrices:
         plan.every("connectivity"),
 
 
+rule graphs:
+    input:
+        plan.every("graph"),
+
+
 rule group:
     input:
         rules.tables.output,

@@ -19,7 +19,7 @@ from cortigraph.results.records import write_whole
 from cortigraph.settings import Config
 from cortigraph.study.config import config_text, load_config
 
-_TARGETS = ("all", "cleaned", "parcels", "matrices", "group", "figures", "validation")
+_TARGETS = ("all", "cleaned", "parcels", "matrices", "graphs", "group", "figures", "validation")
 _PASSED_ON = (
     "Other options go to Snakemake, such as --cores N, --profile slurm, or -n for a dry run. "
     f"A target stops after a stage: {', '.join(_TARGETS)}."

@@ -15,6 +15,9 @@ _MAX_STEPS = 500
 _MIN_CURVATURE = 0.01
 # The gradient's own sampling error is 1 / sqrt(samples), over ten times as much.
 _TOLERANCE = 2e-4
+# Among near-Gaussian sources the search can creep on for long. It ends when ten steps gain less log-likelihood
+# per weight than this; fitting mere noise gains 0.5.
+_PLATEAU = 0.005
 
 
 class _Moments(NamedTuple):
@@ -38,12 +41,13 @@ def picard(white: np.ndarray, start: np.ndarray) -> tuple[np.ndarray, bool]:
     def loss(matrix: np.ndarray, found: _Moments) -> float:
         return signs @ found.log_cosh + np.trace(matrix @ spread @ matrix.T) / 2 - np.linalg.slogdet(matrix)[1]
 
+    gains = deque([np.inf], maxlen=10)
     for _ in range(_MAX_STEPS):
         covariance = unmixing @ spread @ unmixing.T
         # Each source is taken as peaked (+1) or flat (-1), whichever is stable (Lee et al. 1999).
         stable = np.where((1 - moments.t2) * np.diag(covariance) > np.diag(moments.t_y), 1.0, -1.0)
         gradient = stable[:, None] * moments.t_y + covariance - np.eye(len(start))
-        if np.abs(gradient).max() < _TOLERANCE:
+        if np.abs(gradient).max() < _TOLERANCE or sum(gains) * white.shape[1] < _PLATEAU * start.size:
             return unmixing, True
         if (stable != signs).any():
             history.clear()
@@ -57,6 +61,7 @@ def picard(white: np.ndarray, start: np.ndarray) -> tuple[np.ndarray, bool]:
             trial = unmixing + step @ unmixing
             found = _moments(trial, blocks)
             if loss(trial, found) < current:
+                gains.append(current - loss(trial, found))
                 unmixing, moments = trial, found
                 break
         else:
@@ -71,7 +76,9 @@ def picard(white: np.ndarray, start: np.ndarray) -> tuple[np.ndarray, bool]:
 def _moments(unmixing: np.ndarray, blocks: list[np.ndarray]) -> _Moments:
     size, matrix = len(unmixing), unmixing.astype(np.float32)
     log_cosh, t2, t_y, t2_y2 = np.zeros(size), np.zeros(size), np.zeros((size, size)), np.zeros((size, size))
-    for block in blocks:
+    # The curvature only guides the steps, so a part of the samples is enough for it.
+    every = max(len(blocks) // 16, 1)
+    for index, block in enumerate(blocks):
         sources = matrix @ block
         scores = np.tanh(sources)
         t_y += scores @ sources.T
@@ -80,11 +87,11 @@ def _moments(unmixing: np.ndarray, blocks: list[np.ndarray]) -> _Moments:
         # log cosh y = |y| - log(1 + |tanh y|)
         log_cosh += (sources - np.log(1 + scores)).sum(axis=1)
         scores *= scores
-        sources *= sources
         t2 += scores.sum(axis=1)
-        t2_y2 += scores @ sources.T
-    count = sum(block.shape[1] for block in blocks)
-    return _Moments(log_cosh / count, t_y / count, t2 / count, t2_y2 / count)
+        if index % every == 0:
+            t2_y2 += scores @ (sources * sources).T
+    count, some = (sum(block.shape[1] for block in blocks[::step]) for step in (1, every))
+    return _Moments(log_cosh / count, t_y / count, t2 / count, t2_y2 / some)
 
 
 def _direction(

@@ -51,7 +51,7 @@ class Sums:
     @_additive
     def double_phase(self) -> np.ndarray:
         """Σ (S / |S|)²"""
-        return _hermitian(self.values, lambda z: unit(z) ** 2)
+        return _hermitian(self.values, lambda z: np.square(unit(z)), np.float32)
 
     @_additive
     def abs_imag(self) -> np.ndarray:
@@ -121,12 +121,12 @@ def _empty(values: np.ndarray, kind: type) -> np.ndarray:
     return np.zeros((*values.shape[:-1], values.shape[-2]), kind)
 
 
-def _hermitian(values: np.ndarray, transform: Callable[[np.ndarray], np.ndarray]) -> np.ndarray:
-    """Real products in double precision: NumPy takes half the work for a matrix times its own transpose."""
+def _hermitian(values: np.ndarray, transform: Callable[[np.ndarray], np.ndarray], precision: type = float) -> np.ndarray:
+    """By real products, since NumPy takes half the work for a matrix times its own transpose."""
     total, count = _empty(values, complex), values.shape[-2]
     for index, block in _blocks(values, _GRAM_BLOCK):
         block = transform(block)
-        stacked = np.concatenate([block.real, block.imag], dtype=float)
+        stacked = np.concatenate([block.real, block.imag], dtype=precision)
         products = stacked @ stacked.T
         total[index].real += products[:count, :count] + products[count:, count:]
         total[index].imag += products[count:, :count] - products[:count, count:]

@@ -121,7 +121,7 @@ def _histograms(entry: Entry, space: str, band: str, titles: Mapping[str, str], 
         step, (one, other) = 2 * np.pi / len(values), (nodes[end] for end in ends[key])
         centres = -np.pi + step * (np.arange(len(values)) + 0.5)
         panel.bar(centres, 100 * values, step, color=PALETTE[0], edgecolor="white", linewidth=0.3)
-        panel.set_xticks(np.radians([0, 90, 180, 270]), ["0°", "90°", "180°", "−90°"])
+        panel.set_xticks(np.radians([0, 90, 180, 270]), ["0", "π/2", "π", "−π/2"])
         panel.set(
             yticks=[],
             xlabel=f"{wrapped(f'{one} and {other}', 1.4)}\nrim: {100 * values.max():.0f}% of samples",

@@ -59,6 +59,8 @@ def styled(settings: FigureSettings) -> Iterator[None]:
                 "figure.labelsize": "medium",
                 "xtick.labelsize": "small",
                 "ytick.labelsize": "small",
+                "figure.constrained_layout.h_pad": 0.06,
+                "figure.constrained_layout.w_pad": 0.06,
                 "axes.linewidth": 0.5,
                 "xtick.major.width": 0.5,
                 "ytick.major.width": 0.5,
@@ -93,8 +95,9 @@ def wrapped(text: str, inches: float) -> str:
     return fill(text, max(int(inches * 72 / (0.62 * float(matplotlib.rcParams["font.size"]))), 6))
 
 
-def canvas(height: float) -> Figure:
-    return Figure(figsize=(width(), height), layout="constrained")
+def canvas(height: float, compressed: bool = False) -> Figure:
+    """`compressed` keeps panels of a fixed shape together, in the middle."""
+    return Figure(figsize=(width(), height), layout="compressed" if compressed else "constrained")
 
 
 def grid(rows: Sequence[str], columns: Sequence[str], aspect: float = 1, extra: float = 0) -> tuple[Figure, np.ndarray]:
@@ -118,7 +121,7 @@ def panels(
     rows = -(-len(titles) // max(int(width() / least), 1))
     columns = -(-len(titles) // rows)
     size = min(width() / columns, 2 * least)
-    figure = canvas(rows * size * aspect + lines(extra))
+    figure = canvas(rows * size * aspect + lines(extra), compressed="projection" not in options and aspect > 0.8)
     axes = [figure.add_subplot(rows, columns, index + 1, **options) for index in range(len(titles))]
     for panel, title in zip(axes, titles, strict=True):
         panel.set_title(wrapped(title, 0.8 * size))

@@ -6,6 +6,7 @@ A job writes to a private folder. Its files are then moved into place, and its r
 import errno
 import json
 import os
+import resource
 import shutil
 import sys
 import traceback
@@ -92,7 +93,15 @@ def _run(snakemake: Any, work: Callable[[Job], None], judges: bool) -> None:
         finally:
             shutil.rmtree(job.target, ignore_errors=True)
         print(record.reason or record.summary, *record.warnings, sep="\n", flush=True)
+        print(_cost(), flush=True)
         record.write(path)
+
+
+def _cost() -> str:
+    """For the log, from which to judge what to ask of a cluster."""
+    usage = resource.getrusage(resource.RUSAGE_SELF)
+    megabytes = usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
+    return f"CPU seconds: {usage.ru_utime + usage.ru_stime:.2f}, peak MB: {megabytes:.0f}"
 
 
 def _set_aside(home: Path) -> None:

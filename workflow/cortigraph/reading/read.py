@@ -1,5 +1,6 @@
 """One recording made ready for cleaning, and an account of how it was understood."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -72,7 +73,7 @@ def loading_facts(loaded: Loaded) -> dict[str, str]:
 
 
 def arrange(loaded: Loaded, recording: Recording, settings: ReadingSettings) -> Reading:
-    """Place the electrodes, and settle the online reference and the mains frequency."""
+    """Place the electrodes, and settle the online reference and the mains frequency. This uses up `loaded.data`."""
     if loaded.sfreq < MIN_SFREQ:
         raise InputError(f"its rate is {loaded.sfreq:g} Hz; cleaning needs at least {MIN_SFREQ}.")
     facts, warnings, channels = loading_facts(loaded), list(loaded.warnings), list(loaded.channels)
@@ -87,7 +88,7 @@ def arrange(loaded: Loaded, recording: Recording, settings: ReadingSettings) -> 
             channel.unused = "has no position"
     if lost := [f"{one.label} ({one.unused})" for one in channels if one.kind == "eeg" and one.unused]:
         warnings.append(f"Left out: {listing(lost)}.")
-    data = loaded.data[[rows[by_name[name].index] for name in placement.electrodes]]
+    data = _reordered(loaded.data, [rows[by_name[name].index] for name in placement.electrodes])
     names, points = list(placement.electrodes.values()), placement.points
     cut = pieces(loaded.events, loaded.sfreq, data.shape[1])
     stretches = [(start, stop) for start, stop, good in cut if good]
@@ -105,7 +106,7 @@ def arrange(loaded: Loaded, recording: Recording, settings: ReadingSettings) -> 
         channels.append(Channel("n/a", str(reference), "eeg"))
         if not placement.measured:
             order = np.argsort([list(cap_positions(placement.cap)).index(name) for name in names])
-            names, points, data = [names[index] for index in order], points[order], data[order]
+            names, points, data = [names[index] for index in order], points[order], _reordered(data, order)
     elif told and reference is None:
         warnings.append(f"The data do not look as if measured against {told}, so it was not restored.")
 
@@ -129,6 +130,14 @@ def arrange(loaded: Loaded, recording: Recording, settings: ReadingSettings) -> 
     raw.info["line_freq"] = line_freq
     set_events(raw, loaded.events)
     return Reading(raw, channels, reference, placement.cap, loaded.start, facts, warnings)
+
+
+def _reordered(data: np.ndarray, rows: Sequence[int] | np.ndarray) -> np.ndarray:
+    """`data[rows]`, written over `data`, which may be most of the memory there is."""
+    if list(rows) != list(range(len(rows))):
+        for first in range(0, data.shape[1], 2048):
+            data[: len(rows), first : first + 2048] = data[rows, first : first + 2048]
+    return data[: len(rows)]
 
 
 def _own_positions(loaded: Loaded, recording: Recording) -> Positions:
@@ -162,18 +171,18 @@ def _online_reference(
     named = [parse_label(hint).name for hint in hints if isinstance(hint, str)]
     named += filter(None, [Cap(placement.cap, {}).vertex_reference])
     flat = np.array([all(np.ptp(channel[start:stop]) == 0 for start, stop in stretches) for channel in data])
-    live, points = data[~flat] if flat.any() else data, placement.points[~flat]
+    points = placement.points
     for index in np.flatnonzero(flat) if stretches else ():
         if (
             names[index] in named
-            or reference_ratio(live, points, placement.points[index], sfreq, stretches) < _UNNAMED_REFERENCE
+            or reference_ratio(data, points, placement.points[index], sfreq, stretches) < _UNNAMED_REFERENCE
         ):
             return names[index], None
     template = cap_positions(placement.cap) if placement.cap != "own positions" else {}
     for name in named:
         if name in template and name not in names:
             site = onto_scalp(template[name][None])[0]
-            if reference_ratio(live, points, site, sfreq, stretches) < _NAMED_REFERENCE:
+            if reference_ratio(data, points, site, sfreq, stretches) < _NAMED_REFERENCE:
                 return name, site
     return None, None
 

@@ -26,7 +26,7 @@ def reference_ratio(
     def size(values: np.ndarray) -> np.ndarray:
         return np.median(np.linalg.norm(values, axis=-1), axis=0)
 
-    sound = (size(spectra) > 0) & (size(spectra) < 3 * np.median(size(spectra)))
+    sound = (size(spectra) > 1e-6 * np.median(size(spectra))) & (size(spectra) < 3 * np.median(size(spectra)))
     if sound.sum() < 8:
         return np.nan
     spectra, points = spectra[:, sound], points[sound]

@@ -9,7 +9,9 @@ from cortigraph.cache import cached, digest
 from cortigraph.head.lead_field import LeadField
 from cortigraph.settings import SourceSettings
 
-_MNE_NAMES = {"eloreta": "eLORETA", "sloreta": "sLORETA", "mne": "MNE"}
+_MNE_NAMES = {"sloreta": "sLORETA", "mne": "MNE"}
+_TOLERANCE = 1e-6
+_MAX_ITERATIONS = 200
 UNITS = {"eloreta": "A m", "mne": "A m", "lcmv": "A m", "sloreta": "1"}
 
 
@@ -19,7 +21,38 @@ def inverse_kernel(lead_field: LeadField, covariance: np.ndarray, settings: Sour
         return _lcmv(lead_field.gain, covariance, settings.regularisation)
     key = digest(lead_field.path.name, settings.method, float(settings.regularisation), Path(__file__).read_bytes())
     path = lead_field.path.with_name(f"{settings.method}-{key}-kernel.npy")
-    return np.load(cached(path, lambda path: np.save(path, _minimum_norm(lead_field.forward, settings))))
+
+    def make(path: Path) -> None:
+        if settings.method == "eloreta":
+            np.save(path, eloreta(lead_field.gain, settings.regularisation))
+        else:
+            np.save(path, _minimum_norm(lead_field.forward, settings))
+
+    return np.load(cached(path, make))
+
+
+def eloreta(gain: np.ndarray, regularisation: float) -> np.ndarray:
+    """The kernel for an average-referenced (channels, dipoles, 3) gain (Pascual-Marqui et al. 2011).
+
+    It equals MNE's with `force_equal=False`, against which it is tested, without MNE's two large SVDs.
+    """
+    count = len(gain)
+    fields = np.ascontiguousarray(gain.transpose(1, 2, 0))
+    rows, centring = fields.reshape(-1, count), np.eye(count) - 1 / count
+    variances = np.tile(np.eye(3), (len(fields), 1, 1))
+    previous = np.zeros_like(variances)
+    for _ in range(_MAX_ITERATIONS):
+        model = rows.T @ (variances @ fields).reshape(rows.shape)
+        level = np.trace(model) / count
+        variances, model = variances / level, model / level
+        weighted = (rows @ np.linalg.solve(model + regularisation * np.eye(count), centring)).reshape(fields.shape)
+        if np.linalg.norm(variances - previous) < _TOLERANCE * np.linalg.norm(variances):
+            return variances @ weighted
+        strengths, axes = np.linalg.eigh(weighted @ fields.swapaxes(1, 2))
+        # A direction that the electrodes cannot see gets no variance.
+        roots = np.where(strengths > 1e-7 * strengths[:, -1:], strengths.clip(1e-300) ** -0.5, 0)
+        previous, variances = variances, (axes * roots[:, None]) @ axes.swapaxes(1, 2)
+    raise RuntimeError("eLORETA did not converge")
 
 
 def _minimum_norm(forward: mne.Forward, settings: SourceSettings) -> np.ndarray:
@@ -30,15 +63,9 @@ def _minimum_norm(forward: mne.Forward, settings: SourceSettings) -> np.ndarray:
         identity.set_eeg_reference(projection=True)
         noise = mne.make_ad_hoc_cov(identity.info)
         operator = mne.minimum_norm.make_inverse_operator(identity.info, forward, noise, loose=1, depth=None)
-        return mne.minimum_norm.apply_inverse(
-            identity,
-            operator,
-            # MNE scales by the rank, n - 1, where the regularisation is a share of the mean over n channels.
-            lambda2=settings.regularisation * (count - 1) / count,
-            method=_MNE_NAMES[settings.method],
-            pick_ori="vector",
-            method_params={"force_equal": True} if settings.method == "eloreta" else None,
-        ).data
+        # MNE scales by the rank, n - 1, where the regularisation is a share of the mean over n channels.
+        lambda2 = settings.regularisation * (count - 1) / count
+        return mne.minimum_norm.apply_inverse(identity, operator, lambda2, _MNE_NAMES[settings.method], "vector").data
 
 
 def _lcmv(gain: np.ndarray, covariance: np.ndarray, regularisation: float) -> np.ndarray:

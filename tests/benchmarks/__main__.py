@@ -1,0 +1,17 @@
+"""python -m benchmarks FOLDER [NAME ...], with tests/ on the path and the thread pools held to one."""
+
+import os
+import platform
+import sys
+from pathlib import Path
+
+from benchmarks.dense import high_density, length
+from benchmarks.kernels import spectral
+from benchmarks.studies import many_subjects, short_recordings
+
+BENCHMARKS = {one.__name__: one for one in (high_density, length, spectral, short_recordings, many_subjects)}
+
+if __name__ == "__main__":
+    print(f"{platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}")
+    for name in sys.argv[2:] or BENCHMARKS:
+        BENCHMARKS[name](Path(sys.argv[1]).absolute())

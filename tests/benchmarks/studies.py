@@ -1,0 +1,68 @@
+"""Whole studies: forty short real recordings, and the planning and group steps of a thousand subjects."""
+
+import os
+import shutil
+from pathlib import Path
+
+from benchmarks.chain import stock_chain
+from benchmarks.dense import apart, simulate, workflow
+from benchmarks.measuring import cortigraph, job_costs, show
+from cortigraph.head.template import template_bem
+from cortigraph.results import names
+from cortigraph.results.records import finished
+from cortigraph.results.tables import read_rows, write_table
+
+
+def short_recordings(base):
+    if "CORTIGRAPH_TEST_DATA" not in os.environ:
+        return print("\nThe short real recordings are left out: CORTIGRAPH_TEST_DATA is not set.")
+    sheet = Path(os.environ["CORTIGRAPH_TEST_DATA"]).absolute() / "eegmmidb/recordings.tsv"
+    bem, runs = apart(template_bem, "fine", base / "cache"), []
+    for cores in (1, 2):
+        shutil.rmtree(output := base / "short", ignore_errors=True)
+        (output / ".cortigraph/cache").mkdir(parents=True)
+        (output / ".cortigraph/cache" / bem.name).symlink_to(bem)
+        runs.append(cortigraph("run", sheet, output, "--cores", cores))
+    paths = [sheet.parent / row["path"] for row in read_rows(sheet)]
+    loop = sum(cost.cpu for cost in apart(stock_chain, paths, base, "fine", False, ["plv", "imcoh", "wpli"])[0].values())
+    rows = [("stock loop", loop, "", 1.0, "")]
+    rows += [(f"cortigraph, {n} core(s)", run.cpu, run.wall, run.cpu / loop, runs[0].wall / run.wall) for n, run in enumerate(runs, 1)]
+    return show(f"{len(paths)} one-minute recordings", ("Run", "CPU s", "Wall s", "CPU / loop", "Speed-up"), rows)
+
+
+def many_subjects(base):
+    """One recording's results stand for every subject's, under hard links."""
+    apart(simulate, folder := base / "many", "biosemi64", 250, 1)
+    workflow(folder, "connectivity.pairs=false")
+    rows = []
+    for count in (100, 1000):
+        shutil.rmtree(output := folder / str(count), ignore_errors=True)
+        subjects = [f"{number:04}" for number in range(count)]
+        study = [{"subject": one, "condition": "rest", "path": f"{one}_raw.fif", "group": "ab"[int(one) % 2]} for one in subjects]
+        write_table(sheet := folder / f"{count}.tsv", study)
+        for row in study:
+            if not (folder / row["path"]).exists():
+                (folder / row["path"]).symlink_to("simulated_raw.fif")
+        settings = ["head.mesh=coarse", "connectivity.pairs=false", "contrasts={groups: {compare: group, levels: [a, b]}}"]
+        command = ("run", sheet, output, "--config", *settings)
+        planning = cortigraph(*command, "-n")
+        _copy_results(folder / "out", output, subjects)
+        cortigraph(*command, "--cores", 1, "--allowed-rules", "all", "tables", "statistics", "group_figures", "example_figures", "contrast_figures", "report", "--rerun-triggers", "mtime")
+        jobs = job_costs(output)
+        needed = count * 4950 * 8 / 2**20
+        rows.append((count, planning.cpu, jobs["tables"].megabytes, jobs["statistics"].megabytes, needed, sum(job.cpu for job in jobs.values()), (output / names.REPORT).stat().st_size / 2**10))
+    rows.append(("ratio", *(large / small for small, large in zip(rows[0][1:], rows[1][1:], strict=True))))
+    header = ("Subjects", "Planning CPU s", "Tables MB", "Statistics MB", "One family's edges MB", "Group steps CPU s", "Study page kB")
+    show("Large studies", header, rows)
+
+
+def _copy_results(source, output, subjects):
+    shutil.copytree(source / "provenance", output / "provenance")
+    for step in ("clean", "sources", "connectivity", "graph", "page"):
+        for subject in subjects:
+            record = finished(source / names.record(step.replace("page", "graph"), names.stem_of("sub-1_task-rest")))
+            files = {} if step == "page" else record.files
+            record.files = {file.replace("sub-1", f"sub-{subject}"): size for file, size in files.items()}
+            record.write(output / names.record(step, names.stem_of(f"sub-{subject}_task-rest")))
+            for old, new in zip(files, record.files, strict=True):
+                (output / new).hardlink_to(source / old)
