@@ -1,4 +1,4 @@
-"""cortigraph: from a study's raw EEG to brain networks, statistics, figures and a report."""
+# cortigraph: from a study's raw EEG to brain networks, statistics, figures and a report.
 
 import runpy
 

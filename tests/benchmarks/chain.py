@@ -16,9 +16,13 @@ _MEASURED_SECONDS = 60
 
 
 def stock_connectivity(signals, sfreq, measures):
-    epochs = mne.make_fixed_length_epochs(mne.io.RawArray(signals, mne.create_info(len(signals), sfreq, "eeg")), 2, overlap=1)
+    epochs = mne.make_fixed_length_epochs(
+        mne.io.RawArray(signals, mne.create_info(len(signals), sfreq, "eeg")), 2, overlap=1
+    )
     low, high = zip(*default_bands().values(), strict=True)
-    found = spectral_connectivity_epochs(epochs.get_data(), method=measures, sfreq=sfreq, mode="fourier", fmin=low, fmax=high, faverage=True)
+    found = spectral_connectivity_epochs(
+        epochs.get_data(), method=measures, sfreq=sfreq, mode="fourier", fmin=low, fmax=high, faverage=True
+    )
     return [np.abs(one.get_data("dense")) for one in found]
 
 
@@ -52,11 +56,17 @@ def stock_chain(paths, folder, mesh, fair, measures=MEASURES):
             if inverse is None:
                 space, labels = stock.surface_space(folder)
                 arguments = stock.eloreta_arguments(raw)
-                inverse = mne.minimum_norm.prepare_inverse_operator(stock.inverse_operator(raw, space, bem), 1, **arguments)
+                inverse = mne.minimum_norm.prepare_inverse_operator(
+                    stock.inverse_operator(raw, space, bem), 1, **arguments
+                )
                 arguments |= {"prepared": True, "pick_ori": "vector"}
             else:
                 raw.set_eeg_reference(projection=True)
-        signals = _label_wise(raw, inverse, labels, arguments, stage) if fair else _chunked(raw, inverse, labels, arguments, stage)
+        signals = (
+            _label_wise(raw, inverse, labels, arguments, stage)
+            if fair
+            else _chunked(raw, inverse, labels, arguments, stage)
+        )
         with stage("connectivity"):
             for matrices in stock_connectivity(signals, raw.info["sfreq"], measures):
                 for matrix in np.moveaxis(matrices, -1, 0):

@@ -45,7 +45,9 @@ def workflow(folder, *settings):
     (cache := folder / "out/.cortigraph/cache").mkdir(parents=True)
     for bem in (folder.parent / "cache").glob("*coarse*.fif"):
         (cache / bem.name).symlink_to(bem)
-    return cortigraph("run", folder / "sheet.tsv", folder / "out", "graphs", "--cores", 1, "--config", "head.mesh=coarse", *settings)
+    return cortigraph(
+        "run", folder / "sheet.tsv", folder / "out", "graphs", "--cores", 1, "--config", "head.mesh=coarse", *settings
+    )
 
 
 def high_density(base):
@@ -64,14 +66,26 @@ def high_density(base):
         rows.append((step or "all", *seconds, own.cpu, seconds[0] / own.cpu, seconds[1] / own.cpu, peaks))
     header = ("Stage", "Plain s", "Fairer s", "cortigraph s", "Plain / ours", "Fairer / ours", "Peak MB")
     show("256 channels, 500 Hz, 10 minutes: raw file to source-space degree", header, rows)
-    show("The same with default settings, which add the sensors", ("Job", "CPU s", "Peak MB"), [(name, *cost[:2]) for name, cost in (default[1] | {"all": default[0]}).items()])
-    tables = {kind: list(read_rows(next((folder / "out").glob(f"sub-1/eeg/*_{kind}.tsv")))) for kind in ("channels", "components")}
-    found = [set(chain[1]) for chain in chains] + [{row["name"] for row in tables["channels"] if row["status"] == "bad"}]
+    show(
+        "The same with default settings, which add the sensors",
+        ("Job", "CPU s", "Peak MB"),
+        [(name, *cost[:2]) for name, cost in (default[1] | {"all": default[0]}).items()],
+    )
+    tables = {
+        kind: list(read_rows(next((folder / "out").glob(f"sub-1/eeg/*_{kind}.tsv"))))
+        for kind in ("channels", "components")
+    }
+    found = [set(chain[1]) for chain in chains] + [
+        {row["name"] for row in tables["channels"] if row["status"] == "bad"}
+    ]
     removed = [chain[2] for chain in chains] + [sum(row["status"] == "bad" for row in tables["components"])]
     show(
         f"What was found of {len(planted)} planted bad channels and one blink source",
         ("Chain", "Planted channels", "Other channels", "Components removed"),
-        [(name, len(bad & planted), len(bad - planted), count) for name, bad, count in zip(("plain", "fairer", "cortigraph"), found, removed, strict=True)],
+        [
+            (name, len(bad & planted), len(bad - planted), count)
+            for name, bad, count in zip(("plain", "fairer", "cortigraph"), found, removed, strict=True)
+        ],
     )
 
 
@@ -80,5 +94,12 @@ def length(base):
     for minutes in (10, 100):
         apart(simulate, base / "long", "biosemi64", 250, minutes)
         costs.append(workflow(base / "long"))
-    rows = [(minutes, *cost[:2], cost.megabytes / (64 * 250 * 60 * minutes * 8 / 2**20), cost.cpu / costs[0].cpu) for minutes, cost in zip((10, 100), costs, strict=True)]
-    show("64 channels, 250 Hz, default settings", ("Minutes", "CPU s", "Peak MB", "Peak / recording as doubles", "Time ratio"), rows)
+    rows = [
+        (minutes, *cost[:2], cost.megabytes / (64 * 250 * 60 * minutes * 8 / 2**20), cost.cpu / costs[0].cpu)
+        for minutes, cost in zip((10, 100), costs, strict=True)
+    ]
+    show(
+        "64 channels, 250 Hz, default settings",
+        ("Minutes", "CPU s", "Peak MB", "Peak / recording as doubles", "Time ratio"),
+        rows,
+    )

@@ -40,7 +40,10 @@ def spectral(base):
     blas = 2 * 2000**3 / seconds(np.matmul, *square, repeats=3)
     for nodes in (100, 256):
         data = rng.standard_normal((nodes, 250 * 600))
-        theirs, own = seconds(stock_connectivity, data, 250, list(SPECTRAL.values())), seconds(ours, data, 250, repeats=2)
+        theirs, own = (
+            seconds(stock_connectivity, data, 250, list(SPECTRAL.values())),
+            seconds(ours, data, 250, repeats=2),
+        )
         segments = (data[:, :60_000] + 1j * data[:, -60_000:]).astype(np.complex64).reshape(100, nodes, 600)
         # A symmetric product of 2n real rows is (2n)² operations per segment.
         rate = 100 * 600 * (2 * nodes) ** 2 / seconds(lambda values: Sums(values).cross, segments, repeats=3)

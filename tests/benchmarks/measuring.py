@@ -56,6 +56,17 @@ def job_costs(output):
 
 def show(title, header, rows):
     def line(cells):
-        return "| " + " | ".join(f"{cell:,.3g}" if isinstance(cell, float) and cell < 1000 else f"{cell:,.0f}" if isinstance(cell, float) else str(cell) for cell in cells) + " |"
+        return (
+            "| "
+            + " | ".join(
+                f"{cell:,.3g}"
+                if isinstance(cell, float) and cell < 1000
+                else f"{cell:,.0f}"
+                if isinstance(cell, float)
+                else str(cell)
+                for cell in cells
+            )
+            + " |"
+        )
 
     print(f"\n{title}\n", line(header), "|---" * len(header) + "|", *map(line, rows), sep="\n", flush=True)

@@ -24,9 +24,14 @@ def short_recordings(base):
         (output / ".cortigraph/cache" / bem.name).symlink_to(bem)
         runs.append(cortigraph("run", sheet, output, "--cores", cores))
     paths = [sheet.parent / row["path"] for row in read_rows(sheet)]
-    loop = sum(cost.cpu for cost in apart(stock_chain, paths, base, "fine", False, ["plv", "imcoh", "wpli"])[0].values())
+    loop = sum(
+        cost.cpu for cost in apart(stock_chain, paths, base, "fine", False, ["plv", "imcoh", "wpli"])[0].values()
+    )
     rows = [("stock loop", loop, "", 1.0, "")]
-    rows += [(f"cortigraph, {n} core(s)", run.cpu, run.wall, run.cpu / loop, runs[0].wall / run.wall) for n, run in enumerate(runs, 1)]
+    rows += [
+        (f"cortigraph, {n} core(s)", run.cpu, run.wall, run.cpu / loop, runs[0].wall / run.wall)
+        for n, run in enumerate(runs, 1)
+    ]
     return show(f"{len(paths)} one-minute recordings", ("Run", "CPU s", "Wall s", "CPU / loop", "Speed-up"), rows)
 
 
@@ -38,21 +43,60 @@ def many_subjects(base):
     for count in (100, 1000):
         shutil.rmtree(output := folder / str(count), ignore_errors=True)
         subjects = [f"{number:04}" for number in range(count)]
-        study = [{"subject": one, "condition": "rest", "path": f"{one}_raw.fif", "group": "ab"[int(one) % 2]} for one in subjects]
+        study = [
+            {"subject": one, "condition": "rest", "path": f"{one}_raw.fif", "group": "ab"[int(one) % 2]}
+            for one in subjects
+        ]
         write_table(sheet := folder / f"{count}.tsv", study)
         for row in study:
             if not (folder / row["path"]).exists():
                 (folder / row["path"]).symlink_to("simulated_raw.fif")
-        settings = ["head.mesh=coarse", "connectivity.pairs=false", "contrasts={groups: {compare: group, levels: [a, b]}}"]
+        settings = [
+            "head.mesh=coarse",
+            "connectivity.pairs=false",
+            "contrasts={groups: {compare: group, levels: [a, b]}}",
+        ]
         command = ("run", sheet, output, "--config", *settings)
         planning = cortigraph(*command, "-n")
         _copy_results(folder / "out", output, subjects)
-        cortigraph(*command, "--cores", 1, "--allowed-rules", "all", "tables", "statistics", "group_figures", "example_figures", "contrast_figures", "report", "--rerun-triggers", "mtime")
+        cortigraph(
+            *command,
+            "--cores",
+            1,
+            "--allowed-rules",
+            "all",
+            "tables",
+            "statistics",
+            "group_figures",
+            "example_figures",
+            "contrast_figures",
+            "report",
+            "--rerun-triggers",
+            "mtime",
+        )
         jobs = job_costs(output)
         needed = count * 4950 * 8 / 2**20
-        rows.append((count, planning.cpu, jobs["tables"].megabytes, jobs["statistics"].megabytes, needed, sum(job.cpu for job in jobs.values()), (output / names.REPORT).stat().st_size / 2**10))
+        rows.append(
+            (
+                count,
+                planning.cpu,
+                jobs["tables"].megabytes,
+                jobs["statistics"].megabytes,
+                needed,
+                sum(job.cpu for job in jobs.values()),
+                (output / names.REPORT).stat().st_size / 2**10,
+            )
+        )
     rows.append(("ratio", *(large / small for small, large in zip(rows[0][1:], rows[1][1:], strict=True))))
-    header = ("Subjects", "Planning CPU s", "Tables MB", "Statistics MB", "One family's edges MB", "Group steps CPU s", "Study page kB")
+    header = (
+        "Subjects",
+        "Planning CPU s",
+        "Tables MB",
+        "Statistics MB",
+        "One family's edges MB",
+        "Group steps CPU s",
+        "Study page kB",
+    )
     show("Large studies", header, rows)
 
 

@@ -91,7 +91,9 @@ def _split(arguments: list[str]) -> tuple[list[str], list[str], list[str]]:
     """Our own arguments, the targets, and Snakemake's. A target may follow any option of ours."""
     lists = ("--configfile", "--configfiles", "--config", "-C", "--subjects")
     places = {"run": 2, "compare": 3}.get(arguments[0] if arguments else "", 1)
-    positional, own, targets, rest, option = arguments[:1], [], [], [], None
+    own: list[str] = []
+    rest: list[str] = []
+    positional, targets, option = arguments[:1], [], None
     for word in arguments[1:]:
         if word.startswith("-"):
             option = word.partition("=")[0]

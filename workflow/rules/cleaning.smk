@@ -7,18 +7,18 @@ rule clean:
         record=names.record("clean", "{stem}"),
     log:
         names.log("clean", "{stem}"),
+    group:
+        "recording"
+    conda:
+        "../../envs/cleaning.yaml"
+    threads: 1
+    resources:
+        mem_mb=plan.megabytes("clean"),
+        runtime=plan.minutes("clean"),
     params:
         settings=plan.settings("reading", "cleaning"),
         recording=plan.row,
         overrides=plan.overrides,
         files=plan.files,
-    group:
-        "recording"
-    threads: 1
-    resources:
-        mem_mb=plan.megabytes("clean"),
-        runtime=plan.minutes("clean"),
-    conda:
-        "../../envs/cleaning.yaml"
     script:
         "../scripts/clean.py"

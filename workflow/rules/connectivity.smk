@@ -6,18 +6,18 @@ rule connectivity:
         record=names.record("connectivity", "{stem}"),
     log:
         names.log("connectivity", "{stem}"),
-    params:
-        settings=plan.settings("bands", "connectivity"),
-        band_order=plan.band_order,
-        quality=plan.quality,
     group:
         "recording"
+    conda:
+        "../../envs/analysis.yaml"
     threads: 1
     resources:
         mem_mb=plan.megabytes("connectivity"),
         runtime=plan.minutes("connectivity"),
-    conda:
-        "../../envs/analysis.yaml"
+    params:
+        settings=plan.settings("bands", "connectivity"),
+        band_order=plan.band_order,
+        quality=plan.quality,
     script:
         "../scripts/connectivity.py"
 
@@ -31,16 +31,16 @@ rule graph:
         record=names.record("graph", "{stem}"),
     log:
         names.log("graph", "{stem}"),
-    params:
-        settings=plan.settings("graph", "connectivity.spaces"),
-        peers=plan.peers,
     group:
         "recording"
+    conda:
+        "../../envs/analysis.yaml"
     threads: 1
     resources:
         mem_mb=plan.megabytes("graph"),
         runtime=plan.minutes("graph"),
-    conda:
-        "../../envs/analysis.yaml"
+    params:
+        settings=plan.settings("graph", "connectivity.spaces"),
+        peers=plan.peers,
     script:
         "../scripts/graph.py"

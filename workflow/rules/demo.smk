@@ -6,13 +6,13 @@ rule simulate:
         record=names.record("simulate"),
     log:
         names.log("simulate"),
-    params:
-        cache=plan.cache,
+    conda:
+        "../../envs/analysis.yaml"
     threads: 1
     resources:
         mem_mb=plan.for_study(1500),
         runtime=plan.for_study(15),
-    conda:
-        "../../envs/analysis.yaml"
+    params:
+        cache=plan.cache,
     script:
         "../scripts/simulate.py"

@@ -6,14 +6,14 @@ rule group_figures:
         record=names.record("group_figures"),
     log:
         names.log("group_figures"),
-    params:
-        settings=plan.settings("figures"),
+    conda:
+        "../../envs/drawing.yaml"
     threads: 1
     resources:
         mem_mb=plan.for_study(2000),
         runtime=plan.for_study(20, 0.01),
-    conda:
-        "../../envs/drawing.yaml"
+    params:
+        settings=plan.settings("figures"),
     script:
         "../scripts/group_figures.py"
 
@@ -26,14 +26,14 @@ rule example_figures:
         record=names.record("example_figures"),
     log:
         names.log("example_figures"),
-    params:
-        settings=plan.settings("figures"),
+    conda:
+        "../../envs/drawing.yaml"
     threads: 1
     resources:
         mem_mb=plan.for_study(1500),
         runtime=plan.for_study(10),
-    conda:
-        "../../envs/drawing.yaml"
+    params:
+        settings=plan.settings("figures"),
     script:
         "../scripts/example_figures.py"
 
@@ -46,13 +46,13 @@ rule contrast_figures:
         record=names.record("contrast_figures"),
     log:
         names.log("contrast_figures"),
-    params:
-        settings=plan.settings("figures"),
+    conda:
+        "../../envs/drawing.yaml"
     threads: 1
     resources:
         mem_mb=plan.for_study(1500),
         runtime=plan.for_study(20),
-    conda:
-        "../../envs/drawing.yaml"
+    params:
+        settings=plan.settings("figures"),
     script:
         "../scripts/contrast_figures.py"

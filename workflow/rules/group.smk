@@ -7,15 +7,15 @@ rule tables:
         record=names.record("tables"),
     log:
         names.log("tables"),
-    params:
-        settings=plan.settings("bands", "connectivity", "graph", "source"),
-        recordings=plan.labels,
+    conda:
+        "../../envs/analysis.yaml"
     threads: 1
     resources:
         mem_mb=plan.for_study(1500, 0.1),
         runtime=plan.for_study(10, 0.02),
-    conda:
-        "../../envs/analysis.yaml"
+    params:
+        settings=plan.settings("bands", "connectivity", "graph", "source"),
+        recordings=plan.labels,
     script:
         "../scripts/tables.py"
 
@@ -29,13 +29,13 @@ rule statistics:
         record=names.record("statistics"),
     log:
         names.log("statistics"),
-    params:
-        settings=plan.settings("contrasts", "statistics"),
+    conda:
+        "../../envs/analysis.yaml"
     threads: 1
     resources:
         mem_mb=plan.for_study(2000, 1),
         runtime=plan.for_study(30, 0.2),
-    conda:
-        "../../envs/analysis.yaml"
+    params:
+        settings=plan.settings("contrasts", "statistics"),
     script:
         "../scripts/contrasts.py"

@@ -4,15 +4,15 @@ rule head:
         record=names.record("head"),
     log:
         names.log("head"),
-    params:
-        settings=plan.settings("head"),
-        cache=plan.cache,
     priority: 1
+    conda:
+        "../../envs/analysis.yaml"
     threads: 1
     resources:
         mem_mb=plan.for_study(3000),
         runtime=plan.for_study(20),
-    conda:
-        "../../envs/analysis.yaml"
+    params:
+        settings=plan.settings("head"),
+        cache=plan.cache,
     script:
         "../scripts/head.py"

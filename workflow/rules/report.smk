@@ -6,17 +6,17 @@ rule page:
         record=names.record("page", "{stem}"),
     log:
         names.log("page", "{stem}"),
-    params:
-        settings=plan.settings("connectivity.spaces"),
-        recordings=plan.labels,
     group:
         "recording"
+    conda:
+        "../../envs/drawing.yaml"
     threads: 1
     resources:
         mem_mb=plan.megabytes("page"),
         runtime=plan.minutes("page"),
-    conda:
-        "../../envs/drawing.yaml"
+    params:
+        settings=plan.settings("connectivity.spaces"),
+        recordings=plan.labels,
     script:
         "../scripts/page.py"
 
@@ -27,21 +27,25 @@ rule report:
         pages=plan.every("page"),
         tables=rules.tables.output.record,
         statistics=rules.statistics.output.record,
-        figures=[rules.group_figures.output.record, rules.example_figures.output.record, rules.contrast_figures.output.record],
+        figures=[
+            rules.group_figures.output.record,
+            rules.example_figures.output.record,
+            rules.contrast_figures.output.record,
+        ],
     output:
         page=names.REPORT,
         config=report(names.CONFIG, category="Settings"),
         record=names.record("report"),
     log:
         names.log("report"),
-    params:
-        settings=plan.settings(),
-        study_warnings=lambda wildcards: plan.warnings,
+    conda:
+        "../../envs/drawing.yaml"
     threads: 1
     resources:
         mem_mb=plan.for_study(1500, 0.2),
         runtime=plan.for_study(10, 0.02),
-    conda:
-        "../../envs/drawing.yaml"
+    params:
+        settings=plan.settings(),
+        study_warnings=lambda wildcards: plan.warnings,
     script:
         "../scripts/report.py"

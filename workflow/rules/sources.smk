@@ -7,17 +7,17 @@ rule sources:
         record=names.record("sources", "{stem}"),
     log:
         names.log("sources", "{stem}"),
-    params:
-        settings=plan.settings("head", "source"),
-        quality=plan.quality,
-        cache=plan.cache,
     group:
         "recording"
+    conda:
+        "../../envs/analysis.yaml"
     threads: 1
     resources:
         mem_mb=plan.megabytes("sources"),
         runtime=plan.minutes("sources"),
-    conda:
-        "../../envs/analysis.yaml"
+    params:
+        settings=plan.settings("head", "source"),
+        quality=plan.quality,
+        cache=plan.cache,
     script:
         "../scripts/sources.py"

@@ -8,14 +8,14 @@ rule experiment:
         record=names.record("validation-{experiment}"),
     log:
         names.log("validation-{experiment}"),
-    params:
-        experiment="{experiment}",
-        cache=plan.cache,
+    conda:
+        "../../envs/analysis.yaml"
     threads: 1
     resources:
         mem_mb=plan.for_study(3500),
         runtime=plan.for_study(60),
-    conda:
-        "../../envs/analysis.yaml"
+    params:
+        experiment="{experiment}",
+        cache=plan.cache,
     script:
         "../scripts/experiment.py"

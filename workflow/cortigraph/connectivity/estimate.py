@@ -95,7 +95,7 @@ def connectivity(
         raise InputError(f"the band must be (low, high) in Hz, not {band}.")
     names = [measures] if isinstance(measures, str) else list(measures)
     signals = Signals(np.asarray(data), sfreq, stretches, segment_seconds, band[1])
-    matrices = {}
+    matrices: dict[str, np.ndarray] = {}
     for kin in sharing_sums(names):
         sums = signals.sums(band, MEASURES[kin[0]])
         matrices |= {name: MEASURES[name].matrix(sums) for name in kin}

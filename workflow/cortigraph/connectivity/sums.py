@@ -121,12 +121,14 @@ def _empty(values: np.ndarray, kind: type) -> np.ndarray:
     return np.zeros((*values.shape[:-1], values.shape[-2]), kind)
 
 
-def _hermitian(values: np.ndarray, transform: Callable[[np.ndarray], np.ndarray], precision: type = float) -> np.ndarray:
+def _hermitian(
+    values: np.ndarray, transform: Callable[[np.ndarray], np.ndarray], precision: type = float
+) -> np.ndarray:
     """By real products, since NumPy takes half the work for a matrix times its own transpose."""
     total, count = _empty(values, complex), values.shape[-2]
     for index, block in _blocks(values, _GRAM_BLOCK):
         block = transform(block)
-        stacked = np.concatenate([block.real, block.imag], dtype=precision)
+        stacked: np.ndarray = np.concatenate([block.real, block.imag], dtype=precision)
         products = stacked @ stacked.T
         total[index].real += products[:count, :count] + products[count:, count:]
         total[index].imag += products[count:, :count] - products[:count, count:]

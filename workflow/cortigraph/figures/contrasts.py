@@ -56,8 +56,8 @@ def _edges(results: Results, comparison: dict[str, Any], space: str, alpha: floa
         )
     )
     caption = (
-        f"{_design(comparison)} Below the diagonal, all edges in {space} space. Above it, those with p ≤ {alpha:g} after "
-        "correction for all edges of the panel by the maximum statistic."
+        f"{_design(comparison)} Below the diagonal, all edges in {space} space. Above it, those with p ≤ "
+        f"{alpha:g} after correction for all edges of the panel by the maximum statistic."
     )
     return Drawing(
         f"contrast_{comparison['label']}_edges",

@@ -149,8 +149,8 @@ def _cpcc_table(results: Results, space: str) -> Drawing:
     return Drawing(
         "cpcc_correlations",
         "CPCC against PLV and wPLI",
-        f"Correlations over the pairs in {space} space, as a mean over subjects: r_abs of absCPCC with PLV, and r_im of "
-        "imCPCC with wPLI (Šverko 2023).",
+        f"Correlations over the pairs in {space} space, as a mean over subjects: r_abs of absCPCC with PLV, "
+        "and r_im of imCPCC with wPLI (Šverko 2023).",
         [{"band": band} | dict(zip(columns, row, strict=True)) for band, row in zip(bands, values, strict=True)],
         latex=latex_table(
             "Band",

@@ -76,7 +76,8 @@ def _flagged_channels(entry: Entry) -> Drawing:
     axes[-1, 1].set_xlabel("time (s)")
     axes[-1, 2].set_xlabel("frequency (Hz)")
     caption = (
-        f"{len(shown)} of the {views.bad.sum()} bad channels of {entry.name} before cleaning (orange), with the criteria "
+        f"{len(shown)} of the {views.bad.sum()} bad channels of {entry.name} before cleaning (orange), with "
+        "the criteria "
         "that flagged them. In grey, the trace of the nearest good channel and the median spectrum of all good ones."
     )
     return Drawing("flagged_channels", "Flagged channels", caption, rows, figure, section="cleaning")
@@ -97,7 +98,7 @@ def _cpcc_scatter(entry: Entry, space: str, bands: Mapping[str, Band]) -> Drawin
                 2 * blocks, columns, (2 * (index // columns) + line) * columns + index % columns + 1
             )
             points = np.array([[float(row[x]), float(row[y])] for row in rows if row["band"] == band]).T
-            panel.scatter(*points, s=1, color=PALETTE[0], alpha=0.4, linewidths=0, rasterized=True)
+            panel.scatter(points[0], points[1], s=1, color=PALETTE[0], alpha=0.4, linewidths=0, rasterized=True)
             panel.plot([0, 1], [0, 1], color="0.2", linewidth=0.4)
             panel.text(0.04, 0.97, f"r = {np.corrcoef(points)[0, 1]:.2f}", va="top", size="small")
             panel.set(

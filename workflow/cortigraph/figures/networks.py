@@ -63,7 +63,7 @@ def band_matrices(means: Means, measure: str) -> Drawing:
     graphs, label = means.graphs[:, means.measures.index(measure)], MEASURES[measure].label
     by_network = means.space == "source"
     figure, axes = grid(means.conditions, band_titles(means.bands), 1, 3.5 + by_network * legend_lines())
-    rows = []
+    rows: list[dict[str, object]] = []
     for column, band in enumerate(means.bands):
         colours = scale(graphs[:, column])
         for panel, graph, condition in zip(axes[:, column], graphs[:, column], means.conditions, strict=True):
@@ -94,7 +94,8 @@ def _featured(means: Means, measure: str, band: str) -> tuple[np.ndarray, str]:
 def _featured_matrices(means: Means, measure: str, band: str) -> Drawing:
     graphs, label = _featured(means, measure, band)
     figure, axes = panels(means.conditions, 2.6, 0.9, 1 + legend_lines())
-    colours, rows = scale(graphs), []
+    colours = scale(graphs)
+    rows: list[dict[str, object]] = []
     for panel, graph, condition in zip(axes, graphs, means.conditions, strict=True):
         bare(panel)
         draw_matrix(panel, graph, colours, by_network=True, named=True)
@@ -176,8 +177,8 @@ def _glass_brain(means: Means, measure: str, band: str) -> Drawing:
     colour_bar(figure, colours, axes, label, "right")
     network_legend(figure)
     caption = (
-        f"The strongest edges of the thresholded group mean ({means.subjects}), up to {_EDGES_SHOWN} in each condition. "
-        "A node's area grows with its number of these edges. From behind and above, left is on the left."
+        f"The strongest edges of the thresholded group mean ({means.subjects}), up to {_EDGES_SHOWN} in each "
+        "condition. A node's area grows with its number of these edges. From behind and above, left is on the left."
     )
     return Drawing(
         f"glass_brain_{measure}", f"The {band} connectome of {label}", caption, rows, figure, section=measure

@@ -17,7 +17,7 @@ def summarise(
     edges = np.triu_indices(matrices.shape[-1], 1)
     results: dict[str, np.ndarray] = {}
     for place in np.ndindex(matrices.shape[:2]):
-        graphs = thresholded(matrices[place], settings, references[place])
+        graphs = thresholded(matrices[place], settings, float(references[place]))
         for row, graph in enumerate(graphs.values()):
             found = graph_metrics(graph, settings.metrics, weighted=settings.weighted, seed=settings.seed)
             found["density"], found["mean_connectivity"] = (

@@ -66,7 +66,7 @@ def retire(recordings: Collection[str], unused_steps: Collection[str]) -> list[s
         if (name in recordings and step not in unused_steps) or (record := read_record(path)) is None:
             continue
         gone |= {name} - {*recordings}
-        for file in filter(Path.is_file, map(Path, [*record.files, path])):
+        for file in filter(Path.is_file, [*map(Path, record.files), path]):
             (names.STATE / "retired" / file.parent).mkdir(parents=True, exist_ok=True)
             shutil.move(file, names.STATE / "retired" / file)
         for folder in list(path.parents)[:-1]:

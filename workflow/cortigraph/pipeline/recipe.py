@@ -109,7 +109,8 @@ def _explained(part: str, old: Any, new: Any) -> Iterator[str]:
             files = {name for name, _ in {*map(tuple, old or [])} ^ {*map(tuple, new or [])}}
             yield f"the content of {listing(sorted(files)) or 'its files'} changed"
         case "code":
-            yield f"the code of {listing([name for name in {**old, **new} if old.get(name) != new.get(name)], 3)} changed"
+            modules = [name for name in {**old, **new} if old.get(name) != new.get(name)]
+            yield f"the code of {listing(modules, 3)} changed"
         case "upstream":
             yield "the steps before it have new results"
         case "verdict":

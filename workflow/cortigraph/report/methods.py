@@ -61,8 +61,10 @@ def _data(results: Results, config: Config) -> str:
     excluded, failed = (sum(entry.status == status for entry in results.entries) for status in ("excluded", "failed"))
     return (
         ("The data are simulated. " if config.input is None else "")
-        + f"EEG was analysed with cortigraph {__version__}, which builds on MNE-Python {versions['mne']} (Gramfort et al. "
-        f"2013). A recording was excluded if more than {quality.max_bad_channel_share * 100:g}% of its channels were bad or "
+        + f"EEG was analysed with cortigraph {__version__}, which builds on MNE-Python {versions['mne']} "
+        "(Gramfort et al. "
+        f"2013). A recording was excluded if more than {quality.max_bad_channel_share * 100:g}% of its "
+        "channels were bad or "
         f"less than {max(quality.min_clean_seconds, config.connectivity.seconds or 0):g} s were clean. Of "
         f"{len(results.entries)} recordings, {excluded} were excluded and {failed} could not be processed, which left "
         f"{len(usable)} from {len({entry.recording.subject for entry in usable})} subjects, with "
@@ -104,7 +106,8 @@ def _ica(usable: Sequence[Entry], settings: IcaSettings) -> str:
     return (
         f"The good channels, at average reference and high-passed at 1 Hz, were decomposed by {method} into "
         f"{_spread(usable, 'components')} components, which ICLabel classified (Pion-Tonachini et al. 2019; Li et al. "
-        f"2022). A component was removed {rule}; this applied to {_spread(usable, 'removed_components')} per recording. "
+        f"2022). A component was removed {rule}; this applied to {_spread(usable, 'removed_components')} per "
+        "recording. "
     )
 
 
@@ -114,8 +117,8 @@ def _cleaning(usable: Sequence[Entry], config: Config) -> str:
     lines = [entry.facts["line_freq"] for entry in usable if entry.facts["line_freq"]]
     some = "" if len(lines) == len(usable) else f"in {len(lines)} recordings "
     mains = (
-        f"Mains noise at {_series(f'{line:g}' for line in sorted(set(lines)))} Hz and its harmonics was removed {some}by "
-        "regression in 10 s windows. "
+        f"Mains noise at {_series(f'{line:g}' for line in sorted(set(lines)))} Hz and its harmonics was "
+        f"removed {some}by regression in 10 s windows. "
         if lines
         else ""
     )
@@ -129,8 +132,8 @@ def _cleaning(usable: Sequence[Entry], config: Config) -> str:
     return (
         f"The signals were processed at {rates} Hz, with a zero-phase FIR high-pass at {cleaning.highpass:g} Hz and a "
         f"{lowpass}. {mains}{_criteria(cleaning.channels)} {_ica(usable, cleaning.ica)}The bad channels, "
-        f"{_spread(usable, 'bad_channels')} per recording, were interpolated by spherical splines (Perrin et al. 1989), "
-        f"and the data were set to average reference. {rejection * segments.reject}There remained "
+        f"{_spread(usable, 'bad_channels')} per recording, were interpolated by spherical splines (Perrin et "
+        f"al. 1989), and the data were set to average reference. {rejection * segments.reject}There remained "
         f"{_spread(usable, 'clean_seconds')} s."
         + f" In {overruled} recordings, decisions were overruled by hand."
         * bool(overruled)
@@ -148,10 +151,11 @@ def _sources(config: Config) -> str:
     triangles = "5,120" if config.head.mesh == "fine" else "1,280"
     return (
         "The electrodes were placed on the fsaverage template (Fischl et al. 1999), and the lead field of 5,124 freely "
-        f"oriented cortical dipoles was computed in a three-layer boundary-element model ({triangles} triangles per layer; "
+        f"oriented cortical dipoles was computed in a three-layer boundary-element model ({triangles} "
+        "triangles per layer; "
         f"0.3, 0.006 and 0.3 S/m). Sources were estimated by {_INVERSES[source.method]} with a regularisation of "
-        f"{source.regularisation:g}. Each of 100 parcels (Schaefer et al. 2018), assigned to the networks of Yeo et al. "
-        f"2011, was represented by {reduction}."
+        f"{source.regularisation:g}. Each of 100 parcels (Schaefer et al. 2018), assigned to the networks of "
+        f"Yeo et al. 2011, was represented by {reduction}."
     )
 
 
@@ -165,7 +169,8 @@ def _connectivity(config: Config) -> str:
         (False, "The analytic signal of the band-passed data (zero-phase, fourth-order Butterworth response)"),
         (
             True,
-            f"The mean over the band's frequencies, from Hann-windowed segments of {settings.segment_seconds:g} s that overlapped by half,",
+            "The mean over the band's frequencies, from Hann-windowed segments of "
+            f"{settings.segment_seconds:g} s that overlapped by half,",
         ),
     ):
         if chosen := [MEASURES[name].description for name in settings.measures if MEASURES[name].spectral == spectral]:
@@ -180,8 +185,8 @@ def _connectivity(config: Config) -> str:
     metrics = _series(name.replace("_", " ") for name in ("degree", "strength", *graph.metrics))
     sentences.append(
         f"Graphs kept {kept}, and were described by {metrics} (Rubinov and Sporns 2010), "
-        f"{'with' if graph.weighted else 'except for strength without'} weights. Group matrices are means over subjects, "
-        "thresholded after averaging."
+        f"{'with' if graph.weighted else 'except for strength without'} weights. Group matrices are means "
+        "over subjects, thresholded after averaging."
     )
     return " ".join(sentences)
 
@@ -189,13 +194,16 @@ def _connectivity(config: Config) -> str:
 def _statistics(config: Config, comparisons: Sequence[dict[str, Any]]) -> str:
     described = (
         f"{' against '.join(one['levels'])}{' in ' + one['condition'] if one['condition'] else ''} "
-        f"({'paired' if one['paired'] else 'between groups'}, {one['subjects']} subjects, {one['rearrangements']} permutations"
+        f"({'paired' if one['paired'] else 'between groups'}, {one['subjects']} subjects, "
+        f"{one['rearrangements']} permutations"
         f"{', adjusted for ' + _series(one['covariates']) if one['covariates'] else ''})"
         for one in comparisons
     )
     return (
         f"We compared {_series(described)} by two-sided permutation tests in the general linear model (Winkler et al. "
-        "2014), after averaging each subject's repeated recordings. Within each band and measure, p values were corrected "
-        "by the maximum statistic (Nichols and Holmes 2002) and by the false discovery rate (Benjamini and Hochberg 1995). "
-        f"Edges were also tested by the network-based statistic (Zalesky et al. 2010) at |t| > {config.statistics.nbs_threshold:g}."
+        "2014), after averaging each subject's repeated recordings. Within each band and measure, p values "
+        "were corrected "
+        "by the maximum statistic (Nichols and Holmes 2002) and by the false discovery rate (Benjamini and "
+        "Hochberg 1995). Edges were also tested by the network-based statistic (Zalesky et al. 2010) at |t| > "
+        f"{config.statistics.nbs_threshold:g}."
     )

@@ -61,7 +61,7 @@ def _recordings(results: Results) -> list[dict[str, Any]]:
     """Failed first, then excluded, then those that stand out."""
     rows: list[dict[str, Any]] = []
     for entry in results.entries:
-        facts = entry.facts | {"entry": entry, "flags": []}
+        facts: dict[str, Any] = entry.facts | {"entry": entry, "flags": []}
         if entry.status == "ok":
             with Arrays(entry.files.summary(results.config.connectivity.spaces[0])) as summary:
                 facts["split_half"] = float(np.nan_to_num(summary["split_half"]).mean())

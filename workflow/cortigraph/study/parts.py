@@ -62,7 +62,7 @@ def coordinate_system_file(electrodes: Path) -> Path:
 def _companions(path: Path) -> list[Path]:
     match path.suffix.lower():
         case ".vhdr":
-            files = []
+            files: list[Path] = []
             for key in ("DataFile", "MarkerFile"):
                 with suppress(InputError):
                     files += filter(None, [brainvision_part(path, key)])

@@ -1,7 +1,7 @@
 """What every format's opener returns, and the checks that they share."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, redirect_stdout
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -52,8 +52,10 @@ class Signals:
 def library_call(path: Path, what: str) -> Iterator[None]:
     """Blame the file for an exception of another library's parser. Keep none of our own logic inside."""
     try:
-        yield
-    except (InputError, ImportError):
+        # mffpy prints a remark whenever it opens a continuous recording.
+        with redirect_stdout(None):
+            yield
+    except (InputError, ImportError, MemoryError):
         raise
     except Exception as error:
         detail = str(error).strip().split("\n")[0][:300] or type(error).__name__

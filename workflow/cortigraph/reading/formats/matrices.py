@@ -117,7 +117,7 @@ def _signals(format: str, matrix: np.ndarray, labels: list[str] | None, sfreq: f
     if sfreq is None:
         raise InputError("a matrix does not state its sampling rate. Give it in the sheet's 'sfreq' column.")
     data = np.asarray(matrix.T if matrix.shape[0] > matrix.shape[1] else matrix, float)
-    check_limits(*data.shape, sfreq)
+    check_limits(len(data), data.shape[1], sfreq)
     if labels is not None and len(labels) != len(data):
         raise InputError(f"it has {len(labels)} channel names for {len(data)} channels.")
     raw = mne.io.RawArray(data, mne.create_info(len(data), sfreq, "eeg"), verbose="error")

@@ -2,7 +2,6 @@
 
 import re
 import struct
-from contextlib import redirect_stdout
 from pathlib import Path
 
 import mne
@@ -47,8 +46,7 @@ def open_mff(path: Path) -> Signals:
         raise InputError("an .mff recording is a folder. Unpack this file first.")
     for part in ("signal1.bin", "info.xml", "info1.xml"):
         require_file(path / part)
-    # mffpy prints a remark on every continuous recording.
-    with library_call(path, "EGI MFF"), redirect_stdout(None):
+    with library_call(path, "EGI MFF"):
         raw = mne.io.read_raw_egi(path)
     signals = Signals.of("EGI MFF", raw, "uV")
     with library_call(path, "EGI MFF"):

@@ -1,0 +1,48 @@
+PYTHON ?= python3
+CORES ?= all
+BIN := .venv/bin
+# Tests and benchmarks run side by side or compare CPU time, so each keeps to one thread.
+ONE_THREAD := OPENBLAS_NUM_THREADS=1 OMP_NUM_THREADS=1
+PYTEST := $(ONE_THREAD) $(BIN)/pytest --numprocesses 2 --dist loadfile
+
+.PHONY: demo install test test-slow lint format validation benchmark pins
+
+demo: install
+	$(BIN)/cortigraph demo results --cores $(CORES)
+
+install: .venv/installed
+
+.venv/installed: pyproject.toml envs/constraints.txt
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed: make PYTHON=python3.11")'
+	$(PYTHON) -m venv .venv
+	$(BIN)/pip install --quiet --constraint envs/constraints.txt --editable '.[dev]'
+	touch $@
+
+test: install
+	$(PYTEST) -m 'not slow'
+
+test-slow: install
+	$(PYTEST) -m slow
+
+lint: install
+	$(BIN)/ruff check
+	$(BIN)/ruff format --check
+	$(BIN)/mypy
+	$(BIN)/lint-imports --no-cache
+	$(BIN)/snakefmt --check Snakefile workflow/rules
+	$(BIN)/snakemake --lint --directory .snakemake/lint
+
+format: install
+	$(BIN)/ruff format
+	$(BIN)/ruff check --fix
+	$(BIN)/snakefmt Snakefile workflow/rules
+
+validation: install
+	$(BIN)/snakemake validation --cores $(CORES) --config output=results-validation
+	PYTHONPATH=tests $(ONE_THREAD) $(BIN)/python -m benchmarks.cleaning
+
+benchmark: install
+	PYTHONPATH=tests $(ONE_THREAD) $(BIN)/python -m benchmarks results-benchmark $(ONLY)
+
+pins: install
+	$(BIN)/python envs/pin.py

@@ -1,0 +1,44 @@
+"""Writes constraints.txt and each environment's YAML from the ranges in pyproject.toml: `make pins`."""
+
+import subprocess
+import sys
+from pathlib import Path
+
+HERE = Path(__file__).parent
+_HEAD = """# Written by `make pins`.
+channels:
+  - conda-forge
+  - nodefaults
+dependencies:
+  - python=3.11
+  - pip
+  - pip:
+"""
+_EVERYWHERE = ["filelock", "jsonschema", "mne", "netcdf4", "numpy", "pyyaml", "scipy"]
+ENVIRONMENTS = {
+    "cleaning": [
+        *_EVERYWHERE,
+        "antio",
+        "defusedxml",
+        "mffpy",
+        "mne-icalabel",
+        "onnxruntime",
+        "pymatreader",
+        "scikit-learn",
+    ],
+    "analysis": [*_EVERYWHERE, "networkx", "nibabel", "nilearn"],
+    "drawing": [*_EVERYWHERE, "jinja2", "matplotlib", "networkx", "nibabel", "nilearn", "pillow"],
+}
+
+
+def resolve(*arguments: str, requirements: str = "") -> list[str]:
+    command = [sys.executable, "-m", "uv", "pip", "compile", "--quiet", "--no-header", "--no-annotate", *arguments]
+    return subprocess.run(command, input=requirements, capture_output=True, text=True, check=True).stdout.splitlines()
+
+
+if __name__ == "__main__":
+    constraints = HERE / "constraints.txt"
+    constraints.write_text("\n".join(resolve(str(HERE.parent / "pyproject.toml"), "--extra", "dev")) + "\n")
+    for name, requirements in ENVIRONMENTS.items():
+        pins = resolve("-", "--constraint", str(constraints), requirements="\n".join(requirements))
+        (HERE / f"{name}.yaml").write_text(_HEAD + "".join(f"      - {pin}\n" for pin in pins))

@@ -1,0 +1,40 @@
+import os
+from pathlib import Path
+
+import mne
+import pytest
+from hypothesis import HealthCheck, settings
+
+mne.set_log_level("error")
+settings.register_profile(
+    "quick",
+    derandomize=True,
+    database=None,
+    deadline=None,
+    max_examples=60,
+    suppress_health_check=[HealthCheck.function_scoped_fixture],
+)
+settings.load_profile("quick")
+
+
+@pytest.fixture(scope="session")
+def data():
+    """The real recordings."""
+    if "CORTIGRAPH_TEST_DATA" not in os.environ:
+        pytest.skip("CORTIGRAPH_TEST_DATA does not name the folder of real recordings")
+    return Path(os.environ["CORTIGRAPH_TEST_DATA"]).resolve()
+
+
+@pytest.fixture(scope="session")
+def cache(tmp_path_factory):
+    """One for all workers, which race for it as jobs do."""
+    base = tmp_path_factory.getbasetemp()
+    return (base.parent if "PYTEST_XDIST_WORKER" in os.environ else base) / "cache"
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport():
+    report = yield
+    if report.skipped and os.environ.get("CORTIGRAPH_NO_SKIPS"):
+        report.outcome, report.longrepr = "failed", f"Skipping is not allowed here: {report.longrepr}"
+    return report

@@ -1,0 +1,140 @@
+import mne
+import numpy as np
+import pytest
+from scipy.signal import butter, sosfiltfilt
+
+from cortigraph.atlas import NETWORKS, schaefer_parcels
+from cortigraph.cortex import parcel_centres
+from cortigraph.head import template_lead_field
+from cortigraph.head.template import shells, template_bem, template_dipoles
+from cortigraph.reading.scalp import CENTRE
+from cortigraph.settings import HeadSettings, SourceSettings
+from cortigraph.sources import reconstruct
+from cortigraph.sources.inverse import inverse_kernel
+from cortigraph.spectra import band_covariance
+from cortigraph.validation.planted_edge import planted_edge
+from support import stock
+from support.recordings import smooth_eeg
+
+COARSE = HeadSettings(mesh="coarse")
+RAW = smooth_eeg(seconds=4)
+
+
+@pytest.fixture(scope="module")
+def lead_field(cache):
+    return template_lead_field(RAW.info, cache, COARSE)
+
+
+@pytest.fixture(scope="module")
+def mnes(cache, tmp_path_factory):
+    """MNE's own source space, operator and labels."""
+    space, labels = stock.surface_space(tmp_path_factory.mktemp("subjects"))
+    raw = RAW.copy()
+    return raw, stock.inverse_operator(raw, space, template_bem("coarse", cache)), labels
+
+
+def assert_close(ours, theirs):
+    signs = np.sign((ours * theirs).sum(axis=1, keepdims=True))
+    assert (np.linalg.norm(ours - signs * theirs, axis=1) < 1e-5 * np.linalg.norm(theirs, axis=1)).all()
+
+
+def test_the_parcel_filter_equals_mnes_eloreta_and_the_same_reductions(lead_field, mnes):
+    raw, operator, labels = mnes
+    dipoles = mne.minimum_norm.apply_inverse_raw(raw, operator, pick_ori="vector", **stock.eloreta_arguments(raw))
+    courses = [dipoles.in_label(label).data for label in labels]
+
+    def ours(**settings):
+        return reconstruct(RAW, lead_field, SourceSettings(**settings)).raw.get_data()
+
+    def in_band(course):
+        rows = course.reshape(-1, course.shape[-1])
+        segments = np.stack([rows[:, start : start + 400] for start in (0, 200, 400)], axis=1)
+        spectra = np.fft.rfft((segments - segments.mean(axis=2, keepdims=True)) * np.hanning(400))[..., 8:61].reshape(
+            len(rows), -1
+        )
+        return np.linalg.eigh((spectra @ spectra.conj().T).real)[1][:, -1] @ rows / np.sqrt(len(course))
+
+    assert_close(ours(), np.array([in_band(course) for course in courses]))
+    assert_close(ours(component_band=None), np.array([stock.first_component(course) for course in courses]))
+    assert_close(
+        ours(reduction="magnitude"), np.array([np.linalg.norm(course, axis=1).mean(axis=0) for course in courses])
+    )
+    normal = dipoles.project("normal", operator["src"], use_cps=False)[0]
+    flipped = mne.extract_label_time_course(normal, labels, operator["src"], mode="mean_flip")
+    assert np.median(np.abs(np.diag(np.corrcoef(ours(reduction="mean_flip"), flipped)[:100, 100:]))) > 0.99
+
+
+@pytest.mark.parametrize(("method", "name"), [("sloreta", "sLORETA"), ("mne", "MNE")])
+def test_the_other_minimum_norms_equal_mnes(lead_field, mnes, method, name):
+    raw, operator, labels = mnes
+    dipoles = mne.minimum_norm.apply_inverse_raw(raw, operator, 0.05 * 31 / 32, name, pick_ori="vector")
+    ours = reconstruct(RAW, lead_field, SourceSettings(method=method, component_band=None)).raw.get_data()
+    assert_close(ours, np.array([stock.first_component(dipoles.in_label(label).data) for label in labels]))
+
+
+def test_lcmv_equals_mnes(lead_field):
+    raw = RAW.copy().set_eeg_reference().set_eeg_reference(projection=True)
+    spread = np.cov(raw.get_data())
+    theirs = mne.beamformer.make_lcmv(
+        raw.info,
+        lead_field.forward,
+        mne.Covariance(spread, raw.ch_names, [], [], 800),
+        0.05,
+        pick_ori="vector",
+        weight_norm=None,
+        rank={"eeg": 31},
+    )
+    kernel = inverse_kernel(lead_field, spread, SourceSettings(method="lcmv"))
+    assert_close(kernel.reshape(-1, 32) @ raw.get_data(), theirs["weights"] @ theirs["whitener"] @ raw.get_data())
+
+
+def test_eloreta_localises_a_lone_dipole_exactly(lead_field):
+    kernel = inverse_kernel(lead_field, None, SourceSettings())
+    for dipole in (5, 1234, 3000, 5000):
+        assert np.linalg.norm(kernel @ lead_field.gain[:, dipole] @ [1, -2, 0.5], axis=1).argmax() == dipole
+
+
+def test_bad_spans_do_not_shape_the_filter_and_are_passed_on(lead_field):
+    data = RAW.get_data()
+    data[5, 600:] *= 100
+    marked = mne.io.RawArray(data, RAW.info).set_annotations(mne.Annotations([3], [1], ["BAD_x"]))
+    sources = reconstruct(marked, lead_field)
+    np.testing.assert_allclose(sources.parcel_filter, reconstruct(RAW.copy().crop(0, 2.995), lead_field).parcel_filter)
+    assert list(sources.raw.annotations.description) == ["BAD_x"]
+
+
+def test_leakage_is_the_power_that_independent_dipoles_send(lead_field):
+    sources, rng = reconstruct(RAW, lead_field), np.random.default_rng(0)
+    sent = [lead_field.gain[:, lead_field.parcels == parcel].reshape(32, -1) for parcel in range(100)]
+    received = np.array(
+        [(sources.parcel_filter @ gain @ rng.standard_normal((gain.shape[1], 3000))).var(axis=1) for gain in sent]
+    ).T
+    np.testing.assert_allclose(sources.leakage, received / received.sum(axis=1, keepdims=True), rtol=0.15)
+
+
+def test_band_covariance_is_that_of_the_filtered_signal():
+    data = smooth_eeg(seconds=60).get_data()
+    expected = np.cov(sosfiltfilt(butter(12, (10, 40), "band", fs=200, output="sos"), data))
+    assert np.linalg.norm(band_covariance(data, 200, [(0, 12_000)], (10, 40)) - expected) < 0.1 * np.linalg.norm(
+        expected
+    )
+
+
+def test_the_template():
+    radii = np.linalg.norm(np.array(shells("fine")[0]) - CENTRE, axis=2)
+    assert (np.diff(radii, axis=0) > 0.001).all()
+    parcels, centres = schaefer_parcels(), parcel_centres()
+    assert np.bincount(template_dipoles()[2] + 1)[1:].min() >= 18
+    assert (len(parcels), parcels[0].name) == (100, "17Networks_LH_VisCent_ExStr_1")
+    assert list(dict.fromkeys(parcel.network for parcel in parcels)) == list(NETWORKS.values())
+    assert [parcel.hemisphere == "LH" for parcel in parcels] == (centres[:, 0] < 0).tolist()
+    assert all(centre[1] < -40 for parcel, centre in zip(parcels, centres, strict=True) if parcel.network == "Visual")
+
+
+def test_recordings_of_one_montage_share_a_lead_field(lead_field, cache):
+    assert template_lead_field(smooth_eeg(seed=1, sfreq=500).info, cache, COARSE).path == lead_field.path
+
+
+def test_a_planted_edge_is_found(cache):
+    pipelines = (("eloreta", "component", "imcoh"), ("lcmv", "component", "mim"))
+    assert all(row["median_rank"] <= 50 for row in planted_edge(cache, 9, "coarse", pipelines))

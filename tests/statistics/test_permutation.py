@@ -1,0 +1,87 @@
+import bct
+import numpy as np
+import pytest
+from scipy import stats
+
+from cortigraph.errors import InputError
+from cortigraph.statistics import between, paired, permutation_test
+from cortigraph.validation.null_rates import ALPHA, null_rates
+
+RNG = np.random.default_rng(0)
+VALUES = RNG.standard_normal((10, 15)) + np.linspace(0, 1.5, 15)
+FIRST = np.isin(np.arange(10), [1, 4, 5, 8])
+
+
+def test_the_paired_test_equals_scipys_exact_one():
+    found = permutation_test(VALUES, paired(10))
+    exact = stats.permutation_test(
+        (VALUES,),
+        lambda x, axis: np.abs(stats.ttest_1samp(x, 0, axis=axis).statistic),
+        permutation_type="samples",
+        alternative="greater",
+    )
+    np.testing.assert_allclose(found.t, stats.ttest_1samp(VALUES, 0).statistic)
+    np.testing.assert_allclose(found.p, exact.pvalue)
+    np.testing.assert_allclose(
+        found.p_max, (exact.null_distribution.max(axis=1)[:, None] >= exact.statistic - 1e-9).mean(axis=0)
+    )
+    np.testing.assert_allclose(found.p_fdr, stats.false_discovery_control(found.p))
+    np.testing.assert_allclose(found.difference, VALUES.mean(axis=0))
+    np.testing.assert_allclose(found.d, VALUES.mean(axis=0) / VALUES.std(axis=0, ddof=1))
+
+
+def test_the_test_between_groups_equals_scipys_exact_one():
+    found, groups = permutation_test(VALUES, between(FIRST)), (VALUES[FIRST], VALUES[~FIRST])
+    exact = stats.permutation_test(
+        groups, lambda x, y, axis: np.abs(stats.ttest_ind(x, y, axis=axis).statistic), alternative="greater"
+    )
+    np.testing.assert_allclose(found.t, stats.ttest_ind(*groups).statistic)
+    np.testing.assert_allclose(found.p, exact.pvalue)
+    pooled = np.sqrt((3 * groups[0].var(axis=0, ddof=1) + 5 * groups[1].var(axis=0, ddof=1)) / 8)
+    np.testing.assert_allclose(found.d, (groups[0].mean(axis=0) - groups[1].mean(axis=0)) / pooled)
+
+
+def test_covariates_give_the_t_of_least_squares():
+    covariates = RNG.standard_normal((10, 2))
+    for model, design in (
+        (between(FIRST, covariates), np.column_stack([FIRST, np.ones(10), covariates])),
+        (paired(10, covariates), np.column_stack([np.ones(10), covariates])),
+    ):
+        weights, errors, *_ = np.linalg.lstsq(design, VALUES)
+        found = permutation_test(VALUES, model)
+        np.testing.assert_allclose(found.difference, weights[0])
+        np.testing.assert_allclose(
+            found.t, weights[0] / np.sqrt(errors / (10 - design.shape[1]) * np.linalg.inv(design.T @ design)[0, 0])
+        )
+    with pytest.raises(InputError, match="cannot be told"):
+        between(FIRST, 2.0 * FIRST[:, None])
+
+
+def test_the_network_based_statistic_finds_the_cluster_that_bctpy_finds():
+    rng, (one, other) = np.random.default_rng(1), np.triu_indices(12, 1)
+    values, first = rng.standard_normal((24, 66)), np.arange(24) < 12
+    values[np.ix_(first, (one < 5) & (other < 5))] += 2
+    values[first, -1] -= 3
+    found = permutation_test(values, between(first), nbs_threshold=3)
+    matrices = np.zeros((12, 12, 24))
+    matrices[one, other] = matrices[other, one] = values.T
+    p, clusters, _ = bct.nbs_bct(matrices[..., first], matrices[..., ~first], 3, k=100, tail="both", seed=0)
+    np.testing.assert_array_equal(found.component == 1, clusters[one, other] == p.argmin() + 1)
+    assert found.p_nbs[found.component == 1].max() < 0.002
+    assert found.component[-1] == 2
+    assert found.p_nbs[-1] > 0.05
+    assert (found.p_nbs[found.component == 0] == 1).all()
+
+
+def test_constant_and_missing_values_are_no_effect():
+    values = VALUES[:, :3].copy()
+    values[:, 0], values[3, 1] = 59.4, np.nan
+    found = permutation_test(values, between(FIRST))
+    assert (found.t[0], found.p[0]) == (0, 1)
+    assert np.isnan([found.t[1], found.p[1], found.p_max[1], found.p_fdr[1]]).all()
+    assert found.p_max[2] == found.p[2]
+
+
+def test_without_an_effect_each_correction_keeps_its_rate():
+    for row in null_rates(studies=500, permutations=200):
+        assert row["rejected"] <= ALPHA + 2.58 * np.sqrt(ALPHA * (1 - ALPHA) / 500), row
