@@ -3,6 +3,7 @@ CORES ?= all
 BIN := .venv/bin
 # Tests and benchmarks run side by side or compare CPU time, so each keeps to one thread.
 ONE_THREAD := OPENBLAS_NUM_THREADS=1 OMP_NUM_THREADS=1
+EXPERIMENT := PYTHONPATH=tests PYTHONWARNINGS=ignore $(ONE_THREAD)
 PYTEST := $(ONE_THREAD) $(BIN)/pytest --numprocesses 2 --dist loadfile
 
 .PHONY: demo install test test-slow lint format validation benchmark pins
@@ -39,10 +40,10 @@ format: install
 
 validation: install
 	$(BIN)/snakemake validation --cores $(CORES) --config output=results-validation
-	PYTHONPATH=tests $(ONE_THREAD) $(BIN)/python -m benchmarks.cleaning
+	$(EXPERIMENT) $(BIN)/python -m benchmarks.cleaning
 
 benchmark: install
-	PYTHONPATH=tests $(ONE_THREAD) $(BIN)/python -m benchmarks results-benchmark $(ONLY)
+	$(EXPERIMENT) $(BIN)/python -m benchmarks results-benchmark $(ONLY)
 
 pins: install
 	$(BIN)/python envs/pin.py

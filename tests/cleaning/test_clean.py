@@ -80,11 +80,13 @@ def test_blinks_and_strong_alpha_condemn_no_channel(reading_of):
     assert "Oz" in clean(reading_of(data), replace(NO_ICA, channels=ChannelSettings(spare_shared=False))).bad_channels
 
 
-def test_a_bad_channel_is_restored_and_the_average_is_zero(reading_of):
+def test_a_bad_channel_is_interpolated_as_by_mne_and_the_average_is_zero(reading_of):
     data = RAW.get_data()
     data[C3] = 1e-3 * np.random.default_rng(0).standard_normal(RAW.n_times)
-    mended, sound = (clean(reading_of(one), NO_ICA).raw.get_data() for one in (data, None))
-    assert np.corrcoef(mended[C3], sound[C3])[0, 1] > 0.98
+    mended, sound = clean(reading_of(data), NO_ICA).raw.get_data(), clean(reading_of(), NO_ICA).raw
+    sound.info["bads"] = ["C3"]
+    expected = sound.interpolate_bads().set_eeg_reference().get_data()
+    np.testing.assert_allclose(mended, expected, atol=0.05 * expected.std())
     assert np.abs(mended.mean(axis=0)).max() < 1e-10
 
 
@@ -118,7 +120,7 @@ def test_mains_goes_and_its_neighbours_stay():
     before = power_spectrum(hummed, 200, [(0, 8000)])
     remove_mains(hummed, 200, 50, [(0, 8000)])
     after = power_spectrum(hummed, 200, [(0, 8000)])
-    assert (band_power(*after, (49, 51)) < band_power(*before, (49, 51)) / 1000).all()
+    assert (band_power(*after, (49, 51)) < 1.2 * band_power(*power_spectrum(signals, 200, [(0, 8000)]), (49, 51))).all()
     np.testing.assert_allclose(band_power(*after, (40, 48)), band_power(*before, (40, 48)), rtol=0.01)
 
 
@@ -136,7 +138,7 @@ def test_a_person_overrules_channels(reading_of):
     data[C3] *= 10
     choices = [Override(status="good", channel="c3"), Override(status="bad", channel="T3")]
     assert clean(reading_of(data), NO_ICA, choices).bad_channels == {"T7": ["manual"]}
-    with pytest.raises(InputError, match="'C33' is not among its EEG channels. Did you mean 'C3'"):
+    with pytest.raises(InputError, match=r"'C33' is not among its EEG channels.*Did you mean 'C3'"):
         clean(reading_of(), NO_ICA, [Override(status="bad", channel="C33")])
 
 

@@ -21,7 +21,7 @@ def cap(montage):
 @pytest.mark.parametrize(
     ("names", "expected"),
     [
-        (cap("biosemi16") + ["F7", "F8", "A1", "A2", "M1"], "10-05"),
+        ([*cap("biosemi16"), "F7", "F8", "A1", "A2", "M1"], "10-05"),
         (cap("biosemi128"), "biosemi128"),
         (cap("biosemi256"), "biosemi256"),
         ([f"{bank}{n}" for bank in "AB" for n in range(1, 33)], "biosemi64"),

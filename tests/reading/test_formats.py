@@ -155,7 +155,7 @@ def test_links_are_not_resolved_and_a_dangling_one_is_unfetched(tmp_path):
     stored = write_edf(tmp_path / "a.edf", MICROVOLTS, NAMES, RATE).rename(tmp_path / "SHA256E-abc")
     (link := tmp_path / "link.edf").symlink_to(stored)
     assert_the_signal(read(link))
-    assert sorted(os.listdir(tmp_path)) == ["SHA256E-abc", "link.edf"]
+    assert sorted(path.name for path in tmp_path.iterdir()) == ["SHA256E-abc", "link.edf"]
     stored.unlink()
     with pytest.raises(InputError, match="not fetched"):
         read(link)

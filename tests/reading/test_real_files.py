@@ -48,7 +48,7 @@ def test_pauses_are_breaks(data):
 def test_bids_with_measured_electrodes(data):
     reading = read_recording(read_study(data / "formats/tiny_bids").recordings[0])
     assert "measured" in reading.facts["cap"]
-    assert reading.facts["mains"] == "50 Hz, from the sidecar"
+    assert reading.facts["mains"] == "60 Hz, from the sidecar"
 
 
 def test_the_zeros_that_end_physionet_files_are_marked(data):

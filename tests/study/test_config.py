@@ -13,6 +13,8 @@ from cortigraph.settings import Config, Contrast, to_plain
 from cortigraph.study import load_config
 from cortigraph.study.config import all_keys, config_text, schema
 
+WITHOUT_A_CHOICE = ("analyses", "head.model")
+
 
 def loaded(tmp_path, text, encoding="utf-8"):
     (tmp_path / "my.yaml").write_bytes(text.encode(encoding))
@@ -29,7 +31,7 @@ def test_every_key_is_in_the_schema_and_is_used():
         value = Config()
         for key in dotted.split("."):
             value = getattr(value, key)
-        assert key == "analyses" or re.search(rf'\.{key}\b|"{key[:-1]}"', source), dotted
+        assert dotted in WITHOUT_A_CHOICE or re.search(rf'\.{key}\b|"{key[:-1]}"', source), dotted
     assert replace(load_config([ROOT / "config/config.yaml"]), output="results") == Config()
 
 
@@ -49,7 +51,8 @@ def test_a_preset_survives_being_resolved_and_read_again(tmp_path, preset):
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
 def test_yaml_as_people_write_it(tmp_path, encoding):
-    text = "Graph:\r\n  Density: 0,25\r\nselect:\r\n  subjects: [007, no, 1e3]\r\nsource.method: LCMV\r\nbands: {α: [8, 12]}\r\n"
+    text = "Graph:\r\n  Density: 0,25\r\nselect:\r\n  subjects: [007, no, 1e3]\r\n"
+    text += "source.method: LCMV\r\nbands: {α: [8, 12]}\r\n"
     config = loaded(tmp_path, text + "contrasts:\n  x: {levels: [01, on], design: Paired}\n", encoding)
     assert (config.graph.density, config.select.subjects, config.source.method) == (0.25, ("007", "no", "1e3"), "lcmv")
     assert config.bands == {"α": (8, 12)}

@@ -7,10 +7,10 @@ from pathlib import Path
 
 import mne
 import numpy as np
+import pandas
 import xarray
 import yaml
 
-from cortigraph.results.tables import write_table
 from support.recordings import smooth_eeg, write_fif
 
 ROOT = Path(__file__).parents[2]
@@ -52,7 +52,7 @@ class Study:
         self.rows.append({"subject": subject, "condition": condition, "path": path, **columns})
 
     def arguments(self, *rest, output=None):
-        write_table(self.sheet, self.rows)
+        pandas.DataFrame(self.rows).to_csv(self.sheet, sep="\t", index=False)
         self.config_file.write_text(yaml.safe_dump(self.config, sort_keys=False))
         return ["run", str(self.sheet), str(output or self.output), "--configfile", str(self.config_file), *rest]
 
@@ -95,3 +95,9 @@ def assert_same_results(one, other):
             np.testing.assert_array_equal(*(mne.io.read_raw_fif(side / name).get_data() for side in (one, other)))
         else:
             assert (one / name).read_text() == (other / name).read_text(), name
+
+
+def rules():
+    """The name, environment and script of each rule that has one."""
+    text = "".join(path.read_text() for path in (ROOT / "workflow/rules").glob("*.smk"))
+    return re.findall(r'rule (\w+):.*?envs/(\w+)\.yaml.*?scripts/(\S+)"', text, re.DOTALL)

@@ -27,11 +27,16 @@ def remove_mains(raw):
 
 
 def fit_ica(raw, decim=1):
-    """The fitted ICA, and the copy of the data that it and ICLabel see."""
+    """The fitted ICA, and the copy of the data that it and ICLabel see.
+
+    Picard stops at 100 steps, in the stock chain's favour: on simulated data it would take all of its 500.
+    """
     wide = raw.copy().pick("eeg", exclude="bads").filter(1, 100 if raw.info["sfreq"] > 200 else None)
     wide.set_eeg_reference()
     count = min(64, len(wide.ch_names) - 1, int(np.sqrt(raw.n_times / 20)))
-    ica = mne.preprocessing.ICA(count, method="picard", fit_params={"ortho": False, "extended": True}, random_state=0)
+    ica = mne.preprocessing.ICA(
+        count, method="picard", fit_params={"ortho": False, "extended": True}, random_state=0, max_iter=100
+    )
     return ica.fit(wide, decim=decim), wide
 
 

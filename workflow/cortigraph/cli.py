@@ -5,6 +5,7 @@ import hashlib
 import os
 import sys
 from collections.abc import Sequence
+from itertools import takewhile
 from pathlib import Path
 from typing import Any
 
@@ -20,6 +21,24 @@ from cortigraph.settings import Config
 from cortigraph.study.config import config_text, load_config
 
 _TARGETS = ("all", "cleaned", "parcels", "matrices", "graphs", "group", "figures", "validation")
+# How many paths each command needs, and how many it takes. The others take one at most.
+_PLACES = {"run": (2, 2), "check": (1, 1), "compare": (2, 3)}
+_OURS = ("--configfile", "--configfiles", "--config", "-C", "--subjects", "--data", "-h", "--help")
+_SWITCHES = (
+    "-n",
+    "--dry-run",
+    "--dryrun",
+    "-k",
+    "--keep-going",
+    "-F",
+    "--forceall",
+    "-f",
+    "--force",
+    "-p",
+    "--verbose",
+)
+_SINGLES = ("-c", "--cores", "-j", "--jobs", "--profile", "--data", "--report")
+_TAKING_RULES = ("-R", "--forcerun", "-U", "--until", "-O", "--omit-from", "--allowed-rules", "-q", "--quiet")
 _PASSED_ON = (
     "Other options go to Snakemake, such as --cores N, --profile slurm, or -n for a dry run. "
     f"A target stops after a stage: {', '.join(_TARGETS)}."
@@ -88,44 +107,33 @@ def _parser() -> argparse.ArgumentParser:
 
 
 def _split(arguments: list[str]) -> tuple[list[str], list[str], list[str]]:
-    """Our own arguments, the targets, and Snakemake's. A target may follow any option of ours."""
-    lists = ("--configfile", "--configfiles", "--config", "-C", "--subjects")
-    places = {"run": 2, "compare": 3}.get(arguments[0] if arguments else "", 1)
+    """Our own arguments, the targets, and Snakemake's options. The three may come in any order."""
+    command, words = arguments[:1], arguments[1:]
+    needed, most = _PLACES.get(command[0] if command else "", (0, 1))
+    loose: list[str] = []
     own: list[str] = []
     rest: list[str] = []
-    positional, targets, option = arguments[:1], [], None
-    for word in arguments[1:]:
-        if word.startswith("-"):
-            option = word.partition("=")[0]
-            (own if option in (*lists, "--data", "-h", "--help") else rest).append(word)
-        elif option is None and len(positional) <= places:
-            positional.append(word)
-        elif (
-            word in _TARGETS
-            and (option not in lists or own[-1] != option)
-            and (option in (None, *lists) or not _takes_rules(option))
-        ):
-            targets.append(word)
-        elif option in (*lists, "--data"):
-            own.append(word)
-        else:
-            (rest if option else targets).append(word)
-    return positional + own, targets, rest
-
-
-def _takes_rules(option: str | None) -> bool:
-    return option in (
-        "-R",
-        "--forcerun",
-        "-U",
-        "--until",
-        "-O",
-        "--omit-from",
-        "-P",
-        "--prioritize",
-        "--quiet",
-        "-q",
-    )
+    while words:
+        word = words.pop(0)
+        if not word.startswith("-"):
+            loose.append(word)
+            continue
+        option, attached, _ = word.partition("=")
+        values = list(takewhile(lambda value: not value.startswith("-"), words))
+        if attached or option in _SWITCHES or (len(option) > 2 and option[1] != "-"):
+            values = []
+        elif option in _SINGLES:
+            values = values[:1]
+        elif option not in _TAKING_RULES:
+            # A list ends at a target, and leaves the last words of the line to a missing INPUT or OUTPUT.
+            spare = needed - len(loose) if len(values) == len(words) else 0
+            values = values[:1] + list(
+                takewhile(lambda value: value not in _TARGETS, values[1 : len(values) - max(spare, 0)])
+            )
+        (own if option in _OURS else rest).extend([word, *values])
+        words = words[len(values) :]
+    places = loose[:needed] + list(takewhile(lambda word: word not in _TARGETS, loose[needed:most]))
+    return command + places + own, loose[len(places) :], rest
 
 
 def _config(options: argparse.Namespace, values: dict[str, Any]) -> Config:

@@ -43,7 +43,8 @@ def deviation_z(amplitude: np.ndarray) -> np.ndarray:
 def below_50_hz(data: np.ndarray, sfreq: float, stretches: Sequence[Stretch]) -> np.ndarray:
     smooth = data.copy()
     if sfreq > 100:
-        taps = firwin2(101, [0, 45, 50, sfreq / 2], [1, 1, 0, 0], fs=sfreq)
+        edge = np.linspace(0, 1, 21)
+        taps = firwin2(101, [0, *(45 + 5 * edge), sfreq / 2], [1, *(1 - 3 * edge**2 + 2 * edge**3), 0], fs=sfreq)
         convolve(smooth, np.convolve(taps, taps), stretches)
     return smooth
 

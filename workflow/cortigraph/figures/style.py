@@ -184,5 +184,9 @@ def settle(figure: Figure) -> None:
     """Lay the figure out once. Saving would do so again for each format, drawing everything twice."""
     FigureCanvasAgg(figure)
     if engine := figure.get_layout_engine():
-        engine.execute(figure)
+        # Panels of a fixed shape can move after a pass, and push a title over the edge.
+        for _ in range(4):
+            engine.execute(figure)
+            if all(figure.bbox_inches.contains(*corner) for corner in figure.get_tightbbox().corners()):
+                break
         figure.set_layout_engine(None)

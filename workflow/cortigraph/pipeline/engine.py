@@ -13,9 +13,9 @@ from pathlib import Path
 from typing import Any, NoReturn
 
 from filelock import FileLock, Timeout
-from snakemake.jobs import Reason
+from snakemake.jobs import Job, Reason
 from snakemake.logging import logger
-from snakemake.settings.enums import Quietness, RerunTrigger
+from snakemake.settings.enums import Quietness
 from snakemake_interface_executor_plugins.settings import DeploymentMethod
 
 from cortigraph.errors import InputError, listing
@@ -86,7 +86,9 @@ class _Run:
     def execute(self, original: Any, **arguments: Any) -> None:
         workflow = self.workflow
         self.triggers = {trigger.name.lower() for trigger in workflow.dag_settings.rerun_triggers}
-        workflow.dag_settings.rerun_triggers = frozenset({RerunTrigger.MTIME})
+        workflow.dag_settings.rerun_triggers = frozenset()
+        # No setting turns off the comparison of time stamps.
+        Job.output_mintime = property(_no_time)
         # A record is written whole and last, so what a killed run had begun is simply not done.
         workflow.execution_settings.lock, workflow.execution_settings.ignore_incomplete = False, True
         workflow._build_dag = partial(self._build_dag, workflow._build_dag)
@@ -167,6 +169,10 @@ class _Run:
                 outcome = record.summary if record.status == "ok" else f"{record.status}, so no {record.step} step"
                 _say(f"[{self.done}/{len(self.workflow.dag) - len(self.workflow.dag.targetrules)}] {name}: {outcome}")
         return result
+
+
+async def _no_time(job: Any) -> None:
+    return None
 
 
 def _say(text: str) -> None:

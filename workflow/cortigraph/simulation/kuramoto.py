@@ -6,9 +6,11 @@ SFREQ = 256
 _CENTRE = 2 * np.pi * 10
 
 
-def kuramoto_phases(count: int, n_samples: int, coupling: float, rng: np.random.Generator) -> np.ndarray:
-    """(oscillators, samples) at SFREQ. Natural frequencies lie within a tenth of 10 Hz."""
-    natural = _CENTRE * rng.uniform(0.9, 1.1, count)
+def kuramoto_phases(
+    count: int, n_samples: int, coupling: float, rng: np.random.Generator, spread: float = 0.1
+) -> np.ndarray:
+    """(oscillators, samples) at SFREQ. Natural frequencies lie within the share `spread` of 10 Hz."""
+    natural = _CENTRE * rng.uniform(1 - spread, 1 + spread, count)
     phases = np.empty((n_samples, count))
     phases[0] = rng.uniform(0, 2 * np.pi, count)
     for sample in range(1, n_samples):
@@ -21,7 +23,8 @@ def kuramoto_signals(seed: int = 0, n_samples: int = 10_000) -> np.ndarray:
     """(24, samples) in three groups of eight.
 
     In each of the first two, a locked component whose lags are spread over the circle is added to a free
-    one. The third is locked so strongly that it is in phase, as under volume conduction.
+    one. The third stands for volume conduction, so it has one natural frequency and starts once it is in
+    phase: unequal frequencies would lock with small constant lags, for which wPLI is 1.
     """
     rng = np.random.default_rng(seed)
     lags = 2 * np.pi * np.arange(8)[:, None] / 8
@@ -29,4 +32,4 @@ def kuramoto_signals(seed: int = 0, n_samples: int = 10_000) -> np.ndarray:
         np.sin(kuramoto_phases(8, n_samples, 8, rng) + lags) + np.sin(kuramoto_phases(8, n_samples, 0, rng))
         for _ in range(2)
     ]
-    return np.vstack([*lagged, np.sin(kuramoto_phases(8, n_samples, 100, rng))])
+    return np.vstack([*lagged, np.sin(kuramoto_phases(8, SFREQ + n_samples, 100, rng, spread=0)[:, SFREQ:])])

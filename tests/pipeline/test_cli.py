@@ -1,0 +1,71 @@
+import json
+
+import pytest
+
+from cortigraph.cli import _split, main
+from support.recordings import smooth_eeg, write_fif
+
+
+@pytest.mark.parametrize(
+    ("line", "own", "targets", "rest"),
+    [
+        ("run in out figures -c 2", "run in out", "figures", "-c 2"),
+        ("run in group --cores 2 group", "run in group", "group", "--cores 2"),
+        ("run in out --configfile a.yaml b.yaml figures -n", "run in out --configfile a.yaml b.yaml", "figures", "-n"),
+        ("run --cores 2 --configfile a.yaml in out", "run in out --configfile a.yaml", "", "--cores 2"),
+        ("run -n in out", "run in out", "", "-n"),
+        ("run in out -R clean --until graphs", "run in out", "", "-R clean --until graphs"),
+        ("run in out group/nodes.tsv --subjects all", "run in out --subjects all", "group/nodes.tsv", ""),
+        ("run in out --cores all", "run in out", "", "--cores all"),
+        ("demo --cores 2", "demo", "", "--cores 2"),
+        ("demo figures", "demo", "figures", ""),
+        ("demo -c 2 out", "demo out", "", "-c 2"),
+    ],
+)
+def test_arguments_go_where_they_belong(line, own, targets, rest):
+    assert _split(line.split()) == (own.split(), targets.split(), rest.split())
+
+
+def test_check_reports_every_problem_at_once(tmp_path, capsys):
+    write_fif(tmp_path / "good_raw.fif", smooth_eeg())
+    (tmp_path / "broken.edf").write_text("nothing " * 99)
+    (sheet := tmp_path / "sheet.csv").write_text(
+        "subject,condition,path\n1,a,good_raw.fif\n2,a,broken.edf\n3,a,absent.edf\n4,,x.edf\n"
+    )
+    assert main(["check", str(sheet)]) == 1
+    printed = capsys.readouterr().out
+    for text in (
+        "32 EEG channels, 200 Hz, 20.0 s",
+        "10-05",
+        "broken.edf: it does not start",
+        "absent.edf: no such file",
+        "line 5: 'condition' is empty",
+        "Problems: 3",
+    ):
+        assert text in printed
+    assert len(list(tmp_path.iterdir())) == 3
+
+
+@pytest.mark.parametrize(
+    ("files", "cause"),
+    [
+        ({"dataset_description.json": '{"Name": "raw data"}'}, "another dataset"),
+        (
+            {"dataset_description.json": json.dumps({"GeneratedBy": [{"Name": "cortigraph"}], "FormatVersion": 99})},
+            "newer cortigraph",
+        ),
+        ({"report.html": "mine"}, "did not write"),
+    ],
+)
+def test_a_folder_that_holds_something_else_is_left_alone(tmp_path, capsys, files, cause):
+    for name, text in files.items():
+        (tmp_path / name).write_text(text)
+    assert main(["demo", str(tmp_path)]) == 2
+    assert cause in capsys.readouterr().err
+    assert {path.name: path.read_text() for path in tmp_path.iterdir()} == files
+
+
+def test_a_bad_setting_is_refused_before_anything_is_written(tmp_path, capsys):
+    assert main(["demo", str(tmp_path / "out"), "--config", "graph.densty=0.2"]) == 2
+    assert "Did you mean 'graph.density'" in capsys.readouterr().err
+    assert not (tmp_path / "out").exists()
