@@ -193,3 +193,9 @@ def test_a_slow_sparse_recording_is_cleaned_and_the_departures_are_noted(reading
 def test_too_little_data_is_unusable(reading_of):
     with pytest.raises(Unusable, match=r"only 6\.0 s"):
         clean(reading_of(annotations=[(6, 34, "BAD_x")]))
+
+
+def test_an_mne_recording_is_cleaned_like_its_file_and_left_as_it_is(reading_of):
+    before = RAW.get_data()
+    np.testing.assert_allclose(clean(RAW, NO_ICA).raw.get_data(), clean(reading_of(), NO_ICA).raw.get_data(), atol=1e-9)
+    np.testing.assert_array_equal(RAW.get_data(), before)

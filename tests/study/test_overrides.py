@@ -33,3 +33,11 @@ def test_a_channel_may_hold_for_all_of_a_subjects_recordings(tmp_path):
 def test_an_unclear_override_is_refused(tmp_path, rows, cause):
     with pytest.raises(InputError, match=f"mine.csv, line .*{cause}"):
         overrides(tmp_path, rows)
+
+
+def test_another_column_is_a_note_unless_it_looks_misspelt(tmp_path):
+    (path := tmp_path / "mine.csv").write_text("subject,channel,status,remarks\n007,T7,bad,loose\n")
+    assert len(read_overrides(path, STUDY)) == 2
+    path.write_text("subject,channel,status,conditon\n007,T7,bad,closed\n")
+    with pytest.raises(InputError, match="Did you mean 'condition'"):
+        read_overrides(path, STUDY)

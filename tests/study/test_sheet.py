@@ -76,6 +76,15 @@ def test_two_subjects_never_share_a_file(tmp_path, subjects):
         assert all(name.replace("-", "").replace("_", "").isalnum() and name.isascii() for name in names)
 
 
+def test_one_stray_byte_spoils_no_other_accent(tmp_path):
+    (sheet := tmp_path / "s.csv").write_bytes(
+        "subject,condition,path\nZoë,rest,a.edf\n".encode() + b"Ren\xe9,rest,b.edf\n"
+    )
+    study = read_study(sheet)
+    assert [one.subject for one in study.recordings] == ["René", "Zoë"]
+    assert "not UTF-8" in study.warnings[0]
+
+
 def test_labels_in_other_scripts_stay_apart():
     assert file_label("被试一") != file_label("被试二")
     assert file_label("sub-01", "subject") == "01"
@@ -97,6 +106,7 @@ def test_a_file_is_found_under_either_spelling_of_its_accents(tmp_path):
         ("subject,condition,path\n1,a,a.edf\n1,a,b.edf\n", "line 3: sub-1_task-a is already defined"),
         ("subject,condition,path\n1,eyes open,a.edf\n2,eyes_open,b.edf\n", "would share the file name"),
         ("subject;condition;path;sfreq\n1;a;a.txt;1,024\n", "ambiguous: write 1024 or 1.024"),
+        ("subject;condition;path;sfreq\n1;a;a.txt;1.000\n", "ambiguous: write 1000 or 1.0000"),
         ("subject,condition,path\n1,a,a,b.edf\n", "4 cells under 3 columns"),
         ('subject,condition,path\n1,"a,a.edf\n2,b,b.edf\n', "double quote"),
         ("subject,condition,path,Path\n1,a,a.edf,b.edf\n", "appears twice"),

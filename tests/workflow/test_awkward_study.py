@@ -37,7 +37,7 @@ def study(tmp_path_factory, cache):
     write_fif(study.folder / study.rows[-1]["path"], noisy)
     named = smooth_eeg(seed=9)
     named._data[3] *= 20
-    study.rows[2]["electrodes"] = "sites.tsv"
+    study.rows[2]["electrodes"], study.rows[4]["stop"] = "sites.tsv", 14
     names = [FORMULA + "<b>$x_$" if index == 3 else name for index, name in enumerate(named.ch_names)]
     sites = positions(named.info) + np.random.default_rng(0).normal(0, 0.004, (32, 3))
     pandas.DataFrame(sites, pandas.Index(names, name="name"), list("xyz")).to_csv(study.folder / "sites.tsv", sep="\t")
@@ -64,6 +64,7 @@ def test_the_rest_is_finished_and_each_loss_is_named_everywhere(study):
         assert not list(study.output.glob(f"sub-{subject}/eeg/*connectivity.nc"))
     assert "Recordings: 5 ok, 1 excluded, 1 failed." in study.printed
     assert "leaves out broken" in study.printed
+    assert "compares 20 with 17 clean seconds" in study.printed
 
 
 def test_a_second_run_does_nothing_and_still_reports_the_failure(study):

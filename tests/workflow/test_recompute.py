@@ -58,6 +58,7 @@ def test_changes_to_the_study(tmp_path, cache):
     (study.folder / "mine.tsv").write_text("subject\tchannel\tstatus\na\tCz\tbad\n")
     study.config["overrides"] = "mine.tsv"
     assert rerun() == from_step("clean", "a")
+    shutil.rmtree(study.output / ".cortigraph")
     study.config["quality"]["min_clean_seconds"] = 18
     assert rerun() == from_step("sources", "b")
     assert not list(study.output.glob("sub-b/eeg/*connectivity.nc"))

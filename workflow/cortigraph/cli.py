@@ -5,6 +5,7 @@ import hashlib
 import os
 import sys
 from collections.abc import Sequence
+from io import TextIOWrapper
 from itertools import takewhile
 from pathlib import Path
 from typing import Any
@@ -48,6 +49,8 @@ _PASSED_ON = (
 def main(arguments: Sequence[str] | None = None) -> int:
     arguments = list(sys.argv[1:] if arguments is None else arguments)
     parser = _parser()
+    if isinstance(sys.stdout, TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
     own, targets, rest = _split(arguments)
     options = parser.parse_args(own)
     if (rest or targets) and options.command in ("check", "compare"):

@@ -7,9 +7,9 @@ from cortigraph.results.study import Results
 
 def compare(job: Job) -> None:
     results, config = Results(job.root), job.config
-    tested, job.record.warnings = write_contrasts(results, config.contrasts, config.statistics, job.target)
-    job.record.facts = {"comparisons": tested}
-    job.record.summary = f"contrasts tested: {len(tested)}"
+    found = write_contrasts(results, config.contrasts, config.statistics, job.target)
+    job.record.facts, job.record.warnings = {"comparisons": found.accounts}, found.warnings
+    job.record.summary = f"contrasts tested: {len(found.accounts)}"
 
 
 run(snakemake, compare)

@@ -13,7 +13,7 @@ from cortigraph.cleaning.prepare import Prepared, long_enough, prepare
 from cortigraph.cleaning.segments import bad_samples
 from cortigraph.errors import InputError, Unusable, listing, suggestion
 from cortigraph.reading.names import parse_label
-from cortigraph.reading.read import Reading
+from cortigraph.reading.read import Reading, read_recording
 from cortigraph.reading.spans import (
     MISSING,
     PAUSE,
@@ -48,12 +48,14 @@ class Cleaned:
 
 
 def clean(
-    reading: Reading,
+    reading: Reading | mne.io.BaseRaw,
     settings: CleaningSettings | None = None,
     overrides: Sequence[Override] = (),
     threads: int = 1,
 ) -> Cleaned:
-    """Clean what `read_recording` returned, which is left as it is."""
+    """Clean what `read_recording` returned, or an MNE recording. Either is left as it is."""
+    if not isinstance(reading, Reading):
+        reading = read_recording(reading)
     settings, raw = settings or CleaningSettings(), reading.raw
     points = np.array([channel["loc"][:3] for channel in raw.info["chs"]])
     events = _overruled([standardise(event) for event in events_of(raw)], overrides, reading)

@@ -76,7 +76,7 @@ def _flagged_channels(entry: Entry) -> Drawing:
     axes[-1, 1].set_xlabel("time (s)")
     axes[-1, 2].set_xlabel("frequency (Hz)")
     caption = (
-        f"{len(shown)} of the {views.bad.sum()} bad channels of {entry.name} before cleaning (orange), with "
+        f"Bad channels of {entry.name} ({len(shown)} of {views.bad.sum()}) before cleaning, in orange, with "
         "the criteria "
         "that flagged them. In grey, the trace of the nearest good channel and the median spectrum of all good ones."
     )

@@ -13,6 +13,7 @@ from pathlib import Path
 from typing import Any, NoReturn
 
 from filelock import FileLock, Timeout
+from snakemake.exceptions import WorkflowError
 from snakemake.jobs import Job, Reason
 from snakemake.logging import logger
 from snakemake.settings.enums import Quietness
@@ -22,6 +23,7 @@ from cortigraph.errors import InputError, listing
 from cortigraph.home import ROOT
 from cortigraph.pipeline.code import pinned_versions
 from cortigraph.pipeline.folder import describe, retire
+from cortigraph.pipeline.job import remember_files
 from cortigraph.pipeline.plan import Plan
 from cortigraph.pipeline.recipe import make_recipe, why_rerun
 from cortigraph.pipeline.summary import closing_summary
@@ -81,7 +83,7 @@ class _Run:
         self.workflow, self.plan = workflow, plan
         self.triggers: set[str] = set()
         self.steps: set[str] = set()
-        self.done = 0
+        self.done = self.total = 0
 
     def execute(self, original: Any, **arguments: Any) -> None:
         workflow = self.workflow
@@ -102,6 +104,10 @@ class _Run:
                 lines, failed = closing_summary(self.plan, self.steps)
         except (InputError, OSError) as error:
             _stop(str(error))
+        except WorkflowError:
+            if self.total:
+                _say("The run did not finish. What is done is kept, and the same command goes on from there.")
+            raise
         _say("\n".join(["", *lines]))
         if failed:
             sys.exit(1)
@@ -130,7 +136,7 @@ class _Run:
 
     async def _update_needrun(self, original: Any, **arguments: Any) -> None:
         dag = self.workflow.dag
-        if not self.steps:
+        if first := not self.steps:
             self.steps = {job.rule.name for job in dag.jobs}
             outdated = {job: why for job in dag.jobs if job.rule.script and (why := self._why(job))}
             if set(self.workflow.dag_settings.targets) == {"figures"} and self._has_results():
@@ -142,6 +148,11 @@ class _Run:
                     dag.forcefiles.add(job.output.record)
                     dag._reason[job] = _Because(why)
         await original(**arguments)
+        if first and not self.workflow.dryrun:
+            for job in dag.needrun_jobs():
+                if job.rule.script:
+                    remember_files(Path(job.output.record))
+                    self.total += 1
 
     def _has_results(self) -> bool:
         jobs = (job for job in self.workflow.dag.jobs if job.rule.name in ("tables", "statistics"))
@@ -167,7 +178,7 @@ class _Run:
             if record := read_record(Path(member.output.record)):
                 name = Path(member.wildcards.get("stem", "study")).name
                 outcome = record.summary if record.status == "ok" else f"{record.status}, so no {record.step} step"
-                _say(f"[{self.done}/{len(self.workflow.dag) - len(self.workflow.dag.targetrules)}] {name}: {outcome}")
+                _say(f"[{self.done}/{self.total}] {name}: {outcome}")
         return result
 
 

@@ -21,7 +21,7 @@ from cortigraph.cache import publish
 from cortigraph.errors import InputError, Unusable
 from cortigraph.pipeline.recipe import make_recipe, verdict
 from cortigraph.results.names import STATE, RecordingFiles
-from cortigraph.results.records import Record, finished, write_json
+from cortigraph.results.records import Record, finished, read_record, write_json
 from cortigraph.settings import Config, from_plain
 
 
@@ -72,7 +72,7 @@ def run(snakemake: Any, work: Callable[[Job], None], judges: bool = False) -> No
 def _run(snakemake: Any, work: Callable[[Job], None], judges: bool) -> None:
     path, params = Path(snakemake.output.record), dict(snakemake.params.items())
     upstream = [str(file) for file in snakemake.input if file not in params.get("files", ())]
-    home = STATE / "jobs" / path.stem
+    home = _home(path)
     home.mkdir(parents=True, exist_ok=True)
     # A job of a run that was killed may still be at work.
     with FileLock(home / "lock"):
@@ -102,6 +102,16 @@ def _cost() -> str:
     usage = resource.getrusage(resource.RUSAGE_SELF)
     megabytes = usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
     return f"CPU seconds: {usage.ru_utime + usage.ru_stime:.2f}, peak MB: {megabytes:.0f}"
+
+
+def remember_files(path: Path) -> None:
+    """Snakemake deletes a record before its job starts, and with it the list of the files that are outdated."""
+    if record := read_record(path):
+        write_json(_home(path) / "files.json", list(record.files))
+
+
+def _home(record: Path) -> Path:
+    return STATE / "jobs" / record.stem
 
 
 def _set_aside(home: Path) -> None:

@@ -5,6 +5,7 @@ from pathlib import Path
 import mne
 import numpy as np
 
+from cortigraph.errors import naming
 from cortigraph.reading.caps import FIDUCIALS, Positions
 from cortigraph.reading.formats.base import library_call
 from cortigraph.study.bids import read_sidecars
@@ -32,8 +33,8 @@ def read_electrodes(path: Path) -> tuple[Positions, dict[str, float]]:
         # No coordinate is in the thousands, so a comma here is a decimal one.
         cells = [row.text(axis) for axis in "xyz"]
         if all(cells):
-            row.cells.update({axis: row.cells[axis].replace(",", ".") for axis in "xyz"})
-            positions[_landmark(label)] = np.array([row.number(axis) for axis in "xyz"])
+            with naming(row.place):
+                positions[_landmark(label)] = np.array([parse_number(str(cell).replace(",", ".")) for cell in cells])
         if (impedance := row.text("impedance")) and impedance.replace(".", "").isdigit():
             impedances[label] = parse_number(impedance)
     return _usable(_sidecar_landmarks(coordinate_system_file(path)) | positions), impedances

@@ -36,9 +36,15 @@ class Loaded:
     warnings: list[str]
 
 
-def load(recording: Recording, settings: ReadingSettings, preview_seconds: float | None = None) -> Loaded:
+def load(
+    recording: Recording,
+    settings: ReadingSettings,
+    preview_seconds: float | None = None,
+    signals: Signals | None = None,
+) -> Loaded:
+    """`signals` stands in for the recording's file."""
     path = Path(recording.path)
-    signals = open_signals(path, recording.sfreq)
+    signals = signals or open_signals(path, recording.sfreq)
     channels = describe_channels(signals, recording.channels, settings)
     eeg, raw, warnings = in_use(channels), signals.raw, list(signals.warnings)
     sfreq = float(raw.info["sfreq"])

@@ -11,6 +11,7 @@ from cortigraph.errors import InputError, listing, naming
 from cortigraph.reading.caps import FIDUCIALS, Cap, Positions, cap_positions
 from cortigraph.reading.channels import Channel, in_use, keep_one_reference
 from cortigraph.reading.electrodes import positions_in, read_electrodes
+from cortigraph.reading.formats.native import open_raw
 from cortigraph.reading.line_frequency import spectral_line
 from cortigraph.reading.load import Loaded, load
 from cortigraph.reading.names import parse_label
@@ -47,13 +48,16 @@ class Reading:
     warnings: list[str]
 
 
-def read_recording(recording: Recording | str | Path, settings: ReadingSettings | None = None) -> Reading:
-    """Read a recording of a study, or a bare file."""
+def read_recording(
+    recording: Recording | str | Path | mne.io.BaseRaw, settings: ReadingSettings | None = None
+) -> Reading:
+    """Read a recording of a study, a bare file, or a copy of what MNE has read."""
+    signals = open_raw(recording.copy()) if isinstance(recording, mne.io.BaseRaw) else None
     if not isinstance(recording, Recording):
         recording = Recording(subject="", condition="", path=str(recording))
     settings = settings or ReadingSettings()
     with naming(recording.path):
-        return arrange(load(recording, settings), recording, settings)
+        return arrange(load(recording, settings, signals=signals), recording, settings)
 
 
 def loading_facts(loaded: Loaded) -> dict[str, str]:

@@ -127,16 +127,15 @@ def _cleaning(usable: Sequence[Entry], config: Config) -> str:
         "recording's median amplitude at 1–5 or 25–45 Hz. "
     )
     overruled = sum(bool(finished(entry.files.record("clean")).recipe["overrides"]) for entry in usable)
-    limited = any(entry.facts["sfreq"] / 2 - 2 < cleaning.lowpass for entry in usable)
-    lowpass = f"low-pass at {cleaning.lowpass:g} Hz" + " where the rate allowed one" * limited
+    filtered = sum(cleaning.lowpass <= entry.facts["sfreq"] / 2 - 2 for entry in usable)
+    lowpass = f" and low-pass at {cleaning.lowpass:g} Hz" + " where the rate allowed one" * (filtered < len(usable))
+    by_hand = f" In {overruled} recordings, decisions were overruled by hand." if overruled else ""
     return (
-        f"The signals were processed at {rates} Hz, with a zero-phase FIR high-pass at {cleaning.highpass:g} Hz and a "
-        f"{lowpass}. {mains}{_criteria(cleaning.channels)} {_ica(usable, cleaning.ica)}The bad channels, "
-        f"{_spread(usable, 'bad_channels')} per recording, were interpolated by spherical splines (Perrin et "
-        f"al. 1989), and the data were set to average reference. {rejection * segments.reject}There remained "
-        f"{_spread(usable, 'clean_seconds')} s."
-        + f" In {overruled} recordings, decisions were overruled by hand."
-        * bool(overruled)
+        f"The signals were processed at {rates} Hz, with a zero-phase FIR high-pass at {cleaning.highpass:g} Hz"
+        f"{lowpass if filtered else ''}. {mains}{_criteria(cleaning.channels)} {_ica(usable, cleaning.ica)}"
+        f"The bad channels, {_spread(usable, 'bad_channels')} per recording, were interpolated by spherical splines "
+        f"(Perrin et al. 1989), and the data were set to average reference. {rejection * segments.reject}"
+        f"The clean seconds per recording were {_spread(usable, 'clean_seconds')}.{by_hand}"
     )
 
 
@@ -184,9 +183,9 @@ def _connectivity(config: Config) -> str:
     }[graph.threshold]
     metrics = _series(name.replace("_", " ") for name in ("degree", "strength", *graph.metrics))
     sentences.append(
-        f"Graphs kept {kept}, and were described by {metrics} (Rubinov and Sporns 2010), "
-        f"{'with' if graph.weighted else 'except for strength without'} weights. Group matrices are means "
-        "over subjects, thresholded after averaging."
+        f"Graphs kept {kept}, and were described by {metrics} (Rubinov and Sporns 2010). "
+        + ("" if graph.weighted else "Only strength used the edges' weights. ")
+        + "Group matrices are means over subjects, thresholded after averaging."
     )
     return " ".join(sentences)
 

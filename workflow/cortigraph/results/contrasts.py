@@ -1,6 +1,7 @@
 """A study's contrasts, tested and written."""
 
 from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -35,69 +36,85 @@ _LENGTH_RATIO = 1.1
 Tested = list[tuple[str, Family, Outcome]]
 
 
+@dataclass
+class Findings:
+    """Rows of the three tables, an account of each comparison that was tested, and warnings."""
+
+    tests: list[dict[str, Any]] = field(default_factory=list)
+    clusters: list[dict[str, Any]] = field(default_factory=list)
+    subjects: list[dict[str, Any]] = field(default_factory=list)
+    accounts: list[dict[str, Any]] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+
+
 def write_contrasts(
     results: Results, contrasts: Mapping[str, Contrast], settings: StatisticsSettings, target: Path
-) -> tuple[list[dict[str, Any]], list[str]]:
-    """Write the files. Return an account of each comparison that was tested, and warnings."""
-    entries = {entry.name: entry for entry in results.usable}
-    recordings = [entry.recording for entry in results.entries]
-    rows: list[dict[str, Any]] = []
-    clusters: list[dict[str, Any]] = []
-    subjects: list[dict[str, Any]] = []
-    accounts, warnings = [], []
-    for comparison in (one for name, kind in contrasts.items() for one in comparisons(name, kind, recordings, entries)):
-        about = {"contrast": comparison.contrast, "condition": comparison.condition}
-        title = comparison.contrast + (f" ({comparison.condition})" if comparison.condition else "")
-        subjects += [about | {"subject": subject, "status": "used"} for subject in comparison.cells]
-        subjects += [
-            about | {"subject": who, "status": "left out", "reason": why} for who, why in comparison.left_out.items()
-        ]
+) -> Findings:
+    found, usable = Findings(), {entry.name for entry in results.usable}
+    for name, contrast in contrasts.items():
         try:
-            model = _model(comparison, settings)
+            planned = comparisons(name, contrast, [entry.recording for entry in results.entries], usable)
         except InputError as error:
-            warnings.append(f"The contrast {title} was not tested: {error}")
+            # It fitted the whole study when the run was planned, so the selection lacks what it needs.
+            found.warnings.append(f"Not tested on the selected recordings: {error}")
             continue
-        warnings += (
-            f"The contrast {title} {text}" for text in _cautions(comparison, entries, model, results.config, settings)
-        )
-        own = {one.name: entries[one.name] for cell in comparison.cells.values() for side in cell for one in side}
-        nodes = {space: common_nodes(list(own.values()), space) for space in results.config.connectivity.spaces}
-        tested: Tested = []
-        for space, (common, alike) in nodes.items():
-            for family in families(comparison, own, results.config, space, common, alike) if common else ():
-                threshold = settings.nbs_threshold if family.level == "edge" else None
-                tested.append((space, family, permutation_test(family.values, model, threshold)))
-                family.values = np.empty(0)
-        # All families are rearranged alike, so the largest |t| among them corrects for them all.
-        nulls = {
-            level: np.max([outcome.maxima for _, family, outcome in tested if family.level == level], axis=0)
-            for level in {family.level for _, family, _ in tested}
-        }
-        label = "-".join(file_label(text) for text in (comparison.contrast, comparison.condition) if text)
-        spaces = [space for space, (common, _) in nodes.items() if common]
-        for space in spaces:
-            edges = [
-                (family, outcome) for where, family, outcome in tested if where == space and family.level == "edge"
-            ]
-            _write_edges(
-                target / names.contrast_edges(label, space),
-                results.config,
-                nodes[space][0],
-                edges,
-                nulls["edge"],
+        for comparison in planned:
+            _compare(results, comparison, contrast, settings, target, found)
+    write_table(target / names.CONTRASTS, found.tests, _COLUMNS)
+    write_table(target / names.CLUSTERS, found.clusters, _CLUSTER_COLUMNS)
+    write_table(target / names.SUBJECTS, found.subjects, _SUBJECT_COLUMNS)
+    return found
+
+
+def _compare(
+    results: Results,
+    comparison: Comparison,
+    contrast: Contrast,
+    settings: StatisticsSettings,
+    target: Path,
+    found: Findings,
+) -> None:
+    about = {"contrast": comparison.contrast, "condition": comparison.condition}
+    title = comparison.contrast + (f" ({comparison.condition})" if comparison.condition else "")
+    found.subjects += (about | {"subject": subject, "status": "used"} for subject in comparison.cells)
+    for subject, reason in comparison.left_out.items():
+        found.subjects.append(about | {"subject": subject, "status": "left out", "reason": reason})
+    try:
+        model = _model(comparison, settings)
+    except InputError as error:
+        found.warnings.append(f"The contrast {title} was not tested: {error}")
+        return
+    used = {one.name for cell in comparison.cells.values() for side in cell for one in side}
+    entries, config = {entry.name: entry for entry in results.usable if entry.name in used}, results.config
+    found.warnings += (
+        f"The contrast {title} {text}" for text in _cautions(comparison, entries, model, config, settings)
+    )
+    nodes = {space: common_nodes(list(entries.values()), space) for space in config.connectivity.spaces}
+    spaces = [space for space, (common, _) in nodes.items() if common]
+    tested: Tested = []
+    for space in spaces:
+        for family in families(comparison, entries, config, space, *nodes[space]):
+            threshold = settings.nbs_threshold if family.level == "edge" else None
+            tested.append(
+                (space, replace(family, values=np.empty(0)), permutation_test(family.values, model, threshold))
             )
-            clusters += (about | {"space": space} | row for row in _cluster_rows(edges, len(nodes[space][0])))
-        rows += (about | {"subjects": len(comparison.cells)} | row for row in _rows(tested, nulls))
-        accounts.append(
-            about
-            | {"title": title, "label": label, "levels": comparison.levels, "paired": comparison.paired}
-            | {"subjects": len(comparison.cells), "rearrangements": len(model.bases), "spaces": spaces}
-            | {"covariates": contrasts[comparison.contrast].covariates, "left_out": comparison.left_out}
-        )
-    write_table(target / names.CONTRASTS, rows, _COLUMNS)
-    write_table(target / names.CLUSTERS, clusters, _CLUSTER_COLUMNS)
-    write_table(target / names.SUBJECTS, subjects, _SUBJECT_COLUMNS)
-    return accounts, warnings
+    # All families are rearranged alike, so the largest |t| among them corrects for them all.
+    nulls = {
+        level: np.max([outcome.maxima for _, family, outcome in tested if family.level == level], axis=0)
+        for level in {family.level for _, family, _ in tested}
+    }
+    label = "-".join(file_label(text) for text in (comparison.contrast, comparison.condition) if text)
+    for space in spaces:
+        edges = [(family, outcome) for where, family, outcome in tested if (where, family.level) == (space, "edge")]
+        _write_edges(target / names.contrast_edges(label, space), config, nodes[space][0], edges, nulls["edge"])
+        found.clusters += (about | {"space": space} | row for row in _cluster_rows(edges, len(nodes[space][0])))
+    found.tests += (about | {"subjects": len(comparison.cells)} | row for row in _rows(tested, nulls))
+    found.accounts.append(
+        about
+        | {"title": title, "label": label, "levels": comparison.levels, "paired": comparison.paired}
+        | {"subjects": len(comparison.cells), "rearrangements": len(model.bases), "spaces": spaces}
+        | {"covariates": contrast.covariates}
+    )
 
 
 def _model(comparison: Comparison, settings: StatisticsSettings) -> Model:

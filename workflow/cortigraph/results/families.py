@@ -69,14 +69,13 @@ def families(
 
 def _nodal(family: Family, labels: list[str] | None) -> Iterator[Family]:
     """A family of nodes, then their means per network and over all."""
-    values = family.values
     yield family
     about = family.quantity, family.band, family.measure, family.threshold
     if labels:
-        yield Family("network", *about, membership(labels)[0], node_means(values, labels))
-    overall = values.mean(axis=1, keepdims=True)
+        yield Family("network", *about, membership(labels)[0], node_means(family.values, labels))
+    overall = family.values.mean(axis=1, keepdims=True)
     # At a fixed density, the changes of degree cancel to rounding.
-    yield Family("global", *about, ["all"], overall * (np.abs(overall) > 1e-12 * np.abs(values).max()))
+    yield Family("global", *about, ["all"], overall * (np.abs(overall) > 1e-12 * np.abs(family.values).max()))
 
 
 def _edge_families(

@@ -1,5 +1,6 @@
 """Who is compared with whom. A subject is one observation, however many recordings they have."""
 
+import re
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
 
@@ -75,11 +76,16 @@ def _having(recordings: Sequence[Recording], column: str, text: str) -> list[Rec
     if column in ENTITIES:
         found = [one for one in recordings if matches(one, column, text)]
     else:
-        found = [one for one in recordings if (_value(one, column) or "").casefold() == text.casefold()]
+        found = [one for one in recordings if _level(_value(one, column) or "") == _level(text)]
     if not found:
         present = sorted({_value(one, column) or "n/a" for one in recordings})
         raise InputError(f"no recording has the {column} '{text}'. {suggestion(text, present)}")
     return found
+
+
+def _level(text: str) -> str:
+    """A spreadsheet may write the group 1 as 1.0."""
+    return re.sub(r"^(\d+)[.,]0$", r"\1", text).casefold()
 
 
 def _leave_out(comparison: Comparison, terms: list[str], usable: Collection[str] | None) -> None:

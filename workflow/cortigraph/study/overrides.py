@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from difflib import get_close_matches
 from pathlib import Path
 
 from cortigraph.errors import InputError, naming, suggestion
@@ -52,7 +53,8 @@ def read_overrides(
 
 def _override(row: Row) -> Override:
     for column in row.cells:
-        if column not in _COLUMNS and row.text(column):
+        # A misspelt column would widen the line to more recordings. Any other is a note.
+        if column not in _COLUMNS and row.text(column) and get_close_matches(column, _COLUMNS[:-1], cutoff=0.7):
             raise InputError(f"unknown column '{column}'. {suggestion(column, _COLUMNS)}")
     status = row.cells.get("status", "").casefold()
     if status not in ("good", "bad"):

@@ -24,6 +24,7 @@ class Row:
     path: Path
     line: int
     cells: dict[str, str]
+    separator: str
 
     @property
     def place(self) -> str:
@@ -40,7 +41,11 @@ class Row:
         if cell is None:
             return None
         with naming(f"{self.place}, column '{column}'"):
-            return parse_number(re.sub(rf"\s*{unit}$", "", cell, flags=re.IGNORECASE))
+            text = re.sub(rf"\s*{unit}$", "", cell, flags=re.IGNORECASE)
+            # Spreadsheets that separate by semicolons may group thousands by points.
+            if self.separator == ";" and re.fullmatch(r"[1-9]\d{0,2}\.\d{3}", text):
+                raise InputError(f"'{text}' is ambiguous: write {text.replace('.', '')} or {text}0.")
+            return parse_number(text)
 
 
 def read_table(
@@ -68,7 +73,9 @@ def read_table(
             )
         if _swallows_rows(cells, separator, len(columns)):
             raise InputError(f"{path}, line {line}: a double quote opens a cell that runs over other rows.")
-        rows.append(Row(path, line, {name: cell for name, cell in zip(columns, cells, strict=False) if name}))
+        rows.append(
+            Row(path, line, {name: cell for name, cell in zip(columns, cells, strict=False) if name}, separator)
+        )
         if len(rows) > MAX_ROWS:
             raise InputError(f"{path}: more than {MAX_ROWS:,} rows, which is the limit.")
     return rows

@@ -65,7 +65,7 @@ def read_text(path: Path, warnings: list[str] | None = None, limit: int = MAX_TE
         if warnings is not None:
             word = re.findall(r"[\w ]*[^\x00-\x7f][\w ]*", text)[0].strip()
             warnings.append(
-                f"{path}: not UTF-8, so it was read as Western European text. "
+                f"{path}: not UTF-8, so its other bytes were read as Western European text. "
                 f"If '{word}' looks wrong, save the file as UTF-8."
             )
     if "\0" in text:
@@ -75,13 +75,13 @@ def read_text(path: Path, warnings: list[str] | None = None, limit: int = MAX_TE
 
 
 def decode(content: bytes) -> str:
-    """Bytes of unknown origin as text: UTF-8 if they are, else Windows-1252 or Latin-1."""
-    for encoding in ("utf-8", "cp1252"):
-        try:
-            return content.decode(encoding)
-        except UnicodeDecodeError:
-            continue
-    return content.decode("latin-1")
+    """Bytes of unknown origin as text: UTF-8 where they are, and elsewhere Windows-1252 or Latin-1."""
+
+    def western(stray: re.Match[str]) -> str:
+        byte = stray[0].encode(errors="surrogateescape")
+        return byte.decode("cp1252", errors="ignore") or byte.decode("latin-1")
+
+    return re.sub("[\udc80-\udcff]", western, content.decode(errors="surrogateescape"))
 
 
 def _encoding(content: bytes) -> str:

@@ -18,6 +18,10 @@ _GDF_SAMPLE_BYTES = {1: 1, 2: 1, 3: 2, 4: 2, 5: 4, 6: 4, 7: 8, 8: 8, 16: 4, 17: 
 def open_fif(path: Path) -> Signals:
     with library_call(path, "FIF"):
         raw = mne.io.read_raw_fif(path, allow_maxshield="yes")
+    return open_raw(raw)
+
+
+def open_raw(raw: mne.io.BaseRaw) -> Signals:
     signals = Signals.of("FIF", raw, "V")
     if raw.info["line_freq"]:
         signals.line_freq = float(raw.info["line_freq"])
