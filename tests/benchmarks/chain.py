@@ -38,7 +38,7 @@ def stock_chain(paths, folder, mesh, fair, measures=MEASURES):
         # Names and positions, which the stock libraries would need by hand, are not counted.
         raw = read_recording(path).raw
         raw.info["line_freq"] = raw.info["line_freq"] or 60
-        with stage("clean"):
+        with stage("clean: filters, interpolation"):
             raw = raw.resample(250) if fair and raw.info["sfreq"] > 250 else raw
             raw.filter(0.5, None)
         with stage("clean: mains"):
@@ -50,7 +50,7 @@ def stock_chain(paths, folder, mesh, fair, measures=MEASURES):
         with stage("clean: ICLabel"):
             ica.exclude = stock.artefact_components(ica, wide)
             del wide
-        with stage("clean"):
+        with stage("clean: filters, interpolation"):
             stock.finish(raw, ica)
         with stage("sources: set-up"):
             if inverse is None:
@@ -67,7 +67,7 @@ def stock_chain(paths, folder, mesh, fair, measures=MEASURES):
             if fair
             else _chunked(raw, inverse, labels, arguments, stage)
         )
-        with stage("connectivity"):
+        with stage("connectivity: spectral measures"):
             for matrices in stock_connectivity(signals, raw.info["sfreq"], measures):
                 for matrix in np.moveaxis(matrices, -1, 0):
                     ((matrix + matrix.T) >= np.quantile(matrix[np.tril_indices(len(matrix), -1)], 0.4)).sum(axis=0)
@@ -75,7 +75,7 @@ def stock_chain(paths, folder, mesh, fair, measures=MEASURES):
 
 
 def _label_wise(raw, inverse, labels, arguments, stage):
-    with stage("sources"):
+    with stage("sources: inverse"):
         courses = (mne.minimum_norm.apply_inverse_raw(raw, inverse, label=label, **arguments) for label in labels)
         return np.array([stock.first_component(course.data) for course in courses])
 
@@ -84,7 +84,7 @@ def _chunked(raw, inverse, labels, arguments, stage):
     step = round(_CHUNK_SECONDS * raw.info["sfreq"])
     measured = min(raw.n_times, round(_MEASURED_SECONDS * raw.info["sfreq"]))
     parts = []
-    with stage("sources", scale=raw.n_times / measured):
+    with stage("sources: inverse", scale=raw.n_times / measured):
         for start in range(0, measured, step):
             chunk = mne.minimum_norm.apply_inverse_raw(raw, inverse, start=start, stop=start + step, **arguments)
             parts.append([stock.first_component(chunk.in_label(label).data) for label in labels])

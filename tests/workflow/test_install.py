@@ -10,7 +10,9 @@ pytestmark = pytest.mark.slow
 
 
 @pytest.mark.parametrize("source", ["wheel", "git"])
-def test_the_installed_command_runs_the_demo_in_an_empty_folder(tmp_path, source):
+def test_the_installed_command_runs_the_demo_in_an_empty_folder(tmp_path, monkeypatch, source):
+    monkeypatch.delenv("PYTHONPATH", raising=False)
+
     def call(*command, **options):
         return subprocess.run(command, check=True, capture_output=True, text=True, **options).stdout
 

@@ -46,7 +46,7 @@ def jobs(run, script):
         return [
             one
             for one in psutil.Process(run.pid).children(recursive=True)
-            if one.name().startswith("python") and one.cmdline()[-1].endswith(f".{script}.py")
+            if one.name().startswith("python") and "".join(one.cmdline()).endswith(f".{script}.py")
         ]
 
 

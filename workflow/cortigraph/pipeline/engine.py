@@ -16,6 +16,7 @@ from filelock import FileLock, Timeout
 from snakemake.exceptions import WorkflowError
 from snakemake.jobs import Job, Reason
 from snakemake.logging import logger
+from snakemake.script import PythonScript, ScriptBase
 from snakemake.settings.enums import Quietness
 from snakemake_interface_executor_plugins.settings import DeploymentMethod
 
@@ -61,6 +62,7 @@ def plan_run(workflow: Any) -> Plan:
     plan.warnings += warnings
     if Quietness.PROGRESS in (workflow.output_settings.quiet or ()):
         logger.addFilter(lambda record: not str(record.msg).startswith(_CHATTER))
+    PythonScript._execute_cmd = _execute_quoted
     if workflow.is_main_process:
         workflow.execute = partial(_Run(workflow, plan).execute, workflow.execute)
     return plan
@@ -180,6 +182,11 @@ class _Run:
                 outcome = record.summary if record.status == "ok" else f"{record.status}, so no {record.step} step"
                 _say(f"[{self.done}/{self.total}] {name}: {outcome}")
         return result
+
+
+def _execute_quoted(script: Any, command: str, **arguments: Any) -> Any:
+    """Snakemake leaves Python's path unquoted, which fails in a folder such as `My Projects`."""
+    return ScriptBase._execute_cmd(script, command.replace("{py_exec}", "{py_exec:q}"), **arguments)
 
 
 async def _no_time(job: Any) -> None:
