@@ -66,6 +66,8 @@ cleaning:
     # sverko: remove those with brain at most 0.05, or an artefact class at least 0.9.
     rule: artefact
     threshold: 0.8
+    # With the rule artefact: also remove a component that is most probably eye, if its course is spiky.
+    blinks: true
   segments:
     # Leave out seconds that still hold artefacts.
     reject: true

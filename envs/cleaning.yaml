@@ -40,7 +40,7 @@ dependencies:
       - numpy==2.4.6
       - onnxruntime==1.32.0
       - packaging==25.0
-      - pillow==12.3.0
+      - pillow==13.0.0
       - platformdirs==4.16.0
       - pooch==1.9.0
       - protobuf==7.37.1

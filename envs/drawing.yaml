@@ -35,7 +35,7 @@ dependencies:
       - numpy==2.4.6
       - packaging==25.0
       - pandas==3.1.2
-      - pillow==12.3.0
+      - pillow==13.0.0
       - platformdirs==4.16.0
       - pooch==1.9.0
       - pyparsing==3.3.4

@@ -175,10 +175,16 @@ def test_the_three_rules():
         ]
     )
     removed = {
-        rule: np.flatnonzero(artefacts(probabilities, IcaSettings(rule=rule))).tolist()
+        rule: np.flatnonzero(artefacts(probabilities, np.full(5, 3), IcaSettings(rule=rule))).tolist()
         for rule in ("artefact", "keep_brain", "sverko")
     }
     assert removed == {"artefact": [1, 4], "keep_brain": [1, 3, 4], "sverko": [3, 4]}
+
+
+def test_a_doubtful_eye_component_goes_only_if_it_is_spiky():
+    probabilities, kurtosis = np.tile([0.1, 0, 0.55, 0, 0, 0, 0.35], (2, 1)), np.array([3, 12])
+    assert artefacts(probabilities, kurtosis, IcaSettings()).tolist() == [False, True]
+    assert not artefacts(probabilities, kurtosis, IcaSettings(blinks=False)).any()
 
 
 def test_a_slow_sparse_recording_is_cleaned_and_the_departures_are_noted(reading_of):

@@ -58,6 +58,7 @@ class IcaSettings:
     max_components: int = 64
     rule: str = "artefact"
     threshold: float = 0.8
+    blinks: bool = True
 
 
 @dataclass(frozen=True, kw_only=True)

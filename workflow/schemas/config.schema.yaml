@@ -84,6 +84,7 @@ properties:
           max_components: {type: integer, minimum: 2}
           rule: {type: string, enum: [artefact, keep_brain, sverko]}
           threshold: *share
+          blinks: {type: boolean}
       segments:
         type: object
         additionalProperties: false

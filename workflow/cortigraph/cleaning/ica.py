@@ -14,6 +14,8 @@ from cortigraph.stretches import Stretch, covariance, total_length
 # n components need about 20 n² samples (Onton and Makeig 2006). More than that adds time and little else.
 _SAMPLES_PER_WEIGHT = 20
 _ALWAYS_USED = 50_000
+# A Gaussian's kurtosis is 3, and that of a course of blinks far above.
+_BLINK_KURTOSIS = 5
 
 
 @dataclass(frozen=True)
@@ -51,7 +53,7 @@ def decompose(data: np.ndarray, stretches: list[Stretch], settings: IcaSettings,
     return Decomposition(np.linalg.pinv(maps), maps, rank, converged, (maps**2).sum(axis=0) / variances.sum())
 
 
-def artefacts(probabilities: np.ndarray, settings: IcaSettings) -> np.ndarray:
+def artefacts(probabilities: np.ndarray, kurtosis: np.ndarray, settings: IcaSettings) -> np.ndarray:
     """The mask of the components that the rule removes, from (components, CLASSES) probabilities."""
     brain, other = CLASSES.index("brain"), CLASSES.index("other")
     strongest_artefact = np.delete(probabilities, [brain, other], axis=1).max(axis=1)
@@ -60,7 +62,9 @@ def artefacts(probabilities: np.ndarray, settings: IcaSettings) -> np.ndarray:
         return ~((first == brain) | ((first == other) & (second == brain)))
     if settings.rule == "sverko":
         return (probabilities[:, brain] <= 0.05) | (strongest_artefact >= 0.9)
-    return strongest_artefact > settings.threshold
+    # ICLabel is often unsure of a blink in short data. The spiky course settles it.
+    blinks = (probabilities.argmax(axis=1) == CLASSES.index("eye")) & (kurtosis > _BLINK_KURTOSIS)
+    return (strongest_artefact > settings.threshold) | (blinks & settings.blinks)
 
 
 def fingerprints(maps: np.ndarray, setup: object) -> list[str]:

@@ -18,6 +18,8 @@ _TOLERANCE = 2e-4
 # Among near-Gaussian sources the search can creep on for long. It ends when ten steps gain less log-likelihood
 # per weight than this; fitting mere noise gains 0.5.
 _PLATEAU = 0.005
+# Small problems are cheap, and are searched to the end: where a plateau ends depends on rounding.
+_SMALL = 2e7
 
 
 class _Moments(NamedTuple):
@@ -41,13 +43,14 @@ def picard(white: np.ndarray, start: np.ndarray) -> tuple[np.ndarray, bool]:
     def loss(matrix: np.ndarray, found: _Moments) -> float:
         return signs @ found.log_cosh + np.trace(matrix @ spread @ matrix.T) / 2 - np.linalg.slogdet(matrix)[1]
 
+    plateau = 0 if len(white) * white.size < _SMALL else _PLATEAU * start.size / white.shape[1]
     gains = deque([np.inf], maxlen=10)
     for _ in range(_MAX_STEPS):
         covariance = unmixing @ spread @ unmixing.T
         # Each source is taken as peaked (+1) or flat (-1), whichever is stable (Lee et al. 1999).
         stable = np.where((1 - moments.t2) * np.diag(covariance) > np.diag(moments.t_y), 1.0, -1.0)
         gradient = stable[:, None] * moments.t_y + covariance - np.eye(len(start))
-        if np.abs(gradient).max() < _TOLERANCE or sum(gains) * white.shape[1] < _PLATEAU * start.size:
+        if np.abs(gradient).max() < _TOLERANCE or sum(gains) < plateau:
             return unmixing, True
         if (stable != signs).any():
             history.clear()

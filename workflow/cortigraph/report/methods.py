@@ -99,7 +99,8 @@ def _ica(usable: Sequence[Entry], settings: IcaSettings) -> str:
         else "FastICA (Hyvärinen 1999)"
     )
     rule = {
-        "artefact": f"if its probability of one artefact class was over {settings.threshold:g}",
+        "artefact": f"if its probability of one artefact class was over {settings.threshold:g}"
+        + ", or if eye was its most probable class and its kurtosis over 5" * settings.blinks,
         "keep_brain": "unless its most probable class was brain, or other followed by brain (Corvo 2019)",
         "sverko": "if its probability was at most 0.05 for brain or at least 0.9 for an artefact class (Šverko 2023)",
     }[settings.rule]
