@@ -6,6 +6,7 @@ cleaning:
     # The thesis uses EEGLAB's statistical rejection without naming the measure; kurtosis is its default.
     criteria: [kurtosis]
     kurtosis_z: 5
+    spare_shared: false
   ica:
     rule: sverko
 bands:

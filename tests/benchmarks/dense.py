@@ -45,9 +45,10 @@ def workflow(folder, *settings):
     (cache := folder / "out/.cortigraph/cache").mkdir(parents=True)
     for bem in (folder.parent / "cache").glob("*coarse*.fif"):
         (cache / bem.name).symlink_to(bem)
-    return cortigraph(
+    cost = cortigraph(
         "run", folder / "sheet.tsv", folder / "out", "graphs", "--cores", 1, "--config", "head.mesh=coarse", *settings
     )
+    return cost._replace(megabytes=max(job.megabytes for job in job_costs(folder / "out").values()))
 
 
 def high_density(base):

@@ -36,7 +36,7 @@ def peak_megabytes():
 
 
 def cortigraph(*arguments):
-    """The cost of the command with all of its jobs."""
+    """The time of the command with all of its jobs. Its peak memory would include this process's own."""
     start = time.perf_counter()
     command = [sys.executable, "-m", "cortigraph", *map(str, arguments)]
     process = subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True)
@@ -44,7 +44,7 @@ def cortigraph(*arguments):
     _, status, usage = os.wait4(process.pid, 0)
     if status:
         raise RuntimeError(output)
-    return Cost(usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 2**10, time.perf_counter() - start)
+    return Cost(usage.ru_utime + usage.ru_stime, 0, time.perf_counter() - start)
 
 
 def job_costs(output):
