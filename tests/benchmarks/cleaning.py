@@ -12,6 +12,7 @@ import numpy as np
 
 from benchmarks.measuring import show
 from cortigraph.cleaning import clean
+from cortigraph.connectivity import connectivity
 from cortigraph.reading import good_stretches, read_recording
 from cortigraph.settings import CleaningSettings, IcaSettings
 from cortigraph.simulation.artefacts import FAULTS, blink_course, blink_map, faulty, mains
@@ -70,7 +71,8 @@ def channel_figures(chain, reading, rng):
 
 
 def signal_figures(chain, reading, rng):
-    """The share of blink power removed, the mains' loss in dB, and the relative change of occipital alpha.
+    """The share of blink power removed, the mains' loss in dB, the relative change of occipital alpha, and how
+    well alpha wPLI repeats when the recording is rounded to 16 bits.
 
     What is left of an artefact is the part of the cleaned signal that follows its course. Alpha is set against
     the untouched recording, so it counts what the artefacts and what the cleaning do to it.
@@ -78,7 +80,12 @@ def signal_figures(chain, reading, rng):
     data, planted = reading.raw.get_data(), blinks(reading, rng)
     hum = mains(data.shape, 160, 60, rng)
     cleaned = chain.cleaned(changed(reading, data + planted + hum))
-    difference = cleaned.get_data() - chain.cleaned(reading).get_data()
+    plain, step = chain.cleaned(reading), np.ptp(data) / 2**16
+    rounded = chain.cleaned(changed(reading, np.round(data / step) * step))
+    edges = [
+        connectivity(raw.get_data(), 160, (8, 13), ["wpli"])["wpli"][np.triu_indices(64, 1)] for raw in (plain, rounded)
+    ]
+    difference = cleaned.get_data() - plain.get_data()
     planted = mne.filter.filter_data(planted - planted.mean(axis=0), 160, 0.5, None)
     course = planted[np.abs(planted).sum(axis=1).argmax()]
     blink_left = ((difference @ course) ** 2).sum() / ((planted @ course) ** 2).sum()
@@ -89,7 +96,7 @@ def signal_figures(chain, reading, rng):
 
     loss = 10 * np.log10(power(data + hum, (59, 61)).sum() / power(cleaned.get_data(), (59, 61)).sum())
     alpha = power(cleaned.get_data(), (8, 13))[occipital].sum() / power(data, (8, 13))[occipital].sum()
-    return [1 - blink_left, loss, abs(alpha - 1)]
+    return [1 - blink_left, loss, abs(alpha - 1), np.corrcoef(edges)[0, 1]]
 
 
 def figures(measure, chain, recordings):
@@ -114,11 +121,11 @@ def main():
         }
         column["All planted faults found"] = f"{channels[:, 2:].mean():.1%}"
         for text, values, form, worst, bar in zip(
-            ("Blink power removed", "Mains removed, dB", "Change of occipital alpha"),
+            ("Blink power removed", "Mains removed, dB", "Change of occipital alpha", "r after rounding"),
             signals.T,
-            (".1%", ".1f", ".1%"),
-            (min, min, max),
-            (signals[:, 0] >= 0.9, signals[:, 1] >= 20, signals[:, 2] < 0.1),
+            (".1%", ".1f", ".1%", ".3f"),
+            (min, min, max, min),
+            (signals[:, 0] >= 0.9, signals[:, 1] >= 20, signals[:, 2] < 0.1, signals[:, 3] >= 0.99),
             strict=True,
         ):
             column[f"{text}: median (worst; recordings at the bar)"] = (

@@ -18,7 +18,8 @@ def test_planted_faults_are_found_and_little_else_is_flagged(recordings):
 
 
 def test_planted_blinks_and_mains_go_and_alpha_stays(recordings):
-    blinks, mains, alpha = np.median(figures(signal_figures, Ours, recordings[:12]), axis=0)
+    blinks, mains, alpha, repeat = np.median(figures(signal_figures, Ours, recordings[:12]), axis=0)
     assert blinks >= 0.9
     assert mains >= 20
     assert alpha < 0.1
+    assert repeat >= 0.99

@@ -55,7 +55,12 @@ def _bad_channels(found: Agreement) -> Drawing:
     if named:
         panel.set_yticks(range(len(rows)), [row["recording"] for row in rows])
     panel.xaxis.set_major_locator(MaxNLocator(integer=True))
-    panel.set(xlabel="bad channels (count)", ylabel="" if named else "recording", ylim=(len(rows) - 0.4, -0.6), xlim=(0, left.max() + 1))
+    panel.set(
+        xlabel="bad channels (count)",
+        ylabel="" if named else "recording",
+        ylim=(len(rows) - 0.4, -0.6),
+        xlim=(0, left.max() + 1),
+    )
     figure.legend(loc="outside upper center", ncols=3)
     totals = ", ".join(
         f"{label} {sum(row[key] for row in rows)}"
