@@ -60,3 +60,9 @@ def covariance(data: np.ndarray, stretches: Sequence[Stretch]) -> np.ndarray:
             sums += block.sum(axis=1)
     count = total_length(stretches)
     return products / count - np.outer(sums, sums) / count**2
+
+
+def kurtoses(rows: Iterable[np.ndarray], stretches: Sequence[Stretch]) -> np.ndarray:
+    """Of zero-mean rows; 3 for a Gaussian. Give microvolts, since volts to the fourth are too small for float32."""
+    squares = (joined(row, stretches) ** 2 for row in rows)
+    return np.array([(square**2).mean() / square.mean() ** 2 for square in squares])

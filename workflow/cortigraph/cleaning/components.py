@@ -12,7 +12,7 @@ from cortigraph.cleaning.prepare import MIN_SECONDS, Prepared
 from cortigraph.errors import InputError
 from cortigraph.settings import CleaningSettings
 from cortigraph.spectra import power_spectrum
-from cortigraph.stretches import Stretch, joined, total_length, window_batches, window_starts, without
+from cortigraph.stretches import Stretch, kurtoses, total_length, window_batches, window_starts, without
 from cortigraph.study.overrides import Override
 
 # A second this many times larger than the median one would claim components for itself.
@@ -60,15 +60,13 @@ def find_components(
     scale = 1e6 * np.sqrt((found.maps**2).sum() / found.explained.sum() / len(good))
     sources *= np.float32(scale)
     probabilities = label_components(found.maps, sources, sfreq, stretches, points[good], threads)
-    squares = (joined(source, stretches) ** 2 for source in sources)
-    kurtosis = np.array([(square**2).mean() / square.mean() ** 2 for square in squares])
     setup = (good.tolist(), prepared.stretches, len(sources), settings.ica.method, settings.seed)
     return Components(
         found,
         probabilities,
         power_spectrum(sources, sfreq, stretches, most=120)[1],
         fingerprints(found.maps, setup),
-        artefacts(probabilities, kurtosis, settings.ica),
+        artefacts(probabilities, kurtoses(sources, stretches), settings.ica),
         np.zeros(len(sources), bool),
     )
 

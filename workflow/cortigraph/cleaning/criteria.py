@@ -15,6 +15,7 @@ from cortigraph.stretches import (
     Stretch,
     covariance,
     joined,
+    kurtoses,
     total_length,
     window_batches,
     window_starts,
@@ -204,8 +205,7 @@ def neighbour_correlation(evidence: Evidence) -> np.ndarray:
 
 
 def kurtosis(evidence: Evidence) -> np.ndarray:
-    squares = ((joined(channel, evidence.stretches) * 1e6) ** 2 for channel in evidence.data)
-    values = np.array([(square**2).mean() / square.mean() ** 2 for square in squares])
+    values = kurtoses((channel * 1e6 for channel in evidence.data), evidence.stretches)
     return (np.abs(_trimmed_z(values)) > evidence.settings.kurtosis_z) & ~evidence.shared
 
 

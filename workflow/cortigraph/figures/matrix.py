@@ -81,7 +81,9 @@ def draw_circle(panel: Any, ends: np.ndarray, weights: np.ndarray, colours: Scal
     panel.set(xlim=(-1.1, 1.1), ylim=(-1.1, 1.1), aspect="equal")
 
 
-def edge_rows(matrix: np.ndarray, nodes: Sequence[str], name: str, **about: Any) -> Iterator[dict[str, Any]]:
-    ends, weights = strongest(matrix, matrix.size)
+def edge_rows(
+    matrix: np.ndarray, nodes: Sequence[str], name: str, most: int | None = None, **about: Any
+) -> Iterator[dict[str, Any]]:
+    ends, weights = strongest(matrix, most or matrix.size)
     for (one, other), weight in zip(ends[::-1].tolist(), weights[::-1].tolist(), strict=True):
         yield about | {"node_a": nodes[one], "node_b": nodes[other], name: weight}

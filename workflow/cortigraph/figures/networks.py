@@ -1,10 +1,13 @@
 """The group networks between parcels."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from itertools import product
+from typing import Any
 
 import numpy as np
+from matplotlib.cm import ScalarMappable
 from matplotlib.collections import LineCollection
+from matplotlib.figure import Figure
 
 from cortigraph.connectivity.measures import MEASURES
 from cortigraph.cortex import parcel_centres
@@ -41,16 +44,24 @@ def network_figures(means: Means, band: str) -> Iterator[Drawing]:
 
 
 def _power(means: Means) -> Drawing:
-    figure, axes = grid(means.conditions, band_titles(means.bands), 0.75, 3.5)
-    for column in range(len(means.bands)):
-        colours = scale(means.power[:, column])
-        for panel, values in zip(axes[:, column], means.power[:, column], strict=True):
-            draw_cortex(panel, values, colours)
-        colour_bar(figure, colours, axes[:, column], means.power_unit)
+    figure = band_maps(means, means.power, means.power_unit, draw_cortex, 0.75)
     caption = f"The geometric mean over subjects ({means.subjects}) of each parcel signal's power. {VIEWS}"
     return Drawing(
         "power_cortex", "Band power on the cortex", caption, node_rows(means, means.power, "power_db"), figure
     )
+
+
+def band_maps(
+    means: Means, values: np.ndarray, unit: str, draw: Callable[[Any, np.ndarray, ScalarMappable], None], aspect: float
+) -> Figure:
+    """Maps of (conditions, bands, nodes), with one scale for each band."""
+    figure, axes = grid(means.conditions, band_titles(means.bands), aspect, 3.5)
+    for column in range(len(means.bands)):
+        colours = scale(values[:, column])
+        for panel, own in zip(axes[:, column], values[:, column], strict=True):
+            draw(panel, own, colours)
+        colour_bar(figure, colours, axes[:, column], unit)
+    return figure
 
 
 def node_rows(means: Means, values: np.ndarray, name: str) -> Iterator[dict[str, object]]:
@@ -110,12 +121,7 @@ def _featured_matrices(means: Means, measure: str, band: str) -> Drawing:
 
 def _degree(means: Means, measure: str) -> Drawing:
     degree = means.degree[:, means.measures.index(measure)]
-    figure, axes = grid(means.conditions, band_titles(means.bands), 0.75, 3.5)
-    for column in range(len(means.bands)):
-        colours = scale(degree[:, column])
-        for panel, values in zip(axes[:, column], degree[:, column], strict=True):
-            draw_cortex(panel, values, colours)
-        colour_bar(figure, colours, axes[:, column], "degree (edges)")
+    figure = band_maps(means, degree, "degree (edges)", draw_cortex, 0.75)
     caption = f"The number of each parcel's edges among {means.rule} of the group mean ({means.subjects}). {VIEWS}"
     title = f"Node degree of {MEASURES[measure].label}"
     return Drawing(f"degree_{measure}", title, caption, node_rows(means, degree, "degree"), figure, section=measure)
@@ -144,16 +150,10 @@ def _strongest(
     means: Means, graphs: np.ndarray, measure: str, band: str
 ) -> tuple[list[tuple[np.ndarray, np.ndarray]], list[dict[str, object]]]:
     found = [strongest(graph, _EDGES_SHOWN) for graph in graphs]
-    rows: list[dict[str, object]] = [
-        {
-            "condition": condition,
-            "band": band,
-            "node_a": means.nodes[one],
-            "node_b": means.nodes[other],
-            measure: weight,
-        }
-        for condition, (ends, weights) in zip(means.conditions, found, strict=True)
-        for (one, other), weight in zip(ends[::-1], weights[::-1], strict=True)
+    rows = [
+        row
+        for condition, graph in zip(means.conditions, graphs, strict=True)
+        for row in edge_rows(graph, means.nodes, measure, _EDGES_SHOWN, condition=condition, band=band)
     ]
     return found, rows
 

@@ -5,9 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from cortigraph.connectivity.measures import MEASURES
-from cortigraph.figures.matrix import strongest
+from cortigraph.figures.matrix import edge_rows, strongest
 from cortigraph.figures.means import Means
-from cortigraph.figures.networks import band_matrices, node_rows
+from cortigraph.figures.networks import band_maps, band_matrices, node_rows
 from cortigraph.figures.scalp import Scalp
 from cortigraph.figures.style import Drawing, band_titles, colour_bar, grid, scale
 
@@ -24,12 +24,7 @@ def sensor_figures(means: Means, with_matrices: bool) -> Iterator[Drawing]:
 
 
 def _power(means: Means, scalp: Scalp) -> Drawing:
-    figure, axes = grid(means.conditions, band_titles(means.bands), 1, 3.5)
-    for column in range(len(means.bands)):
-        colours = scale(means.power[:, column])
-        for panel, values in zip(axes[:, column], means.power[:, column], strict=True):
-            scalp.draw_map(panel, values, colours)
-        colour_bar(figure, colours, axes[:, column], means.power_unit)
+    figure = band_maps(means, means.power, means.power_unit, scalp.draw_map, 1)
     caption = f"The geometric mean over subjects ({means.subjects}), at average reference. The nose is up."
     return Drawing("power_scalp", "Band power on the scalp", caption, node_rows(means, means.power, "power_db"), figure)
 
@@ -37,22 +32,14 @@ def _power(means: Means, scalp: Scalp) -> Drawing:
 def _connections(means: Means, scalp: Scalp, measure: str) -> Drawing:
     graphs, label = means.graphs[:, means.measures.index(measure)], MEASURES[measure].label
     figure, axes = grid(means.conditions, band_titles(means.bands), 1, 3.5)
-    rows = []
+    rows: list[dict[str, object]] = []
     for column, band in enumerate(means.bands):
         found = [strongest(graph, _EDGES_SHOWN) for graph in graphs[:, column]]
         colours = scale(np.concatenate([weights for _, weights in found]))
-        for panel, (ends, weights), condition in zip(axes[:, column], found, means.conditions, strict=True):
+        for panel, (ends, weights) in zip(axes[:, column], found, strict=True):
             scalp.draw_edges(panel, ends, weights, colours)
-            rows += [
-                {
-                    "condition": condition,
-                    "band": band,
-                    "node_a": means.nodes[a],
-                    "node_b": means.nodes[b],
-                    measure: weight,
-                }
-                for (a, b), weight in zip(ends[::-1], weights[::-1], strict=True)
-            ]
+        for condition, graph in zip(means.conditions, graphs[:, column], strict=True):
+            rows += edge_rows(graph, means.nodes, measure, _EDGES_SHOWN, condition=condition, band=band)
         colour_bar(figure, colours, axes[:, column], label)
     caption = (
         f"From the mean over subjects ({means.subjects}), {means.rule}; where those are more than {_EDGES_SHOWN}, the "
