@@ -1,0 +1,117 @@
+"""Stored results open in every later release. This uses only the command and the files, as their owner would."""
+
+import shutil
+import tarfile
+from pathlib import Path
+
+import pandas
+import pytest
+import xarray
+
+from support.runs import cortigraph, result_files
+
+pytestmark = pytest.mark.slow
+NEW_ROWS = [
+    {"subject": "g", "datatype": "eeg", "group": "control", "label": "control", "path": "g_raw.fif"},
+    {"subject": "t", "datatype": "ieeg", "label": "patient", "electrodes": "electrodes.tsv", "path": "t_raw.fif"},
+]
+# The group's tables with rows for each recording, and the subjects that they gain.
+GAINS = {
+    **dict.fromkeys(["power.tsv", "nodes.tsv", "graphs.tsv", "network_edges.tsv", "reliability.tsv"], ("g",)),
+    "dynamic.tsv": ("g",),
+    "contacts.tsv": ("t",),
+    "features.csv": ("g", "t"),
+    "recordings.tsv": ("g", "t"),
+}
+
+
+def unpack(folder):
+    with tarfile.open(Path(__file__).with_name("format1.tar.xz")) as archive:
+        archive.extractall(folder, filter="data")
+    return folder
+
+
+@pytest.fixture(scope="module")
+def stored(tmp_path_factory):
+    """The results as they were, which no test changes."""
+    return unpack(tmp_path_factory.mktemp("stored")) / "out"
+
+
+@pytest.fixture
+def study(tmp_path):
+    return unpack(tmp_path / "study")
+
+
+def run(study, cache, target, *options):
+    config = ("--configfile", study / "config.yaml", "--config", f"cache={cache}")
+    return cortigraph("run", study / "sheet.tsv", study / "out", target, *config, "--cores", 1, *options)
+
+
+def table(path):
+    return pandas.read_csv(path, sep="," if path.suffix == ".csv" else "\t")
+
+
+def assert_holds(new, old, name):
+    """Later releases may add columns. A reason may name the file where it lies now."""
+    old = old.drop(columns="reason", errors="ignore")
+    new = new[old.columns].reset_index(drop=True)
+    pandas.testing.assert_frame_equal(new, old, check_dtype=False, rtol=1e-6, atol=0, obj=name)
+
+
+def states(output, names):
+    return {name: ((output / name).stat().st_mtime_ns, (output / name).read_bytes()) for name in names}
+
+
+def test_it_is_drawn_without_any_analysis(study, stored, cache):
+    output, results = study / "out", result_files(stored)
+    before = states(output, results)
+    shutil.rmtree(output / "figures")
+    run(study, cache, "figures")
+    assert result_files(output) == results
+    assert states(output, results) == before
+    numbers = sorted(stored.glob("figures/*.tsv"))
+    assert {"matrix", "contrast", "dynamic", "ieeg", "classification"} <= {one.name.split("_")[0] for one in numbers}
+    for old in numbers:
+        new = output / "figures" / old.name
+        assert_holds(table(new), table(old), old.name)
+        assert new.with_suffix(".tex" if old.with_suffix(".tex").exists() else ".png").stat().st_size > 0
+
+
+def test_it_is_compared(study, stored, tmp_path):
+    cortigraph("compare", stored, study / "out", tmp_path / "comparison")
+    assert (tmp_path / "comparison/comparison.html").exists()
+    bad, channels, networks = (
+        table(tmp_path / f"comparison/figures/{name}.tsv")
+        for name in ("bad_channels", "channel_correlation", "networks")
+    )
+    assert bad.set_index("recording").channels_both.dropna().to_dict() == {"sub-a_task-task": "C3"}
+    assert channels.r.to_list() == pytest.approx([1] * 5 * 19)
+    assert networks.r_edges.to_list() == pytest.approx([1] * 4)
+
+
+def test_it_is_extended_by_subjects(study, stored, cache):
+    output = study / "out"
+    for name, rows in {
+        "sheet.tsv": pandas.DataFrame(NEW_ROWS).assign(condition="task"),
+        "assignments.tsv": table(study / "assignments.tsv").query("subject == 'q'").assign(subject="t"),
+    }.items():
+        pandas.concat([table(study / name), rows]).to_csv(study / name, sep="\t", index=False)
+    own = [name for name in result_files(stored) if name.parts[0] != "group"]
+    before, overrides = states(output, own), (study / "overrides.tsv").read_bytes()
+    run(study, cache, "group", "--rerun-triggers", "mtime", "params", "input")
+    assert [name for name, state in states(output, own).items() if state != before[name]] == []
+    assert (study / "overrides.tsv").read_bytes() == overrides
+    for name, gained in GAINS.items():
+        old, new = table(stored / "group" / name), table(output / "group" / name)
+        assert set(new.subject) == {*old.subject, *gained}, name
+        assert_holds(new[~new.subject.isin(gained)], old, name)
+    recordings = table(output / "group/recordings.tsv").set_index("subject")
+    assert recordings.status[recordings.status != "ok"].to_dict() == {"x": "excluded", "y": "excluded"}
+    assert "under the limit of 11 s" in recordings.reason["y"]
+    # The overrides: a channel, a span and a component.
+    assert (recordings.bad_channels["a"], recordings.clean_seconds["b"]) == (1, 11.5)
+    assert recordings.removed_components["c"] == 1
+    assert set(table(output / "group/contrasts.tsv").subjects) == {5}
+    assert set(table(output / "group/dynamic_clusters.tsv").query("test == 'illness'")["count"]) == {5}
+    assert xarray.load_dataset(output / "group/ieeg_coherence.nc").value_subjects.max() == 3
+    assert table(output / "group/classification.tsv").windows.max() == len(table(output / "group/features.csv"))
