@@ -56,6 +56,7 @@ dependencies:
       - ppft==1.7.8
       - protobuf==7.37.1
       - psutil==7.2.2
+      - pybv==0.8.1
       - pymatreader==1.3.2
       - pyparsing==3.3.4
       - python-dateutil==4.0.0

@@ -27,6 +27,7 @@ ENVIRONMENTS = {
         "nilearn",
         "numba",
         "onnxruntime",
+        "pybv",
         "pymatreader",
         "pywavelets",
         "scikit-learn",

@@ -8,6 +8,7 @@ import pandas
 import pytest
 import xarray
 
+from support.bids import bids_errors
 from support.runs import cortigraph, result_files
 
 pytestmark = pytest.mark.slow
@@ -101,6 +102,7 @@ def test_it_is_extended_by_subjects(study, stored, cache):
     run(study, cache, "group", "--rerun-triggers", "mtime", "params", "input")
     assert [name for name, state in states(output, own).items() if state != before[name]] == []
     assert (study / "overrides.tsv").read_bytes() == overrides
+    assert bids_errors(output) == set()
     for name, gained in GAINS.items():
         old, new = table(stored / "group" / name), table(output / "group" / name)
         assert set(new.subject) == {*old.subject, *gained}, name

@@ -10,6 +10,7 @@ import xarray
 from scipy import stats
 
 from cortigraph.results.tables import read_rows
+from support.bids import assert_valid_bids
 from support.looks import browser_page, visit
 from support.recordings import positions, smooth_eeg, write_fif
 from support.runs import Study, cortigraph
@@ -65,6 +66,10 @@ def test_the_rest_is_finished_and_each_loss_is_named_everywhere(study):
     assert "Recordings: 5 ok, 1 excluded, 1 failed." in study.printed
     assert "leaves out broken" in study.printed
     assert "compares 20 with 17 clean seconds" in study.printed
+
+
+def test_the_output_is_valid_bids(study):
+    assert_valid_bids(study.output)
 
 
 def test_a_second_run_does_nothing_and_still_reports_the_failure(study):

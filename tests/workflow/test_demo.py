@@ -23,6 +23,7 @@ from cortigraph.results.study import Results
 from cortigraph.settings import FigureSettings
 from cortigraph.study import load_config
 from cortigraph.study.demo import PLANTED_EDGES
+from support.bids import assert_valid_bids
 from support.looks import browser_page, layout_faults, visit
 from support.released import assert_kept, output_names
 from support.runs import ROOT, cortigraph
@@ -59,6 +60,7 @@ def matrices(demo, subject, condition):
 
 def test_the_output_tree(demo):
     assert_kept("connectome", output_names(demo))
+    assert_valid_bids(demo)
     for name, columns in {
         "group/recordings.tsv": "subject condition status reason bad_channels removed_components clean_seconds",
         "group/power.tsv": "subject condition space band node network power",

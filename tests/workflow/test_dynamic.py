@@ -12,6 +12,7 @@ from cortigraph.head import template_lead_field
 from cortigraph.settings import HeadSettings
 from cortigraph.simulation.brain import cap_info, lagged_rhythms, resting_eeg
 from cortigraph.study.demo import PLANTED_EDGES
+from support.bids import assert_valid_bids
 from support.looks import assert_clean_layout, browser_page, visit
 from support.recordings import write_fif
 from support.released import assert_kept, output_names
@@ -54,6 +55,7 @@ def test_a_planted_onset_is_found(tmp_path, cache):
     study.config["dynamic"] = {"pairs": [list(PLANTED_EDGES[0])], "windows": ["rici"], "all_pairs": True}
     study.run()
     assert_kept("dynamic", output_names(study.output))
+    assert_valid_bids(study.output)
     pair, clusters = (
         " - ".join(PLANTED_EDGES[0]),
         pandas.read_csv(study.output / "group/dynamic_clusters.tsv", sep="\t"),

@@ -7,6 +7,7 @@ import pytest
 
 from cortigraph.features import signal_features
 from cortigraph.figures.features import feature_figures
+from support.bids import assert_valid_bids
 from support.looks import assert_clean_layout, browser_page, visit
 from support.recordings import smooth_eeg, write_edf
 from support.released import assert_kept, output_names
@@ -30,6 +31,7 @@ def test_chbmit_with_default_settings_and_with_the_thesiss(tmp_path, data):
     assert scores(tmp_path).note["all", "random_forest", "window"] == "optimistic"
     cortigraph(*command, "--configfile", "suc", "--config", "classification.folds=3")
     assert_kept("features", output_names(tmp_path))
+    assert_valid_bids(tmp_path)
     table = pandas.read_csv(tmp_path / "group/features.csv")
     assert table.shape[1] == 8 + 125 + 1
     assert table.label.value_counts().nunique() == 1

@@ -10,6 +10,7 @@ import pytest
 from cortigraph.figures.ieeg import ieeg_figures
 from cortigraph.results.tables import write_table
 from cortigraph.simulation.implants import EFFECT, implant_signals
+from support.bids import assert_valid_bids
 from support.implants import BANDS, SPAN, onsets_of, real_patients, sites_of
 from support.looks import assert_clean_layout, browser_page, visit
 from support.released import assert_kept, output_names
@@ -83,6 +84,7 @@ def test_the_demo_with_the_thesiss_settings(tmp_path):
     )
     assert "Recordings: 2 ok." in cortigraph(*command, "statistics.permutations=200")
     assert_kept("ieeg", output_names(tmp_path))
+    assert_valid_bids(tmp_path)
     clusters = table(tmp_path / "group/ieeg_clusters.tsv").query("test == 'baseline' and subject == 'P1' and p <= 0.05")
     assert len(
         clusters.query("estimator == 'lagcoh' and kind == 'I-E' and band == 'alpha' and series == 'Default - Control'")

@@ -9,7 +9,7 @@ from pathlib import Path
 from cortigraph import __version__
 from cortigraph.errors import InputError
 from cortigraph.results import names
-from cortigraph.results.records import read_record, write_json
+from cortigraph.results.records import read_record, write_json, write_whole
 from cortigraph.study.recording import Recording
 
 
@@ -40,6 +40,11 @@ def check_folder(output: Path, source: str | None, recordings: Iterable[Recordin
 
 
 def describe(output: Path) -> None:
+    """Write what BIDS asks of the folder. Lines that the user added to .bidsignore stay."""
+    path = output / names.BIDSIGNORE
+    ignored = path.read_text(encoding="utf-8", errors="replace").splitlines() if path.exists() else []
+    if not set(ignored) >= set(names.NOT_BIDS):
+        write_whole(path, "".join(f"{line}\n" for line in dict.fromkeys([*names.NOT_BIDS, *ignored])))
     content = {
         "Name": "cortigraph results",
         "BIDSVersion": "1.10.0",

@@ -10,6 +10,7 @@ from cortigraph.cleaning.iclabel import CLASSES
 from cortigraph.reading.read import Reading
 from cortigraph.reading.spans import events_of, is_bad
 from cortigraph.results.arrays import write_arrays
+from cortigraph.results.bids import write_derivative
 from cortigraph.results.names import RecordingFiles
 from cortigraph.results.tables import write_table
 
@@ -21,6 +22,7 @@ def write_cleaned(files: RecordingFiles, reading: Reading, cleaned: Cleaned) -> 
     write_table(files.channels, _channel_rows(reading, cleaned))
     write_table(files.components, _component_rows(cleaned), _COMPONENT_COLUMNS)
     cleaned.raw.save(files.cleaned, verbose="error")
+    write_derivative(files, cleaned)
     _write_views(files, cleaned)
     if own := reading.digitised:
         rows = {"electrodes": "channel", "landmarks": "landmark", "shape": "point"}

@@ -10,6 +10,14 @@ REPORT = "report.html"
 PAGES = "report"
 FIGURES = "figures"
 STATE = Path(".cortigraph")
+BIDSIGNORE = ".bidsignore"
+# What BIDS has no name for. The plain channels.tsv is an account of the input, with a status that BIDS lacks.
+NOT_BIDS = (
+    *(f"/{name}" for name in (REPORT, PAGES, FIGURES, "group", "provenance", "logs", "validation")),
+    *("*.nc", "*.fif", "*_provenance.json"),
+    *(f"*_{table}.tsv" for table in ("components", "pairs", "contacts", "responses", "channels")),
+    "!*_desc-clean_channels.tsv",
+)
 
 CONFIG = "group/config.yaml"
 ATLAS = "group/atlas.tsv"
@@ -84,6 +92,10 @@ class RecordingFiles:
     @property
     def cleaned(self) -> Path:
         return self._file("desc-clean_eeg.fif")
+
+    def derivative(self, ending: str) -> Path:
+        """The cleaned recording in BIDS: eeg.vhdr, eeg.vmrk, eeg.eeg, eeg.json, channels.tsv or events.tsv."""
+        return self._file(f"desc-clean_{ending}")
 
     @property
     def channels(self) -> Path:

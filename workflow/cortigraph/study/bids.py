@@ -74,6 +74,10 @@ def _signal_files(folder: Path) -> list[Path]:
     # The first part of a split FIF file leads to the others.
     first = [path for path in named if _entities(path.name).get("split", "1").lstrip("0") == "1"]
     signals = [path for path in first if path.suffix.lower() in _SUFFIXES]
+    # cortigraph's own cleaned recordings are there in two formats, and only the FIF has the positions.
+    signals = [
+        path for path in signals if not (path.match("*_desc-clean_eeg.vhdr") and path.with_suffix(".fif") in signals)
+    ]
     present = [_entities(path.name).items() for path in named if path.suffix != ".json"]
     lone = [
         path
