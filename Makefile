@@ -6,7 +6,7 @@ ONE_THREAD := OPENBLAS_NUM_THREADS=1 OMP_NUM_THREADS=1
 EXPERIMENT := PYTHONPATH=tests PYTHONWARNINGS=ignore $(ONE_THREAD)
 PYTEST := $(ONE_THREAD) $(BIN)/pytest --numprocesses 2 --dist loadfile
 
-.PHONY: demo install test test-slow test-long lint format validation benchmark pins
+.PHONY: demo install test test-slow test-long lint format validation benchmark pins config
 
 demo: install
 	$(BIN)/cortigraph demo results --cores $(CORES)
@@ -52,3 +52,6 @@ benchmark: install
 
 pins: install
 	$(BIN)/python envs/pin.py
+
+config: install
+	$(BIN)/python -m cortigraph.settings.commented

@@ -1,10 +1,12 @@
 # Every setting, at its default. Your own file needs only what it changes:
 #   cortigraph run INPUT OUTPUT --configfile my.yaml
+# `make config` writes this file from the declarations in cortigraph.settings.
 
 # A sheet of recordings or a BIDS folder. null is the simulated demo study, which uses the coarse mesh.
 input: null
 output: results
-# Any of connectome, dynamic (coupling over time), ieeg (intracranial task coherence) and features.
+# Any of: connectome, dynamic, ieeg, features.
+# dynamic is coupling over time, and ieeg is intracranial task coherence.
 analyses: [connectome]
 # A table of your own decisions on channels, components and time spans, relative to this file.
 overrides: null
@@ -16,7 +18,7 @@ select:
   subjects: []
   sessions: []
   conditions: []
-  # Seconds from the start of each file. The sheet's own start and stop columns win.
+  # start and stop are seconds from the start of each file. The sheet's columns of the same names win.
   start: null
   stop: null
 
@@ -34,11 +36,12 @@ reading:
   rename: {}
   # Channels to leave out.
   drop: []
-  # The column of events.tsv that gives an event's time: onset or sample.
+  # One of: onset, sample.
+  # The column of events.tsv that gives an event's time.
   event_clock: onset
 
 cleaning:
-  # The band that is kept, in Hz.
+  # The band from highpass to lowpass is kept, in Hz.
   highpass: 0.5
   lowpass: 80
   # Faster recordings are resampled to this rate. null keeps every rate.
@@ -46,12 +49,13 @@ cleaning:
   # For RANSAC and ICA.
   seed: 0
   channels:
-    # Also: neighbour_correlation, kurtosis, spectrum, joint_probability, max_correlation.
+    # Any of: dropout, deviation, hf_noise, correlation, ransac, impedance, drift, pops, neighbour_correlation,
+    # kurtosis, spectrum, joint_probability, max_correlation.
     # Flat channels are always bad.
     criteria: [dropout, deviation, hf_noise, correlation, ransac, impedance, drift, pops]
     # Keep blinks and strong alpha from condemning a channel. false gives PREP's criteria as published.
     spare_shared: true
-    # The limits of the criteria with these names.
+    # This and the following are the limits of the criteria with these names.
     impedance_kohm: 100
     neighbour_correlation: 0.75
     max_correlation: 0.75
@@ -59,7 +63,7 @@ cleaning:
     spectrum_z: 4
     joint_probability_z: 5
   ica:
-    # picard, fastica or none.
+    # One of: picard, fastica, none.
     method: picard
     # Fewer are fitted where the rank or the length supports fewer.
     max_components: 64
@@ -97,7 +101,7 @@ head:
   # For fem: accept a volume whose skull has holes, as after surgery.
   skull_holes: false
 
-# Each subject's own files, as patterns with {subject}, {session} and *. The sheet's columns of the same names win.
+# Each subject's own files, as patterns with {subject}, {session} and *. Sheet columns of the same names win.
 individual:
   # A T1 image or a FreeSurfer subject's folder, such as "bids/sub-{subject}/anat/*_T1w.nii.gz".
   anatomy: null
@@ -109,8 +113,9 @@ individual:
   forward: null
 
 atlas:
-  # Schaefer's 100, 200 or 400 parcels, for 7 networks or for 17 merged into 8.
+  # Schaefer's 100, 200 or 400 parcels.
   parcels: 100
+  # For 7 networks, or for 17 merged into 8.
   networks: 17
   # Your own instead: two fsaverage .annot files (left, right), or one label volume in MNI152 space.
   files: []
@@ -118,7 +123,7 @@ atlas:
   labels: null
 
 source:
-  # eloreta, lcmv, sloreta or mne.
+  # One of: eloreta, lcmv, sloreta, mne.
   method: eloreta
   regularisation: 0.05
   # How a parcel's dipoles become one signal: component, mean_flip, or magnitude (which destroys phase).
@@ -135,8 +140,10 @@ bands:
   gamma: [30, 45]
 
 connectivity:
+  # Any of: source, sensor.
   spaces: [source, sensor]
-  # Over time: plv, pli, wpli, ciplv, abscpcc, imcpcc, aec. Over segments: coh, mscoh, imcoh, lagcoh, dwpli, mim.
+  # Any of: plv, pli, wpli, ciplv, abscpcc, imcpcc, aec, coh, mscoh, imcoh, lagcoh, dwpli, mim.
+  # Those before coh are taken over time, the others over segments.
   measures: [plv, imcoh, wpli]
   # The length of the segments for power and for the measures over segments.
   segment_seconds: 2
@@ -146,7 +153,7 @@ connectivity:
   pairs: true
 
 graph:
-  # density, absolute, relative or mst.
+  # One of: density, absolute, relative, mst.
   threshold: density
   # For density: the share of the edges to keep. A list makes a sweep, and figures show its first value.
   density: 0.6
@@ -156,16 +163,18 @@ graph:
   share: 0.75
   # Whether the metrics use the kept edges' weights.
   weighted: false
-  # Besides degree and strength. Also: local_efficiency, betweenness, modularity, participation, small_worldness.
+  # Any of: clustering, global_efficiency, local_efficiency, path_length, betweenness, modularity, participation,
+  # small_worldness.
+  # Besides degree and strength.
   metrics: [clustering, global_efficiency, path_length]
   # For modules and random graphs.
   seed: 0
 
 # For dynamic and ieeg.
 trials:
-  # Each kind of trial and its events' names, such as {left: [T1], right: [T2]}. Empty takes the four most frequent.
+  # Each kind of trial and its events, such as {left: [T1], right: [T2]}. Empty takes the four most frequent.
   kinds: {}
-  # Seconds around each event. null is -1 to 2 for dynamic, and -3 to 3 for ieeg.
+  # start and stop are seconds around each event. null is -1 to 2 for dynamic, and -3 to 3 for ieeg.
   start: null
   stop: null
   # A kind with fewer usable trials in a recording is left out of it.
@@ -174,10 +183,11 @@ trials:
   compare: []
 
 dynamic:
+  # Any of: source, sensor.
   spaces: [source]
   # Names from bands. Empty takes all.
   bands: []
-  # Any of fixed, sstd and rici.
+  # Any of: fixed, sstd, rici.
   windows: [rici]
   # imcpcc and abscpcc; for fixed and sstd also wpli and plv.
   measures: [imcpcc]
@@ -192,17 +202,19 @@ dynamic:
   # Store every pair's course too. These files are large, and are not tested.
   all_pairs: false
   fixed_seconds: 0.5
-  # The limits of sstd and rici. null is one period of the band's lowest frequency.
+  # The shortest window of sstd and rici. null is one period of the band's lowest frequency.
   min_seconds: null
   max_seconds: 2
-  # RICI's Γ, the half-width of an interval in standard errors, and Rc, the overlap that a window needs to grow.
+  # RICI's Γ, the half-width of an interval in standard errors.
   gamma: 1.96
+  # RICI's Rc, the overlap that a window needs to grow.
   overlap: 0.8
 
 ieeg:
   # bipolar (along each shaft), average or recorded. Data that are bipolar already stay so.
   reference: bipolar
-  # The space of the coordinates, mni152 or fsaverage, where their files do not say or say wrongly.
+  # One of: mni152, fsaverage.
+  # The space of the coordinates, where their files do not say or say wrongly.
   space: null
   # A contact farther than this from the cortex stays unassigned.
   max_distance_mm: 8
@@ -221,6 +233,7 @@ ieeg:
     gamma 2: [55, 80]
     gamma 3: [80, 140]
     gamma 4: [140, 200]
+  # Any of: lagcoh, mscoh, imcoh.
   measures: [lagcoh, mscoh, imcoh]
   # across_trials, or within_trials from the overlapping segments of each window.
   estimate: across_trials
@@ -233,9 +246,10 @@ ieeg:
   segment_seconds: 0.25
   # Of windows and of segments.
   overlap: 0.9
-  # Each kind's reference interval in seconds, such as {rest: [0, 3]}. For any other it is the time before the event.
+  # Each kind's reference interval in seconds, such as {rest: [0, 3]}. Any other takes the time before the event.
   baselines: {}
-  # Over the pairs within or between networks: mean or max.
+  # One of: mean, max.
+  # Over the pairs within or between networks.
   combine: mean
 
 features:
@@ -252,7 +266,7 @@ features:
   without: [hilbert_huang]
   # Lengths are in samples, and radii in standard deviations of the window.
   parameters:
-    # The delay embedding.
+    # dimension and lag give the delay embedding.
     dimension: 12
     lag: 3
     # Points this near in time are no neighbours. null is the embedding's span.
@@ -264,7 +278,7 @@ features:
     horizons: [1, 2, 3, 4, 5]
     # For synchronisation_likelihood: the share of the points that count as near.
     reference_share: 0.05
-    # m and r of approximate and sample entropy.
+    # m of approximate and sample entropy, whose r are the entropy_radii.
     entropy_dimension: 1
     entropy_radii: [0.1, 0.15, 0.2, 0.25]
     renyi_order: 2
@@ -274,7 +288,8 @@ features:
     dfa_samples: [4, 16]
     # The counting interval of fano and allan.
     count_seconds: 0.25
-    # For fft_power: hann, hamming or none.
+    # One of: hann, hamming, none.
+    # For fft_power.
     taper: hann
     burg_order: 16
   labels:
@@ -282,8 +297,9 @@ features:
     source: auto
     # The events that are labels. Empty takes those that say seizure, sz or ictal.
     events: []
-    # Background ends this long before an event, and resumes this long after its start, or at its end if that is later.
+    # Background ends this long before an event.
     before_seconds: 300
+    # Background resumes this long after an event's start, or at its end if that is later.
     after_seconds: 1800
     # Compute no more background windows of a recording than this.
     most_background: null
@@ -292,6 +308,7 @@ features:
     seed: 0
 
 classification:
+  # Any of: decision_tree, random_forest.
   # Empty writes only the table of features.
   classifiers: [decision_tree, random_forest]
   trees: 100
@@ -333,11 +350,11 @@ figures:
   font: DejaVu Sans
   # In points.
   font_size: 7
-  # Any of svg, png and pdf.
+  # Any of: svg, png, pdf.
   formats: [svg, png]
   # For PNG, and for the images inside vector figures.
   dpi: 200
   # The band of the figures that show only one. null is alpha, or else the first.
   band: null
-  # The recording of the figures that show only one, such as sub-01_task-rest. null is the first with a bad channel.
+  # The recording of figures that show one, such as sub-01_task-rest. null is the first with a bad channel.
   example: null

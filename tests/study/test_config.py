@@ -1,5 +1,6 @@
 import re
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from typing import Annotated
 
 import pytest
 import yaml
@@ -10,6 +11,8 @@ from cortigraph.errors import InputError
 from cortigraph.graphs.metrics import METRICS
 from cortigraph.home import PACKAGE, ROOT
 from cortigraph.settings import Config, Contrast, to_plain
+from cortigraph.settings.commented import commented_config
+from cortigraph.settings.kinds import File, Limits, file_keys, one_of, schema_of
 from cortigraph.study import load_config
 from cortigraph.study.config import all_keys, config_text, schema
 
@@ -23,8 +26,44 @@ def test_the_commented_file_shows_every_default():
     assert yaml.safe_load((ROOT / "config/config.yaml").read_text()) == to_plain(Config())
 
 
+def test_the_commented_file_is_current():
+    assert (ROOT / "config/config.yaml").read_text(encoding="utf-8") == commented_config(), "run `make config`"
+
+
+def test_one_declaration_gives_the_rule_and_the_file_key():
+    @dataclass
+    class Section:
+        order: Annotated[int, Limits(minimum=2)]
+        taper: Annotated[str, one_of("hann", "none")] | None = None
+        table: File = None
+
+    @dataclass
+    class Whole:
+        section: Section
+
+    assert schema_of(Section) == {
+        "type": "object",
+        "additionalProperties": False,
+        "required": ["order"],
+        "properties": {
+            "order": {"type": "integer", "minimum": 2},
+            "taper": {"type": ["string", "null"], "enum": ["hann", "none", None]},
+            "table": {"type": ["string", "null"]},
+        },
+    }
+    assert file_keys(Whole) == (("section", "table"),)
+
+
+def test_files_are_relative_to_the_config_that_names_them(tmp_path):
+    text = "head: {tissues: a.nii, conductivities: corvo}\natlas: {files: [b.nii]}\nindividual: {trans: c.fif}\n"
+    config = loaded(tmp_path, text + "head.model: fem")
+    found = config.head.tissues, *config.atlas.files, config.individual.trans
+    assert found == tuple(str(tmp_path / name) for name in ("a.nii", "b.nii", "c.fif"))
+    assert config.head.conductivities == "corvo"
+
+
 def test_every_key_is_in_the_schema_and_is_used():
-    source = "\n".join(path.read_text() for path in PACKAGE.rglob("*.py") if path.name != "settings.py")
+    source = "\n".join(path.read_text() for path in PACKAGE.rglob("*.py") if path.parent.name != "settings")
     for dotted in all_keys(schema()):
         value = Config()
         for key in dotted.split("."):

@@ -1,4 +1,4 @@
-"""The measures. To add one, write its function here and give its name in the config's schema."""
+"""The measures. To add one, write its function here and give its name in `settings/sections.py`."""
 
 from collections.abc import Callable
 from dataclasses import dataclass

@@ -9,16 +9,8 @@ import jsonschema
 import yaml
 
 from cortigraph.errors import InputError, listing, naming, suggestion
-from cortigraph.home import ROOT
-from cortigraph.settings import (
-    CONDUCTIVITY_TABLES,
-    FILE_KEYS,
-    Config,
-    from_plain,
-    to_plain,
-)
+from cortigraph.settings import CONDUCTIVITY_TABLES, FILE_KEYS, Config, from_plain, schema_of, to_plain
 from cortigraph.study.consistency import check_together
-from cortigraph.study.recording import HEAD_FIELDS
 from cortigraph.study.sheet import locate
 from cortigraph.study.text import composed, keyword, parse_number
 from cortigraph.study.yaml_text import read_yaml
@@ -28,7 +20,7 @@ _BOOLEANS = {"true": True, "yes": True, "on": True, "false": False, "no": False,
 
 @cache
 def schema() -> dict[str, Any]:
-    return yaml.safe_load((ROOT / "workflow/schemas/config.schema.yaml").read_text(encoding="utf-8"))
+    return schema_of(Config)
 
 
 def load_config(
@@ -50,7 +42,7 @@ def load_config(
         for key, base in (("input", Path()), ("output", Path()), ("cache", Path()), ("overrides", folder)):
             if layer.get(key):
                 layer[key] = locate(layer[key], base)
-        for section, key in (*FILE_KEYS, *(("individual", field) for field in HEAD_FIELDS)):
+        for section, key in FILE_KEYS:
             if isinstance(value := layer.get(section, {}).get(key), list):
                 layer[section][key] = [locate(file, folder) for file in value]
             elif value and value not in CONDUCTIVITY_TABLES:

@@ -1,0 +1,37 @@
+"""The settings of connectivity over time."""
+
+from dataclasses import dataclass
+from typing import Annotated
+
+from cortigraph.settings.kinds import Limits, Names, OneOrMore, Pair, Positive, Space, one_of
+
+# Seconds around an event, unless `trials` says otherwise.
+DYNAMIC_SPAN = (-1, 2)
+
+
+@dataclass(frozen=True, kw_only=True)
+class DynamicSettings:
+    spaces: OneOrMore[Space] = ("source",)
+    bands: Names = ()
+    """Names from bands. Empty takes all."""
+    windows: OneOrMore[Annotated[str, one_of("fixed", "sstd", "rici")]] = ("rici",)
+    measures: OneOrMore[Annotated[str, one_of("imcpcc", "abscpcc", "wpli", "plv")]] = ("imcpcc",)
+    """imcpcc and abscpcc; for fixed and sstd also wpli and plv."""
+    timing: Annotated[str, one_of("auto", "events", "continuous")] = "auto"
+    """events, continuous, or auto: around events where a recording has them."""
+    step_seconds: Annotated[float, Limits(minimum=0.001)] | None = 0.05
+    """Between estimates. null is every sample."""
+    means: bool = True
+    """The mean over all pairs, and between parcels the means within and between networks."""
+    pairs: tuple[Pair, ...] = ()
+    """Single pairs, such as [[Fz, Pz], [LH_VisCent_ExStr_3, RH_ContA_PFCl_2]]."""
+    all_pairs: bool = False
+    """Store every pair's course too. These files are large, and are not tested."""
+    fixed_seconds: Positive = 0.5
+    min_seconds: Positive | None = None
+    """The shortest window of sstd and rici. null is one period of the band's lowest frequency."""
+    max_seconds: Positive = 2
+    gamma: Positive = 1.96
+    """RICI's Γ, the half-width of an interval in standard errors."""
+    overlap: Annotated[float, Limits(minimum=0, exclusiveMaximum=1)] = 0.8
+    """RICI's Rc, the overlap that a window needs to grow."""

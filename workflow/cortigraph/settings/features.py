@@ -1,0 +1,102 @@
+"""The settings of signal features and their classification."""
+
+from dataclasses import dataclass, field
+from typing import Annotated
+
+from cortigraph.settings.kinds import (
+    Count,
+    Distinct,
+    Limits,
+    Names,
+    NotNegative,
+    OneOrMore,
+    Pair,
+    Positive,
+    Seed,
+    SomeNames,
+    one_of,
+)
+
+_CLASSIFIERS = ("decision_tree", "random_forest")
+_Box = Annotated[int, Limits(minimum=3)]
+
+
+@dataclass(frozen=True, kw_only=True)
+class FeatureParameters:
+    dimension: Count = 12
+    """dimension and lag give the delay embedding."""
+    lag: Count = 3
+    theiler: Annotated[int, Limits(minimum=0)] | None = None
+    """Points this near in time are no neighbours. null is the embedding's span."""
+    radius: Positive = 0.7
+    """For recurrence and phase_space_ctm, as a root mean square over the coordinates."""
+    lyapunov_steps: Annotated[int, Limits(minimum=2, maximum=1000)] = 10
+    horizons: OneOrMore[Count] = (1, 2, 3, 4, 5)
+    """For prediction_error."""
+    reference_share: Annotated[Positive, Limits(maximum=0.5)] = 0.05
+    """For synchronisation_likelihood: the share of the points that count as near."""
+    entropy_dimension: Annotated[Count, Limits(maximum=6)] = 1
+    """m of approximate and sample entropy, whose r are the entropy_radii."""
+    entropy_radii: OneOrMore[Positive] = (0.1, 0.15, 0.2, 0.25)
+    renyi_order: Positive = 2
+    ctm_radius: Positive = 2
+    higuchi_steps: Annotated[int, Limits(minimum=2)] = 10
+    dfa_samples: tuple[_Box, _Box] = (4, 16)
+    """The smallest box, and the border between the short and the long exponent."""
+    count_seconds: Positive = 0.25
+    """The counting interval of fano and allan."""
+    taper: Annotated[str, one_of("hann", "hamming", "none")] = "hann"
+    """For fft_power."""
+    burg_order: Count = 16
+
+
+@dataclass(frozen=True, kw_only=True)
+class LabelSettings:
+    source: Annotated[str, one_of("auto", "sheet", "events")] = "auto"
+    """sheet (its column label), events, or auto: the sheet's if it has any."""
+    events: Names = ()
+    """The events that are labels. Empty takes those that say seizure, sz or ictal."""
+    before_seconds: NotNegative = 300
+    """Background ends this long before an event."""
+    after_seconds: NotNegative = 1800
+    """Background resumes this long after an event's start, or at its end if that is later."""
+    most_background: Count | None = None
+    """Compute no more background windows of a recording than this."""
+    balance: bool = False
+    """Leave windows out at random until the labels are equally many."""
+    seed: Seed = 0
+
+
+@dataclass(frozen=True, kw_only=True)
+class FeatureSettings:
+    signals: Annotated[str, one_of("recorded", "sensor", "source")] = "recorded"
+    """recorded (the channels as they are), sensor (cleaned) or source (parcels)."""
+    channels: Distinct[str] = ()
+    """Empty takes all. A bipolar name such as F3-C3 is also made from its two channels."""
+    pairs: tuple[Pair, ...] = ()
+    """For the features of pairs, such as [[F3-C3, C3-P3]]."""
+    window_seconds: Positive = 3
+    overlap: Annotated[float, Limits(minimum=0, maximum=0.99, description="It is a share: write 0.25 for 25%.")] = 0.25
+    names: SomeNames = ("all",)
+    """The features of docs/features.md. all is every one but those under without."""
+    without: Names = ("hilbert_huang",)
+    parameters: FeatureParameters = FeatureParameters()
+    """Lengths are in samples, and radii in standard deviations of the window."""
+    labels: LabelSettings = LabelSettings()
+
+
+@dataclass(frozen=True, kw_only=True)
+class ClassificationSettings:
+    classifiers: Distinct[Annotated[str, one_of(*_CLASSIFIERS)]] = _CLASSIFIERS
+    """Empty writes only the table of features."""
+    trees: Count = 100
+    folds: Annotated[int, Limits(minimum=2)] = 10
+    positive: str | None = None
+    """The label that sensitivity is for. null is seizure, or else the rarer one."""
+    best: Count | None = None
+    """Keep so many columns, by their F ratio in each training fold. null keeps all."""
+    subsets: dict[str, SomeNames] = field(default_factory=dict)
+    """For ablation, beside all: features, signals or columns, such as {simple: [sd, ctm], rest: [no ctm]}."""
+    shuffle: bool = False
+    """Shuffle the labels, to see what chance gives."""
+    seed: Seed = 0

@@ -1,0 +1,319 @@
+"""The config, and the sections of it that belong to no single further analysis."""
+
+from dataclasses import dataclass, field
+from typing import Annotated
+
+from cortigraph.settings.dynamic import DynamicSettings
+from cortigraph.settings.features import ClassificationSettings, FeatureSettings
+from cortigraph.settings.ieeg import IeegSettings
+from cortigraph.settings.kinds import (
+    RELATIVE,
+    Band,
+    Bands,
+    Distinct,
+    File,
+    Hertz,
+    Limits,
+    Names,
+    NotNegative,
+    OneOrMore,
+    Pair,
+    Positive,
+    Seed,
+    Share,
+    SomeNames,
+    Space,
+    file_keys,
+    one_of,
+)
+
+ANALYSIS_NAMES = ("connectome", "dynamic", "ieeg", "features")
+CONDUCTIVITY_TABLES = ("five", "corvo", "simnibs")
+_CRITERIA = ("dropout", "deviation", "hf_noise", "correlation", "ransac", "impedance", "drift", "pops")
+_FURTHER_CRITERIA = ("neighbour_correlation", "kurtosis", "spectrum", "joint_probability", "max_correlation")
+_OVER_TIME = ("plv", "pli", "wpli", "ciplv", "abscpcc", "imcpcc", "aec")
+_OVER_SEGMENTS = ("coh", "mscoh", "imcoh", "lagcoh", "dwpli", "mim")
+_PATH_METRICS = ("global_efficiency", "local_efficiency", "path_length", "betweenness")
+_Metric = Annotated[str, one_of("clustering", *_PATH_METRICS, "modularity", "participation", "small_worldness")]
+_TWO_LEVELS = Limits(minItems=2, maxItems=2, description="Name two levels, such as [eyesclosed, eyesopen].")
+
+
+def default_bands() -> dict[str, Band]:
+    return {"delta": (1, 4), "theta": (4, 8), "alpha": (8, 13), "beta": (13, 30), "gamma": (30, 45)}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Selection:
+    subjects: Names = ()
+    sessions: Names = ()
+    conditions: Names = ()
+    start: NotNegative | None = None
+    """start and stop are seconds from the start of each file. The sheet's columns of the same names win."""
+    stop: Positive | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class ReadingSettings:
+    montage: str | None = None
+    """The cap, such as 10-05, biosemi128 or GSN-HydroCel-257; or file for the recording's own positions."""
+    line_freq: NotNegative | None = None
+    """The mains in Hz; 0 removes none. null takes the sidecar's, the file's, or a clear peak in the spectrum."""
+    unit: str | None = None
+    """The unit of the stored numbers: V, mV, uV or nV."""
+    reference: str | None = None
+    """The electrode that the others were recorded against, if the file lacks its channel."""
+    rename: dict[str, str] = field(default_factory=dict)
+    """Old label: new name."""
+    drop: Names = ()
+    """Channels to leave out."""
+    event_clock: Annotated[str, one_of("onset", "sample")] = "onset"
+    """The column of events.tsv that gives an event's time."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class ChannelSettings:
+    criteria: Distinct[Annotated[str, one_of(*_CRITERIA, *_FURTHER_CRITERIA)]] = _CRITERIA
+    """Flat channels are always bad."""
+    spare_shared: bool = True
+    """Keep blinks and strong alpha from condemning a channel. false gives PREP's criteria as published."""
+    impedance_kohm: Positive = 100
+    """This and the following are the limits of the criteria with these names."""
+    neighbour_correlation: Share = 0.75
+    max_correlation: Share = 0.75
+    kurtosis_z: Positive = 7
+    spectrum_z: Positive = 4
+    joint_probability_z: Positive = 5
+
+
+@dataclass(frozen=True, kw_only=True)
+class IcaSettings:
+    method: Annotated[str, one_of("picard", "fastica", "none")] = "picard"
+    max_components: Annotated[int, Limits(minimum=2)] = 64
+    """Fewer are fitted where the rank or the length supports fewer."""
+    rule: Annotated[str, one_of("artefact", "keep_brain", "sverko")] = "artefact"
+    """artefact: remove a component whose ICLabel probability of one artefact class is over the threshold.
+    keep_brain: keep only those that are brain, or other with brain second.
+    sverko: remove those with brain at most 0.05, or an artefact class at least 0.9."""
+    threshold: Share = 0.8
+    blinks: bool = True
+    """With the rule artefact: also remove a component that is most probably eye, if its course is spiky."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class SegmentSettings:
+    reject: bool = True
+    """Leave out seconds that still hold artefacts."""
+    max_microvolts: Positive = 500
+    """The largest amplitude."""
+    max_ratio: Annotated[float, Limits(exclusiveMinimum=1)] = 4
+    """The largest amplitude at 1-5 Hz or 25-45 Hz, as a multiple of the recording's median."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class CleaningSettings:
+    highpass: Annotated[float, Limits(minimum=0.01)] = 0.5
+    """The band from highpass to lowpass is kept, in Hz."""
+    lowpass: Positive = 80
+    max_sfreq: Annotated[float, Limits(minimum=100)] | None = 250
+    """Faster recordings are resampled to this rate. null keeps every rate."""
+    seed: Seed = 0
+    """For RANSAC and ICA."""
+    channels: ChannelSettings = ChannelSettings()
+    ica: IcaSettings = IcaSettings()
+    segments: SegmentSettings = SegmentSettings()
+
+
+@dataclass(frozen=True, kw_only=True)
+class QualitySettings:
+    max_bad_channel_share: Annotated[float, Limits(minimum=0, maximum=1)] = 0.3
+    min_clean_seconds: Annotated[float, Limits(minimum=10)] = 30
+
+
+@dataclass(frozen=True, kw_only=True)
+class HeadSettings:
+    model: Annotated[str, one_of("bem", "fem")] = "bem"
+    """bem: boundary elements in three layers. fem: finite elements in cubes of tissue."""
+    mesh: Annotated[str, one_of("fine", "coarse")] = "fine"
+    """For bem: fine (5,120 triangles per layer) or coarse (1,280)."""
+    voxel_mm: Annotated[float, Limits(minimum=1, maximum=6)] = 2
+    """For fem: the side of a cube."""
+    tissues: File = None
+    """For fem: a labelled volume in MNI152 space, for subjects without their own. null builds one of five tissues."""
+    conductivities: File = None
+    """For fem: five, corvo (12 tissues), simnibs, or a table of label, name and conductivity in S/m. null is five."""
+    skull_holes: bool = False
+    """For fem: accept a volume whose skull has holes, as after surgery."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class IndividualFiles:
+    anatomy: File = None
+    """A T1 image or a FreeSurfer subject's folder, such as "bids/sub-{subject}/anat/*_T1w.nii.gz"."""
+    trans: File = None
+    """MNE's map from the digitised positions to the MRI, in place of the automatic one."""
+    tissues: File = None
+    """For fem: a labelled volume in the space of the T1, such as SimNIBS's final_tissues.nii.gz."""
+    forward: File = None
+    """MNE's forward solution, in place of any head model."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class AtlasSettings:
+    parcels: Annotated[int, one_of(100, 200, 400)] = 100
+    """Schaefer's 100, 200 or 400 parcels."""
+    networks: Annotated[int, one_of(7, 17)] = 17
+    """For 7 networks, or for 17 merged into 8."""
+    files: Annotated[Names, Limits(maxItems=2), RELATIVE] = ()
+    """Your own instead: two fsaverage .annot files (left, right), or one label volume in MNI152 space."""
+    labels: File = None
+    """A table for your own: name, with index for a volume, and optionally network."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class SourceSettings:
+    method: Annotated[str, one_of("eloreta", "lcmv", "sloreta", "mne")] = "eloreta"
+    regularisation: Positive = 0.05
+    reduction: Annotated[str, one_of("component", "mean_flip", "magnitude")] = "component"
+    """How a parcel's dipoles become one signal: component, mean_flip, or magnitude (which destroys phase)."""
+    component_band: Hertz | None = (4, 30)
+    """The band, in Hz, whose covariance chooses the components. null uses all frequencies."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class ConnectivitySettings:
+    spaces: OneOrMore[Space] = ("source", "sensor")
+    measures: OneOrMore[Annotated[str, one_of(*_OVER_TIME, *_OVER_SEGMENTS)]] = ("plv", "imcoh", "wpli")
+    """Those before coh are taken over time, the others over segments."""
+    segment_seconds: Positive = 2
+    """The length of the segments for power and for the measures over segments."""
+    seconds: Annotated[float, Limits(minimum=10)] | None = None
+    """Use exactly this many clean seconds of every recording, since shorter data look more connected."""
+    pairs: bool = True
+    """Write each pair's circular statistics and class."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class GraphSettings:
+    threshold: Annotated[str, one_of("density", "absolute", "relative", "mst")] = "density"
+    density: Share | OneOrMore[Share] = 0.6
+    """For density: the share of the edges to keep. A list makes a sweep, and figures show its first value."""
+    value: Positive = 0.3
+    """For absolute: the lowest weight to keep."""
+    share: Share = 0.75
+    """For relative: the lowest weight, as a share of the lowest maximum among the subject's recordings."""
+    weighted: bool = False
+    """Whether the metrics use the kept edges' weights."""
+    metrics: Distinct[_Metric] = ("clustering", "global_efficiency", "path_length")
+    """Besides degree and strength."""
+    seed: Seed = 0
+    """For modules and random graphs."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class TrialSettings:
+    kinds: dict[str, SomeNames] = field(default_factory=dict)
+    """Each kind of trial and its events, such as {left: [T1], right: [T2]}. Empty takes the four most frequent."""
+    start: float | None = None
+    """start and stop are seconds around each event. null is -1 to 2 for dynamic, and -3 to 3 for ieeg."""
+    stop: float | None = None
+    min_trials: Annotated[int, Limits(minimum=2)] = 5
+    """A kind with fewer usable trials in a recording is left out of it."""
+    compare: tuple[Pair, ...] = ()
+    """The kinds to test against each other, such as [[left, right]]. Empty takes every pair."""
+
+
+def trial_span(settings: TrialSettings, default: tuple[float, float]) -> tuple[float, float]:
+    start = default[0] if settings.start is None else settings.start
+    return start, default[1] if settings.stop is None else settings.stop
+
+
+@dataclass(frozen=True, kw_only=True)
+class Contrast:
+    levels: Annotated[Distinct[str], _TWO_LEVELS]
+    compare: str = "condition"
+    design: Annotated[str, one_of("paired", "between")] | None = None
+    covariates: Names = ()
+    where: dict[str, str] = field(default_factory=dict)
+
+
+@dataclass(frozen=True, kw_only=True)
+class StatisticsSettings:
+    permutations: Annotated[int, Limits(minimum=100, maximum=1_000_000)] = 5000
+    alpha: Annotated[Positive, Limits(maximum=0.5)] = 0.05
+    """The level at which figures and the report mark a result."""
+    nbs_threshold: Positive = 3
+    """The t that an edge needs to join a cluster of the network-based statistic."""
+    cluster_threshold: Annotated[Positive, Limits(maximum=0.5)] = 0.05
+    """The two-sided p that a time needs to join a cluster over time."""
+    seed: Seed = 0
+
+
+@dataclass(frozen=True, kw_only=True)
+class FigureSettings:
+    width_mm: Annotated[float, Limits(minimum=80, maximum=500)] = 180
+    """The journal's column or page width."""
+    font: str = "DejaVu Sans"
+    font_size: Annotated[float, Limits(minimum=4, maximum=24)] = 7
+    """In points."""
+    formats: OneOrMore[Annotated[str, one_of("svg", "png", "pdf")]] = ("svg", "png")
+    dpi: Annotated[int, Limits(minimum=50, maximum=1200)] = 200
+    """For PNG, and for the images inside vector figures."""
+    band: str | None = None
+    """The band of the figures that show only one. null is alpha, or else the first."""
+    example: str | None = None
+    """The recording of figures that show one, such as sub-01_task-rest. null is the first with a bad channel."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Config:
+    input: str | None = None
+    """A sheet of recordings or a BIDS folder. null is the simulated demo study, which uses the coarse mesh."""
+    output: str = "results"
+    analyses: OneOrMore[Annotated[str, one_of(*ANALYSIS_NAMES)]] = ("connectome",)
+    """dynamic is coupling over time, and ieeg is intracranial task coherence."""
+    overrides: str | None = None
+    """A table of your own decisions on channels, components and time spans, relative to this file."""
+    cache: str | None = None
+    """A folder for the template head and the lead fields, which studies can share. null keeps them in the output."""
+    select: Selection = Selection()
+    """Analyse a part of the study. An empty list selects everything."""
+    reading: ReadingSettings = field(default_factory=ReadingSettings)
+    """For what the files do not say, or say wrongly. The sheet's columns of the same names win."""
+    cleaning: CleaningSettings = CleaningSettings()
+    quality: QualitySettings = QualitySettings()
+    """A recording beyond these limits is excluded from all that follows cleaning."""
+    head: HeadSettings = HeadSettings()
+    individual: IndividualFiles = IndividualFiles()
+    """Each subject's own files, as patterns with {subject}, {session} and *. Sheet columns of the same names win."""
+    atlas: AtlasSettings = AtlasSettings()
+    source: SourceSettings = SourceSettings()
+    bands: Bands = field(default_factory=default_bands)
+    """Name: [low, high] in Hz. Your list replaces this one."""
+    connectivity: ConnectivitySettings = ConnectivitySettings()
+    graph: GraphSettings = GraphSettings()
+    trials: TrialSettings = field(default_factory=TrialSettings)
+    """For dynamic and ieeg."""
+    dynamic: DynamicSettings = field(default_factory=DynamicSettings)
+    ieeg: IeegSettings = field(default_factory=IeegSettings)
+    features: FeatureSettings = field(default_factory=FeatureSettings)
+    classification: ClassificationSettings = field(default_factory=ClassificationSettings)
+    contrasts: dict[str, Contrast] = field(default_factory=dict)
+    """Each contrast is its first level less its second. For example:
+      contrasts:
+        eyes: {levels: [eyesclosed, eyesopen]}
+        illness:
+          compare: group                  # a column of the sheet; condition if left out
+          levels: [patient, control]
+          design: between                 # if left out: paired for condition, session and run, else between
+          covariates: [age, sex]
+          where: {condition: eyesclosed}  # only these recordings
+    """
+    statistics: StatisticsSettings = StatisticsSettings()
+    figures: FigureSettings = FigureSettings()
+
+
+FILE_KEYS = file_keys(Config)
+
+
+def dynamic_bands(config: Config) -> dict[str, Band]:
+    return {name: band for name, band in config.bands.items() if name in (config.dynamic.bands or config.bands)}
