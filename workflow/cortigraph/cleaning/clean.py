@@ -51,8 +51,7 @@ def clean(
     points = np.array([channel["loc"][:3] for channel in raw.info["chs"]])
     part = reading.start, reading.start + raw.duration
     events = overruled_events([standardise(event) for event in events_of(raw)], overrides, *part)
-    # Not get_data, which would copy the largest array of the whole job.
-    prepared = prepare(raw._data, raw.info["sfreq"], events, raw.info["line_freq"], settings)
+    prepared = prepare(raw, events, settings)
     reasons, notes = _bad_channels(reading, prepared, points, settings, overrides)
     good = np.array([index for index in range(len(points)) if index not in reasons], int)
     if len(good) < MIN_GOOD_CHANNELS:
@@ -66,11 +65,11 @@ def clean(
     band_pass(data, sfreq, None, settings.lowpass, prepared.pieces)
     stretches, rejections = _reject(prepared, settings, manual_spans(overrides, "good", *part))
 
-    info = mne.create_info(raw.ch_names, sfreq, "eeg")
-    with info._unlock():
-        info["highpass"], info["lowpass"] = settings.highpass, min(settings.lowpass, sfreq / 2)
-        info["line_freq"] = raw.info["line_freq"]
-        info["custom_ref_applied"] = mne.io.constants.FIFF.FIFFV_MNE_CUSTOM_REF_ON
+    # An Info refuses to have its band and reference set, but can be built with them.
+    facts = mne.create_info(raw.ch_names, sfreq, "eeg").to_json_dict()
+    facts |= {"highpass": settings.highpass, "lowpass": min(settings.lowpass, sfreq / 2)}
+    info = mne.Info.from_json_dict(facts | {"custom_ref_applied": mne.io.constants.FIFF.FIFFV_MNE_CUSTOM_REF_ON})
+    info["line_freq"] = raw.info["line_freq"]
     views = _views(prepared, stretches or prepared.stretches, reading.start)
     result = mne.io.RawArray(data, info, verbose="error")
     result.set_montage(raw.get_montage(), verbose="error")

@@ -25,7 +25,7 @@ def downsample(
     result = np.zeros((len(data), math.ceil(data.shape[1] * ratio)), np.float32)
     for start, stop in pieces:
         first, last = round(start * ratio), min(round(stop * ratio), result.shape[1])
-        for rows in _blocks(len(data)) if last > first and stop - start > 1 else ():
+        for rows in channel_blocks(len(data)) if last > first and stop - start > 1 else ():
             piece = (data[rows, start:stop] - data[rows, start:stop].mean(axis=1)[:, None]).astype(np.float32)
             if slower:
                 piece = resample_poly(piece, ratio.numerator, ratio.denominator, axis=1, padtype="reflect")
@@ -47,7 +47,7 @@ def convolve(data: np.ndarray, taps: np.ndarray, pieces: Iterable[Stretch], detr
     """Apply an odd number of symmetric taps in place, mirroring each piece at its ends."""
     for start, stop in pieces:
         ramp = np.linspace(-1, 1, stop - start, dtype=data.dtype)
-        for rows in _blocks(len(data)):
+        for rows in channel_blocks(len(data)):
             piece = data[rows, start:stop]
             if detrend:
                 # The stop band is 53 dB down, which is not enough for the drift of DC amplifiers.
@@ -65,5 +65,5 @@ def mix(matrix: np.ndarray, data: np.ndarray) -> np.ndarray:
     return data[: len(matrix)]
 
 
-def _blocks(count: int) -> list[slice]:
+def channel_blocks(count: int) -> list[slice]:
     return [slice(first, first + _CHANNELS_AT_ONCE) for first in range(0, count, _CHANNELS_AT_ONCE)]

@@ -3,9 +3,10 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+import mne
 import numpy as np
 
-from cortigraph.cleaning.filters import band_pass, downsample
+from cortigraph.cleaning.filters import band_pass, channel_blocks, downsample
 from cortigraph.cleaning.mains import remove_mains
 from cortigraph.errors import Unusable
 from cortigraph.reading.spans import Event, pieces
@@ -40,15 +41,9 @@ class Prepared:
     excerpt_start: int
 
 
-def prepare(
-    signal: np.ndarray,
-    native_sfreq: float,
-    events: Sequence[Event],
-    line_freq: float | None,
-    settings: CleaningSettings,
-) -> Prepared:
-    native = pieces(events, native_sfreq, signal.shape[1])
-    data, sfreq = downsample(signal, native_sfreq, settings.max_sfreq, [piece[:2] for piece in native])
+def prepare(raw: mne.io.BaseRaw, events: Sequence[Event], settings: CleaningSettings) -> Prepared:
+    native = pieces(events, raw.info["sfreq"], int(raw.n_times))
+    data, sfreq = _downsampled(raw, settings.max_sfreq, [piece[:2] for piece in native])
     cut = pieces(events, sfreq, data.shape[1])
     parts = [(start, stop) for start, stop, _ in cut]
     stretches = long_enough([(start, stop) for start, stop, good in cut if good], sfreq)
@@ -57,7 +52,7 @@ def prepare(
             f"only {total_length(stretches) / sfreq:.1f} s lie outside breaks and bad spans, in stretches of "
             f"{MIN_STRETCH_SECONDS} s or more; cleaning needs {MIN_SECONDS} s."
         )
-    still = _still_seconds(signal, native_sfreq, [(start, stop) for start, stop, good in native if good])
+    still = _still_seconds(raw, [(start, stop) for start, stop, good in native if good])
     half = round(sfreq / 2)
     batches = window_batches(data, window_starts(stretches, half), half)
     slow = np.concatenate([batch.mean(axis=2) for batch in batches]).T
@@ -67,7 +62,7 @@ def prepare(
     excerpt = data[:, first : min(first + round(_EXCERPT_SECONDS * sfreq), stop)].copy()
 
     band_pass(data, sfreq, settings.highpass, None, parts)
-    if line_freq:
+    if line_freq := raw.info["line_freq"]:
         remove_mains(data, sfreq, line_freq, parts)
     wide = data.copy()
     band_pass(wide, sfreq, 1 if settings.highpass < 1 else None, 100, stretches)
@@ -79,8 +74,15 @@ def long_enough(stretches: Sequence[Stretch], sfreq: float) -> list[Stretch]:
     return [(start, stop) for start, stop in stretches if stop - start >= round(MIN_STRETCH_SECONDS * sfreq)]
 
 
-def _still_seconds(signal: np.ndarray, sfreq: float, stretches: list[Stretch]) -> np.ndarray:
+def _downsampled(raw: mne.io.BaseRaw, highest: float | None, parts: list[Stretch]) -> tuple[np.ndarray, float]:
+    """A few channels at a time, since one `get_data` would copy the largest array of the whole job."""
+    blocks = (raw.get_data(rows) for rows in channel_blocks(len(raw.ch_names)))
+    data, rates = zip(*(downsample(block, raw.info["sfreq"], highest, parts) for block in blocks), strict=True)
+    return np.vstack(data), rates[0]
+
+
+def _still_seconds(raw: mne.io.BaseRaw, stretches: list[Stretch]) -> np.ndarray:
     """Judged before filtering, after which nothing stands exactly still."""
-    length = int(sfreq)
-    windows = (signal[:, at : at + length] for at in window_starts(stretches, length))
+    length = int(raw.info["sfreq"])
+    windows = (raw.get_data(start=at, stop=at + length) for at in window_starts(stretches, length))
     return np.array([(window[:, 1:] == window[:, :-1]).mean(axis=1) > 0.9 for window in windows])

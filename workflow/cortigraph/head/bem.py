@@ -12,11 +12,15 @@ CONDUCTIVITIES = (0.3, 0.006, 0.3)
 
 
 def solve_bem(shells: Sequence[Surface], conductivities: tuple[float, ...] = CONDUCTIVITIES) -> mne.bem.ConductorModel:
+    """`shells` are closed and nested, the innermost first."""
     fiff = mne.io.constants.FIFF
     kinds = [fiff.FIFFV_BEM_SURF_ID_BRAIN, fiff.FIFFV_BEM_SURF_ID_SKULL, fiff.FIFFV_BEM_SURF_ID_HEAD]
-    surfaces = [{"rr": 1000 * shell["rr"], "tris": shell["tris"].copy()} for shell in shells]
-    with mne.use_log_level("error"):
-        return mne.make_bem_solution(mne.bem._surfaces_to_bem(surfaces, kinds, conductivities))
+    surfaces = []
+    for shell, kind, sigma in zip(shells, kinds, conductivities, strict=True):
+        # Rounded as in MNE's own models, which pass through millimetres.
+        surface = {"rr": 1000 * shell["rr"] / 1000, "tris": shell["tris"].copy(), "np": len(shell["rr"])}
+        surfaces.append(surface | {"id": kind, "sigma": sigma, "coord_frame": fiff.FIFFV_COORD_MRI})
+    return mne.make_bem_solution(surfaces[::-1], verbose="error")
 
 
 def mne_forward(

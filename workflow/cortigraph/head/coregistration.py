@@ -104,7 +104,10 @@ def read_trans(path: Path) -> np.ndarray:
     """MNE's map between head and MRI, stored in either direction, as a (4, 3) map to the MRI."""
     require_file(path)
     with library_call(path, "MNE's map between head and MRI"):
-        return mne.transforms._ensure_trans(mne.read_trans(path, verbose="error"), "head", "mri")["trans"][:3].T
+        trans = mne.read_trans(path, verbose="error")
+        if {trans.from_str, trans.to_str} != {"head", "MRI (surface RAS)"}:
+            raise ValueError(f"trans must be a Transform between head<->mri, got {trans.from_str}->{trans.to_str}")
+    return (trans if trans.from_str == "head" else mne.transforms.invert_transform(trans))["trans"][:3].T
 
 
 def _unit(own: np.ndarray, usual: np.ndarray) -> float:

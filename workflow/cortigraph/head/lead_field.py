@@ -13,6 +13,7 @@ import numpy as np
 from cortigraph.atlas import Atlas
 from cortigraph.cortex import vertex_parcels
 from cortigraph.head.bem import mne_forward
+from cortigraph.mne_internals import replace_gain
 
 
 @dataclass
@@ -62,6 +63,5 @@ class LeadField:
         sphere = mne.make_sphere_model((0, 0, 0), 10, verbose="error")
         directions = np.random.default_rng(0).standard_normal((len(self.channels), 3))
         forward = mne_forward(self.channels, directions, self.points, sphere)
-        forward["sol"]["data"] = self.gain.reshape(len(self.channels), -1)
-        forward["_orig_sol"] = forward["sol"]["data"].copy()
+        replace_gain(forward, self.gain.reshape(len(self.channels), -1))
         return forward

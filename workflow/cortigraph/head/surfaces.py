@@ -7,17 +7,17 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from cortigraph.errors import InputError
-from cortigraph.reading.scalp import ray_lengths
+from cortigraph.reading.scalp import FSAVERAGE, ray_lengths
 
 Surface = dict[str, np.ndarray]
-_SUBDIVISIONS = {"coarse": 3, "fine": 4}
+_SPHERES = {"coarse": 9003, "fine": 9004}
 _THINNEST = 0.002
 _SAMPLES = np.array([[4, 1, 1], [1, 4, 1], [1, 1, 4], [2, 2, 2]]) / 6
 
 
 def icosahedron(mesh: str) -> tuple[np.ndarray, np.ndarray]:
-    """Unit vectors and triangles."""
-    sphere = mne.surface._get_ico_surface(_SUBDIVISIONS[mesh])
+    """Unit vectors and triangles, from the spheres that MNE ships."""
+    sphere = mne.read_bem_surfaces(FSAVERAGE.parent / "icos.fif.gz", s_id=_SPHERES[mesh], verbose="error")
     return sphere["rr"] / np.linalg.norm(sphere["rr"], axis=1, keepdims=True), sphere["tris"]
 
 

@@ -121,7 +121,7 @@ def _show(data: np.ndarray, names: list[str], found: Derivations, image: Path | 
     start = stream.first / stream.sfreq
     raw = mne.io.RawArray(np.nan_to_num(data), mne.create_info(names, stream.sfreq, "eeg"), verbose="error")
     set_events(raw, [event._replace(onset=event.onset - start) for event in stream.events])
-    scale = float(f"{4 * np.median(raw._data[:, : 2**16].std(axis=1)) or 1e-5:.1g}")
+    scale = float(f"{4 * np.median(raw.get_data(stop=2**16).std(axis=1)) or 1e-5:.1g}")
     title += f" (0 s here is {start:g} s in the file)" * (start > 0)
     options = {"scalings": {"eeg": scale}, "title": title, "clipping": None, "verbose": "error"}
     matplotlib.rcParams["text.parse_math"] = False

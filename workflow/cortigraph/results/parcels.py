@@ -1,8 +1,7 @@
 """The files of the source step."""
 
-from unittest.mock import patch
-
 from cortigraph.head.lead_field import LeadField
+from cortigraph.mne_internals import save_parcels
 from cortigraph.reading.electrodes import Digitised
 from cortigraph.results.arrays import Arrays, write_arrays
 from cortigraph.results.names import RecordingFiles
@@ -45,7 +44,4 @@ def write_sources(files: RecordingFiles, sources: Sources, lead_field: LeadField
     )
     if lead_field.views:
         write_arrays(files.head, {}, {name: (_VIEWS[name], values) for name, values in lead_field.views.items()})
-    # FIF stores a short name beside each long one. MNE's run out when more than 60 start alike.
-    short = {name: f"parcel {number}" for number, name in enumerate(parcels, 1)}
-    with patch("mne._fiff.meas_info._make_ch_names_mapping", lambda channels: short):
-        sources.raw.save(files.parcels, verbose="error")
+    save_parcels(sources.raw, files.parcels)

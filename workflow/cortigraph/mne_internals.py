@@ -1,0 +1,33 @@
+"""All that relies on how MNE works inside, because it has no public way. Each has a test that notices a change."""
+
+from copy import copy
+from pathlib import Path
+from typing import Any
+
+import mne
+import numpy as np
+
+
+def replace_gain(forward: mne.Forward, gain: np.ndarray) -> None:
+    """`gain` is (channels, 3 * dipoles). MNE derives every other orientation from a private second copy."""
+    forward["sol"]["data"], forward["_orig_sol"] = gain, gain.copy()
+
+
+class _LongName(str):
+    """A name that gives `short` when it is cut to FIF's 15 characters."""
+
+    short: str
+
+    def __getitem__(self, part: Any) -> str:
+        return self.short if part == slice(15) else super().__getitem__(part)
+
+
+def save_parcels(raw: mne.io.BaseRaw, path: Path) -> None:
+    """FIF stores a short name beside each long one. MNE's own run out when more than 60 start alike."""
+    saved = copy(raw)
+    saved.info = raw.info.copy()
+    for index, channel in enumerate(saved.info["chs"]):
+        name = _LongName(channel["ch_name"])
+        name.short = f"parcel {index + 1}"
+        channel["ch_name"] = saved.info["ch_names"][index] = name
+    saved.save(path, verbose="error")
