@@ -33,13 +33,13 @@ lint: install
 	$(BIN)/ruff format --check
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache
-	$(BIN)/snakefmt --check Snakefile workflow/rules
+	$(BIN)/snakefmt --check Snakefile workflow/common.smk workflow/rules
 	$(BIN)/snakemake --lint --directory .snakemake/lint
 
 format: install
 	$(BIN)/ruff format
 	$(BIN)/ruff check --fix
-	$(BIN)/snakefmt Snakefile workflow/rules
+	$(BIN)/snakefmt Snakefile workflow/common.smk workflow/rules
 
 validation: install
 	$(BIN)/snakemake validation --cores $(CORES) --config output=results-validation

@@ -1,78 +1,90 @@
 # cortigraph: from a study's raw EEG to brain networks, statistics, figures and a report.
+#
+#   raw file -> clean -> sources -> connectivity -> graph -> tables -> statistics -> figures -> report
+#
+# `{stem}` is a recording, such as sub-01/eeg/sub-01_task-rest. Each rule names the files that it reads and writes.
+# Those under `may_write` exist only where the data allow: an excluded recording has no matrix.
 
-import runpy
+import os
 
 from snakemake.utils import min_version
 
 min_version("9.27")
-runpy.run_path(str(workflow.current_basedir.join("workflow/scripts/bootstrap.py").get_path_or_uri(secret_free=True)))
 
-from cortigraph.pipeline.engine import plan_run
-from cortigraph.results import names
+HOME = workflow.current_basedir.get_path_or_uri(secret_free=True)
+if not os.path.isdir(HOME):
+    # From a git URL, the library must be installed. It brings the rules that fit it.
+    from cortigraph.home import ROOT as HOME
 
-plan = plan_run(workflow)
+
+include: f"{HOME}/workflow/common.smk"
 
 
-workdir: plan.config.output
+if not run.is_module:
+
+    workdir: run.output
 
 
 wildcard_constraints:
     stem=r"sub-[^/]+(/ses-[^/]+)?/i?eeg/[^/]+",
 
 
-include: "workflow/rules/head.smk"
-include: "workflow/rules/demo.smk"
-include: "workflow/rules/cleaning.smk"
-include: "workflow/rules/sources.smk"
-include: "workflow/rules/connectivity.smk"
-include: "workflow/rules/group.smk"
-include: "workflow/rules/figures.smk"
-include: "workflow/rules/dynamic.smk"
-include: "workflow/rules/ieeg.smk"
-include: "workflow/rules/features.smk"
-include: "workflow/rules/report.smk"
-include: "workflow/rules/validation.smk"
+onsuccess:
+    if Run.triggers is None and not workflow.touch and not closing_summary(study, run.planned):
+        raise WorkflowError("A recording has failed.")
 
 
 # The targets. Each stops after one stage.
 
 
 rule all:
-    default_target: True
     input:
-        rules.report.output,
+        targets.step("report"),
 
 
 rule cleaned:
     input:
-        plan.every("clean"),
+        targets.step("clean"),
 
 
 rule parcels:
     input:
-        plan.every("sources"),
+        targets.step("sources"),
 
 
 rule matrices:
     input:
-        plan.every("connectivity"),
+        targets.step("connectivity"),
 
 
 rule graphs:
     input:
-        plan.every("graph"),
+        targets.step("graph"),
 
 
 rule group:
     input:
-        plan.group_results,
+        targets.stage(lambda: run.of_the_study(draws=False)),
 
 
 rule figures:
     input:
-        plan.figures,
+        targets.stage(lambda: run.of_the_study(draws=True)),
 
 
 rule validation:
     input:
-        expand(rules.experiment.output, experiment=EXPERIMENTS),
+        targets.step("experiment"),
+
+
+include: f"{HOME}/workflow/rules/preparation.smk"
+
+
+for analysis in ANALYSES:
+
+    include: f"{HOME}/workflow/rules/{analysis}.smk"
+
+
+include: f"{HOME}/workflow/rules/overview.smk"
+include: f"{HOME}/workflow/rules/validation.smk"
+include: f"{HOME}/workflow/rules/results.smk"

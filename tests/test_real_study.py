@@ -6,6 +6,7 @@ import numpy as np
 import pandas
 import pytest
 
+from cortigraph.analyses.validation.phases import cpcc_correlations
 from cortigraph.atlas import schaefer_parcels
 from cortigraph.cleaning import clean
 from cortigraph.connectivity import connectivity
@@ -17,7 +18,6 @@ from cortigraph.sources import reconstruct
 from cortigraph.spectra import band_power, power_spectrum
 from cortigraph.statistics import paired, permutation_test
 from cortigraph.study import load_config, read_study
-from cortigraph.validation.phases import cpcc_correlations
 from support.recordings import bare, write_brainvision, write_edf, write_fif
 
 

@@ -10,10 +10,10 @@ import numpy as np
 from benchmarks.chain import MEASURES, stock_chain
 from benchmarks.measuring import cortigraph, job_costs, show
 from cortigraph.head import template_lead_field
-from cortigraph.results.tables import read_rows, write_table
 from cortigraph.settings import HeadSettings
 from cortigraph.simulation.artefacts import FAULTS, blink_course, blink_map, faulty, mains
 from cortigraph.simulation.brain import cap_info, lagged_rhythms, resting_eeg
+from cortigraph.store.tables import read_rows, write_table
 
 
 def apart(function, *arguments):

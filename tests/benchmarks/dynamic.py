@@ -6,8 +6,8 @@ from scipy.signal import hilbert
 from benchmarks.dense import apart, simulate
 from benchmarks.kernels import seconds
 from benchmarks.measuring import cortigraph, job_costs, show
+from cortigraph.analyses.validation.windows import three_intervals
 from cortigraph.dynamic import rici
-from cortigraph.validation.windows import three_intervals
 from support.slow_rici import slow_rici
 
 

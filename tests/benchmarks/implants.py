@@ -8,9 +8,9 @@ import numpy as np
 
 from benchmarks.dense import apart
 from benchmarks.measuring import cortigraph, job_costs, show
-from cortigraph.results.tables import write_table
 from cortigraph.settings import IeegSettings
 from cortigraph.statistics import cluster_test, paired
+from cortigraph.store.tables import write_table
 from support.implants import onsets_of, real_patients, simulated_change, sites_of
 
 

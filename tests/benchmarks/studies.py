@@ -8,9 +8,9 @@ from benchmarks.chain import stock_chain
 from benchmarks.dense import apart, simulate, workflow
 from benchmarks.measuring import cortigraph, job_costs, show
 from cortigraph.head.template import template_bem
-from cortigraph.results import names
-from cortigraph.results.records import finished
-from cortigraph.results.tables import read_rows, write_table
+from cortigraph.store import names
+from cortigraph.store.records import finished
+from cortigraph.store.tables import read_rows, write_table
 
 
 def short_recordings(base):

@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 from scipy import stats
 
+from cortigraph.analyses.validation.phases import kuramoto, pair_class
 from cortigraph.connectivity.circular import CLASSES, pair_statistics, phase_histogram
 from cortigraph.connectivity.sums import Sums
-from cortigraph.validation.phases import kuramoto, pair_class
 
 
 def pair(differences):

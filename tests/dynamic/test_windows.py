@@ -2,13 +2,13 @@ import numpy as np
 import pytest
 from scipy.signal import hilbert
 
+from cortigraph.analyses.validation.windows import error_energies
 from cortigraph.atlas import schaefer_parcels
 from cortigraph.dynamic import fixed, rici, sstd
 from cortigraph.dynamic.courses import Courses, make_timing
 from cortigraph.dynamic.series import make_series, require_pairs
 from cortigraph.errors import InputError
 from cortigraph.settings import DynamicSettings
-from cortigraph.validation.windows import error_energies
 from support.slow_rici import slow_rici
 
 RNG = np.random.default_rng(0)

@@ -3,12 +3,12 @@ import re
 import numpy as np
 import pytest
 
+from cortigraph.analyses.features.classification import _subsets
 from cortigraph.errors import InputError, Unusable
 from cortigraph.features.classification import cross_validate, make_folds, shuffled
 from cortigraph.features.labels import balanced, labelled_events, thinned, window_labels
 from cortigraph.reading.derivations import open_derivations, resolve
 from cortigraph.reading.spans import Event
-from cortigraph.results.classification import _subsets
 from cortigraph.settings import ClassificationSettings, LabelSettings, ReadingSettings
 from cortigraph.study import Recording, read_study
 from cortigraph.study.chbmit import read_summary, seizures_around

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from scipy import ndimage
 
+from cortigraph.analyses.validation import heads
 from cortigraph.cortex import to_mni152
 from cortigraph.errors import InputError
 from cortigraph.head import make_lead_field
@@ -15,7 +16,6 @@ from cortigraph.head.tissues import CSF, SCALP, SKULL, Head, five_tissues, resam
 from cortigraph.reading.scalp import fit_affine, moved
 from cortigraph.settings import HeadSettings, IndividualFiles
 from cortigraph.simulation.brain import cap_info
-from cortigraph.validation import heads
 from support.heads import write_freesurfer, write_volume
 
 INFO = cap_info("biosemi16", 100)

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from scipy.spatial.transform import Rotation
 
+from cortigraph.analyses.validation.heads import field_errors, misplaced_cap
 from cortigraph.atlas import schaefer_parcels
 from cortigraph.errors import InputError
 from cortigraph.head import make_lead_field, template_lead_field
@@ -19,7 +20,6 @@ from cortigraph.reading.scalp import fit_affine, head_to_mri
 from cortigraph.settings import HeadSettings, IndividualFiles
 from cortigraph.sources import reconstruct
 from cortigraph.study import read_study
-from cortigraph.validation.heads import field_errors, misplaced_cap
 from support import stock
 from support.heads import deformed, on_template, write_freesurfer
 from support.recordings import read, smooth_eeg, write_fif

@@ -7,11 +7,11 @@ import numpy as np
 import pandas
 import pytest
 
+from cortigraph.analyses.ieeg.contacts import map_contacts
 from cortigraph.cortex import from_mni152
 from cortigraph.errors import InputError
 from cortigraph.ieeg.coupling import network_pairs
 from cortigraph.reading.implants import contact_name
-from cortigraph.results.contacts import map_contacts
 from cortigraph.settings import Config, IeegSettings
 from cortigraph.study import Recording, read_study
 from cortigraph.study.assignments import read_assignments

@@ -1,24 +1,25 @@
-from cortigraph.home import ROOT
+from cortigraph.home import PACKAGE, ROOT
 from cortigraph.pipeline.code import code_of, pinned_versions
 from support.runs import rules
 
 
 def test_a_module_counts_only_for_the_steps_that_use_it():
     def users(module):
-        return {rule for rule, _, script in rules() if module in code_of(script)[0]} - {"experiment"}
+        return {rule for rule, _, step in rules() if module in code_of(step)[0]} - {"experiment"}
 
     assert users("cleaning/picard.py") == {"clean"}
     assert not users("reading/formats/edf.py") & {"sources", "connectivity", "graph", "dynamic", "tables", "page"}
     assert users("sources/inverse.py") == {"sources"}
     assert users("statistics/permutation.py") == {"statistics", "dynamic_group", "coherence", "ieeg_group"}
+    assert users("analyses/ieeg/section.py") == {"report"}
     assert users("report/templates/style.css") == {"page", "report"}
-    assert not users("figures/style.py") & {"clean", "sources", "connectivity", "graph", "tables", "statistics"}
+    assert not users("drawing/style.py") & {"clean", "sources", "connectivity", "graph", "tables", "statistics"}
 
 
 def test_each_environment_pins_what_its_rules_use_as_the_constraints_do():
     constraints = dict(line.split("==") for line in (ROOT / "envs/constraints.txt").read_text().split())
-    assert len(rules()) == len(list((ROOT / "workflow/scripts").glob("*.py"))) - 1
-    for _, environment, script in rules():
+    assert len(rules()) == sum("\ndef run(" in path.read_text() for path in (PACKAGE / "analyses").rglob("*.py"))
+    for _, environment, step in rules():
         pins = pinned_versions(ROOT / "envs" / f"{environment}.yaml")
-        assert set(code_of(script)[1]) <= pins.keys(), script
+        assert set(code_of(step)[1]) <= pins.keys(), step
         assert pins.items() <= constraints.items()

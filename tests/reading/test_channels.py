@@ -7,7 +7,7 @@ from cortigraph.errors import InputError
 from cortigraph.reading.placement import place
 from cortigraph.reading.scalp import onto_scalp
 from cortigraph.reading.splines import on_unit_sphere, spline_matrix
-from cortigraph.results.tables import write_table
+from cortigraph.store.tables import write_table
 from support.recordings import bare, positions, read, smooth_eeg, write_edf, write_fif
 
 RAW = smooth_eeg("biosemi64", seconds=10)

@@ -3,6 +3,7 @@ import numpy as np
 import pytest
 from scipy.signal import butter, sosfiltfilt
 
+from cortigraph.analyses.validation.planted_edge import planted_edge
 from cortigraph.atlas import NETWORKS, schaefer_parcels
 from cortigraph.cortex import parcel_centres
 from cortigraph.head import template_lead_field
@@ -13,7 +14,6 @@ from cortigraph.settings import HeadSettings, SourceSettings
 from cortigraph.sources import reconstruct
 from cortigraph.sources.inverse import inverse_kernel
 from cortigraph.spectra import band_covariance
-from cortigraph.validation.planted_edge import planted_edge
 from support import stock
 from support.recordings import smooth_eeg
 

@@ -3,8 +3,8 @@ import pytest
 from mne.stats import permutation_cluster_1samp_test
 from scipy import ndimage, stats
 
+from cortigraph.analyses.validation.windows import cluster_null_rates
 from cortigraph.statistics import cluster_test, paired, permutation_test
-from cortigraph.validation.windows import cluster_null_rates
 
 
 def test_clusters_and_their_p_equal_mnes():

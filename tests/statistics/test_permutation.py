@@ -3,9 +3,9 @@ import numpy as np
 import pytest
 from scipy import stats
 
+from cortigraph.analyses.validation.null_rates import ALPHA, null_rates
 from cortigraph.errors import InputError
 from cortigraph.statistics import between, paired, permutation_test
-from cortigraph.validation.null_rates import ALPHA, null_rates
 
 RNG = np.random.default_rng(0)
 VALUES = RNG.standard_normal((10, 15)) + np.linspace(0, 1.5, 15)

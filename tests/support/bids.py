@@ -11,7 +11,7 @@ import mne
 import mne_bids
 import numpy as np
 
-from cortigraph.results.tables import cell, read_rows
+from cortigraph.store.tables import cell, read_rows
 
 
 def bids_errors(output):

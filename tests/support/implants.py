@@ -4,10 +4,10 @@ from pathlib import Path
 
 import numpy as np
 
+from cortigraph.analyses.ieeg.contacts import map_contacts
 from cortigraph.ieeg.coupling import coupling, network_pairs, reference_windows, window_times
 from cortigraph.ieeg.epochs import Epochs
 from cortigraph.reading.events import table_events
-from cortigraph.results.contacts import map_contacts
 from cortigraph.settings import Config, IeegSettings
 from cortigraph.simulation.implants import implant_signals
 from cortigraph.study import read_study

@@ -7,7 +7,7 @@ from itertools import combinations
 import pytest
 from matplotlib.text import Text
 
-from cortigraph.figures.style import settle, styled
+from cortigraph.drawing.style import settle, styled
 from cortigraph.settings import FigureSettings
 
 

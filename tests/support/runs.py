@@ -1,8 +1,11 @@
 """Running the command on small studies, and comparing what it wrote."""
 
+import os
 import re
+import shutil
 import subprocess
 import sys
+import textwrap
 from pathlib import Path
 
 import mne
@@ -24,6 +27,9 @@ SMALL = {
     "figures": {"formats": ["png"], "dpi": 50},
 }
 
+# The cheapest study that has every kind of result.
+TINY = SMALL | {"connectivity": SMALL["connectivity"] | {"spaces": ["sensor"]}, "cleaning": {"ica": {"method": "none"}}}
+
 
 def cortigraph(*arguments, status=0, command=COMMAND, **options):
     """Everything that the command printed."""
@@ -38,10 +44,10 @@ def cortigraph(*arguments, status=0, command=COMMAND, **options):
 class Study:
     """A folder of simulated recordings with its sheet and config, both of which a test can edit."""
 
-    def __init__(self, folder, cache, subjects=("a", "b")):
+    def __init__(self, folder, cache, subjects=("a", "b"), config=SMALL):
         self.folder, self.output, self.rows = folder, folder / "out", []
         self.sheet, self.config_file = folder / "sheet.tsv", folder / "config.yaml"
-        self.config = yaml.safe_load(yaml.safe_dump(SMALL | {"cache": str(cache)}))
+        self.config = yaml.safe_load(yaml.safe_dump(config | {"cache": str(cache)}))
         folder.mkdir(parents=True, exist_ok=True)
         for subject in subjects:
             self.add(subject)
@@ -98,6 +104,47 @@ def assert_same_results(one, other):
 
 
 def rules():
-    """The name, environment and script of each rule that has one."""
+    """The name, environment and module of each rule that runs a step."""
     text = "".join(path.read_text() for path in (ROOT / "workflow/rules").glob("*.smk"))
-    return re.findall(r'rule (\w+):.*?envs/(\w+)\.yaml.*?scripts/(\S+)"', text, re.DOTALL)
+    found = re.findall(r'rule (\w+):\n    """.*?step\.conda\("(\w+)"\).*?step\.runs\("(\S+)"\)', text, re.DOTALL)
+    return [(rule, environment, f"cortigraph.analyses.{module}") for rule, environment, module in found]
+
+
+def copy_checkout(folder):
+    """Without what git ignores."""
+    listed = ["git", "ls-files", "--cached", "--others", "--exclude-standard"]
+    for name in subprocess.run(listed, cwd=ROOT, check=True, capture_output=True, text=True).stdout.splitlines():
+        if (ROOT / name).exists():
+            (folder / name).parent.mkdir(parents=True, exist_ok=True)
+            shutil.copy(ROOT / name, folder / name)
+    return folder
+
+
+def commit_all(folder):
+    for step in ("init -b main", "add .", "-c user.name=test -c user.email=test@localhost commit -m copy"):
+        subprocess.run(["git", *step.split()], cwd=folder, check=True, capture_output=True)
+    return folder
+
+
+def assert_all_declared(output):
+    """Snakemake knows every result of a finished study."""
+    command = [sys.executable, "-m", "snakemake", "--delete-all-output", "-n"]
+    printed = cortigraph("--configfile", output / "group/config.yaml", command=command, cwd=ROOT)
+    known = set(re.findall(r"^Would delete (.*)$", printed, re.MULTILINE))
+    files = {path.relative_to(output).as_posix() for path in output.rglob("*") if path.is_file()}
+    assert {name for name in files - known if not name.startswith((".", "logs/"))} == {"dataset_description.json"}
+
+
+def with_faults(folder, code):
+    """An environment in which each Python first runs this code."""
+    folder.mkdir(exist_ok=True)
+    (folder / "sitecustomize.py").write_text(textwrap.dedent(code))
+    return os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, [str(folder), os.environ.get("PYTHONPATH")]))}
+
+
+def damage(path):
+    """One bit, with the size and the time of change kept."""
+    status, content = path.stat(), bytearray(path.read_bytes())
+    content[-9] ^= 1
+    path.write_bytes(content)
+    os.utime(path, ns=(status.st_atime_ns, status.st_mtime_ns))

@@ -4,7 +4,7 @@ import sys
 
 import pytest
 
-from support.runs import ROOT, cortigraph
+from support.runs import commit_all, copy_checkout, cortigraph
 
 pytestmark = pytest.mark.slow
 
@@ -16,19 +16,13 @@ def test_the_installed_command_runs_the_demo_in_an_empty_folder(tmp_path, monkey
     def call(*command, **options):
         return subprocess.run(command, check=True, capture_output=True, text=True, **options).stdout
 
-    copy = tmp_path / "copy"
-    for name in call("git", "ls-files", "--cached", "--others", "--exclude-standard", cwd=ROOT).splitlines():
-        if (ROOT / name).exists():
-            (copy / name).parent.mkdir(parents=True, exist_ok=True)
-            shutil.copy(ROOT / name, copy / name)
+    copy = copy_checkout(tmp_path / "copy")
     uv = [sys.executable, "-m", "uv"]
     if source == "wheel":
         call(*uv, "build", "--out-dir", tmp_path / "dist", copy)
         package = next((tmp_path / "dist").glob("*.whl"))
     else:
-        for step in ("init", "add .", "-c user.name=test -c user.email=test@localhost commit -m copy"):
-            call("git", *step.split(), cwd=copy)
-        package = f"cortigraph @ git+{copy.as_uri()}"
+        package = f"cortigraph @ git+{commit_all(copy).as_uri()}"
     call(*uv, "venv", "--python", sys.executable, tmp_path / "my venv")
     call(*uv, "pip", "install", "--compile-bytecode", "--python", tmp_path / "my venv", package)
     shutil.rmtree(copy)

@@ -11,7 +11,9 @@ from contextlib import suppress
 import psutil
 import pytest
 
-from support.runs import COMMAND, Study, assert_same_results, cortigraph
+from cortigraph.store.checksums import checksum
+from cortigraph.store.records import finished
+from support.runs import COMMAND, TINY, Study, assert_same_results, cortigraph, damage, with_faults
 
 pytestmark = pytest.mark.slow
 
@@ -112,3 +114,44 @@ def test_a_full_disk(study, tmp_path):
     assert any(job.startswith("clean") for job in done)
     assert done.items() < study.stamps().items()
     assert_same_results(study.output, study.folder / "undisturbed")
+
+
+def test_a_passing_error_of_the_disk_is_tried_again(tmp_path, cache):
+    study = Study(tmp_path / "study", cache, "a", TINY)
+    environment = with_faults(
+        tmp_path / "faults",
+        f"""
+        import errno, os, sys
+
+        def fail(event, arguments):
+            if event == "open" and str(arguments[0]).endswith("0_raw.fif") and "mne" in sys.modules:
+                if os.path.exists({str(tmp_path / "once")!r}):
+                    os.remove({str(tmp_path / "once")!r})
+                    raise OSError(errno.EIO, "Input/output error")
+
+        sys.addaudithook(fail)
+        """,
+    )
+    (tmp_path / "once").touch()
+    assert "0_raw.fif: cannot be read" in study.run("cleaned", env=environment, status=1)
+    assert study.stamps() == {}
+    (tmp_path / "once").touch()
+    printed = study.run("cleaned", "--retries", "1", env=environment)
+    assert "Input/output error" in printed
+    assert "Recordings: 1 ok." in printed
+
+
+def test_damage_that_leaves_no_trace_is_noticed_when_the_file_is_opened(tmp_path, cache):
+    study = Study(tmp_path, cache, "a", TINY)
+    study.run("cleaned")
+    damage(cleaned := next(study.output.rglob("*clean_eeg.fif")))
+    # As if the file's times had stayed too.
+    checksum(
+        study.output,
+        cleaned,
+        known=finished(next(study.output.rglob("*clean_provenance.json"))).checksums[
+            cleaned.relative_to(study.output).as_posix()
+        ],
+    )
+    assert "clean_eeg.fif is not as it was written" in study.run("matrices", status=1)
+    assert study.rerun("matrices") == {"clean a", "connectivity a"}

@@ -2,13 +2,14 @@
 
 import os
 import shutil
+import time
 from importlib.metadata import version
 
 import pytest
 
-from cortigraph.results.tables import read_rows
+from cortigraph.store.tables import read_rows
 from support.recordings import smooth_eeg, write_fif
-from support.runs import ROOT, Study, assert_same_results
+from support.runs import Study, assert_same_results, copy_checkout, damage
 
 pytestmark = pytest.mark.slow
 CHAIN = ["clean", "sources", "connectivity", "graph"]
@@ -17,14 +18,6 @@ GROUP = {"tables", "statistics"}
 
 def from_step(step, subjects):
     return {f"{name} {subject}" for name in CHAIN[CHAIN.index(step) :] for subject in subjects} | GROUP
-
-
-def checkout(folder):
-    """The environment in which the command is a fresh copy of this one."""
-    for name in ("workflow", "config", "envs", "resources"):
-        shutil.copytree(ROOT / name, folder / name, copy_function=shutil.copy)
-    shutil.copy(ROOT / "Snakefile", folder)
-    return os.environ | {"PYTHONPATH": str(folder / "workflow")}
 
 
 def test_changes_to_the_study(tmp_path, cache):
@@ -46,6 +39,16 @@ def test_changes_to_the_study(tmp_path, cache):
     moved.rows, study = study.rows, moved
     assert rerun(cwd="/") == set()
 
+    # A copy has its time stamps in any order, and a change still reaches all that follows.
+    study.output = shutil.copytree(study.output, study.folder / "copy", ignore=shutil.ignore_patterns(".*"))
+    for age, step in enumerate(CHAIN):
+        for path in study.output.glob(f"sub-*/eeg/*{step}_provenance.json"):
+            os.utime(path, (time.time() - age,) * 2)
+    assert rerun() == set()
+    assert rerun("--forcerun", "sub-a/eeg/sub-a_task-rest_desc-connectivity_provenance.json") == from_step(
+        "connectivity", "a"
+    )
+
     old = (study.folder / "1_raw.fif").stat()
     os.utime(write_fif(study.folder / "1_raw.fif", smooth_eeg(seed=7)), ns=(old.st_atime_ns, old.st_mtime_ns))
     assert "reason: the content of 1_raw.fif changed" in study.run("group", "-n")
@@ -64,6 +67,10 @@ def test_changes_to_the_study(tmp_path, cache):
     assert not list(study.output.glob("sub-b/eeg/*connectivity.nc"))
     (study.output / "sub-a/eeg/sub-a_task-rest_space-source_connectivity.nc").unlink()
     assert rerun() == from_step("connectivity", "a")
+
+    damage(study.output / "sub-a/eeg/sub-a_task-rest_space-source_graph.nc")
+    assert "source_graph.nc is missing or was changed" in study.run("group", "-n")
+    assert rerun() == from_step("graph", "a")
 
     study.add("c")
     assert study.rerun("cleaned", "--subjects", "a") == set()
@@ -103,7 +110,7 @@ def test_changes_to_the_software(tmp_path, cache):
     study = Study(tmp_path / "study", cache, "a")
     study.run("group")
     first, library = shutil.copytree(study.output, tmp_path / "first"), tmp_path / "checkout/workflow/cortigraph"
-    environment = checkout(tmp_path / "checkout")
+    environment = os.environ | {"PYTHONPATH": str(copy_checkout(tmp_path / "checkout") / "workflow")}
 
     def after_editing(module, line="# changed", *rest):
         with (library / module).open("a") as file:
@@ -111,7 +118,7 @@ def test_changes_to_the_software(tmp_path, cache):
         return study.rerun("group", *rest, env=environment)
 
     assert study.rerun("group", env=environment) == set()
-    assert after_editing("figures/style.py") == set()
+    assert after_editing("drawing/style.py") == set()
     assert after_editing("graphs/metrics.py", "#", "--rerun-triggers", "mtime", "params", "input") == set()
     assert after_editing("graphs/metrics.py") == from_step("graph", "a")
     assert after_editing("connectivity/measures.py") == from_step("connectivity", "a")

@@ -1,63 +1,84 @@
+step = run.step("dynamic", "dynamic", stem=study.scalp)
+
+
 rule dynamic:
     """Coupling over time, continuously or around events."""
     input:
-        signals=rules.sources.output.record if plan.uses_sources("dynamic") else rules.clean.output.record,
+        **step.reads(
+            cleaned="{stem}_desc-clean_eeg.fif",
+            parcels="source" in settings.dynamic.spaces and "{stem}_space-source_timeseries.fif",
+        ),
     output:
-        record=names.record("dynamic", "{stem}"),
+        **step.may_write(
+            courses="{stem}_space-{space}_dynamic.nc",
+            pairs="{stem}_space-{space}_desc-pairs_dynamic.nc",
+        ),
+        record=step.record,
     log:
-        names.log("dynamic", "{stem}"),
+        step.log,
     group:
         "recording"
     conda:
-        "../../envs/analysis.yaml"
-    threads: plan.spare_threads
+        step.conda("analysis")
+    threads: 4 if len(study.recordings) < 4 else 1  # Many recordings use the cores better side by side.
     resources:
-        mem_mb=plan.megabytes("dynamic"),
-        runtime=plan.minutes("dynamic"),
+        **step.needs(mem_mb=(1200, 30), runtime=(15, 1)),
     params:
-        settings=plan.settings("bands", "dynamic", *plan.TRIALS),
-        band_order=plan.band_order,
-        quality=plan.quality,
-    script:
-        "../scripts/dynamic.py"
+        **step.uses(
+            settings=study.settings("bands", "dynamic", *TRIALS),
+            band_order=list(settings.bands),
+            quality=QUALITY,
+        ),
+    shell:
+        step.runs("dynamic.courses")
+
+
+step = run.step("dynamic_group", "dynamic")
 
 
 rule dynamic_group:
     """Average the time courses, and test their differences."""
     input:
-        courses=plan.every("dynamic"),
+        **step.reads(courses="{stem}_space-{space}_dynamic.nc"),
     output:
-        record=names.record("dynamic_group"),
+        **step.writes(
+            table="group/dynamic.tsv",
+            clusters="group/dynamic_clusters.tsv",
+        ),
+        **step.may_write(means="group/space-{space}_dynamic.nc"),
+        record=step.record,
     log:
-        names.log("dynamic_group"),
+        step.log,
     conda:
-        "../../envs/analysis.yaml"
-    threads: 1
+        step.conda("analysis")
     resources:
-        mem_mb=plan.for_study(2000, 4),
-        runtime=plan.for_study(30, 0.2),
+        **step.needs(mem_mb=(2000, 4), runtime=(30, 0.2)),
     params:
-        settings=plan.settings("dynamic.spaces", "trials.compare", "contrasts", "statistics"),
-        recordings=plan.members("dynamic"),
-    script:
-        "../scripts/dynamic_group.py"
+        **step.uses(
+            settings=study.settings("dynamic.spaces", "trials.compare", "contrasts", "statistics"),
+            recordings=study.labels(study.scalp),
+        ),
+    shell:
+        step.runs("dynamic.group")
+
+
+step = run.step("dynamic_figures", "dynamic", draws=True)
 
 
 rule dynamic_figures:
     """Draw the time courses."""
     input:
-        group=rules.dynamic_group.output.record,
+        **step.reads(means="group/space-{space}_dynamic.nc"),
     output:
-        record=names.record("dynamic_figures"),
+        **step.may_write(figures=figure_files("dynamic_{space}_{estimator}")),
+        record=step.record,
     log:
-        names.log("dynamic_figures"),
+        step.log,
     conda:
-        "../../envs/drawing.yaml"
-    threads: 1
+        step.conda("drawing")
     resources:
-        mem_mb=plan.for_study(1500),
-        runtime=plan.for_study(15),
+        **step.needs(mem_mb=(1500, 0), runtime=(15, 0)),
     params:
-        settings=plan.settings("figures"),
-    script:
-        "../scripts/dynamic_figures.py"
+        **step.uses(settings=study.settings("figures")),
+    shell:
+        step.runs("dynamic.figures")

@@ -1,91 +1,144 @@
+step = run.step("contacts", "ieeg", stem=study.stems("ieeg"))
+
+
 rule contacts:
     """Choose an implantation's signals, and assign each to a network."""
     input:
-        simulated=rules.simulate_implants.output.record if plan.is_demo else [],
-        raw=ancient(plan.raw_inputs),
+        **step.reads(
+            files=lambda stem: study.raw_files(stem) + study.atlas_files,
+            simulated=study.is_demo and "sourcedata/implants.tsv",
+        ),
     output:
-        record=names.record("contacts", "{stem}"),
+        **step.may_write(contacts="{stem}_contacts.tsv"),
+        record=step.record,
     log:
-        names.log("contacts", "{stem}"),
+        step.log,
     group:
         "recording"
     conda:
-        "../../envs/cleaning.yaml"
-    threads: 1
+        step.conda("cleaning")
     resources:
-        mem_mb=plan.megabytes("contacts"),
-        runtime=plan.minutes("contacts"),
+        **step.needs(mem_mb=(800, 0), runtime=(5, 0)),
     params:
-        settings=plan.settings("reading", "atlas", *plan.MAPPING),
-        recording=plan.row,
-        overrides=plan.overrides,
-        assigned=plan.assigned,
-        files=lambda wildcards: plan.files(wildcards) + plan.atlas_files(wildcards),
-    script:
-        "../scripts/contacts.py"
+        **step.uses(
+            settings=study.settings(
+                "reading", "atlas", "ieeg.reference", "ieeg.space", "ieeg.max_distance_mm", "ieeg.networks"
+            ),
+            recording=study.row,
+            overrides=study.overrides,
+            assigned=study.assigned,
+        ),
+    shell:
+        step.runs("ieeg.contacts")
+
+
+step = run.step("coherence", "ieeg", stem=study.stems("ieeg"))
 
 
 rule coherence:
-    """Coupling and power around each kind of event."""
+    """Coupling and power around each kind of event, from the raw file."""
     input:
-        contacts=rules.contacts.output.record,
+        **step.reads(contacts="{stem}_contacts.tsv"),
     output:
-        record=names.record("coherence", "{stem}"),
+        **step.may_write(
+            coherence="{stem}_coherence.nc",
+            power="{stem}_power.nc",
+            responses="{stem}_responses.tsv",
+        ),
+        record=step.record,
     log:
-        names.log("coherence", "{stem}"),
+        step.log,
     group:
         "recording"
     conda:
-        "../../envs/cleaning.yaml"
-    threads: 1
+        step.conda("cleaning")
     resources:
-        mem_mb=plan.megabytes("coherence"),
-        runtime=plan.minutes("coherence"),
+        **step.needs(mem_mb=(2500, 2), runtime=(20, 0.05)),
     params:
-        settings=plan.settings("reading", "ieeg", *plan.TRIALS),
-        band_order=lambda wildcards: list(plan.config.ieeg.bands),
-        recording=plan.row,
-        overrides=plan.overrides,
-    script:
-        "../scripts/coherence.py"
+        **step.uses(
+            settings=study.settings("reading", "ieeg", *TRIALS),
+            band_order=list(settings.ieeg.bands),
+            recording=study.row,
+            overrides=study.overrides,
+        ),
+    shell:
+        step.runs("ieeg.coherence")
+
+
+step = run.step("ieeg_group", "ieeg")
 
 
 rule ieeg_group:
     """Average over patients, and test the changes."""
     input:
-        patients=plan.every("coherence"),
+        **step.reads(coherence="{stem}_coherence.nc"),
     output:
-        record=names.record("ieeg_group"),
+        **step.writes(
+            contacts="group/contacts.tsv",
+            clusters="group/ieeg_clusters.tsv",
+        ),
+        **step.may_write(
+            coherence="group/ieeg_coherence.nc",
+            power="group/ieeg_power.nc",
+        ),
+        record=step.record,
     log:
-        names.log("ieeg_group"),
+        step.log,
     conda:
-        "../../envs/cleaning.yaml"
-    threads: 1
+        step.conda("cleaning")
     resources:
-        mem_mb=plan.for_study(2000, 30),
-        runtime=plan.for_study(30, 1),
+        **step.needs(mem_mb=(2000, 30), runtime=(30, 1)),
     params:
-        settings=plan.settings("ieeg.baselines", "ieeg.estimate", "trials", "contrasts", "statistics"),
-        recordings=plan.members("coherence"),
-    script:
-        "../scripts/ieeg_group.py"
+        **step.uses(
+            settings=study.settings("ieeg.baselines", "ieeg.estimate", "trials", "contrasts", "statistics"),
+            recordings=study.labels(study.stems("ieeg")),
+        ),
+    shell:
+        step.runs("ieeg.group")
+
+
+step = run.step("ieeg_figures", "ieeg", draws=True)
 
 
 rule ieeg_figures:
     """Draw the contacts, the time courses and the maps of power."""
     input:
-        group=rules.ieeg_group.output.record,
+        **step.reads(coherence="group/ieeg_coherence.nc"),
     output:
-        record=names.record("ieeg_figures"),
+        **step.may_write(figures=figure_files("ieeg_{what}")),
+        record=step.record,
     log:
-        names.log("ieeg_figures"),
+        step.log,
     conda:
-        "../../envs/drawing.yaml"
-    threads: 1
+        step.conda("drawing")
     resources:
-        mem_mb=plan.for_study(1500),
-        runtime=plan.for_study(15),
+        **step.needs(mem_mb=(1500, 0), runtime=(15, 0)),
     params:
-        settings=plan.settings("figures"),
-    script:
-        "../scripts/ieeg_figures.py"
+        **step.uses(settings=study.settings("figures")),
+    shell:
+        step.runs("ieeg.figures")
+
+
+step = run.step("simulate_implants")
+
+
+rule simulate_implants:
+    """Simulate the intracranial demo study."""
+    input:
+        **step.reads(),
+    output:
+        **step.may_write(
+            sheet="sourcedata/implants.tsv",
+            patients="sourcedata/P{file}",
+        ),
+        record=step.record,
+    log:
+        step.log,
+    conda:
+        step.conda("analysis")
+    resources:
+        **step.needs(mem_mb=(1500, 0), runtime=(15, 0)),
+    params:
+        **step.uses(),
+    shell:
+        step.runs("ieeg.demo")

@@ -1,22 +1,26 @@
 EXPERIMENTS = ["planted_edge", "kuramoto", "pair_classes", "null_rates", "fem", "coregistration"]
 EXPERIMENTS += ["windows", "windows_by_band", "cluster_null_rates"]
 
+step = run.step("experiment", experiment=EXPERIMENTS)
+
 
 rule experiment:
     """One experiment on known truth."""
+    input:
+        **step.reads(),
     output:
-        table="validation/{experiment}.tsv",
-        record=names.record("validation-{experiment}"),
+        **step.writes(table="validation/{experiment}.tsv"),
+        record=step.record,
     log:
-        names.log("validation-{experiment}"),
+        step.log,
     conda:
-        "../../envs/analysis.yaml"
-    threads: 1
+        step.conda("analysis")
     resources:
-        mem_mb=plan.for_study(3500),
-        runtime=plan.for_study(60),
+        **step.needs(mem_mb=(3500, 0), runtime=(60, 0)),
     params:
-        experiment="{experiment}",
-        cache=plan.cache,
-    script:
-        "../scripts/experiment.py"
+        **step.uses(
+            experiment=lambda name: name,
+            cache=study.cache,
+        ),
+    shell:
+        step.runs("validation.experiment")

@@ -1,1 +1,1 @@
-"""What joins the library to Snakemake: the plan of a run, the rerun decisions and the frame of each job."""
+"""What the rules need: the study, its steps, and which of them must run."""

@@ -1,4 +1,4 @@
-"""Which code a script runs: the library's modules that it imports, and the versions of what those use."""
+"""Which code a step runs: the library's modules that it imports, and the versions of what those use."""
 
 import hashlib
 import re
@@ -10,7 +10,7 @@ from cortigraph.home import PACKAGE, ROOT
 
 _IMPORT = re.compile(r"^\s*(?:from ([\w.]+) import (\([^)]*\)|.*)|import ([\w.]+))", re.MULTILINE)
 # These hold the version number, the settings' types and the running of jobs, which shape no result.
-_INERT = ("cortigraph", "cortigraph.settings", "cortigraph.pipeline.job")
+_INERT = re.compile(r"cortigraph(\.settings\b.*|\.analyses\.job|\.store\.checksums)?")
 # Each imported package that can change a result, and the distributions that it stands for.
 _DISTRIBUTIONS = {
     "numpy": ("numpy",),
@@ -30,29 +30,28 @@ _DISTRIBUTIONS = {
     "defusedxml": ("mffpy",),
     "pymatreader": ("pymatreader",),
 }
-# Files that a module reads besides its code.
+# Files that a module reads or loads without importing them.
 _RESOURCES = {
-    "cortigraph.atlas": (ROOT, "resources/*.tsv"),
-    "cortigraph.report.html": (PACKAGE, "report/templates/*"),
+    "cortigraph.atlas": (ROOT, ["resources/*.tsv"]),
+    "cortigraph.report.html": (PACKAGE, ["report/templates/*", "analyses/*/*.html", "analyses/*/*.js"]),
+    "cortigraph.analyses.overview.study_page": (PACKAGE, ["analyses/*/section.py"]),
 }
 
 
 @cache
-def code_of(script: str) -> tuple[dict[str, str], list[str]]:
-    """A checksum for each file that the script depends on, and the distributions that it uses."""
-    files = {f"scripts/{script}": ROOT / "workflow/scripts" / script}
-    waiting, seen = list(files.values()), set(_INERT)
+def code_of(step: str) -> tuple[dict[str, str], list[str]]:
+    """A checksum for each file that the step's module depends on, and the distributions that it uses."""
+    files, waiting, seen = dict[str, Path](), {step}, set[str]()
     distributions: set[str] = set()
     while waiting:
-        for module in _imports(waiting.pop()) - seen:
-            seen.add(module)
-            distributions.update(_DISTRIBUTIONS.get(module.partition(".")[0], ()))
-            if path := _file_of(module):
-                files[path.relative_to(PACKAGE).as_posix()] = path
-                waiting.append(path)
-            if module in _RESOURCES:
-                base, pattern = _RESOURCES[module]
-                files |= {path.relative_to(base).as_posix(): path for path in base.glob(pattern)}
+        seen.add(module := waiting.pop())
+        distributions.update(_DISTRIBUTIONS.get(module.partition(".")[0], ()))
+        base, patterns = _RESOURCES.get(module, (PACKAGE, []))
+        found = {path.relative_to(base).as_posix(): path for pattern in patterns for path in base.glob(pattern)}
+        if not _INERT.fullmatch(module) and (path := _file_of(module)):
+            found[path.relative_to(PACKAGE).as_posix()] = path
+        files |= found
+        waiting |= {name for path in found.values() if path.suffix == ".py" for name in _imports(path)} - seen
     checksums = {name: hashlib.sha256(_text(path).encode()).hexdigest()[:12] for name, path in sorted(files.items())}
     return checksums, sorted(distributions)
 

@@ -1,4 +1,4 @@
-"""The frame around every script: logging, the verdict on bad input, and files that appear whole or not at all.
+"""The frame around every step: its log, the verdict on bad input, and files that appear whole or not at all.
 
 A job writes to a private folder. Its files are then moved into place, and its record is written last.
 """
@@ -10,117 +10,99 @@ import resource
 import shutil
 import sys
 import traceback
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager, nullcontext, suppress
+from contextlib import nullcontext
 from dataclasses import dataclass
+from importlib import import_module
 from pathlib import Path
 from typing import Any, TextIO
 
 from filelock import FileLock
 
+from cortigraph.analyses.job import Job
 from cortigraph.cache import publish
-from cortigraph.errors import InputError, Unusable
-from cortigraph.pipeline.recipe import make_recipe, verdict
-from cortigraph.results.names import STATE, RecordingFiles
-from cortigraph.results.records import Record, finished, read_record, write_json
-from cortigraph.settings import Config, from_plain
-from cortigraph.study.overrides import Override
-from cortigraph.study.recording import Recording
+from cortigraph.errors import InputError
+from cortigraph.pipeline.recipe import make_recipe
+from cortigraph.store.checksums import Damaged, checksum
+from cortigraph.store.folder import describe
+from cortigraph.store.names import STATE
+from cortigraph.store.records import Record, finished, write_json
+
+# In a job's own folder: the files that it wrote last time. Snakemake deletes the record before the job starts.
+MANIFEST = "files.json"
 
 
 @dataclass
-class Job:
-    """A script reads below `root`, writes below `target`, and notes what it found in `record`."""
+class Order:
+    """One job, as its rule hands it over. Paths of results are relative to the output folder.
 
-    params: dict[str, Any]
+    A job that `judges` takes over the status of the first `upstream` record, and bad input ends its recording only.
+    """
+
+    step: str
+    module: str
+    record: str
+    stems: list[str]
     name: str
-    threads: int
-    target: Path
-    record: Record
-    root: Path = Path()
-    console: TextIO | None = None
-    datatype: str = "eeg"
-
-    def say(self, text: str) -> None:
-        """Progress of a long step, for the log and the console."""
-        for stream in filter(None, (sys.stdout, self.console)):
-            with suppress(OSError):
-                print(f"{self.name or 'study'}: {text}", file=stream, flush=True)
-
-    @property
-    def config(self) -> Config:
-        """Only the sections that the rule passes are the user's."""
-        return from_plain(Config, self.params["settings"])
-
-    @property
-    def recording(self) -> Recording:
-        return from_plain(Recording, {"subject": "", "condition": "", **self.params["recording"]})
-
-    @property
-    def overrides(self) -> list[Override]:
-        return [Override(**values) for values in self.params["overrides"]]
-
-    @property
-    def cache(self) -> Path:
-        return Path(self.params["cache"])
-
-    @property
-    def old(self) -> RecordingFiles:
-        return RecordingFiles(self.root, self.name, self.datatype)
-
-    @property
-    def new(self) -> RecordingFiles:
-        return RecordingFiles(self.target, self.name, self.datatype)
+    params: dict[str, Any]
+    upstream: list[str]
+    judges: bool
 
 
-def run(snakemake: Any, work: Callable[[Job], None], judges: bool = False) -> None:
-    """With `judges`, the step belongs to a recording's chain: it takes over the status of the step before,
-    and bad input ends the recording and not the run."""
-    console = os.fdopen(os.dup(2), "w")
-    with Path(snakemake.log[0]).open("w") as log:
-        os.dup2(log.fileno(), 1)
-        os.dup2(log.fileno(), 2)
+def home_of(record: str) -> Path:
+    """A job's own folder."""
+    return STATE / "jobs" / Path(record).stem
+
+
+def main() -> None:
+    """The arguments are the output folder, the order's file in it, the log and the number of threads."""
+    root, file, log, threads = sys.argv[1:]
+    console, log_path = os.fdopen(os.dup(2), "w"), Path(log).absolute()
+    with log_path.open("w") as stream:
+        os.dup2(stream.fileno(), 1)
+        os.dup2(stream.fileno(), 2)
+    os.chdir(root)
+    _keep_to_the_output()
+    order = Order(**json.loads(Path(file).read_bytes()))
     try:
-        _run(snakemake, work, judges, console)
+        # A job of a run that was killed may still be at work.
+        with FileLock(home_of(order.record) / "lock"):
+            _run(order, int(threads), console)
     except Exception as error:
-        print(_complaint(error, snakemake), file=console, flush=True)
+        print(_complaint(error, f"{order.step} {order.name}".strip(), log_path), file=console, flush=True)
         traceback.print_exc()
         sys.exit(1)
+    for former in set(Path(file).parent.glob("order-*.json")) - {Path(file)}:
+        former.unlink(missing_ok=True)
 
 
-def _run(snakemake: Any, work: Callable[[Job], None], judges: bool, console: TextIO) -> None:
-    path, params = Path(snakemake.output.record), dict(snakemake.params.items())
-    upstream = [str(file) for file in snakemake.input if file not in params.get("files", ())]
-    home = _home(path)
-    home.mkdir(parents=True, exist_ok=True)
-    # A job of a run that was killed may still be at work.
-    with FileLock(home / "lock"):
-        script = Path(sys.modules["__main__"].__file__ or "").name
-        record = Record(snakemake.rule, recipe=make_recipe(script, params, upstream))
-        job = Job(params, Path(snakemake.wildcards.get("stem", "")).name, snakemake.threads, home / "new", record)
-        job.console, job.datatype = console, "ieeg" if path.parent.name == "ieeg" else "eeg"
-        _set_aside(home)
-        if judges and upstream:
-            record.status, record.reason = verdict(finished(Path(upstream[0])), params.get("quality"))
-        try:
-            if record.status == "ok":
-                with judged(record) if judges else nullcontext():
-                    work(job)
-                    _move_in(home, record)
-        finally:
-            shutil.rmtree(job.target, ignore_errors=True)
-        print(record.reason or record.summary, *record.warnings, sep="\n", flush=True)
-        print(_cost(), flush=True)
-        record.write(path)
+def _keep_to_the_output() -> None:
+    """A compute node's home may be read-only, and many cluster file systems cannot lock HDF5 files."""
+    os.environ.update(MPLCONFIGDIR=str(STATE.absolute() / "matplotlib"), HDF5_USE_FILE_LOCKING="FALSE")
+    os.environ.setdefault("NUMBA_CACHE_DIR", str(STATE.absolute() / "numba"))
+    # Compiling MNE's optional kernels takes longer than it saves.
+    os.environ.setdefault("MNE_USE_NUMBA", "false")
 
 
-@contextmanager
-def judged(record: Record) -> Iterator[None]:
-    """Bad input becomes the record's verdict."""
+def _run(order: Order, threads: int, console: TextIO) -> None:
+    describe(Path())
+    home, path = home_of(order.record), Path(order.record)
+    record = Record(order.step, recipe=make_recipe(Path(), order.module, order.params, order.upstream))
+    job = Job(order.params, order.name, threads, home / "new", record, console=console)
+    job.datatype = "ieeg" if path.parent.name == "ieeg" else "eeg"
+    _set_aside(home, order.stems)
+    if order.judges and order.upstream:
+        record.status, record.reason = finished(Path(order.upstream[0])).verdict(order.params.get("quality"))
     try:
-        yield
-    except InputError as error:
-        record.status, record.reason = "excluded" if isinstance(error, Unusable) else "failed", str(error)
+        if record.status == "ok":
+            with job.judged() if order.judges else nullcontext():
+                import_module(order.module).run(job)
+                _move_in(home, record)
+            if record.status != "ok":
+                job.say(f"{record.status}: {record.reason}")
+    finally:
+        shutil.rmtree(job.target, ignore_errors=True)
+    print(record.reason or record.summary, *record.warnings, _cost(), sep="\n", flush=True)
+    record.write(path)
 
 
 def _cost() -> str:
@@ -130,42 +112,31 @@ def _cost() -> str:
     return f"CPU seconds: {usage.ru_utime + usage.ru_stime:.2f}, peak MB: {megabytes:.0f}"
 
 
-def remember_files(path: Path) -> None:
-    """Snakemake deletes a record before its job starts, and with it the list of the files that are outdated."""
-    if record := read_record(path):
-        write_json(_home(path) / "files.json", list(record.files))
-
-
-def _home(record: Path) -> Path:
-    return STATE / "jobs" / record.stem
-
-
-def _set_aside(home: Path) -> None:
+def _set_aside(home: Path, stems: list[str]) -> None:
     """The last results leave the output tree, but are kept until new ones replace them."""
     shutil.rmtree(home / "new", ignore_errors=True)
-    manifest = home / "files.json"
-    for file in map(Path, json.loads(manifest.read_bytes()) if manifest.exists() else ()):
-        if file.is_file():
-            publish(file, home / "previous" / file.name)
+    # A recording that has left a batch is another job's by now.
+    own = tuple(f"{stem}_" for stem in stems)
+    for file in json.loads((home / MANIFEST).read_bytes()) if (home / MANIFEST).exists() else ():
+        if Path(file).is_file() and (file.startswith(own) or not file.startswith("sub-")):
+            publish(Path(file), home / "previous" / Path(file).name)
 
 
 def _move_in(home: Path, record: Record) -> None:
-    files = sorted(path for path in (home / "new").rglob("*") if path.is_file())
-    record.files = {path.relative_to(home / "new").as_posix(): path.stat().st_size for path in files}
-    write_json(home / "files.json", list(record.files))
-    for path, final in zip(files, record.files, strict=True):
-        publish(path, Path(final))
+    record.list_files(home / "new", sorted(path for path in (home / "new").rglob("*") if path.is_file()))
+    write_json(home / MANIFEST, list(record.files))
+    for name, value in record.checksums.items():
+        publish(home / "new" / name, Path(name))
+        checksum(Path(), Path(name), known=value)
     shutil.rmtree(home / "previous", ignore_errors=True)
 
 
-def _complaint(error: Exception, snakemake: Any) -> str:
-    step = " ".join(filter(None, (snakemake.rule, Path(snakemake.wildcards.get("stem", "")).name)))
-    if isinstance(error, InputError):
+def _complaint(error: Exception, step: str, log: Path) -> str:
+    if isinstance(error, InputError | Damaged):
         return f"error: {step}: {error}"
     # netCDF reports a full disk as an error of its own.
     if getattr(error, "errno", None) in (errno.ENOSPC, errno.EDQUOT) or shutil.disk_usage(".").free < 2**24:
         return f"error: {step}: the disk of {Path.cwd()} is full. Make room, then run the same command again."
     if isinstance(error, MemoryError | OSError):
         return f"error: {step}: {str(error) or 'out of memory'}. Mend that, then run the same command again."
-    log = Path(snakemake.log[0]).absolute()
     return f"error: {step} met a fault in cortigraph, not in the data ({error!r}). The traceback is in {log}."

@@ -3,30 +3,30 @@
 import hashlib
 import json
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
-from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 from cortigraph.errors import listing
 from cortigraph.pipeline.code import code_of, installed_version
-from cortigraph.results.names import STATE
-from cortigraph.results.records import Record, read_record, write_json
 from cortigraph.settings import FILE_KEYS
+from cortigraph.store.checksums import checksum
+from cortigraph.store.records import read_record
 
 # Parameters that say where things are, or that enter the recipe in another form.
-_NOT_INGREDIENTS = ("cache", "files", "quality", "solve")
+_NOT_INGREDIENTS = ("cache", "files", "quality", "solve", "present", "drawings")
 _PATH_FIELDS = ("path", "electrodes", "channels", "events")
-# The name that Snakemake's --rerun-triggers has for each part of a recipe. All other parts are `params`.
-_TRIGGERS = {"code": "code", "versions": "software_env", "inputs": "input"}
+# All other parts count as `params`. New content of an input is what `mtime` stands for.
+_TRIGGERS = {"code": "code", "versions": "software_env", "inputs": "mtime", "upstream": "mtime"}
 
 
 def make_recipe(
-    script: str,
+    root: Path,
+    module: str,
     params: Mapping[str, Any],
     upstream: Sequence[str],
     version: Callable[[str], str | None] = installed_version,
 ) -> dict[str, Any]:
-    """`upstream` are the records of the steps before. No folder is named, so a study can be moved."""
+    """`upstream` are the records of the steps before, below `root`. No folder is named, so a study can be moved."""
     recipe = {name: value for name, value in params.items() if name not in _NOT_INGREDIENTS}
     if row := recipe.get("recording"):
         recipe["recording"] = _without_folders(row)
@@ -39,13 +39,13 @@ def make_recipe(
             short = [Path(file).name for file in value] if isinstance(value, list) else Path(value).name
             recipe["settings"] = recipe["settings"] | {section: recipe["settings"][section] | {key: short}}
     if "files" in params:
-        recipe["inputs"] = [[Path(file).name, checksum(Path(file))] for file in params["files"]]
+        recipe["inputs"] = [[Path(file).name, checksum(root, Path(file))] for file in params["files"]]
     if "quality" in params:
         # The verdict counts and not the limits, so a new limit reruns only the recordings that cross it.
-        previous = read_record(Path(upstream[0]))
-        recipe["verdict"] = list(verdict(previous, params["quality"])) if previous else None
-    code, distributions = code_of(script)
-    digests = (hashlib.sha256(_content(Path(path))).hexdigest() for path in sorted(upstream))
+        previous = read_record(root / upstream[0])
+        recipe["verdict"] = list(previous.verdict(params["quality"])) if previous else None
+    code, distributions = code_of(module)
+    digests = (hashlib.sha256(_content(root / path)).hexdigest() for path in sorted(upstream))
     recipe["upstream"] = hashlib.sha256("".join(digests).encode()).hexdigest()[:16]
     return recipe | {"code": code, "versions": {name: version(name) for name in distributions}}
 
@@ -55,58 +55,13 @@ def _without_folders(row: Mapping[str, Any]) -> dict[str, Any]:
     return {field: value for field, value in row.items() if field != "sidecars"} | names
 
 
-def verdict(previous: Record, quality: Mapping[str, float] | None) -> tuple[str, str]:
-    """The status and reason with which a recording enters its next step."""
-    facts, reasons = previous.facts, []
-    if previous.status != "ok" or previous.step != "clean" or not quality:
-        return previous.status, previous.reason
-    if facts["bad_channels"] / facts["channels"] > quality["max_bad_channel_share"]:
-        reasons.append(
-            f"{facts['bad_channels']} of {facts['channels']} channels are bad, "
-            f"over the limit of {quality['max_bad_channel_share']:.0%}"
-        )
-    if facts["clean_seconds"] < quality["min_clean_seconds"]:
-        reasons.append(
-            f"{facts['clean_seconds']:.1f} s are clean, under the limit of {quality['min_clean_seconds']:g} s"
-        )
-    return ("excluded", "; ".join(reasons) + ".") if reasons else ("ok", "")
-
-
-def why_rerun(path: Path, current: Callable[[], dict[str, Any]], triggers: Collection[str]) -> str | None:
-    """Why the step with this record must run, or None if its results stand."""
-    if (record := read_record(path)) is None:
-        return "it has not been done yet"
-    for file, size in record.files.items():
-        if not Path(file).is_file() or Path(file).stat().st_size != size:
-            return f"{file} is missing or was changed"
-    old, new = record.recipe, current()
-    changed = [part for part in {**old, **new} if old.get(part) != new.get(part)]
-    reasons = [
-        reason
-        for part in changed
-        if _TRIGGERS.get(part, "params") in triggers
-        for reason in _explained(part, old.get(part), new.get(part))
-    ]
-    return listing(reasons, most=3) or None
-
-
-def checksum(path: Path) -> str | None:
-    """SHA-256, or None if the file cannot be read. It is remembered for as long as the file is untouched."""
-    note = STATE / "checksums" / f"{hashlib.sha256(bytes(path)).hexdigest()[:24]}.json"
-    try:
-        status = path.stat()
-        signature = [status.st_size, status.st_mtime_ns, status.st_ctime_ns]
-        with suppress(OSError, ValueError):
-            known, value = json.loads(note.read_bytes())
-            if known == signature:
-                return str(value)
-        with path.open("rb") as file:
-            value = hashlib.file_digest(file, "sha256").hexdigest()
-    except OSError:
-        return None
-    with suppress(OSError):
-        write_json(note, [signature, value])
-    return value
+def changes(old: Mapping[str, Any], new: Mapping[str, Any], triggers: Collection[str]) -> dict[str, str]:
+    """The parts of a recipe that differ, each in words. `triggers` are those of Snakemake's --rerun-triggers."""
+    return {
+        part: listing(_explained(part, old.get(part), new.get(part)), most=3)
+        for part in {**old, **new}
+        if old.get(part) != new.get(part) and _TRIGGERS.get(part, "params") in {*triggers, "mtime"}
+    }
 
 
 def _content(path: Path) -> bytes:

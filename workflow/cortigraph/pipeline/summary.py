@@ -1,43 +1,43 @@
 """What the console shows at the end of a run."""
 
+import sys
 from collections import Counter
+from collections.abc import Collection
 from pathlib import Path
 
 from cortigraph.pipeline.plan import Plan
-from cortigraph.pipeline.recipe import verdict
-from cortigraph.results import names
-from cortigraph.results.records import read_record
-from cortigraph.settings import to_plain
-from cortigraph.study.analyses import GROUP_STEPS
+from cortigraph.pipeline.step import Task
+from cortigraph.store import names
+from cortigraph.store.records import Record, read_record
+
+_STATUSES = ("ok", "excluded", "failed")
 
 
-def closing_summary(plan: Plan, steps: set[str]) -> tuple[list[str], bool]:
-    """The lines to print after a run that needed these steps, and whether a recording has failed."""
+def say(text: str) -> None:
+    print(text, file=sys.stderr, flush=True)
+
+
+def closing_summary(study: Plan, tasks: Collection[Task]) -> bool:
+    """Tell how the run of these tasks ended. Returns whether no recording has failed."""
+    output, quality = Path(study.config.output), study.settings("quality")["quality"]
+    records, notes = dict[str, list[Record]](), list[str]()
+    for task in tasks:
+        for stem in task.stems if task.step.wildcard else [""]:
+            if record := read_record(output / names.record(task.step.name, stem)):
+                records.setdefault(stem, []).append(record)
+    notes += (f"warning: {text}" for record in records.pop("", []) for text in record.warnings[:10])
     lines, counts, warned = [], Counter[str](), []
-    scalp = [step for step in ("graph", "connectivity", "sources", "clean") if step in steps][:1]
-    last = [*scalp, *(step for step in ("dynamic", "coherence", "features") if step in steps)]
-    members = {step: set(plan.stems(step)) for step in last}
-    for stem, recording in plan.recordings.items():
-        records = [
-            one for step in last if stem in members[step] and (one := read_record(Path(names.record(step, stem))))
-        ]
-        if verdicts := [verdict(record, to_plain(plan.config.quality)) for record in records]:
-            status, reason = min(verdicts, key=lambda found: ("failed", "excluded", "ok").index(found[0]))
-            counts[status] += 1
-            lines += [f"  {recording.name} {status}: {reason}"] if status != "ok" else []
-            early = (
-                read_record(Path(names.record(step, stem)))
-                for step in ("clean", "sources", "contacts")
-                if step in steps
-            )
-            warned += [recording.name] if any(record and record.warnings for record in [*records, *early]) else []
+    for stem in filter(records.__contains__, study.recordings):
+        status, reason = max(
+            (one.verdict(quality) for one in records[stem]), key=lambda found: _STATUSES.index(found[0])
+        )
+        counts[status] += 1
+        lines += [f"  {Path(stem).name} {status}: {reason}"] if status != "ok" else []
+        warned += [Path(stem).name] if any(one.warnings for one in records[stem]) else []
     if counts:
-        tally = ", ".join(f"{counts[status]} {status}" for status in ("ok", "excluded", "failed") if counts[status])
-        lines.insert(0, f"Recordings: {tally}.")
+        lines.insert(0, f"Recordings: {', '.join(f'{counts[one]} {one}' for one in _STATUSES if counts[one])}.")
     if warned:
         lines.append(f"{len(warned)} had warnings, such as {warned[0]}; the report lists them.")
-    for step in ("head", "tables", *(step for own in GROUP_STEPS.values() for step in own)):
-        if step in steps and (record := read_record(Path(names.record(step)))):
-            lines += [f"warning: {warning}" for warning in record.warnings[:10]]
-    lines.append(f"Report: {Path(names.REPORT).absolute()}" if "report" in steps else f"Results: {Path.cwd()}")
-    return lines, counts["failed"] > 0
+    reported = any(task.step.name == "report" for task in tasks)
+    say("\n".join(["", *lines, *notes, f"Report: {output / names.REPORT}" if reported else f"Results: {output}"]))
+    return not counts["failed"]

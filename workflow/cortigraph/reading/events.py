@@ -3,14 +3,17 @@
 from pathlib import Path
 from statistics import median
 
+import numpy as np
+
 from cortigraph.errors import InputError
-from cortigraph.reading.formats.base import Signals
+from cortigraph.reading.formats.base import Signals, library_call
 from cortigraph.reading.spans import Event, events_of, is_bad, standardise
-from cortigraph.reading.triggers import stim_events
+from cortigraph.reading.triggers import steps, trigger_channel, trigger_events
 from cortigraph.study.chbmit import is_summary
 from cortigraph.study.table import read_table
 
 _DISAGREEING_SECONDS = 0.05
+_BLOCK = 2**20
 
 
 def recording_events(signals: Signals, table: str | None, clock: str, warnings: list[str]) -> list[Event]:
@@ -26,9 +29,22 @@ def recording_events(signals: Signals, table: str | None, clock: str, warnings: 
 
 def _further_triggers(signals: Signals, annotations: list[Event]) -> list[Event]:
     """A converter may have kept the channel beside the annotations that it made from it."""
-    triggers, sfreq = signals.triggers or stim_events(signals), signals.raw.info["sfreq"]
+    triggers, sfreq = signals.triggers or _stim_events(signals), signals.raw.info["sfreq"]
     taken = {round(one.onset * sfreq) + shift for one in annotations if not is_bad(one) for shift in (-1, 0, 1)}
     return [one for one in triggers if round(one.onset * sfreq) not in taken]
+
+
+def _stim_events(signals: Signals) -> list[Event]:
+    """For a format that gives its channels' types. This reads the whole file."""
+    raw, rows = signals.raw, [row for row, kind in enumerate(signals.kinds) if kind == "stim"]
+    if (at := trigger_channel([signals.labels[row] for row in rows])) is None:
+        return []
+
+    def block(first: int) -> np.ndarray:
+        with library_call(Path(raw.filenames[0] or "the recording"), signals.format):
+            return raw.get_data([rows[at]], first, first + _BLOCK, verbose="error")[0]
+
+    return trigger_events(*steps(map(block, range(0, raw.n_times, _BLOCK))), raw.info["sfreq"])
 
 
 def table_events(path: Path, sfreq: float | None, clock: str, warnings: list[str]) -> list[Event]:

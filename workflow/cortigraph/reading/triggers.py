@@ -2,17 +2,14 @@
 
 import re
 from collections.abc import Iterable, Sequence
-from pathlib import Path
 
 import numpy as np
 
-from cortigraph.reading.formats.base import Signals, library_call
 from cortigraph.reading.spans import Event
 
 _LABELS = (r"sti ?101", r"sti ?014", r"status", r"trig(ger)?s?")
 # A channel that changes at more of its samples than this is an analogue one.
 _MOST_CHANGES = 0.25
-_BLOCK = 2**20
 
 
 def trigger_channel(labels: Sequence[str]) -> int | None:
@@ -50,16 +47,3 @@ def trigger_events(places: np.ndarray, values: np.ndarray, sfreq: float) -> list
     kept = ~(brief & (codes != 0) & (held[:-2] | held[2:]))
     found = zip(places[kept][1:].tolist(), codes[kept][1:].tolist(), codes[kept].tolist(), strict=False)
     return [Event(place / sfreq, 0.0, str(code)) for place, code, before in found if code not in (0, before)]
-
-
-def stim_events(signals: Signals) -> list[Event]:
-    """For a format that gives its channels' types. This reads the whole file."""
-    raw, rows = signals.raw, [row for row, kind in enumerate(signals.kinds) if kind == "stim"]
-    if (at := trigger_channel([signals.labels[row] for row in rows])) is None:
-        return []
-
-    def block(first: int) -> np.ndarray:
-        with library_call(Path(raw.filenames[0] or "the recording"), signals.format):
-            return raw.get_data([rows[at]], first, first + _BLOCK, verbose="error")[0]
-
-    return trigger_events(*steps(map(block, range(0, raw.n_times, _BLOCK))), raw.info["sfreq"])

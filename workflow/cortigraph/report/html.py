@@ -9,12 +9,13 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from matplotlib.figure import Figure
 
 from cortigraph import __version__
-from cortigraph.figures.style import settle
+from cortigraph.drawing.style import settle
+from cortigraph.home import PACKAGE
 
 
 def render(template: str, path: Path, **values: Any) -> None:
     environment = Environment(
-        loader=FileSystemLoader(Path(__file__).parent / "templates"),
+        loader=FileSystemLoader([PACKAGE / "report/templates", PACKAGE / "analyses"]),
         autoescape=True,
         undefined=StrictUndefined,
         trim_blocks=True,

@@ -1,12 +1,12 @@
-"""What the study page shows of each analysis besides the connectome."""
+"""What the study page shows of each analysis."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from cortigraph.results.outcomes import Outcome
-from cortigraph.results.tables import MISSING, number, read_rows
+from cortigraph.store.outcomes import Outcome
+from cortigraph.store.tables import MISSING, number, read_rows
 
 _MOST_ROWS = 200
 
@@ -25,14 +25,23 @@ class Table:
 
 @dataclass
 class Section:
+    """`links` are its headings by their ids, and it shows the figures whose section is its `name`.
+
+    `notices` and `settings` go to the top of the page. A `template` of its own can use `values`.
+    """
+
     name: str
-    title: str
-    lead: str
-    warnings: list[str]
-    tables: list[Table]
-    methods: list[str]
-    files: list[str] = field(default_factory=list)
-    after_figures: list[Table] = field(default_factory=list)
+    links: dict[str, str]
+    lead: str = ""
+    warnings: Sequence[str] = ()
+    tables: Sequence[Table] = ()
+    methods: Sequence[str] = ()
+    files: Sequence[str] = ()
+    after_figures: Sequence[Table] = ()
+    notices: Sequence[str] = ()
+    settings: dict[str, str] = field(default_factory=dict)
+    template: str = "section.html"
+    values: dict[str, Any] = field(default_factory=dict)
 
 
 def status_table(outcomes: Sequence[Outcome], title: str, header: Sequence[str], cells: Any) -> Table:

@@ -4,6 +4,7 @@ The schema that checks a user's file follows from the fields, and `make config` 
 """
 
 # ruff: noqa: F403
+from cortigraph.settings.analyses import *
 from cortigraph.settings.dynamic import *
 from cortigraph.settings.features import *
 from cortigraph.settings.ieeg import *

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Annotated
 
+from cortigraph.settings.analyses import ANALYSES
 from cortigraph.settings.dynamic import DynamicSettings
 from cortigraph.settings.features import ClassificationSettings, FeatureSettings
 from cortigraph.settings.ieeg import IeegSettings
@@ -27,7 +28,6 @@ from cortigraph.settings.kinds import (
     one_of,
 )
 
-ANALYSIS_NAMES = ("connectome", "dynamic", "ieeg", "features")
 CONDUCTIVITY_TABLES = ("five", "corvo", "simnibs")
 _CRITERIA = ("dropout", "deviation", "hf_noise", "correlation", "ransac", "impedance", "drift", "pops")
 _FURTHER_CRITERIA = ("neighbour_correlation", "kurtosis", "spectrum", "joint_probability", "max_correlation")
@@ -269,7 +269,7 @@ class Config:
     input: str | None = None
     """A sheet of recordings or a BIDS folder. null is the simulated demo study, which uses the coarse mesh."""
     output: str = "results"
-    analyses: OneOrMore[Annotated[str, one_of(*ANALYSIS_NAMES)]] = ("connectome",)
+    analyses: OneOrMore[Annotated[str, one_of(*ANALYSES)]] = ("connectome",)
     """dynamic is coupling over time, and ieeg is intracranial task coherence."""
     overrides: str | None = None
     """A table of your own decisions on channels, components and time spans, relative to this file."""

@@ -1,59 +1,53 @@
 """What the chosen analyses need of a recording."""
 
-from cortigraph.settings import Config
+from operator import attrgetter
+
+from cortigraph.settings import ANALYSES, Config
 from cortigraph.study.recording import Recording
 
-# Each analysis's last step for a recording, and its steps for the whole study, the last of which draws.
-LAST_STEPS = {"connectome": "graph", "dynamic": "dynamic", "ieeg": "coherence", "features": "features"}
-GROUP_STEPS = {
-    "connectome": ("statistics",),
-    "dynamic": ("dynamic_group",),
-    "ieeg": ("ieeg_group",),
-    "features": ("feature_table", "classification"),
-}
-DRAWING_STEPS = {
-    "connectome": ("group_figures", "example_figures", "contrast_figures"),
-    "dynamic": ("dynamic_figures",),
-    "ieeg": ("ieeg_figures",),
-    "features": ("feature_figures",),
-}
+_CLEANED = {"sensor", "source"}
+_TAKEN = {"eeg": {*_CLEANED, "recorded"}, "ieeg": {"contacts", "recorded"}}
 
 
 def chosen(config: Config) -> list[str]:
     """In a fixed order."""
-    return [name for name in LAST_STEPS if name in config.analyses]
+    return [name for name in ANALYSES if name in config.analyses]
+
+
+def signals(config: Config, *analyses: str) -> set[str]:
+    """What these analyses read, or all chosen ones."""
+    found: set[str] = set()
+    for given in (ANALYSES[name].signals for name in analyses or config.analyses):
+        value = attrgetter(given)(config) if "." in given else given
+        found |= {value} if isinstance(value, str) else set(value)
+    return found
 
 
 def uses_sources(config: Config, *analyses: str) -> bool:
-    """Of these analyses, or of any."""
-    needs = {
-        "connectome": "source" in config.connectivity.spaces,
-        "dynamic": "source" in config.dynamic.spaces,
-        "features": config.features.signals == "source",
-    }
-    return any(needs.get(name) for name in analyses or config.analyses if name in config.analyses)
+    return "source" in signals(config, *analyses)
 
 
 def uses_cleaning(config: Config) -> bool:
-    cleaned_features = "features" in config.analyses and config.features.signals != "recorded"
-    return cleaned_features or bool({"connectome", "dynamic"} & set(config.analyses))
+    return bool(signals(config) & _CLEANED)
 
 
 def datatypes(config: Config) -> tuple[str, ...]:
-    """The kinds of recording that the analyses take."""
-    if uses_cleaning(config):
-        return ("eeg", "ieeg") if "ieeg" in config.analyses else ("eeg",)
-    return ("ieeg",) if "ieeg" in config.analyses else ("eeg", "ieeg")
+    """The kinds of recording that the study consists of."""
+    wanted = ["eeg"] * uses_cleaning(config) + ["ieeg"] * ("contacts" in signals(config))
+    return tuple(wanted or _TAKEN)
+
+
+def takes(config: Config, analysis: str, recording: Recording) -> bool:
+    return bool(signals(config, analysis) & _TAKEN[recording.datatype])
 
 
 def analyses_of(config: Config, recording: Recording) -> list[str]:
-    if recording.datatype == "eeg":
-        return [name for name in chosen(config) if name != "ieeg"]
-    return [
-        name
-        for name in chosen(config)
-        if name == "ieeg" or (name == "features" and config.features.signals == "recorded")
-    ]
+    return [name for name in chosen(config) if takes(config, name, recording)]
+
+
+def deciding_step(config: Config, recording: Recording) -> str:
+    """A recording's status is that of the last step of its first analysis."""
+    return ANALYSES[analyses_of(config, recording)[0]].last_step
 
 
 def is_cleaned(config: Config, recording: Recording) -> bool:

@@ -1,6 +1,6 @@
 """Users' config files, checked against the schema and laid over the defaults."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -33,7 +33,11 @@ def load_config(
     `input`, `output` and `cache` are relative to the working folder, other paths to the file that names them.
     """
     layers = [(str(file), Path(file).parent, read_yaml(Path(file), warnings)) for file in files]
-    layers.append(("--config", Path(), dict(values or {})))
+    return layered([*layers, ("--config", Path(), dict(values or {}))])
+
+
+def layered(layers: Sequence[tuple[str, Path, Mapping[str, Any]]]) -> Config:
+    """Each layer is its name for messages, the folder of its paths, and its content."""
     merged: dict[str, Any] = {}
     for source, folder, content in layers:
         with naming(source):

@@ -1,0 +1,222 @@
+"""The demo, run by Snakemake alone in the checkout, and all that can be done with a finished study."""
+
+import json
+import shutil
+import sys
+import zipfile
+
+import bct
+import mne
+import numpy as np
+import pandas
+import pytest
+import xarray
+
+from cortigraph.analyses.connectome.figures.contrasts import contrast_figures
+from cortigraph.analyses.connectome.figures.example import example_figures
+from cortigraph.analyses.connectome.figures.group import group_figures
+from cortigraph.atlas import schaefer_parcels
+from cortigraph.connectivity import connectivity
+from cortigraph.drawing.style import styled
+from cortigraph.reading import good_stretches
+from cortigraph.settings import FigureSettings
+from cortigraph.store.study import Results
+from cortigraph.study import load_config
+from cortigraph.study.demo import PLANTED_EDGES
+from support.bids import assert_valid_bids
+from support.looks import browser_page, layout_faults, visit
+from support.released import assert_kept, output_names
+from support.runs import ROOT, assert_all_declared, cortigraph
+
+STEM = "sub-01/eeg/sub-01_task-coupled"
+PARCELS = [parcel.name for parcel in schaefer_parcels()]
+
+
+@pytest.fixture(scope="module")
+def demo(tmp_path_factory, cache):
+    output = tmp_path_factory.mktemp("demo") / "results"
+    printed = cortigraph(
+        "--cores",
+        2,
+        "--config",
+        f"output={output}",
+        f"cache={cache}",
+        command=[sys.executable, "-m", "snakemake"],
+        cwd=ROOT,
+    )
+    assert f"Recordings: 12 ok.\nReport: {output / 'report.html'}" in printed
+    return output
+
+
+def table(path, **options):
+    return pandas.read_csv(path, sep="\t", dtype={"subject": str}, **options)
+
+
+def matrices(demo, subject, condition):
+    return xarray.load_dataarray(
+        demo / f"sub-{subject}/eeg/sub-{subject}_task-{condition}_space-source_connectivity.nc"
+    )
+
+
+def test_the_output_tree(demo):
+    assert_kept("connectome", output_names(demo))
+    assert_valid_bids(demo)
+    assert_all_declared(demo)
+    for name, columns in {
+        "group/recordings.tsv": "subject condition status reason bad_channels removed_components clean_seconds",
+        "group/power.tsv": "subject condition space band node network power",
+        "group/nodes.tsv": "subject condition space band measure node network degree strength",
+        "group/networks.tsv": "condition band measure hemisphere network degree",
+        f"{STEM}_channels.tsv": "name status status_description",
+        f"{STEM}_components.tsv": "component brain muscle eye heart line_noise channel_noise other status",
+    }.items():
+        assert " ".join(table(demo / name).columns).startswith(columns)
+    assert json.loads((demo / "dataset_description.json").read_text())["FormatVersion"] == 1
+    for space, signals in (("source", "space-source_timeseries"), ("sensor", "desc-clean_eeg")):
+        raw, stored = (
+            mne.io.read_raw_fif(demo / f"{STEM}_{signals}.fif"),
+            xarray.load_dataarray(demo / f"{STEM}_space-{space}_connectivity.nc"),
+        )
+        assert stored.dims == ("measure", "band", "node_a", "node_b")
+        assert stored.node_a.values.tolist() == raw.ch_names
+        for name, matrix in connectivity(
+            raw.get_data(), 250, (13, 30), ["plv", "imcoh", "wpli"], stretches=good_stretches(raw)
+        ).items():
+            np.testing.assert_allclose(stored.sel(measure=name, band="beta"), matrix, atol=1e-5)
+    assert matrices(demo, "01", "coupled").node_a.values.tolist() == PARCELS
+    for figure in (demo / "figures").glob("*.svg"):
+        assert "<text" in figure.read_text()
+        assert all(figure.with_suffix(ending).stat().st_size > 50 for ending in (".png", ".tsv", ".txt"))
+
+
+def test_degrees_equal_bctpys(demo):
+    nodes = table(demo / "group/nodes.tsv").query(
+        "subject == '02' and condition == 'coupled' and space == 'source' and band == 'theta' and measure == 'wpli'"
+    )
+    graph = bct.threshold_proportional(matrices(demo, "02", "coupled").sel(measure="wpli", band="theta").values, 0.6)
+    np.testing.assert_array_equal(nodes.degree, bct.degrees_und(graph))
+    np.testing.assert_allclose(nodes.strength, bct.strengths_und(graph))
+    mean = sum(matrices(demo, f"0{n}", "coupled") for n in range(1, 7)).sel(measure="plv", band="alpha").values / 6
+    expected = (
+        pandas.Series(bct.degrees_und(bct.threshold_proportional(mean, 0.6)))
+        .groupby([f"{one.hemisphere} {one.network}" for one in schaefer_parcels()], sort=False)
+        .mean()
+    )
+    networks = table(demo / "group/networks.tsv").query(
+        "condition == 'coupled' and band == 'alpha' and measure == 'plv'"
+    )
+    assert list(networks.hemisphere + " " + networks.network) == list(expected.index)
+    np.testing.assert_allclose(networks.degree, expected)
+
+
+def test_the_planted_edges_come_out_on_top(demo):
+    means = xarray.load_dataset(demo / "group/space-source_mean.nc").connectivity.sel(band="alpha")
+    for measure in ("imcoh", "wpli"):
+        for condition, limits in (("coupled", (1, 25)), ("uncoupled", (100, 4950))):
+            matrix = means.sel(measure=measure, condition=condition)
+            for one, other in PLANTED_EDGES:
+                assert limits[0] <= (matrix >= matrix.sel(node_a=one, node_b=other)).sum() / 2 <= limits[1]
+    tested = xarray.load_dataset(demo / "group/contrast-coupling_space-source_edges.nc").sel(
+        band="alpha", measure="imcoh"
+    )
+    assert all(
+        tested.p_nbs.sel(node_a=one, node_b=other) < 0.05 < tested.difference.sel(node_a=one, node_b=other)
+        for one, other in PLANTED_EDGES
+    )
+
+
+def test_the_planted_channels_and_blinks_are_found(demo):
+    for (subject, condition), planted in table(demo / "sourcedata/planted_channels.tsv").groupby(
+        ["subject", "condition"]
+    ):
+        stem = f"sub-{subject}/eeg/sub-{subject}_task-{condition}"
+        assert set(table(demo / f"{stem}_channels.tsv").query("status == 'bad'").name) == set(planted.channel)
+        assert list(table(demo / f"{stem}_components.tsv").query("status == 'bad'").status_description) == ["eye"]
+
+
+def test_the_study_page_sorts_filters_and_explores(demo):
+    with browser_page() as page:
+        visit(page, demo / "report.html")
+
+        def column(number):
+            return page.locator(f"#recording-table tbody tr:visible td:nth-child({number})").all_inner_texts()
+
+        for descending in (False, True):
+            page.get_by_role("button", name="Mean split-half r").click()
+            assert column(7) == sorted(column(7), key=float, reverse=descending)
+        page.fill("#filter", "uncoupled")
+        assert column(2) == ["uncoupled"] * 6
+
+        for name, value in (("condition", "uncoupled"), ("measure", "wpli"), ("band", "beta")):
+            page.select_option(f"#{name}", value)
+        mean = xarray.load_dataset(demo / "group/space-source_mean.nc").connectivity.sel(
+            condition="uncoupled", measure="wpli", band="beta"
+        )
+        cell = page.locator("#matrix").bounding_box()["width"] / 104
+        page.hover("#matrix", position={"x": (4 + 7.5) * cell, "y": (4 + 62.5) * cell})
+        assert all(text in page.inner_text("#edge") for text in (PARCELS[7], PARCELS[62], f"{float(mean[7, 62]):.4f}"))
+        networks = table(demo / "group/networks.tsv").query(
+            "condition == 'uncoupled' and band == 'beta' and measure == 'wpli'"
+        )
+        np.testing.assert_allclose(
+            np.array(page.locator("#degrees td.n").all_inner_texts(), float), networks.degree, atol=0.051
+        )
+        page.locator("#density").fill("10")
+        assert page.inner_text("#kept") == "495"
+        page.select_option("#space", "sensor")
+        assert page.inner_text("#kept") == "202"
+
+        visit(page, demo / "report/sub-01_task-coupled.html")
+        assert page.locator(".component.bad").count() == 1
+
+
+def test_the_methods_follow_the_settings_and_cite_what_they_name(demo):
+    text = (demo / "report/methods.txt").read_text()
+    for expected in (
+        "simulated",
+        "eLORETA",
+        "1,280 triangles",
+        "strongest 60%",
+        "50 Hz",
+        "Vinck M,",
+        "Zalesky A,",
+        "64 permutations",
+    ):
+        assert expected in text
+    assert "Hipp" not in text
+
+
+@pytest.mark.parametrize("style", [FigureSettings(), FigureSettings(width_mm=85, font_size=6)], ids=["page", "column"])
+def test_no_label_is_clipped_or_covered(demo, style):
+    results, faults = Results(demo), {}
+    with styled(style):
+        for drawings in (group_figures(results, None), example_figures(results, style), contrast_figures(results)):
+            for drawing in drawings:
+                if drawing.figure and not drawing.name.endswith(("plv", "wpli")):
+                    faults[drawing.name] = layout_faults(drawing.figure)
+    assert {name: found for name, found in faults.items() if found} == {}
+
+
+def test_figures_come_back_identical_with_no_analysis_even_under_other_settings(demo, tmp_path):
+    copy = shutil.copytree(
+        demo, tmp_path / "copy", copy_function=shutil.copy, ignore=shutil.ignore_patterns(".snakemake")
+    )
+    assert "Nothing to be done" in cortigraph("demo", copy, "group", "-n")
+    shutil.rmtree(copy / "figures")
+    printed = cortigraph("demo", copy, "figures", "--config", "graph.density=0.1")
+    assert printed.count("figures drawn") == printed.count("/3]") == 3
+    assert "from other settings" in printed
+    before, after = ({path.name: path.read_bytes() for path in (side / "figures").iterdir()} for side in (demo, copy))
+    assert before == after
+
+
+def test_the_resolved_config_describes_the_run(demo):
+    assert load_config([demo / "group/config.yaml"]).head.mesh == "coarse"
+    assert "Nothing to be done" in cortigraph(
+        "--configfile", demo / "group/config.yaml", "-n", command=[sys.executable, "-m", "snakemake"], cwd=ROOT
+    )
+
+
+def test_snakemakes_own_report(demo, tmp_path):
+    cortigraph("demo", demo, "--report", tmp_path / "report.zip")
+    assert any(name.endswith("networks.tsv") for name in zipfile.ZipFile(tmp_path / "report.zip").namelist())

@@ -1,0 +1,35 @@
+import numpy as np
+import pandas
+import pytest
+import xarray
+from hypothesis import given
+from hypothesis import strategies as st
+
+from cortigraph.errors import InputError
+from cortigraph.store.arrays import Arrays, write_arrays
+from cortigraph.store.records import Record, read_record
+from cortigraph.store.tables import read_rows, write_table
+
+
+@given(st.text("=+-@'\"\t\n 1aé<", min_size=1, max_size=6))
+def test_text_comes_back_as_it_was_and_is_never_a_formula(tmp_path, text):
+    write_table(path := tmp_path / "a.tsv", [{"name": text, "value": -1.5}])
+    assert list(read_rows(path)) == [{"name": text, "value": "-1.5"}]
+    stored = pandas.read_csv(path, sep="\t", dtype=str, keep_default_na=False).name[0]
+    assert stored[0] not in "=+-@" or stored[1:].isdigit()
+
+
+def test_xarray_opens_the_arrays(tmp_path):
+    values = np.arange(6.0).reshape(2, 3)
+    write_arrays(
+        path := tmp_path / "a.nc", {"band": ["α", "b"], "node": list("xyz")}, {"power": (("band", "node"), values)}
+    )
+    assert xarray.load_dataarray(path).sel(band="α", node="y") == 1
+    with Arrays(path) as stored:
+        assert stored.pick("power", node="z").tolist() == [2, 5]
+
+
+def test_a_newer_format_is_refused(tmp_path):
+    Record("clean", format_version=99).write(path := tmp_path / "a.json")
+    with pytest.raises(InputError, match="newer cortigraph"):
+        read_record(path)

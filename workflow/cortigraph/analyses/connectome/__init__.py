@@ -1,0 +1,1 @@
+"""The main job: connectivity per band, graphs, contrasts, and their figures."""

@@ -1,0 +1,1 @@
+"""The connectome's figures."""

@@ -1,0 +1,118 @@
+"""The figures of each contrast."""
+
+from collections.abc import Iterator
+from itertools import product
+from typing import Any
+
+import numpy as np
+
+from cortigraph.analyses.connectome import names
+from cortigraph.analyses.connectome.figures.means import Means
+from cortigraph.analyses.connectome.means import group_spaces
+from cortigraph.analyses.job import Job
+from cortigraph.connectivity.measures import MEASURES
+from cortigraph.drawing.brain import VIEWS, draw_cortex
+from cortigraph.drawing.matrix import draw_matrix, legend_lines, network_legend
+from cortigraph.drawing.scalp import Scalp
+from cortigraph.drawing.style import Drawing, band_titles, colour_bar, draw_step, grid, scale
+from cortigraph.store.arrays import Arrays
+from cortigraph.store.records import study_record
+from cortigraph.store.study import Results
+from cortigraph.store.tables import MISSING, number, read_rows
+
+
+def run(job: Job) -> None:
+    draw_step(contrast_figures(Results(job.root)), job.target, job.config.figures, job.record)
+
+
+def contrast_figures(results: Results) -> Iterator[Drawing]:
+    record = study_record(results.root, "statistics")
+    alpha = record.recipe["settings"]["statistics"]["alpha"]
+    for comparison in record.facts["comparisons"]:
+        if spaces := [
+            space for space in ("source", "sensor") if space in comparison["spaces"] and space in group_spaces(results)
+        ]:
+            yield _edges(results, comparison, spaces[0], alpha)
+            yield _nodes(results, comparison, spaces[0], alpha)
+
+
+def _design(comparison: dict[str, Any]) -> str:
+    kind = "paired" if comparison["paired"] else "between groups"
+    return f"t of {' less '.join(comparison['levels'])} ({kind}, {comparison['subjects']} subjects)."
+
+
+def _edges(results: Results, comparison: dict[str, Any], space: str, alpha: float) -> Drawing:
+    with Arrays(results.root / names.EDGES.format(label=comparison["label"], space=space)) as stored:
+        t, p, measures, nodes = stored["t"], stored["p_max"], stored.labels("measure"), stored.labels("node_a")
+    bands, atlas = results.config.bands, results.parcels(space)
+    figure, axes = grid([MEASURES[one].label for one in measures], band_titles(bands), 0.92, legend_lines(atlas))
+    colours, upper = scale(t, centred=True), np.triu(np.ones(t.shape[2:], bool), 1)
+    for place in np.ndindex(t.shape[:2]):
+        draw_matrix(axes[place], np.where(upper & (p[place] > alpha), np.nan, t[place]), colours, atlas)
+    colour_bar(figure, colours, axes, "t", "right")
+    network_legend(figure, atlas)
+    labels = product(measures, bands, np.argwhere(upper).tolist())
+    rows = (
+        {"measure": measure, "band": band, "node_a": nodes[one], "node_b": nodes[other], "t": value, "p_max": chance}
+        for (measure, band, (one, other)), value, chance in zip(
+            labels, t[..., upper].ravel().tolist(), p[..., upper].ravel().tolist(), strict=True
+        )
+    )
+    caption = (
+        f"{_design(comparison)} Below the diagonal, all edges in {space} space. Above it, those with p ≤ "
+        f"{alpha:g} after correction for all edges of the panel by the maximum statistic."
+    )
+    return Drawing(
+        f"contrast_{comparison['label']}_edges",
+        f"{comparison['title']}: edges",
+        caption,
+        rows,
+        figure,
+        section="contrasts",
+    )
+
+
+def _nodes(results: Results, comparison: dict[str, Any], space: str, alpha: float) -> Drawing:
+    means = Means(results, space)
+    wanted = {
+        "contrast": comparison["contrast"],
+        "condition": comparison["condition"] or MISSING,
+        "space": space,
+        "level": "node",
+    }
+    rows = [
+        {key: row[key] for key in ("quantity", "measure", "band", "feature")}
+        | {key: number(row[key]) for key in ("t", "p_max")}
+        for row in read_rows(results.root / names.CONTRASTS)
+        if wanted.items() <= row.items()
+        and row["quantity"] in ("power_db", "strength")
+        and row["threshold"] in (MISSING, means.threshold)
+    ]
+    measures = list(dict.fromkeys(row["measure"] for row in rows))
+    found = {(row["measure"], row["band"], row["feature"]): (row["t"], row["p_max"]) for row in rows}
+    values = np.array([found[key] for key in product(measures, means.bands, means.nodes)])
+    t, p = values.T.reshape(2, len(measures), len(means.bands), -1)
+    labels = ["Power" if one == MISSING else f"{MEASURES[str(one)].label} strength" for one in measures]
+    figure, axes = grid(labels, band_titles(means.bands), 0.72 if space == "source" else 0.95)
+    colours = scale(t, centred=True)
+    scalp = Scalp(means.positions) if space == "sensor" else None
+    for place in np.ndindex(t.shape[:2]):
+        if scalp:
+            scalp.draw_map(axes[place], t[place], colours)
+            scalp.draw_sites(axes[place], p[place] <= alpha, s=6, color="white", edgecolors="black", linewidths=0.4)
+        else:
+            draw_cortex(means.atlas, axes[place], t[place], colours, faded=~(p[place] <= alpha))
+    colour_bar(figure, colours, axes, "t", "right")
+    marked = "White dots mark the sensors" if scalp else "Full colour marks the parcels"
+    caption = (
+        f"{_design(comparison)} {marked} with p ≤ {alpha:g} after correction for all nodes of the panel by the maximum "
+        f"statistic. {'The nose is up.' if scalp else VIEWS}"
+    )
+    return Drawing(
+        f"contrast_{comparison['label']}_nodes",
+        f"{comparison['title']}: nodes",
+        caption,
+        rows,
+        figure,
+        section="contrasts",
+    )

@@ -1,0 +1,202 @@
+"""The group networks between parcels."""
+
+from collections.abc import Callable, Iterator
+from functools import partial
+from itertools import product
+from typing import Any
+
+import numpy as np
+from matplotlib.cm import ScalarMappable
+from matplotlib.collections import LineCollection
+from matplotlib.figure import Figure
+
+from cortigraph.analyses.connectome.figures.means import Means
+from cortigraph.atlas import network_labels
+from cortigraph.connectivity.measures import MEASURES
+from cortigraph.cortex import parcel_centres
+from cortigraph.drawing.brain import VIEWS, draw_cortex
+from cortigraph.drawing.glass import GLASS_VIEWS, draw_glass
+from cortigraph.drawing.latex import latex_table
+from cortigraph.drawing.matrix import (
+    draw_circle,
+    draw_matrix,
+    edge_rows,
+    legend_lines,
+    network_legend,
+    parcel_colours,
+    strongest,
+)
+from cortigraph.drawing.style import Drawing, band_titles, bare, colour_bar, grid, panels, scale
+from cortigraph.graphs.networks import membership, node_means
+
+_EDGES_SHOWN = 100
+
+
+def network_figures(means: Means, band: str) -> Iterator[Drawing]:
+    yield _power(means)
+    for measure in means.measures:
+        yield _featured_matrices(means, measure, band)
+        yield band_matrices(means, measure)
+        yield _degree(means, measure)
+        yield _degree_table(means, measure)
+        yield _glass_brain(means, measure, band)
+        yield _circle(means, measure, band)
+
+
+def _power(means: Means) -> Drawing:
+    figure = band_maps(means, means.power, means.power_unit, partial(draw_cortex, means.atlas), 0.75)
+    caption = f"The geometric mean over subjects ({means.subjects}) of each parcel signal's power. {VIEWS}"
+    return Drawing(
+        "power_cortex", "Band power on the cortex", caption, node_rows(means, means.power, "power_db"), figure
+    )
+
+
+def band_maps(
+    means: Means, values: np.ndarray, unit: str, draw: Callable[[Any, np.ndarray, ScalarMappable], None], aspect: float
+) -> Figure:
+    """Maps of (conditions, bands, nodes), with one scale for each band."""
+    figure, axes = grid(means.conditions, band_titles(means.bands), aspect, 3.5)
+    for column in range(len(means.bands)):
+        colours = scale(values[:, column])
+        for panel, own in zip(axes[:, column], values[:, column], strict=True):
+            draw(panel, own, colours)
+        colour_bar(figure, colours, axes[:, column], unit)
+    return figure
+
+
+def node_rows(means: Means, values: np.ndarray, name: str) -> Iterator[dict[str, object]]:
+    labels = product(means.conditions, means.bands, means.nodes)
+    for (condition, band, node), value in zip(labels, values.ravel().tolist(), strict=True):
+        yield {"condition": condition, "band": band, "node": node, name: value}
+
+
+def band_matrices(means: Means, measure: str) -> Drawing:
+    graphs, label = means.graphs[:, means.measures.index(measure)], MEASURES[measure].label
+    by_network = means.space == "source"
+    figure, axes = grid(means.conditions, band_titles(means.bands), 1, 3.5 + legend_lines(means.atlas))
+    rows: list[dict[str, object]] = []
+    for column, band in enumerate(means.bands):
+        colours = scale(graphs[:, column])
+        for panel, graph, condition in zip(axes[:, column], graphs[:, column], means.conditions, strict=True):
+            draw_matrix(panel, graph, colours, means.atlas)
+            rows += edge_rows(graph, means.nodes, measure, condition=condition, band=band)
+        colour_bar(figure, colours, axes[:, column], label)
+    network_legend(figure, means.atlas)
+    order = (
+        "Parcels are ordered by network, the left hemisphere first" if by_network else "Channels are in the cap's order"
+    )
+    caption = f"The mean over subjects ({means.subjects}), of which {means.rule} are shown. {order}."
+    nodes = "parcels" if by_network else "sensors"
+    return Drawing(
+        f"matrices_{means.space}_{measure}",
+        f"{label} between {nodes} in each band",
+        caption,
+        rows,
+        figure,
+        section=measure,
+    )
+
+
+def _featured(means: Means, measure: str, band: str) -> tuple[np.ndarray, str]:
+    return means.graphs[:, means.measures.index(measure), list(means.bands).index(band)], MEASURES[measure].label
+
+
+def _featured_matrices(means: Means, measure: str, band: str) -> Drawing:
+    graphs, label = _featured(means, measure, band)
+    figure, axes = panels(means.conditions, 2.6, 0.9, 1 + legend_lines(means.atlas))
+    colours = scale(graphs)
+    rows: list[dict[str, object]] = []
+    for panel, graph, condition in zip(axes, graphs, means.conditions, strict=True):
+        bare(panel)
+        draw_matrix(panel, graph, colours, means.atlas, named=True)
+        rows += edge_rows(graph, means.nodes, measure, condition=condition, band=band)
+    colour_bar(figure, colours, axes, label, "right")
+    network_legend(figure, means.atlas)
+    caption = f"The mean over subjects ({means.subjects}), of which {means.rule} are shown. Lines part the networks."
+    return Drawing(
+        f"matrix_{measure}", f"{label} between parcels in the {band} band", caption, rows, figure, section=measure
+    )
+
+
+def _degree(means: Means, measure: str) -> Drawing:
+    degree = means.degree[:, means.measures.index(measure)]
+    figure = band_maps(means, degree, "degree (edges)", partial(draw_cortex, means.atlas), 0.75)
+    caption = f"The number of each parcel's edges among {means.rule} of the group mean ({means.subjects}). {VIEWS}"
+    title = f"Node degree of {MEASURES[measure].label}"
+    return Drawing(f"degree_{measure}", title, caption, node_rows(means, degree, "degree"), figure, section=measure)
+
+
+def _degree_table(means: Means, measure: str) -> Drawing:
+    networks = membership(network_labels(means.atlas))[0]
+    degree = (
+        node_means(means.degree[:, means.measures.index(measure)], network_labels(means.atlas))
+        .reshape(-1, len(networks))
+        .T
+    )
+    columns = [f"{condition} {band}" for condition, band in product(means.conditions, means.bands)]
+    rows = [
+        {"network": name} | dict(zip(columns, values, strict=True))
+        for name, values in zip(networks, degree, strict=True)
+    ]
+    cells = ([name, *(f"{value:.1f}" for value in values)] for name, values in zip(networks, degree, strict=True))
+    return Drawing(
+        f"network_degree_{measure}",
+        f"Mean degree per network, {MEASURES[measure].label}",
+        f"The mean over a network's parcels of their degree among {means.rule} of the group mean ({means.subjects}).",
+        rows,
+        latex=latex_table("Network", means.conditions, list(means.bands), cells),
+        section=measure,
+    )
+
+
+def _strongest(
+    means: Means, graphs: np.ndarray, measure: str, band: str
+) -> tuple[list[tuple[np.ndarray, np.ndarray]], list[dict[str, object]]]:
+    found = [strongest(graph, _EDGES_SHOWN) for graph in graphs]
+    rows = [
+        row
+        for condition, graph in zip(means.conditions, graphs, strict=True)
+        for row in edge_rows(graph, means.nodes, measure, _EDGES_SHOWN, condition=condition, band=band)
+    ]
+    return found, rows
+
+
+def _glass_brain(means: Means, measure: str, band: str) -> Drawing:
+    graphs, label = _featured(means, measure, band)
+    found, rows = _strongest(means, graphs, measure, band)
+    colours, centres = scale(np.concatenate([weights for _, weights in found])), parcel_centres(means.atlas)
+    figure, axes = grid(means.conditions, [title for _, title, _ in GLASS_VIEWS], 0.85, legend_lines(means.atlas))
+    for row, (ends, weights) in zip(axes, found, strict=True):
+        for panel, (direction, _, shown) in zip(row, GLASS_VIEWS, strict=True):
+            draw_glass(panel, direction)
+            sites = centres[:, shown]
+            panel.add_collection(LineCollection(list(sites[ends]), colors=colours.to_rgba(weights), linewidths=0.6))
+            sizes = 2 + 2 * np.bincount(ends.ravel(), minlength=len(sites))
+            panel.scatter(*sites.T, s=sizes, c=parcel_colours(means.atlas), linewidths=0, zorder=3)
+    colour_bar(figure, colours, axes, label, "right")
+    network_legend(figure, means.atlas)
+    caption = (
+        f"The strongest edges of the thresholded group mean ({means.subjects}), up to {_EDGES_SHOWN} in each "
+        "condition. A node's area grows with its number of these edges. From behind and above, left is on the left."
+    )
+    return Drawing(
+        f"glass_brain_{measure}", f"The {band} connectome of {label}", caption, rows, figure, section=measure
+    )
+
+
+def _circle(means: Means, measure: str, band: str) -> Drawing:
+    graphs, label = _featured(means, measure, band)
+    found, rows = _strongest(means, graphs, measure, band)
+    colours = scale(np.concatenate([weights for _, weights in found]))
+    figure, axes = panels(means.conditions, 2.6, 0.9, 1 + legend_lines(means.atlas))
+    for panel, (ends, weights) in zip(axes, found, strict=True):
+        bare(panel)
+        draw_circle(panel, means.atlas, ends, weights, colours)
+    colour_bar(figure, colours, axes, label, "right")
+    network_legend(figure, means.atlas)
+    caption = (
+        f"The strongest edges of the thresholded group mean ({means.subjects}), up to {_EDGES_SHOWN} in each condition."
+    )
+    return Drawing(
+        f"circle_{measure}", f"The {band} connectome of {label} by network", caption, rows, figure, section=measure
+    )

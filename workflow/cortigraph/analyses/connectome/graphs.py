@@ -1,0 +1,41 @@
+"""The graph step: each matrix thresholded and measured."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+
+from cortigraph.analyses.connectome import names
+from cortigraph.analyses.job import Job
+from cortigraph.graphs.summary import summarise
+from cortigraph.store.arrays import Arrays, write_arrays
+from cortigraph.store.names import RecordingFiles
+from cortigraph.store.records import finished
+
+_DIMENSIONS = ("threshold", "measure", "band", "node")
+
+
+def run(job: Job) -> None:
+    peers = [RecordingFiles(job.root, Path(stem).name) for stem in job.params["peers"]]
+    usable = [peer for peer in peers if finished(peer.record("connectivity")).status == "ok"]
+    for space in job.config.connectivity.spaces:
+        _write(job, space, usable)
+    job.record.summary = "graphs measured"
+
+
+def _write(job: Job, space: str, peers: Sequence[RecordingFiles]) -> None:
+    """A relative threshold refers to the lowest maximum among this recording and its `peers`."""
+    with Arrays(job.old.of(names.MATRICES, space)) as stored:
+        matrices = stored["connectivity"]
+        labels = {
+            "measure": stored["measure"].tolist(),
+            "band": stored.labels("band"),
+            "node": stored.labels("node_a"),
+        }
+    references = matrices.max(axis=(2, 3))
+    for peer in peers:
+        with Arrays(peer.of(names.MATRICES, space)) as stored:
+            references = np.minimum(references, stored["connectivity"].max(axis=(2, 3)))
+    thresholds, found = summarise(matrices, job.config.graph, references)
+    variables = {name: (_DIMENSIONS[: values.ndim], values) for name, values in found.items()}
+    write_arrays(job.new.of(names.GRAPH, space), labels | {"threshold": thresholds}, variables)

@@ -1,0 +1,113 @@
+"""Each condition's mean over subjects, its graphs, and the leakage of each montage."""
+
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from cortigraph.analyses.connectome import names
+from cortigraph.analyses.connectome.nodes import common_nodes, node_indices, read_matrices
+from cortigraph.atlas import network_labels
+from cortigraph.graphs.networks import membership, node_means
+from cortigraph.graphs.thresholds import thresholded
+from cortigraph.store.arrays import Arrays, write_arrays
+from cortigraph.store.study import Results
+from cortigraph.store.tables import write_table
+
+_NETWORK_COLUMNS = ("condition", "band", "measure", "hemisphere", "network", "degree", "threshold")
+
+
+def group_spaces(results: Results) -> list[str]:
+    """The spaces that have a group mean."""
+    return [space for space in results.config.connectivity.spaces if names.MEAN.format(space) in results.record.files]
+
+
+def write_means(results: Results, target: Path) -> list[str]:
+    """Write the files, and return warnings."""
+    warnings: list[str] = []
+    rows: list[dict[str, Any]] = []
+    for space in results.config.connectivity.spaces if results.usable else ():
+        nodes, alike = common_nodes(results.usable, space, results.atlas)
+        if not nodes:
+            warnings.append("The recordings have different caps, so there is no group result between sensors.")
+            continue
+        if not alike:
+            warnings.append(f"Group results between sensors use the {len(nodes)} channels that all recordings have.")
+        labels, variables, unit = _means(results, space, nodes)
+        write_arrays(target / names.MEAN.format(space), labels, variables, signal_unit=unit)
+        if space == "source":
+            rows += _network_rows(labels, variables["degree"][1], network_labels(results.atlas))
+            _write_leakage(results, target, nodes)
+    write_table(target / names.NETWORKS, rows, _NETWORK_COLUMNS)
+    return warnings
+
+
+def _means(
+    results: Results, space: str, nodes: list[str]
+) -> tuple[dict[str, Any], dict[str, tuple[tuple[str, ...], np.ndarray]], str]:
+    config, conditions = results.config, results.conditions
+    shape = (len(conditions), len(config.connectivity.measures), len(config.bands))
+    matrices = np.zeros((*shape, len(nodes), len(nodes)))
+    log_power = np.zeros((len(conditions), len(config.bands), len(nodes)))
+    for index, condition in enumerate(conditions):
+        for entry, weight in results.weights(condition):
+            matrices[index] += weight * read_matrices(entry, space, nodes)
+            with Arrays(entry.files.of(names.SUMMARY, space)) as summary:
+                log_power[index] += weight * np.log(summary["power"][:, node_indices(summary, nodes)])
+                unit = summary.attribute("signal_unit")
+    references = matrices.max(axis=(3, 4)).min(axis=0)
+    graphs = [thresholded(matrices[place], config.graph, references[place[1:]]) for place in np.ndindex(shape)]
+    kept = np.array([[graph > 0 for graph in found.values()] for found in graphs]).reshape(
+        *shape, -1, *matrices.shape[3:]
+    )
+    labels = {"condition": conditions, "measure": config.connectivity.measures, "band": list(config.bands)}
+    first = tuple(labels)
+    subjects = [len({entry.recording.subject for entry, _ in results.weights(one)}) for one in conditions]
+    variables = {
+        "connectivity": ((*first, "node_a", "node_b"), matrices),
+        "kept": ((*first, "threshold", "node_a", "node_b"), kept),
+        "degree": ((*first, "threshold", "node"), kept.sum(axis=-1)),
+        "power": (("condition", "band", "node"), np.exp(log_power)),
+        "subjects": (("condition",), np.array(subjects)),
+    }
+    if space == "sensor":
+        with Arrays(results.usable[0].files.views) as views:
+            variables["position"] = ("node", "axis"), views["position"][node_indices(views, nodes, "channel")]
+    return (
+        labels | {"threshold": list(graphs[0]), "node": nodes, "node_a": nodes, "node_b": nodes},
+        variables,
+        unit,
+    )
+
+
+def _network_rows(labels: dict[str, Any], degree: np.ndarray, members: list[str]) -> Iterator[dict[str, Any]]:
+    means, networks = node_means(degree, members), membership(members)[0]
+    dimensions = ("condition", "measure", "band", "threshold")
+    for *place, index in np.ndindex(means.shape):
+        hemisphere, _, network = networks[index].partition(" ")
+        row = {name: labels[name][at] for name, at in zip(dimensions, place, strict=True)}
+        yield row | {"hemisphere": hemisphere, "network": network, "degree": means[(*place, index)]}
+
+
+def _write_leakage(results: Results, target: Path, nodes: list[str]) -> None:
+    """The filters depend on the data, so a montage's leakage is the mean over its recordings."""
+    totals: dict[tuple[str, ...], np.ndarray] = {}
+    counts: dict[tuple[str, ...], int] = {}
+    for entry in results.usable:
+        with Arrays(entry.files.filters) as filters:
+            montage = (entry.facts["cap"], *filters.labels("channel"))
+            totals[montage] = totals.get(montage, 0) + filters["leakage"]
+            counts[montage] = counts.get(montage, 0) + 1
+    labels = [f"{number}: {cap}, {len(channels)} channels" for number, (cap, *channels) in enumerate(totals, 1)]
+    write_arrays(
+        target / names.LEAKAGE,
+        {"montage": labels, "node": nodes, "sender": nodes},
+        {
+            "leakage": (
+                ("montage", "node", "sender"),
+                np.array([totals[one] / counts[one] for one in totals]),
+            ),
+            "recordings": (("montage",), np.array(list(counts.values()))),
+        },
+    )

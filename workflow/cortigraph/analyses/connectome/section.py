@@ -1,0 +1,87 @@
+"""The report on the connectome."""
+
+import base64
+import json
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from cortigraph.analyses.connectome import names
+from cortigraph.analyses.connectome.means import group_spaces
+from cortigraph.analyses.connectome.methods import connectivity_methods, statistics_methods
+from cortigraph.analyses.job import Job
+from cortigraph.atlas import network_labels
+from cortigraph.connectivity.measures import MEASURES
+from cortigraph.drawing.matrix import network_colours
+from cortigraph.drawing.style import scale
+from cortigraph.report.sections import Section
+from cortigraph.report.wording import band_list
+from cortigraph.store.arrays import Arrays
+from cortigraph.store.names import PAGES
+from cortigraph.store.records import study_record
+from cortigraph.store.study import Results
+from cortigraph.store.tables import MISSING, number, read_rows
+
+
+def section(job: Job) -> Section:
+    config, results, statistics = job.config, Results(job.root), study_record(job.root, "statistics")
+    comparisons, spaces = statistics.facts["comparisons"], group_spaces(results)
+    _write_explorer(results, job.target / PAGES / "explorer.js")
+    labels = {name: MEASURES[name].label for name in config.connectivity.measures}
+    links = {"results": "Group results", "explorer": "Explorer"} if spaces else {}
+    links |= {"contrasts": "Contrasts", "trust": "Reliability"} if results.usable else {}
+    text = [connectivity_methods(config)] if results.usable else []
+    text += [statistics_methods(config, comparisons)] if comparisons else []
+    return Section(
+        "connectome",
+        links,
+        methods=text,
+        notices=statistics.warnings,
+        settings={
+            "Bands": band_list(config.bands),
+            "Measures": f"{', '.join(labels.values())}, in {' and '.join(config.connectivity.spaces)} space",
+        },
+        template="connectome/section.html",
+        values={
+            "labels": labels,
+            "comparisons": [one | _findings(results, one, config.statistics.alpha) for one in comparisons],
+        },
+    )
+
+
+def _findings(results: Results, comparison: dict[str, Any], alpha: float) -> dict[str, Any]:
+    """For each space, band and measure: the mean connectivity's test, and what survives among the edges."""
+    wanted = {"contrast": comparison["contrast"], "condition": comparison["condition"] or MISSING}
+    wanted |= {"level": "global", "quantity": "connectivity"}
+    rows: list[dict[str, Any]] = [
+        row for row in read_rows(results.root / names.CONTRASTS) if wanted.items() <= row.items()
+    ]
+    for row in rows:
+        with Arrays(results.root / names.EDGES.format(label=comparison["label"], space=row["space"])) as edges:
+            for test in ("p_max", "p_fdr", "p_nbs"):
+                row[f"edges_{test}"] = (
+                    int((edges.pick(test, band=row["band"], measure=row["measure"]) <= alpha).sum()) // 2
+                )
+        row["marked"] = number(row["p_study"]) <= alpha
+    return {"rows": rows}
+
+
+def _write_explorer(results: Results, path: Path) -> None:
+    """A script and not JSON, which a browser will not fetch from disk."""
+    ramp = scale(np.array([0, 255])).to_rgba(np.arange(256), bytes=True)[:, :3]
+    colours = network_colours(results.atlas)
+    palette = [colours[parcel.network] for parcel in results.atlas]
+    content = {"ramp": ramp.tolist(), "palette": palette, "spaces": dict(_explorer_spaces(results))}
+    path.parent.mkdir(parents=True, exist_ok=True)
+    path.write_text(f"const STUDY = {json.dumps(content)};\n", encoding="ascii")
+
+
+def _explorer_spaces(results: Results) -> Iterator[tuple[str, dict[str, Any]]]:
+    for space in group_spaces(results):
+        with Arrays(results.root / names.MEAN.format(space)) as stored:
+            labels = {name: stored.labels(name) for name in ("condition", "measure", "band", "node")}
+            edges = stored["connectivity"][(..., *np.triu_indices(len(labels["node"]), 1))]
+        networks = network_labels(results.parcels(space)) or None
+        yield space, labels | {"network": networks, "edges": base64.b64encode(edges.astype("<f4").tobytes()).decode()}

@@ -1,0 +1,106 @@
+"""The connectome's tidy tables, written one recording at a time."""
+
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import ExitStack
+from itertools import product
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from cortigraph.analyses.connectome import names
+from cortigraph.atlas import Atlas, network_labels
+from cortigraph.graphs.metrics import NODAL
+from cortigraph.graphs.networks import edge_means, membership
+from cortigraph.store.arrays import Arrays
+from cortigraph.store.study import Entry, Results
+from cortigraph.store.tables import table_writer
+
+_REST = ("session", "acquisition", "run")
+_TRUST = ("split_half", "noise_mean", "noise_floor", "above_floor")
+_PAIRS = ("zero_lag", "uniform", "near_real", "lagged", "overrated", "r_abscpcc_plv", "r_imcpcc_wpli")
+
+Rows = Iterator[tuple[str, Iterable[Any]]]
+
+
+def write_measurements(results: Results, target: Path) -> None:
+    metrics = results.config.graph.metrics
+    nodal = [name for name in metrics if name in NODAL]
+    columns = {
+        names.POWER: ("band", "node", "network", "power"),
+        names.NODES: ("band", "measure", "node", "network", "degree", "strength", *nodal, "threshold"),
+        names.GRAPHS: (
+            "band",
+            "measure",
+            "threshold",
+            "density",
+            "mean_connectivity",
+            "degree",
+            "strength",
+            *metrics,
+        ),
+        names.NETWORK_EDGES: ("band", "measure", "network_a", "network_b", "connectivity"),
+        names.RELIABILITY: ("band", "measure", *_TRUST),
+        names.PAIR_CLASSES: ("band", *_PAIRS),
+    }
+    with ExitStack() as stack:
+        writers: dict[str, Callable[[Iterable[Any]], object]] = {
+            table: stack.enter_context(table_writer(target / table, ("subject", "condition", "space", *own, *_REST)))
+            for table, own in columns.items()
+        }
+        for entry, space in product(results.usable, results.config.connectivity.spaces):
+            who, atlas = entry.recording, results.parcels(space)
+            before, after = (who.subject, who.condition, space), [getattr(who, column) for column in _REST]
+            for rows in (
+                _summary_rows(entry, space, atlas),
+                _graph_rows(entry, space, atlas, metrics),
+                _network_rows(entry, space, atlas),
+            ):
+                for table, row in rows:
+                    writers[table]((*before, *row, *after))
+
+
+def _networks(nodes: list[str], atlas: Atlas) -> list[str | None]:
+    return [parcel.network for parcel in atlas] if atlas else [None] * len(nodes)
+
+
+def _summary_rows(entry: Entry, space: str, atlas: Atlas) -> Rows:
+    with Arrays(entry.files.of(names.SUMMARY, space)) as summary:
+        nodes, measures, bands = (summary.labels(name) for name in ("node", "measure", "band"))
+        stored = {name: summary[name] for name in summary.variables()}
+    for column, band in enumerate(bands):
+        for row in zip(nodes, _networks(nodes, atlas), stored["power"][column].tolist(), strict=True):
+            yield names.POWER, (band, *row)
+        for line, measure in enumerate(measures):
+            yield names.RELIABILITY, (band, measure, *(stored[name][line, column] for name in _TRUST))
+        if "class_share" in stored:
+            rest = (stored[name][column] for name in ("overrated_share", *_PAIRS[-2:]))
+            yield names.PAIR_CLASSES, (band, *stored["class_share"][column], *rest)
+
+
+def _graph_rows(entry: Entry, space: str, atlas: Atlas, metrics: tuple[str, ...]) -> Rows:
+    with Arrays(entry.files.of(names.GRAPH, space)) as graph:
+        thresholds, measures, bands, nodes = (graph.labels(name) for name in ("threshold", "measure", "band", "node"))
+        stored = {name: graph[name] for name in graph.variables()}
+    nodal = ["degree", "strength", *(name for name in metrics if name in NODAL)]
+    for (level, threshold), (column, band), (line, measure) in product(*map(enumerate, (thresholds, bands, measures))):
+        own = {name: values[level, line, column] for name, values in stored.items()}
+        for row in zip(nodes, _networks(nodes, atlas), *(own[name].tolist() for name in nodal), strict=True):
+            yield names.NODES, (band, measure, *row, threshold)
+        means = (own[name].mean() for name in ("density", "mean_connectivity", "degree", "strength", *metrics))
+        yield names.GRAPHS, (band, measure, threshold, *means)
+
+
+def _network_rows(entry: Entry, space: str, atlas: Atlas) -> Rows:
+    if space != "source":
+        return
+    with Arrays(entry.files.of(names.MATRICES, space)) as stored:
+        measures, bands = stored.labels("measure"), stored.labels("band")
+        means = edge_means(stored["connectivity"], network_labels(atlas))
+    networks = membership(network_labels(atlas))[0]
+    for (column, band), (line, measure) in product(enumerate(bands), enumerate(measures)):
+        for one, other in zip(*np.triu_indices(len(networks)), strict=True):
+            yield (
+                names.NETWORK_EDGES,
+                (band, measure, networks[one], networks[other], means[line, column, one, other]),
+            )

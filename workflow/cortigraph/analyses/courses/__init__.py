@@ -1,0 +1,1 @@
+"""Time courses as both `dynamic` and `ieeg` store, test and draw them."""

@@ -1,0 +1,78 @@
+"""The study's tables, means and tests of connectivity over time."""
+
+from collections.abc import Iterator
+from itertools import chain
+from typing import Any
+
+import numpy as np
+
+from cortigraph.analyses.courses.files import mean_and_error
+from cortigraph.analyses.courses.group import CLUSTER_COLUMNS, CourseGroup, cluster_rows
+from cortigraph.analyses.dynamic import names
+from cortigraph.analyses.job import Job
+from cortigraph.store.arrays import Arrays
+from cortigraph.store.outcomes import Outcome
+from cortigraph.store.tables import write_table
+
+_COLUMNS = (
+    "subject",
+    "condition",
+    "space",
+    "kind",
+    "estimator",
+    "band",
+    "series",
+    "trials",
+    "mean",
+    "deviation",
+    "width",
+)
+
+
+def run(job: Job) -> None:
+    outcomes, config, target, warnings = job.outcomes("dynamic"), job.config, job.target, job.record.warnings
+    usable, clusters, spaces = [one for one in outcomes if one.record.status == "ok"], [], []
+    timed = [one for one in usable if one.record.facts["trials"]]
+    if 0 < len(timed) < len(usable):
+        warnings.append(
+            f"{len(usable) - len(timed)} recordings have no trials, and are in no group mean over time. "
+            "Set 'dynamic.timing' to treat all alike."
+        )
+    for space in config.dynamic.spaces:
+        files = {
+            one.name: one.files.of(names.COURSES, space)
+            for one in timed or usable
+            if one.files.of(names.COURSES, space).exists()
+        }
+        if files:
+            group = CourseGroup([one.recording for one in outcomes], files)
+            group.write_means(target / names.MEAN.format(space), ["width"])
+            for test in chain(group.kind_tests(config.trials, False), group.contrast_tests(config.contrasts, warnings)):
+                clusters += [
+                    row | {"space": space} for row in cluster_rows(test, group.layout, config.statistics, warnings)
+                ]
+            spaces.append(space)
+    write_table(target / names.CLUSTERS, clusters, ("space", *CLUSTER_COLUMNS))
+    rows = (row for one in usable for space in config.dynamic.spaces for row in _summary(one, space))
+    write_table(target / names.TABLE, rows, (*_COLUMNS, "session", "acquisition", "run"))
+    warnings[:] = dict.fromkeys(warnings)
+    job.record.facts, job.record.summary = {"spaces": spaces}, "time courses averaged and tested"
+
+
+def _summary(outcome: Outcome, space: str) -> Iterator[dict[str, Any]]:
+    if not outcome.files.of(names.COURSES, space).exists():
+        return
+    with Arrays(outcome.files.of(names.COURSES, space)) as stored:
+        labels = {name: stored.labels(name) for name in ("kind", "estimator", "band", "series")}
+        (mean, error, count), (width, _, _) = (
+            mean_and_error(np.moveaxis(stored[name], -1, 0)) for name in ("value", "width")
+        )
+    for place in np.ndindex(mean.shape):
+        row = {name: own[at] for (name, own), at in zip(labels.items(), place, strict=True)}
+        numbers = {"mean": mean[place], "deviation": error[place] * np.sqrt(count[place]), "width": width[place]}
+        yield (
+            outcome.recording.identity
+            | row
+            | numbers
+            | {"space": space, "trials": outcome.record.facts["trials"].get(row["kind"])}
+        )

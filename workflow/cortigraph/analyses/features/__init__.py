@@ -1,0 +1,1 @@
+"""Signal features and their classification."""

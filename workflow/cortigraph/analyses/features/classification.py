@@ -1,0 +1,109 @@
+"""Each classifier on each subset of the features and each split, and the tables of how they did."""
+
+from collections.abc import Mapping, Sequence
+from itertools import product
+from typing import Any
+
+import numpy as np
+
+from cortigraph.analyses.features import names
+from cortigraph.analyses.features.table import FeatureTable
+from cortigraph.analyses.job import Job
+from cortigraph.errors import InputError, Unusable, suggestion
+from cortigraph.features.classification import cross_validate, make_folds, shuffled
+from cortigraph.features.labels import SEIZURE
+from cortigraph.settings import ClassificationSettings
+from cortigraph.store.tables import write_table
+
+_ABOUT = ("classifier", "split", "features")
+_SCORES = ("balanced_accuracy", "sensitivity", "specificity", "auc", "accuracy", "folds")
+_FEW_SUBJECTS = 10
+
+
+def run(job: Job) -> None:
+    table = FeatureTable(job.outcomes("features"), job.config.features.labels)
+    settings, target, warnings = job.config.classification, job.target, job.record.warnings
+    rows: tuple[list[dict[str, Any]], ...] = ([], [], [])
+    positive = _classify(table, settings, rows, warnings) if len(table.classes) > 1 and settings.classifiers else None
+    if len(table.classes) < 2 and settings.classifiers:
+        warnings.append("Nothing was classified: that needs two labels, from the sheet's 'label' or from events.")
+    write_table(
+        target / names.CLASSIFICATION,
+        rows[0],
+        (*_ABOUT[:2], *_SCORES, "features", "columns", "windows", "positive", "note"),
+    )
+    write_table(target / names.CONFUSION, rows[1], (*_ABOUT, "label", "predicted", "windows"))
+    write_table(target / names.IMPORTANCE, rows[2], (*_ABOUT, "column", "signal", "feature", "importance"))
+    job.record.facts, job.record.summary = {"positive": positive}, "classifiers validated"
+
+
+def _classify(
+    table: FeatureTable, settings: ClassificationSettings, rows: Sequence[list[dict[str, Any]]], warnings: list[str]
+) -> str | None:
+    known = table.labels[table.kept] != ""
+    values = np.concatenate([block for *_, block in table.blocks()])[known]
+    labels, subjects, recordings = (own[table.kept][known] for own in (table.labels, table.subjects, table.owners))
+    positive = _positive(labels, settings.positive)
+    if settings.shuffle:
+        labels = shuffled(labels, recordings, settings.seed)
+        warnings.append("The labels were shuffled, so these results show what chance gives.")
+    splits: dict[str, list[tuple[np.ndarray, np.ndarray]]] = {}
+    for split, groups in (("subject", subjects), ("recording", recordings), ("window", None)):
+        try:
+            if groups is None and not splits:
+                raise Unusable("it is shown only beside a split by subject or recording")
+            splits[split] = make_folds(labels, groups, settings)
+        except Unusable as error:
+            warnings.append(f"There is no split by {split}: {error}.")
+    if "subject" in splits and (count := len(set(subjects))) < _FEW_SUBJECTS:
+        warnings.append(f"{count} subjects are too few for more than a sanity check.")
+    done: dict[tuple[Any, ...], Any] = {}
+    for (subset, used), classifier, (split, folds) in product(
+        _subsets(table.columns, settings.subsets).items(), settings.classifiers, splits.items()
+    ):
+        # Where each subject has one recording, two splits are the same.
+        key = subset, classifier, b"".join(test.tobytes() for _, test in folds)
+        found = done[key] = done.get(key) or cross_validate(
+            values[:, used], labels, folds, classifier, positive, settings
+        )
+        about = dict(zip(_ABOUT, (classifier, split, subset), strict=True))
+        notes = ["optimistic"] * (split == "window") + ["shuffled labels"] * settings.shuffle
+        row = {"columns": used.sum(), "windows": len(labels), "note": ", ".join(notes) or None}
+        row["positive"] = positive if len(found.classes) == 2 else None
+        rows[0].append(about | {name: getattr(found, name) for name in _SCORES} | row)
+        for (label, predicted), count in zip(product(found.classes, repeat=2), found.confusion.ravel(), strict=True):
+            rows[1].append(about | {"label": label, "predicted": predicted, "windows": count})
+        for column, weight in zip(np.array(list(table.columns))[used].tolist(), found.importance, strict=True):
+            signal, feature = table.columns[column]
+            rows[2].append(about | {"column": column, "signal": signal, "feature": feature, "importance": weight})
+    return positive if len(table.classes) == 2 else None
+
+
+def _positive(labels: np.ndarray, given: str | None) -> str:
+    classes, counts = (part.tolist() for part in np.unique(labels, return_counts=True))
+    found = next((name for name in classes if name.casefold() == (given or SEIZURE).casefold()), None)
+    if given and not found:
+        raise InputError(f"'classification.positive' is no label. {suggestion(given, classes)}")
+    return found or classes[int(np.argmin(counts))]
+
+
+def _subsets(columns: Mapping[str, tuple[str, str]], subsets: Mapping[str, Sequence[str]]) -> dict[str, np.ndarray]:
+    """A term names a feature, a signal or a column. Features and signals narrow each other; `no NAME` leaves out."""
+    parts = np.char.lower(np.array([[name, *about] for name, about in columns.items()], str))
+    masks = {"all": np.ones(len(parts), bool)}
+    for subset, terms in subsets.items():
+        wanted, unwanted = np.zeros(parts.shape, bool), np.zeros(len(parts), bool)
+        for term in map(str.lower, terms):
+            if not (hits := parts == term.removeprefix("no ").strip()).any():
+                raise InputError(
+                    f"the subset '{subset}' names '{term}', which the table lacks. "
+                    f"{suggestion(term, set(parts[:, 1:].flat))}"
+                )
+            wanted, unwanted = (
+                (wanted, unwanted | hits.any(axis=1)) if term.startswith("no ") else (wanted | hits, unwanted)
+            )
+        narrowed = (wanted[:, 1:] | ~wanted[:, 1:].any(axis=0)).all(axis=1) & (wanted[:, 1:].any() or not wanted.any())
+        masks[subset] = (narrowed | wanted[:, 0]) & ~unwanted
+        if not masks[subset].any():
+            raise InputError(f"the subset '{subset}' leaves no column.")
+    return masks

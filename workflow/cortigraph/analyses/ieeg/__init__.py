@@ -1,0 +1,1 @@
+"""Intracranial coupling around task events."""

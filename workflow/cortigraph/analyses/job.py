@@ -1,0 +1,89 @@
+"""What a step is given to do its work."""
+
+import errno
+import os
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any, TextIO
+
+from cortigraph.errors import InputError, Unusable
+from cortigraph.settings import Config, from_plain
+from cortigraph.store.names import RecordingFiles
+from cortigraph.store.outcomes import Outcome, read_outcomes
+from cortigraph.store.records import Record
+from cortigraph.study.overrides import Override
+from cortigraph.study.recording import Recording
+
+# What the system answers to a wrong path or a malformed file. Any other answer is its own trouble, which may pass.
+_LASTING = (None, errno.ENOENT, errno.ENOTDIR, errno.EISDIR, errno.EINVAL, errno.ELOOP, errno.ENAMETOOLONG)
+_REFUSED = (errno.EACCES, errno.EPERM)
+
+
+@dataclass
+class Job:
+    """A step reads below `root`, writes below `target`, and notes what it found in `record`."""
+
+    params: dict[str, Any]
+    name: str
+    threads: int
+    target: Path
+    record: Record
+    root: Path = Path()
+    console: TextIO | None = None
+    datatype: str = "eeg"
+
+    def say(self, text: str) -> None:
+        """For the log and the console."""
+        for stream in filter(None, (sys.stdout, self.console)):
+            with suppress(OSError):
+                print(f"{self.name or 'study'}: {text}", file=stream, flush=True)
+
+    @cached_property
+    def config(self) -> Config:
+        """Only the sections that the rule passes are the user's."""
+        return from_plain(Config, self.params["settings"])
+
+    @property
+    def recording(self) -> Recording:
+        return from_plain(Recording, {"subject": "", "condition": "", **self.params["recording"]})
+
+    @property
+    def overrides(self) -> list[Override]:
+        return [Override(**values) for values in self.params["overrides"]]
+
+    @property
+    def cache(self) -> Path:
+        return Path(self.params["cache"])
+
+    @property
+    def old(self) -> RecordingFiles:
+        return RecordingFiles(self.root, self.name, self.datatype)
+
+    @property
+    def new(self) -> RecordingFiles:
+        return RecordingFiles(self.target, self.name, self.datatype)
+
+    def outcomes(self, step: str) -> list[Outcome]:
+        """How that step ended for each of the job's recordings."""
+        return read_outcomes(self.root, self.params["recordings"], step)
+
+    @contextmanager
+    def judged(self) -> Iterator[None]:
+        """Bad input ends the recording and not the run. Trouble of the system ends the job, to be tried again."""
+        try:
+            yield
+        except InputError as error:
+            cause: BaseException | None = error
+            while cause := cause and (cause.__cause__ or cause.__context__):
+                if isinstance(cause, OSError) and cause.errno not in _LASTING and not self._stays_refused(cause):
+                    raise OSError(str(error).removesuffix(".")) from error
+            self.record.status = "excluded" if isinstance(error, Unusable) else "failed"
+            self.record.reason = str(error)
+
+    def _stays_refused(self, error: OSError) -> bool:
+        """Such a file has no checksum in the recipe, so the step runs again once it can be read."""
+        return error.errno in _REFUSED and not all(os.access(file, os.R_OK) for file in self.params.get("files", ()))

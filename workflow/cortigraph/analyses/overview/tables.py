@@ -1,0 +1,43 @@
+"""The tables step: what became of each recording, and the connectome's measurements."""
+
+from pathlib import Path
+
+from cortigraph.analyses.connectome.means import write_means
+from cortigraph.analyses.connectome.tables import write_measurements
+from cortigraph.analyses.job import Job
+from cortigraph.errors import listing
+from cortigraph.store import names
+from cortigraph.store.folder import RETIRED, retire
+from cortigraph.store.study import Results
+from cortigraph.store.tables import write_table
+from cortigraph.study.analyses import uses_sources
+
+_COLUMNS = ("subject", "condition", "status", "reason", "bad_channels", "removed_components", "clean_seconds")
+_COLUMNS_AFTER = ("session", "acquisition", "run", "recording", "channels", "cap")
+_HEAD_COLUMNS = ("head_anatomy", "head_model", "head_residual_mm")
+
+
+def run(job: Job) -> None:
+    results = Results(job.root, job.record)
+    if gone := retire(set(job.params["present"]), () if uses_sources(job.config) else ("sources",)):
+        job.say(f"No longer in the study, and moved to {RETIRED}: {listing(gone)}.")
+    _write_recordings(results, job.target)
+    if "connectome" in job.config.analyses:
+        write_measurements(results, job.target)
+        job.record.warnings = write_means(results, job.target)
+    job.record.summary = f"tables of {len(results.everyone)} recordings written"
+
+
+def _write_recordings(results: Results, target: Path) -> None:
+    own = (*_COLUMNS, *_COLUMNS_AFTER, *_HEAD_COLUMNS)
+    covariates = sorted({name for entry in results.everyone for name in entry.recording.covariates})
+    renamed = {name: f"sheet_{name}" if name in own else name for name in covariates}
+    rows = (
+        entry.facts
+        | {f"head_{name}": value for name, value in entry.head.items()}
+        | entry.recording.identity
+        | {"status": entry.status, "reason": entry.reason or None, "recording": entry.name}
+        | {column: entry.recording.covariates.get(name) for name, column in renamed.items()}
+        for entry in results.everyone
+    )
+    write_table(target / names.RECORDINGS, rows, (*own, *renamed.values()))

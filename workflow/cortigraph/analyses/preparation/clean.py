@@ -1,0 +1,19 @@
+"""The clean step: one recording read and cleaned."""
+
+from cortigraph.analyses.job import Job
+from cortigraph.cleaning import clean
+from cortigraph.errors import naming
+from cortigraph.reading import read_recording
+from cortigraph.store.cleaned import write_cleaned
+
+
+def run(job: Job) -> None:
+    reading = read_recording(job.recording, job.config.reading)
+    job.record.warnings = reading.warnings
+    with naming(job.recording.path):
+        cleaned = clean(reading, job.config.cleaning, job.overrides, job.threads)
+    job.record.facts = facts = write_cleaned(job.new, reading, cleaned)
+    job.record.summary = (
+        f"cleaned (bad channels: {facts['bad_channels']}, components removed: {facts['removed_components']}, "
+        f"{facts['clean_seconds']:.0f} s kept)"
+    )

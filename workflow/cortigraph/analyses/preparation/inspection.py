@@ -1,0 +1,97 @@
+"""How one recording would be read by each analysis. What is found before a problem stays in `facts` and `warnings`."""
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from cortigraph.analyses import hooks
+from cortigraph.errors import InputError, Unusable, listing, naming
+from cortigraph.reading.channels import in_use
+from cortigraph.reading.load import load
+from cortigraph.reading.names import electrode_name
+from cortigraph.reading.overruling import overridden_channels, overruled_events
+from cortigraph.reading.read import arrange, loading_facts
+from cortigraph.reading.spans import is_bad
+from cortigraph.reading.trials import chosen_kinds
+from cortigraph.settings import Config
+from cortigraph.study.analyses import analyses_of, is_cleaned
+from cortigraph.study.overrides import Override
+from cortigraph.study.parts import freesurfer_files
+from cortigraph.study.recording import HEAD_FIELDS, Recording
+from cortigraph.study.text import require_file
+
+PREVIEW_SECONDS = 60
+
+
+@dataclass
+class Inspection:
+    recording: Recording
+    config: Config
+    overrides: Sequence[Override]
+    assigned: Mapping[str, str]
+    facts: dict[str, str] = field(default_factory=dict)
+    warnings: list[str] = field(default_factory=list)
+    channels: list[str] = field(default_factory=list)
+    events: Counter[str] = field(default_factory=Counter)
+
+    def problem(self) -> str | None:
+        """Read the recording, up to what stands in the way."""
+        try:
+            with naming(self.recording.path):
+                (self._scalp if is_cleaned(self.config, self.recording) else self._analyses)()
+        except InputError as error:
+            return str(error)
+        return None
+
+    def _scalp(self) -> None:
+        config = self.config
+        loaded = load(self.recording, config.reading, PREVIEW_SECONDS)
+        self.facts, self.warnings = loading_facts(loaded), loaded.warnings
+        reading = arrange(loaded, self.recording, config.reading)
+        self.facts, self.warnings = reading.facts, reading.warnings
+        list(overridden_channels(self.overrides, in_use(reading.channels), electrode_name))
+        overruled_events([], self.overrides, loaded.start, loaded.start + loaded.seconds)
+        self.channels = reading.raw.ch_names
+        self.events.update(
+            one.description for one in loaded.events if not is_bad(one) and 0 <= one.onset < loaded.seconds
+        )
+        self._analyses()
+        self._head()
+        for name, (_, high) in config.bands.items():
+            if high > loaded.sfreq / 2:
+                raise InputError(f"the band '{name}' reaches {high:g} Hz, but its rate is {loaded.sfreq:g} Hz.")
+        if loaded.seconds < (least := config.quality.min_clean_seconds):
+            self.warnings.append(f"It will be excluded: 'quality.min_clean_seconds' is {least:g}.")
+
+    def _analyses(self) -> None:
+        for inspect in hooks(analyses_of(self.config, self.recording), "check", "inspect"):
+            inspect(self)
+
+    def trials(self, counts: Mapping[str, int], needed: bool) -> None:
+        self.facts["events"], least = counted(counts), self.config.trials.min_trials
+        try:
+            kinds = chosen_kinds(counts, self.config.trials, self.warnings)
+            found = {kind: sum(counts[name] for name in names) for kind, names in kinds.items()}
+            self.facts["trials"] = counted(found) if found or needed else "none, so it is taken as a whole"
+            if (found or needed) and max(found.values(), default=0) < least:
+                raise Unusable(f"no kind of trial occurs {least} times.")
+        except Unusable as error:
+            self.warnings.append(f"It will be excluded: {error}")
+
+    def _head(self) -> None:
+        recording = self.recording
+        files = {name: getattr(recording, name) for name in HEAD_FIELDS if getattr(recording, name)}
+        for file in files.values():
+            require_file(Path(file))
+        if recording.tissues and self.config.head.model != "fem":
+            raise InputError(f"{recording.tissues}: a tissue volume needs 'head.model: fem'.")
+        if recording.anatomy and Path(recording.anatomy).is_dir():
+            if not (parts := freesurfer_files(Path(recording.anatomy))):
+                raise InputError(f"{recording.anatomy}: this is no FreeSurfer subject's folder.")
+            files["anatomy"] += f" (FreeSurfer, with {listing(parts)})"
+        self.facts |= files
+
+
+def counted(counts: Mapping[str, int]) -> str:
+    return listing(f"{name} ({count})" for name, count in counts.items()) or "none"

@@ -1,0 +1,31 @@
+"""One experiment on known truth, as a step."""
+
+from collections.abc import Callable
+
+from cortigraph.analyses.job import Job
+from cortigraph.analyses.validation import windows
+from cortigraph.analyses.validation.heads import coregistration_errors, fem_errors
+from cortigraph.analyses.validation.null_rates import null_rates
+from cortigraph.analyses.validation.phases import kuramoto, pair_classes
+from cortigraph.analyses.validation.planted_edge import planted_edge
+from cortigraph.drawing.style import save_all
+from cortigraph.settings import FigureSettings
+from cortigraph.store.tables import write_table
+
+
+def run(job: Job) -> None:
+    experiments: dict[str, Callable[[], list[dict[str, object]]]] = {
+        "planted_edge": lambda: planted_edge(job.cache),
+        "kuramoto": kuramoto,
+        "pair_classes": pair_classes,
+        "null_rates": null_rates,
+        "fem": lambda: fem_errors(job.cache),
+        "coregistration": coregistration_errors,
+        "windows": windows.error_energies,
+        "windows_by_band": windows.band_energies,
+        "cluster_null_rates": windows.cluster_null_rates,
+    }
+    if (name := job.params["experiment"]) == "windows":
+        save_all(windows.window_figures(), job.target / "validation", FigureSettings())
+    write_table(job.target / f"validation/{name}.tsv", experiments[name]())
+    job.record.summary = f"validation/{name}.tsv written"

@@ -1,0 +1,103 @@
+"""`cortigraph run` and `cortigraph demo`: the workflow with Snakemake's options set for it, and a quiet console."""
+
+import hashlib
+import logging
+import os
+import re
+from argparse import Namespace
+from pathlib import Path
+
+from filelock import FileLock, Timeout
+from snakemake.cli import args_to_api, parse_args
+from snakemake.logging import logger
+from snakemake.settings.enums import RerunTrigger
+from snakemake_interface_logger_plugins.common import LogEvent
+
+from cortigraph.commands.arguments import TARGETS
+from cortigraph.commands.settings import configured
+from cortigraph.errors import InputError
+from cortigraph.home import ROOT
+from cortigraph.pipeline.plan import Plan
+from cortigraph.pipeline.run import Run
+from cortigraph.pipeline.summary import closing_summary, say
+from cortigraph.store.names import STATE
+from cortigraph.store.records import read_record, write_whole
+from cortigraph.study.config import config_text
+
+# What Snakemake says of its own progress.
+_EVENTS = (LogEvent.RUN_INFO, LogEvent.RESOURCES_INFO, LogEvent.JOB_STARTED, LogEvent.JOB_FINISHED, LogEvent.PROGRESS)
+_CHATTER = re.compile("Select jobs|Assuming|Building DAG|Using shell|Group jobs|(Activating c|C)onda env|Complete log")
+
+
+def main(options: Namespace, source: str | None = None) -> int:
+    config = configured(options, input=source or getattr(options, "input", None), output=options.output)
+    output, text = Path(Plan(config).config.output), config_text(config)
+    # Snakemake gets the config fully resolved, as it reads fewer kinds of YAML file than people write.
+    resolved = output / STATE / "configs" / f"{hashlib.sha256(text.encode()).hexdigest()[:16]}.yaml"
+    if not resolved.exists():
+        write_whole(resolved, text)
+    # Snakemake's cache of sources would otherwise be in the home folder, which a cluster may not let it write.
+    os.environ["XDG_CACHE_HOME"] = str(output / STATE / "snakemake")
+    words = [*options.targets, *_with_defaults(options.rest), "--snakefile", str(ROOT / "Snakefile")]
+    parser, arguments = parse_args([*words, "--configfile", str(resolved), "--directory", str(output)])
+    # The recipes know all that Snakemake's own triggers do, and also that a moved file is the same.
+    Run.triggers = [trigger.name.lower() for trigger in arguments.rerun_triggers]
+    arguments.rerun_triggers = {RerunTrigger.MTIME}
+    if not (arguments.profile or arguments.executor):
+        # A limit is for a cluster's queue. With one, each finished job adds a wake of the scheduler per second.
+        arguments.max_jobs_per_timespan = None
+    if {one.name for one in arguments.quiet or ()} == {"RULES", "HOST"}:
+        logger.addFilter(_Progress(output))
+    try:
+        # Unlike Snakemake's lock, this one ends with the process.
+        with FileLock(output / STATE / ("run.lock" if not arguments.dryrun else "plan.lock"), timeout=0):
+            finished = args_to_api(arguments, parser)
+    except Timeout:
+        raise InputError(f"{output}: another run is using this output folder. Wait for it to end.") from None
+    if (run := Run.latest) is None or not run.executing or run.workflow.touch:
+        return int(not finished)
+    if not finished:
+        say("The run did not finish. The same command goes on from the steps that are done.")
+    return int(not (finished and closing_summary(run.study, run.planned)))
+
+
+def _with_defaults(rest: list[str]) -> list[str]:
+    rest = [part for word in rest for part in (word.split("=", 1) if word.startswith("--profile=") else [word])]
+    if "--profile" in rest[:-1] and rest[at := rest.index("--profile") + 1] == "slurm" and not Path("slurm").is_dir():
+        rest[at] = str(ROOT / "workflow/profiles/slurm")
+    flags = {word.partition("=")[0] if word.startswith("--") else word[:2] for word in rest if word.startswith("-")}
+    # The default scheduler starts a solver for every job, which costs more than it gains here.
+    defaults = ["--keep-going", "--scheduler", "greedy", "--nolock"]
+    if not flags & {"--rerun-incomplete", "--ri"}:
+        # A record is written whole and last, so what a killed run had begun is simply not done.
+        defaults += ["--ignore-incomplete"]
+    if not flags & {"--cores", "-c", "--jobs", "-j", "--profile"}:
+        defaults += ["--cores", "all"]
+    if not flags & {"-n", "--dry-run", "--dryrun", "--verbose", "--quiet", "-q"}:
+        defaults += ["--quiet", "rules", "host"]
+    return defaults + rest
+
+
+class _Progress(logging.Filter):
+    """One line for each finished step, in place of Snakemake's."""
+
+    def __init__(self, output: Path) -> None:
+        super().__init__()
+        self.output, self.done, self.total = output, 0, 0
+        self.jobs: dict[int, tuple[str, list[str]]] = {}
+
+    def filter(self, record: logging.LogRecord) -> bool:
+        told = vars(record)
+        match told.get("event"):
+            case LogEvent.RUN_INFO:
+                self.total = sum(count for rule, count in told["stats"].items() if rule not in ("total", *TARGETS))
+            case LogEvent.JOB_INFO:
+                name = told["wildcards"].get("stem") or told["wildcards"].get("batch", "study")
+                self.jobs[told["jobid"]] = Path(name).name, told["output"]
+            case LogEvent.JOB_FINISHED:
+                name, outputs = self.jobs[told["job_id"]]
+                self.done += bool(outputs)
+                if outputs and outputs[-1].endswith(".json") and (step := read_record(self.output / outputs[-1])):
+                    outcome = step.summary if step.status == "ok" else f"{step.status}, so no {step.step} step"
+                    say(f"[{self.done}/{self.total}] {name}: {outcome}")
+        return told.get("event") not in _EVENTS and not _CHATTER.match(str(record.msg))

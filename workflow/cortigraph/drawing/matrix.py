@@ -1,0 +1,102 @@
+"""Matrices and circles ordered by network."""
+
+from collections.abc import Iterator, Sequence
+from itertools import cycle
+from typing import Any
+
+import numpy as np
+from matplotlib import colormaps
+from matplotlib.cm import ScalarMappable
+from matplotlib.collections import LineCollection, PathCollection
+from matplotlib.colors import to_hex, to_rgba_array
+from matplotlib.figure import Figure
+from matplotlib.patches import Patch
+from matplotlib.path import Path
+
+from cortigraph.atlas import NETWORKS, Atlas, network_labels, network_names
+from cortigraph.drawing.style import PALETTE, lines, width
+
+_STRIP = 0.03
+
+
+def network_colours(atlas: Atlas) -> dict[str, str]:
+    """Yeo's networks have the same colours in every atlas."""
+    names = network_names(atlas)
+    usual = {name: colour for name, colour in zip(NETWORKS.values(), PALETTE, strict=True) if name in names}
+    spare = cycle(
+        [*(one for one in PALETTE if one not in usual.values()), *map(to_hex, colormaps["tab20b"](range(20)))]
+    )
+    return {name: usual.get(name) or next(spare) for name in names}
+
+
+def parcel_colours(atlas: Atlas) -> np.ndarray:
+    colours = network_colours(atlas)
+    return to_rgba_array([colours[parcel.network] for parcel in atlas])
+
+
+def network_legend(figure: Figure, atlas: Atlas) -> None:
+    if colours := network_colours(atlas):
+        handles = [Patch(color=colour, linewidth=0) for colour in colours.values()]
+        options = {"fontsize": "small", "handlelength": 1, "columnspacing": 1.2}
+        figure.legend(handles, list(colours), loc="outside lower center", ncols=_legend_columns(), **options)
+
+
+def legend_lines(atlas: Atlas) -> int:
+    return -(-len(network_names(atlas)) // _legend_columns())
+
+
+def _legend_columns() -> int:
+    return 4 if width() > lines(36) else 2
+
+
+def draw_matrix(panel: Any, matrix: np.ndarray, colours: ScalarMappable, atlas: Atlas, named: bool = False) -> None:
+    """NaN stays blank. With an atlas, strips at the top and left show each parcel's network."""
+    image = np.array(colours.to_rgba(matrix))
+    image[~np.isfinite(matrix)] = 1
+    count, left = len(matrix), sum(parcel.hemisphere == "LH" for parcel in atlas)
+    thickness = max(round(_STRIP * count), 1)
+    strip = thickness + round(thickness / 3) if atlas else 0
+    if atlas:
+        image = np.pad(image, ((strip, 0), (strip, 0), (0, 0)), constant_values=1)
+        image[:thickness, strip:], image[strip:, :thickness] = parcel_colours(atlas), parcel_colours(atlas)[:, None]
+        labels = network_labels(atlas)
+        cuts = [index for index in range(1, count) if labels[index] != labels[index - 1]] if named else [left]
+        segments = [[(0, at), (count, at)] for at in cuts] + [[(at, 0), (at, count)] for at in cuts]
+        panel.add_collection(LineCollection(segments, colors="0.15", linewidths=0.25))
+    panel.imshow((255 * image).astype(np.uint8), interpolation="none", extent=(-strip, count, count, -strip))
+    if named:
+        sides = {name: at for name, at in (("left", left / 2), ("right", (left + count) / 2)) if 0 < at < count}
+        panel.set_xticks(list(sides.values()), list(sides))
+        panel.set_yticks(list(sides.values()), list(sides), rotation=90, va="center")
+        panel.tick_params(length=0)
+
+
+def strongest(matrix: np.ndarray, most: int) -> tuple[np.ndarray, np.ndarray]:
+    """The (edges, 2) ends and the weights of the strongest edges that are not NaN, weakest first."""
+    ends = np.argwhere(np.triu(np.isfinite(matrix), 1))
+    order = np.argsort(matrix[ends[:, 0], ends[:, 1]], kind="stable")[-most:]
+    return ends[order], matrix[ends[order, 0], ends[order, 1]]
+
+
+def draw_circle(panel: Any, parcels: Atlas, ends: np.ndarray, weights: np.ndarray, colours: ScalarMappable) -> None:
+    """The left hemisphere runs down the left side, and the right mirrors it."""
+    left = np.array([parcel.hemisphere == "LH" for parcel in parcels])
+    along = np.empty(len(parcels))
+    for side in (left, ~left):
+        along[side] = np.linspace(0.06, np.pi - 0.06, side.sum())
+    sites = np.column_stack([np.where(left, -1, 1) * np.sin(along), np.cos(along)])
+    codes = [Path.MOVETO, Path.CURVE3, Path.CURVE3]
+    arcs = [Path([sites[one], 0.15 * (sites[one] + sites[other]), sites[other]], codes) for one, other in ends]
+    panel.add_collection(PathCollection(arcs, facecolors="none", edgecolors=colours.to_rgba(weights), linewidths=0.6))
+    panel.scatter(*(1.04 * sites.T), c=parcel_colours(parcels), s=min(12, 1800 / len(parcels)), linewidths=0)
+    for x, text in ((-1.05, "left"), (1.05, "right")):
+        panel.text(x, 1.02, text, ha="left" if x < 0 else "right", size="small")
+    panel.set(xlim=(-1.1, 1.1), ylim=(-1.1, 1.1), aspect="equal")
+
+
+def edge_rows(
+    matrix: np.ndarray, nodes: Sequence[str], name: str, most: int | None = None, **about: Any
+) -> Iterator[dict[str, Any]]:
+    ends, weights = strongest(matrix, most or matrix.size)
+    for (one, other), weight in zip(ends[::-1].tolist(), weights[::-1].tolist(), strict=True):
+        yield about | {"node_a": nodes[one], "node_b": nodes[other], name: weight}

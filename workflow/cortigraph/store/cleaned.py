@@ -1,0 +1,106 @@
+"""The files of the cleaning step."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from cortigraph.cleaning.clean import Cleaned
+from cortigraph.cleaning.iclabel import CLASSES
+from cortigraph.reading.read import Reading
+from cortigraph.reading.spans import events_of, is_bad
+from cortigraph.store.arrays import write_arrays
+from cortigraph.store.bids import write_derivative
+from cortigraph.store.names import RecordingFiles
+from cortigraph.store.tables import write_table
+
+_COMPONENT_COLUMNS = ("component", *CLASSES, "status", "status_description", "variance", "fingerprint")
+
+
+def write_cleaned(files: RecordingFiles, reading: Reading, cleaned: Cleaned) -> dict[str, Any]:
+    """Write the files, and return the facts for the step's record."""
+    write_table(files.channels, _channel_rows(reading, cleaned))
+    write_table(files.components, _component_rows(cleaned), _COMPONENT_COLUMNS)
+    cleaned.raw.save(files.cleaned, verbose="error")
+    write_derivative(files, cleaned)
+    _write_views(files, cleaned)
+    if own := reading.digitised:
+        rows = {"electrodes": "channel", "landmarks": "landmark", "shape": "point"}
+        variables = {name: ((row, "axis"), getattr(own, name)) for name, row in rows.items()}
+        write_arrays(files.digitised, {"channel": cleaned.raw.ch_names}, variables, measured=int(own.measured))
+    start, components = reading.start, cleaned.components
+    return {
+        "channels": len(cleaned.raw.ch_names),
+        "bad_channels": len(cleaned.bad_channels),
+        "components": len(components.removed) if components else 0,
+        "removed_components": int(components.removed.sum()) if components else 0,
+        "rank": components.decomposition.rank if components else None,
+        "clean_seconds": round(cleaned.clean_seconds, 3),
+        "seconds": cleaned.raw.n_times / cleaned.raw.info["sfreq"],
+        "start": start,
+        "sfreq": cleaned.raw.info["sfreq"],
+        "line_freq": cleaned.raw.info["line_freq"],
+        "cap": reading.cap,
+        "reading": reading.facts,
+        "bad_spans": [
+            [round(start + one.onset, 3), round(start + one.onset + one.duration, 3), one.description]
+            for one in events_of(cleaned.raw)
+            if is_bad(one)
+        ],
+        "notes": cleaned.notes,
+    }
+
+
+def _channel_rows(reading: Reading, cleaned: Cleaned) -> Iterator[dict[str, Any]]:
+    """The channels of the cleaned file in its order, then those that were left out."""
+    used = {channel.name: channel for channel in reading.channels if channel.unused is None}
+    for channel in [
+        *(used[name] for name in cleaned.raw.ch_names),
+        *(one for one in reading.channels if one.unused),
+    ]:
+        reasons = [] if channel.unused else cleaned.bad_channels.get(channel.name, [])
+        reference = "online reference" if channel.name == reading.reference else None
+        yield {
+            "name": channel.name,
+            "status": "unused" if channel.unused else "bad" if reasons else "good",
+            "status_description": channel.unused or ", ".join(reasons) or reference,
+            "type": channel.kind.upper(),
+            "label": channel.label,
+            "impedance": channel.impedance,
+        }
+
+
+def _component_rows(cleaned: Cleaned) -> Iterator[dict[str, Any]]:
+    if (components := cleaned.components) is None:
+        return
+    for number, probabilities in enumerate(components.probabilities):
+        yield {
+            "component": number,
+            **dict(zip(CLASSES, probabilities, strict=True)),
+            "status": "bad" if components.removed[number] else "good",
+            "status_description": "manual" if components.manual[number] else CLASSES[probabilities.argmax()],
+            "variance": components.decomposition.explained[number],
+            "fingerprint": components.fingerprints[number],
+        }
+
+
+def _write_views(files: RecordingFiles, cleaned: Cleaned) -> None:
+    raw, views = cleaned.raw, cleaned.views
+    labels = {
+        "channel": raw.ch_names,
+        "axis": list("xyz"),
+        "frequency": views["frequency"],
+        "time": views["time"],
+    }
+    variables: dict[str, tuple[tuple[str, ...], np.ndarray]] = {
+        "position": (("channel", "axis"), np.array([channel["loc"][:3] for channel in raw.info["chs"]]))
+    }
+    for kind, dimension in (("spectrum", "frequency"), ("trace", "time")):
+        for name in (f"{kind}_before", f"{kind}_after"):
+            variables[name] = ("channel", dimension), views[name].astype(np.float32)
+    if components := cleaned.components:
+        maps = np.full((len(components.removed), len(raw.ch_names)), np.nan, np.float32)
+        maps[:, [name not in cleaned.bad_channels for name in raw.ch_names]] = components.decomposition.maps.T
+        variables["component_map"] = ("component", "channel"), maps
+        variables["component_spectrum"] = ("component", "frequency"), components.spectra.astype(np.float32)
+    write_arrays(files.views, labels, variables, units="m, V, V^2/Hz, s, Hz")

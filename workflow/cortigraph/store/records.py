@@ -1,0 +1,97 @@
+"""A step's provenance file: how it ended, what it wrote, and everything that its result depends on."""
+
+import hashlib
+import json
+import os
+from collections.abc import Iterable, Mapping
+from dataclasses import asdict, dataclass, field
+from pathlib import Path
+from typing import Any
+
+from cortigraph.errors import InputError
+from cortigraph.store import names
+from cortigraph.store.names import FORMAT_VERSION
+
+
+@dataclass
+class Record:
+    """`status` is ok, excluded or failed. `files` gives the size of each file that the step wrote.
+
+    `checksums` gives their SHA-256. It is empty in the records of releases that kept none.
+    """
+
+    step: str
+    status: str = "ok"
+    reason: str = ""
+    summary: str = ""
+    facts: dict[str, Any] = field(default_factory=dict)
+    warnings: list[str] = field(default_factory=list)
+    files: dict[str, int] = field(default_factory=dict)
+    checksums: dict[str, str] = field(default_factory=dict)
+    recipe: dict[str, Any] = field(default_factory=dict)
+    format_version: int = FORMAT_VERSION
+
+    def write(self, path: Path) -> None:
+        write_json(path, asdict(self))
+
+    def list_files(self, folder: Path, paths: Iterable[Path]) -> None:
+        for path in paths:
+            name = path.relative_to(folder).as_posix()
+            self.files[name], self.checksums[name] = path.stat().st_size, sha256(path)
+
+    def verdict(self, quality: Mapping[str, float] | None) -> tuple[str, str]:
+        """The status and reason with which the recording enters its next step."""
+        facts, reasons = self.facts, []
+        if self.status != "ok" or self.step != "clean" or not quality:
+            return self.status, self.reason
+        if facts["bad_channels"] / facts["channels"] > quality["max_bad_channel_share"]:
+            reasons.append(
+                f"{facts['bad_channels']} of {facts['channels']} channels are bad, "
+                f"over the limit of {quality['max_bad_channel_share']:.0%}"
+            )
+        if facts["clean_seconds"] < quality["min_clean_seconds"]:
+            reasons.append(
+                f"{facts['clean_seconds']:.1f} s are clean, under the limit of {quality['min_clean_seconds']:g} s"
+            )
+        return ("excluded", "; ".join(reasons) + ".") if reasons else ("ok", "")
+
+
+def read_record(path: Path) -> Record | None:
+    """None if the step has not finished."""
+    try:
+        content = json.loads(path.read_bytes())
+        if content["format_version"] <= FORMAT_VERSION:
+            return Record(**content)
+    except (OSError, ValueError, TypeError, KeyError):
+        return None
+    raise InputError(f"{path}: written by a newer cortigraph. Upgrade, or use another output folder.")
+
+
+def finished(path: Path) -> Record:
+    if (record := read_record(path)) is None:
+        raise InputError(f"{path}: missing, so this step has not finished. Run the workflow to its end first.")
+    return record
+
+
+def study_record(root: Path, step: str) -> Record:
+    return finished(root / names.record(step))
+
+
+def sha256(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+def write_json(path: Path, content: Any) -> None:
+    write_whole(path, json.dumps(content, indent=1) + "\n")
+
+
+def write_whole(path: Path, text: str) -> None:
+    """The file appears complete or not at all."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    part = path.with_name(f".{path.name}.{os.getpid()}.part")
+    try:
+        part.write_text(text, encoding="utf-8")
+        part.replace(path)
+    finally:
+        part.unlink(missing_ok=True)

@@ -1,0 +1,89 @@
+"""A finished output folder, for the steps and commands that read a whole study."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+from cortigraph.atlas import Atlas
+from cortigraph.settings import Config, from_plain
+from cortigraph.store.atlas import stored_atlas
+from cortigraph.store.names import RecordingFiles
+from cortigraph.store.outcomes import recordings_of
+from cortigraph.store.records import Record, finished, study_record
+from cortigraph.study.analyses import deciding_step, is_cleaned, uses_sources
+from cortigraph.study.recording import Recording
+
+
+@dataclass
+class Entry:
+    """One recording and how far it came. `facts` are those of its cleaning and `head` those of its sources."""
+
+    recording: Recording
+    files: RecordingFiles
+    status: str
+    reason: str
+    facts: dict[str, Any]
+    warnings: list[str]
+    head: dict[str, Any] = field(default_factory=dict)
+
+    @property
+    def name(self) -> str:
+        return self.files.name
+
+
+def read_entry(root: Path, recording: Recording, config: Config) -> Entry:
+    files = RecordingFiles(root, recording.name, recording.datatype)
+    last = finished(files.record(deciding_step(config, recording)))
+    if not is_cleaned(config, recording):
+        return Entry(recording, files, last.status, last.reason, {}, last.warnings)
+    cleaning = finished(files.record("clean"))
+    sources = finished(files.record("sources")) if uses_sources(config) else Record("sources")
+    warnings = cleaning.warnings + sources.warnings
+    return Entry(recording, files, last.status, last.reason, cleaning.facts, warnings, sources.facts)
+
+
+class Results:
+    """The settings and recordings are those that the stored tables were made from."""
+
+    def __init__(self, root: Path, record: Record | None = None) -> None:
+        self.root = root
+        self.record = record or study_record(root, "tables")
+        self.config = from_plain(Config, self.record.recipe["settings"])
+
+    @cached_property
+    def everyone(self) -> list[Entry]:
+        return [read_entry(self.root, one, self.config) for one in recordings_of(self.record.recipe["recordings"])]
+
+    @cached_property
+    def entries(self) -> list[Entry]:
+        """The scalp recordings that went to be cleaned."""
+        return [entry for entry in self.everyone if is_cleaned(self.config, entry.recording)]
+
+    @cached_property
+    def atlas(self) -> Atlas:
+        """Empty in a study without sources."""
+        return stored_atlas(self.root) if uses_sources(self.config) else ()
+
+    def parcels(self, space: str) -> Atlas:
+        return self.atlas if space == "source" else ()
+
+    @cached_property
+    def usable(self) -> list[Entry]:
+        return [entry for entry in self.entries if entry.status == "ok"]
+
+    @cached_property
+    def conditions(self) -> list[str]:
+        return sorted({entry.recording.condition for entry in self.usable})
+
+    def weights(self, condition: str) -> list[tuple[Entry, float]]:
+        return subject_weights([entry for entry in self.usable if entry.recording.condition == condition])
+
+
+def subject_weights(entries: Sequence[Entry]) -> list[tuple[Entry, float]]:
+    """Weights for a mean in which each subject counts once."""
+    by_subject: dict[str, list[Entry]] = {}
+    for entry in entries:
+        by_subject.setdefault(entry.recording.subject, []).append(entry)
+    return [(entry, 1 / len(own) / len(by_subject)) for own in by_subject.values() for entry in own]

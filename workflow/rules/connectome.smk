@@ -1,0 +1,173 @@
+# From a recording's signals to its matrices and node degrees, and from the group's tables to contrasts and figures.
+
+step = run.step("connectivity", "connectome", stem=study.scalp)
+
+
+rule connectivity:
+    """Power and coupling in every band and space."""
+    input:
+        **step.reads(
+            cleaned="{stem}_desc-clean_eeg.fif",
+            parcels="source" in settings.connectivity.spaces and "{stem}_space-source_timeseries.fif",
+        ),
+    output:
+        **step.may_write(
+            matrices="{stem}_space-{space}_connectivity.nc",
+            power="{stem}_space-{space}_summary.nc",
+            pairs="{stem}_space-{space}_pairs.tsv",
+        ),
+        record=step.record,
+    log:
+        step.log,
+    group:
+        "recording"
+    conda:
+        step.conda("analysis")
+    resources:
+        **step.needs(mem_mb=(800, 24), runtime=(5, 0.1)),
+    params:
+        **step.uses(
+            settings=study.settings("bands", "connectivity"),
+            band_order=list(settings.bands),
+            quality=QUALITY,
+        ),
+    shell:
+        step.runs("connectome.matrices")
+
+
+step = run.step("graph", "connectome", stem=study.scalp)
+
+
+rule graph:
+    """Threshold each matrix, and measure its graph: each node's degree and strength, and the chosen metrics."""
+    input:
+        **step.reads(
+            matrices="{stem}_space-{space}_connectivity.nc",
+            peers=lambda stem: steps["connectivity"].tasks(study.peers(stem)),
+        ),
+    output:
+        **step.may_write(graphs="{stem}_space-{space}_graph.nc"),
+        record=step.record,
+    log:
+        step.log,
+    group:
+        "recording"
+    conda:
+        step.conda("analysis")
+    resources:
+        **step.needs(mem_mb=(500, 0), runtime=(20, 0)),
+    params:
+        **step.uses(
+            settings=study.settings("graph", "connectivity.spaces"),
+            peers=study.peers,
+        ),
+    shell:
+        step.runs("connectome.graphs")
+
+
+# The rule `tables` in overview.smk gathers the degrees of all recordings into group/nodes.tsv.
+
+step = run.step("statistics", "connectome")
+
+
+rule statistics:
+    """Test the contrasts."""
+    input:
+        **step.reads(
+            recordings="group/recordings.tsv",
+            matrices="{stem}_space-{space}_connectivity.nc",
+            power="{stem}_space-{space}_summary.nc",
+            graphs="{stem}_space-{space}_graph.nc",
+        ),
+    output:
+        **step.writes(
+            contrasts="group/contrasts.tsv",
+            clusters="group/contrast_clusters.tsv",
+            subjects="group/contrast_subjects.tsv",
+        ),
+        **step.may_write(edges="group/contrast-{label}_space-{space}_edges.nc"),
+        record=step.record,
+    log:
+        step.log,
+    conda:
+        step.conda("analysis")
+    resources:
+        **step.needs(mem_mb=(2000, 1), runtime=(30, 0.2)),
+    params:
+        **step.uses(settings=study.settings("contrasts", "statistics")),
+    shell:
+        step.runs("connectome.contrasts")
+
+
+step = run.step("group_figures", "connectome", draws=True)
+
+
+rule group_figures:
+    """Draw the group results."""
+    input:
+        **step.reads(means="group/space-{space}_mean.nc"),
+    output:
+        **step.may_write(
+            power=figure_files("power_cortex", "power_scalp"),
+            matrices=figure_files("matrix_{measure}", "matrices_{space}_{measure}"),
+            degree=figure_files("degree_{measure}", "network_degree_{measure}"),
+            edges=figure_files("glass_brain_{measure}", "circle_{measure}", "scalp_{measure}"),
+            trust=figure_files("reliability", "leakage", "pair_classes", "cpcc_correlations"),
+        ),
+        record=step.record,
+    log:
+        step.log,
+    conda:
+        step.conda("drawing")
+    resources:
+        **step.needs(mem_mb=(2000, 0), runtime=(20, 0.01)),
+    params:
+        **step.uses(settings=study.settings("figures")),
+    shell:
+        step.runs("connectome.figures.group")
+
+
+step = run.step("example_figures", "connectome", draws=True)
+
+
+rule example_figures:
+    """Draw the figures that show one recording."""
+    input:
+        **step.reads(recordings="group/recordings.tsv"),
+    output:
+        **step.may_write(
+            figures=figure_files("flagged_channels", "cpcc_scatter", "phase_extremes", "phase_classes"),
+        ),
+        record=step.record,
+    log:
+        step.log,
+    conda:
+        step.conda("drawing")
+    resources:
+        **step.needs(mem_mb=(1500, 0), runtime=(10, 0)),
+    params:
+        **step.uses(settings=study.settings("figures")),
+    shell:
+        step.runs("connectome.figures.example")
+
+
+step = run.step("contrast_figures", "connectome", draws=True)
+
+
+rule contrast_figures:
+    """Draw the contrasts."""
+    input:
+        **step.reads(contrasts="group/contrasts.tsv"),
+    output:
+        **step.may_write(figures=figure_files("contrast_{label}_edges", "contrast_{label}_nodes")),
+        record=step.record,
+    log:
+        step.log,
+    conda:
+        step.conda("drawing")
+    resources:
+        **step.needs(mem_mb=(1500, 0), runtime=(20, 0)),
+    params:
+        **step.uses(settings=study.settings("figures")),
+    shell:
+        step.runs("connectome.figures.contrasts")

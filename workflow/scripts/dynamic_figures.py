@@ -1,7 +1,0 @@
-from bootstrap import snakemake
-
-from cortigraph.figures.dynamic import dynamic_figures
-from cortigraph.figures.style import draw_step
-from cortigraph.pipeline.job import run
-
-run(snakemake, lambda job: draw_step(dynamic_figures(job.root), job.target, job.config.figures, job.record))
