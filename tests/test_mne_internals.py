@@ -14,7 +14,7 @@ from cortigraph.head.surfaces import icosahedron
 from cortigraph.home import ROOT
 from cortigraph.mne_internals import replace_gain, save_parcels
 
-NOT_MNE = ("self", "os", "scheduler")
+NOT_MNE = ("self", "os")
 OWN_NAMES = [f"région préfrontale {number}" for number in range(1500)] + ["V1", "parcel 1"]
 
 

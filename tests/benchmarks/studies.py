@@ -109,6 +109,7 @@ def _copy_results(source, output, subjects):
             record = finished(source / names.record(step.replace("page", "graph"), names.stem_of("sub-1_task-rest")))
             files = {} if step == "page" else record.files
             record.files = {file.replace("sub-1", f"sub-{subject}"): size for file, size in files.items()}
+            record.checksums = dict(zip(record.files, record.checksums.values(), strict=False))
             record.write(output / names.record(step, names.stem_of(f"sub-{subject}_task-rest")))
             for old, new in zip(files, record.files, strict=True):
                 (output / new).hardlink_to(source / old)
