@@ -217,3 +217,34 @@ def test_each_way_to_give_settings(tmp_path, cache):
     ]
     assert "Did you mean 'graph'" in plan(module.replace("CONFIG", '{"grahp": {"density": 0.2}}'), status=2)
     assert "has no 'input', so it runs the demo" in plan(module.replace("CONFIG", '{"output": "o"}'))
+
+
+def test_a_checkpoint_over_the_usable_recordings_and_a_rule_with_other_resources(tmp_path, cache):
+    project = Project(tmp_path, cache)
+    project.add("short", stop=5)
+    project.add("b")
+    os.utime(tmp_path / "2_raw.fif", (time.time() + 3600,) * 2)
+    (tmp_path / "Snakefile").write_text(
+        MODULE.format(snakefile=f'"{ROOT / "Snakefile"}"')
+        + """
+use rule clean from pipeline as eeg_clean with:
+    resources: mem_mb=1234
+
+checkpoint usable:
+    input: "out/group/recordings.tsv"
+    output: "usable.txt"
+    shell: "awk '$3 == \\"ok\\" {{print $1}}' {input} > {output}"
+
+def matrices(wildcards):
+    subjects = open(checkpoints.usable.get().output[0]).read().split()
+    return expand("out/sub-{s}/eeg/sub-{s}_task-rest_space-sensor_connectivity.nc", s=subjects)
+
+rule listing:
+    input: matrices
+    output: "largest.txt"
+    shell: "ls {input} > {output}"
+"""
+    )
+    assert "mem_mb=1234" in project.snakemake()
+    assert (tmp_path / "largest.txt").read_text().split() == [MATRIX, MATRIX.replace("sub-a", "sub-b")]
+    assert project.planned() == set()

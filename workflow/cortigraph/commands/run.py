@@ -7,7 +7,6 @@ import re
 from argparse import Namespace
 from pathlib import Path
 
-from filelock import FileLock, Timeout
 from snakemake.cli import args_to_api, parse_args
 from snakemake.logging import logger
 from snakemake.settings.enums import RerunTrigger
@@ -15,7 +14,6 @@ from snakemake_interface_logger_plugins.common import LogEvent
 
 from cortigraph.commands.arguments import TARGETS
 from cortigraph.commands.settings import configured
-from cortigraph.errors import InputError
 from cortigraph.home import ROOT
 from cortigraph.pipeline.plan import Plan
 from cortigraph.pipeline.run import Run
@@ -48,12 +46,7 @@ def main(options: Namespace, source: str | None = None) -> int:
         arguments.max_jobs_per_timespan = None
     if {one.name for one in arguments.quiet or ()} == {"RULES", "HOST"}:
         logger.addFilter(_Progress(output))
-    try:
-        # Unlike Snakemake's lock, this one ends with the process.
-        with FileLock(output / STATE / ("run.lock" if not arguments.dryrun else "plan.lock"), timeout=0):
-            finished = args_to_api(arguments, parser)
-    except Timeout:
-        raise InputError(f"{output}: another run is using this output folder. Wait for it to end.") from None
+    finished = args_to_api(arguments, parser)
     if (run := Run.latest) is None or not run.executing or run.workflow.touch:
         return int(not finished)
     if not finished:

@@ -6,12 +6,14 @@ import os
 import re
 import shlex
 import sys
+import time
 from collections.abc import Callable
 from dataclasses import asdict
 from functools import cached_property
 from pathlib import Path
-from typing import Any, ClassVar
+from typing import Any, ClassVar, NoReturn
 
+from filelock import FileLock, Timeout
 from snakemake.exceptions import WorkflowError
 from snakemake.io import ancient
 from snakemake.ioflags import before_update
@@ -25,6 +27,7 @@ from cortigraph.pipeline.plan import Plan
 from cortigraph.pipeline.reruns import CHANGES, FORCED, NEW, Reruns
 from cortigraph.pipeline.step import Step, Task
 from cortigraph.pipeline.summary import say
+from cortigraph.store.names import STATE
 from cortigraph.store.records import write_whole
 from cortigraph.study.analyses import chosen, deciding_step, uses_sources
 
@@ -43,8 +46,7 @@ class Run:
         try:
             self.study = Plan(workflow_config(workflow, config, is_module, warnings))
         except InputError as error:
-            say(f"error: {error}")
-            sys.exit(2)
+            _stop(str(error))
         self.study.warnings += warnings
         self.output = Path(self.study.config.output)
         self.root = _as_written(self.output, config.get("output")) if is_module else Path()
@@ -55,6 +57,13 @@ class Run:
             if not (self.output / CHANGES).exists():
                 write_whole(self.output / CHANGES, "")
         Run.latest = self
+
+    def lock(self) -> None:
+        """Unlike Snakemake's lock, this one ends with the process."""
+        try:
+            self._lock = FileLock(self.output / STATE / "run.lock").acquire(timeout=0)
+        except Timeout:
+            _stop(f"{self.output}: another run is using this output folder. Wait for it to end.")
 
     def step(self, name: str, analysis: str | None = None, draws: bool = False, **jobs: Any) -> Step:
         """One job for the study, or one for each value of a wildcard: `stem=[...]`, or `batch={name: stems}`."""
@@ -92,10 +101,10 @@ class Run:
             outdated = self.workflow.is_main_process and self._announce(task)
             return [self.path(str(CHANGES)) if outdated else ancient(self.path(str(CHANGES)))]
         if name == "files":
-            # Snakemake would take a brace for a wildcard. Such a file is still watched through the recipe.
+            # Snakemake would take a brace for a wildcard, and refuses a date in the future. The recipe watches both.
             made = self.output / "sourcedata" if self.study.is_demo else None
             files = [Path(file) for file in task.params["files"] if not {"{", "}"} & set(file)]
-            paths = [_movable(file) for file in files if file.parent != made]
+            paths = [_movable(file) for file in files if file.parent != made and _time(file) <= time.time()]
         else:
             paths = [self.path(one.record) for one in self.flow.upstream(task)[name]]
         paths = self.unless_settled(task, paths, [task.record, *task.step.always])
@@ -182,6 +191,11 @@ class Run:
             return None
 
 
+def _stop(message: str) -> NoReturn:
+    say(f"error: {message}")
+    sys.exit(2)
+
+
 def _as_written(output: Path, given: object) -> Path:
     """Snakemake compares paths as text, so the user's rules and ours must spell the folder alike."""
     if isinstance(given, str | Path) and Path(given).resolve() == output.resolve():
@@ -194,8 +208,8 @@ def _movable(file: Path) -> str:
     return os.path.relpath(file) if file.is_relative_to(Path.cwd().parent) and ".." not in file.parts else str(file)
 
 
-def _time(path: str) -> float:
+def _time(path: str | Path) -> float:
     try:
-        return max(os.stat(path).st_mtime, os.lstat(path).st_mtime)  # noqa: PTH116
+        return max(Path(path).stat().st_mtime, Path(path).lstat().st_mtime)
     except OSError:
         return 0
