@@ -44,14 +44,15 @@ def main(options: Namespace, source: str | None = None) -> int:
     if not (arguments.profile or arguments.executor):
         # A limit is for a cluster's queue. With one, each finished job adds a wake of the scheduler per second.
         arguments.max_jobs_per_timespan = None
+    progress = _Progress(output)
     if {one.name for one in arguments.quiet or ()} == {"RULES", "HOST"}:
-        logger.addFilter(_Progress(output))
-    finished = args_to_api(arguments, parser)
-    if (run := Run.latest) is None or not run.executing or run.workflow.touch:
-        return int(not finished)
-    if not finished:
-        say("The run did not finish. The same command goes on from the steps that are done.")
-    return int(not (finished and closing_summary(run.study, run.planned)))
+        logger.addFilter(progress)
+    if not args_to_api(arguments, parser):
+        if progress.total:
+            say("The run did not finish. The same command goes on from the steps that are done.")
+        return 1
+    run = Run.latest
+    return int(bool(run and run.executing and not run.workflow.touch and not closing_summary(run.study, run.planned)))
 
 
 def _with_defaults(rest: list[str]) -> list[str]:
@@ -66,7 +67,7 @@ def _with_defaults(rest: list[str]) -> list[str]:
         defaults += ["--ignore-incomplete"]
     if not flags & {"--cores", "-c", "--jobs", "-j", "--profile"}:
         defaults += ["--cores", "all"]
-    if not flags & {"-n", "--dry-run", "--dryrun", "--verbose", "--quiet", "-q"}:
+    if not flags & {"-n", "--dry-run", "--dryrun", "--touch", "-t", "--verbose", "--quiet", "-q"}:
         defaults += ["--quiet", "rules", "host"]
     return defaults + rest
 
