@@ -30,7 +30,7 @@ _MAKING = ("contacts", "plus", "minus")
 
 def run(job: Job) -> None:
     sites, facts = map_contacts(job.recording, job.config, job.overrides, job.params["assigned"], job.record.warnings)
-    _write_sites(job.new.of(names.ALL_CONTACTS), sites)
+    _write_sites(job.new.of(names.CONTACTS), sites)
     job.record.facts = facts
     job.record.summary = f"{facts['signals']} signals mapped, {sum(facts['networks'].values())} into the networks"
 

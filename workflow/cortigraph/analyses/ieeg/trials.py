@@ -42,7 +42,7 @@ class ImplantTrials:
 
 def implant_trials(job: Job, networks: Sequence[str], average: bool) -> ImplantTrials:
     recording, config, overrides, warnings = job.recording, job.config, job.overrides, job.record.warnings
-    sites = usable_sites(job.old.of(names.ALL_CONTACTS))
+    sites = usable_sites(job.old.of(names.CONTACTS))
     if (path := Path(recording.path)).suffix == ".json":
         raise Unusable("only its tables are there, and no signal.")
     if not any(site.network in networks for site in sites):
