@@ -1,9 +1,8 @@
 """`cortigraph check`: how each recording would be read, and every problem, with no analysis."""
 
 from argparse import Namespace
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
-from functools import partial
 from pathlib import Path
 
 from cortigraph.analyses import hooks
@@ -29,9 +28,7 @@ def main(options: Namespace) -> int:
     problems: list[str] = []
     study = read_study(str(config.input), config.select, problems, datatypes(config))
     everyone, overrides, assigned, recordings = study.recordings + study.unselected, {}, {}, study.recordings
-    for task in _study_checks(config, everyone, study.warnings):
-        with _noted(problems):
-            task()
+    _check_settings(config, everyone, problems, study.warnings)
     with _noted(problems):
         overrides = read_overrides(Path(config.overrides), everyone, study.warnings) if config.overrides else {}
     with _noted(problems):
@@ -51,12 +48,10 @@ def main(options: Namespace) -> int:
         print(*(f"  {key + ':':<18}{text}" for key, text in lines), "", sep="\n", flush=True)
         problems += [problem] if problem else []
         warned += len(found.warnings)
-    print(
-        *(f"warning: {text}\n" for text in study.warnings),
-        *(f"problem: {text}\n" for text in problems),
-        sep="",
-        end="",
-    )
+    for text in study.warnings:
+        print(f"warning: {text}")
+    for text in problems:
+        print(f"problem: {text}")
     print(f"Recordings: {len(study.recordings)}. Problems: {len(problems)}. Warnings: {warned}.")
     return 1 if problems else 0
 
@@ -69,18 +64,21 @@ def _noted(problems: list[str]) -> Iterator[None]:
         problems += str(error).splitlines()
 
 
-def _study_checks(config: Config, everyone: list[Recording], warnings: list[str]) -> Iterator[Callable[[], object]]:
-    yield from (partial(comparisons, *item, everyone) for item in config.contrasts.items())
+def _check_settings(config: Config, everyone: list[Recording], problems: list[str], warnings: list[str]) -> None:
+    for name, contrast in config.contrasts.items():
+        with _noted(problems):
+            comparisons(name, contrast, everyone)
     if config.atlas.files:
-        yield partial(_check_atlas, config, warnings)
+        with _noted(problems):
+            empty: list[str] = []
+            read_atlas(config.atlas, empty)
+            warnings += [f"These parcels have no dipole and will be left out: {listing(empty)}."] if empty else []
     if config.head.conductivities:
-        yield partial(read_conductivities, config.head.conductivities)
+        with _noted(problems):
+            read_conductivities(config.head.conductivities)
     if config.head.tissues:
-        yield partial(require_file, Path(config.head.tissues))
-    yield from (partial(task, config) for task in hooks(config.analyses, "check", "check_settings"))
-
-
-def _check_atlas(config: Config, warnings: list[str]) -> None:
-    empty: list[str] = []
-    read_atlas(config.atlas, empty)
-    warnings += [f"These parcels have no dipole and will be left out: {listing(empty)}."] if empty else []
+        with _noted(problems):
+            require_file(Path(config.head.tissues))
+    for check in hooks(config.analyses, "check", "check_settings"):
+        with _noted(problems):
+            check(config)

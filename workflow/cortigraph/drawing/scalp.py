@@ -32,10 +32,6 @@ class Scalp:
         image = (self._weights[key] @ values[known]).clip(values[known].min(), values[known].max())
         return image.reshape(self._grid.shape)
 
-    @property
-    def inside(self) -> np.ndarray:
-        return np.abs(self._grid) <= 1
-
     def draw_head(self, panel: Any) -> Any:
         circle = np.exp(2j * np.pi * np.linspace(0, 1, 100))
         outline = panel.fill(circle.real, circle.imag, fill=False, linewidth=0.6, color="0.2", zorder=3)[0]

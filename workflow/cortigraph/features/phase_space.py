@@ -4,9 +4,11 @@ import numpy as np
 
 from cortigraph.features import kernels
 from cortigraph.features.complexity import slope
-from cortigraph.features.window import Pair, Window, feature
+from cortigraph.features.window import FEATURES, Feature, Pair, Window, feature
 
 _GRID = 20
+# What `kernels.recurrence` returns, in its order.
+_RECURRENCE = ("neighbours", "rate", "length", "determinism", "entropy", "laminarity")
 
 
 @feature()
@@ -57,34 +59,11 @@ def phase_space_ctm(window: Window) -> float:
     return (np.diagonal(window.distances, 1) < window.squared_radius).mean()
 
 
-@feature()
-def recurrence_neighbours(window: Window) -> float:
-    return window.recurrence[0]
+def _recurrence_feature(measure: str, of_pairs: bool) -> Feature:
+    return Feature(lambda subject: subject.recurrence[_RECURRENCE.index(measure)], None, of_pairs, when_flat=False)
 
 
-@feature()
-def recurrence_rate(window: Window) -> float:
-    return window.recurrence[1]
-
-
-@feature()
-def recurrence_length(window: Window) -> float:
-    return window.recurrence[2]
-
-
-@feature()
-def recurrence_determinism(window: Window) -> float:
-    return window.recurrence[3]
-
-
-@feature()
-def recurrence_entropy(window: Window) -> float:
-    return window.recurrence[4]
-
-
-@feature()
-def recurrence_laminarity(window: Window) -> float:
-    return window.recurrence[5]
+FEATURES.update({f"recurrence_{name}": _recurrence_feature(name, of_pairs=False) for name in _RECURRENCE})
 
 
 @feature(of_pairs=True)
@@ -93,29 +72,7 @@ def mutual_dimension(pair: Pair) -> float:
     return pair.one.dimension + pair.other.dimension - joint
 
 
-@feature(of_pairs=True)
-def cross_recurrence_rate(pair: Pair) -> float:
-    return pair.recurrence[1]
-
-
-@feature(of_pairs=True)
-def cross_recurrence_length(pair: Pair) -> float:
-    return pair.recurrence[2]
-
-
-@feature(of_pairs=True)
-def cross_recurrence_determinism(pair: Pair) -> float:
-    return pair.recurrence[3]
-
-
-@feature(of_pairs=True)
-def cross_recurrence_entropy(pair: Pair) -> float:
-    return pair.recurrence[4]
-
-
-@feature(of_pairs=True)
-def cross_recurrence_laminarity(pair: Pair) -> float:
-    return pair.recurrence[5]
+FEATURES.update({f"cross_recurrence_{name}": _recurrence_feature(name, of_pairs=True) for name in _RECURRENCE[1:]})
 
 
 @feature(of_pairs=True)

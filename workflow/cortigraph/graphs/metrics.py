@@ -10,20 +10,11 @@ from scipy.sparse.csgraph import shortest_path
 
 from cortigraph.errors import InputError, suggestion
 from cortigraph.graphs.thresholds import checked
+from cortigraph.settings import METRICS
 
 if TYPE_CHECKING:
     import networkx
 
-METRICS = (
-    "clustering",
-    "global_efficiency",
-    "local_efficiency",
-    "path_length",
-    "betweenness",
-    "modularity",
-    "participation",
-    "small_worldness",
-)
 NODAL = ("degree", "strength", "clustering", "local_efficiency", "betweenness", "participation")
 _LOUVAIN_RUNS = 5
 _RANDOM_GRAPHS = 10

@@ -1,7 +1,6 @@
 """Which of a file's channels are intracranial contacts, and what a clinic's tables say about them."""
 
 import re
-from collections.abc import Sequence
 from pathlib import Path
 
 from cortigraph.errors import InputError, listing
@@ -27,16 +26,13 @@ def contact_name(label: str) -> str:
     return re.sub(r"^(\D+)(\d+)-(\d+)$", r"\1\2-\1\3", text)
 
 
-def rows_by_contact(rows: Sequence[Row]) -> dict[str, Row]:
+def table_of(path: str | None) -> dict[str, Row]:
+    """Its rows by contact."""
     found: dict[str, Row] = {}
-    for row in rows:
+    for row in read_table(Path(path), ["name"], {"label": "name", "contact": "name"}) if path else ():
         if found.setdefault(contact_name(row.cells.get("name", "")).casefold(), row) is not row:
             raise InputError(f"{row.place}: the contact '{row.cells.get('name')}' appears twice.")
     return found
-
-
-def table_of(path: str | None) -> dict[str, Row]:
-    return rows_by_contact(read_table(Path(path), ["name"], {"label": "name", "contact": "name"})) if path else {}
 
 
 def exclusion(row: Row | None) -> str | None:

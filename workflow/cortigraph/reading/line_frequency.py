@@ -45,24 +45,16 @@ def mains_frequency(
     warnings: list[str],
 ) -> tuple[float | None, str]:
     """The frequency to remove, if any, and where it comes from."""
+    text = str(read_sidecars(recording.sidecars).get("PowerLineFrequency", ""))
+    with naming(f"PowerLineFrequency in {listing(recording.sidecars)}"):
+        in_sidecar = None if is_missing(text) else parse_number(text.casefold().removesuffix("hz"))
     stated = {
         "the sheet": recording.line_freq,
         "the config": settings.line_freq,
-        "the sidecar": _sidecar_line(read_sidecars(recording.sidecars), recording),
+        "the sidecar": in_sidecar,
         "the file": signals.line_freq,
     }
-    return _line_frequency(stated, spectral_line(data, signals.raw.info["sfreq"], stretches), warnings)
-
-
-def _sidecar_line(sidecar: dict[str, object], recording: Recording) -> float | None:
-    text = str(sidecar.get("PowerLineFrequency", ""))
-    with naming(f"PowerLineFrequency in {listing(recording.sidecars)}"):
-        return None if is_missing(text) else parse_number(text.casefold().removesuffix("hz"))
-
-
-def _line_frequency(
-    stated: dict[str, float | None], seen: float | None, warnings: list[str]
-) -> tuple[float | None, str]:
+    seen = spectral_line(data, signals.raw.info["sfreq"], stretches)
     for source, frequency in stated.items():
         if frequency == 0:
             return None, f"not removed, as {source} says"

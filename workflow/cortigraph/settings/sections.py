@@ -34,7 +34,7 @@ _FURTHER_CRITERIA = ("neighbour_correlation", "kurtosis", "spectrum", "joint_pro
 _OVER_TIME = ("plv", "pli", "wpli", "ciplv", "abscpcc", "imcpcc", "aec")
 _OVER_SEGMENTS = ("coh", "mscoh", "imcoh", "lagcoh", "dwpli", "mim")
 _PATH_METRICS = ("global_efficiency", "local_efficiency", "path_length", "betweenness")
-_Metric = Annotated[str, one_of("clustering", *_PATH_METRICS, "modularity", "participation", "small_worldness")]
+METRICS = ("clustering", *_PATH_METRICS, "modularity", "participation", "small_worldness")
 _TWO_LEVELS = Limits(minItems=2, maxItems=2, description="Name two levels, such as [eyesclosed, eyesopen].")
 
 
@@ -203,7 +203,7 @@ class GraphSettings:
     """For relative: the lowest weight, as a share of the lowest maximum among the subject's recordings."""
     weighted: bool = False
     """Whether the metrics use the kept edges' weights."""
-    metrics: Distinct[_Metric] = ("clustering", "global_efficiency", "path_length")
+    metrics: Distinct[Annotated[str, one_of(*METRICS)]] = ("clustering", "global_efficiency", "path_length")
     """Besides degree and strength."""
     seed: Seed = 0
     """For modules and random graphs."""

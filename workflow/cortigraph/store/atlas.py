@@ -12,9 +12,7 @@ _COLUMNS = ("node", "hemisphere", "network", "dipoles", "vertices")
 
 def write_atlas(root: Path, atlas: Atlas, dipoles: Iterable[int], empty: Iterable[str]) -> None:
     rows = [
-        dict(
-            zip(_COLUMNS, (one.name, one.hemisphere, one.network, count, " ".join(map(str, one.vertices))), strict=True)
-        )
+        vars(one) | {"node": one.name, "dipoles": count, "vertices": " ".join(map(str, one.vertices))}
         for one, count in zip(atlas, dipoles, strict=True)
     ]
     write_table(root / ATLAS, rows + [{"node": name, "dipoles": 0} for name in empty], _COLUMNS)

@@ -1,6 +1,5 @@
 """A finished output folder, for the steps and commands that read a whole study."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
@@ -78,12 +77,9 @@ class Results:
         return sorted({entry.recording.condition for entry in self.usable})
 
     def weights(self, condition: str) -> list[tuple[Entry, float]]:
-        return subject_weights([entry for entry in self.usable if entry.recording.condition == condition])
-
-
-def subject_weights(entries: Sequence[Entry]) -> list[tuple[Entry, float]]:
-    """Weights for a mean in which each subject counts once."""
-    by_subject: dict[str, list[Entry]] = {}
-    for entry in entries:
-        by_subject.setdefault(entry.recording.subject, []).append(entry)
-    return [(entry, 1 / len(own) / len(by_subject)) for own in by_subject.values() for entry in own]
+        """For a mean over its usable recordings in which each subject counts once."""
+        by_subject: dict[str, list[Entry]] = {}
+        for entry in self.usable:
+            if entry.recording.condition == condition:
+                by_subject.setdefault(entry.recording.subject, []).append(entry)
+        return [(entry, 1 / len(own) / len(by_subject)) for own in by_subject.values() for entry in own]

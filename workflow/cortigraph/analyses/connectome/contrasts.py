@@ -9,19 +9,11 @@ import numpy as np
 
 from cortigraph.analyses.connectome import names
 from cortigraph.analyses.connectome.cautions import cautions
-from cortigraph.analyses.connectome.families import Family, families
-from cortigraph.analyses.connectome.nodes import common_nodes
+from cortigraph.analyses.connectome.families import Families, Family
 from cortigraph.analyses.job import Job
 from cortigraph.errors import InputError
-from cortigraph.settings import Config, Contrast, StatisticsSettings
-from cortigraph.statistics.permutation import (
-    Model,
-    Outcome,
-    between,
-    paired,
-    permutation_test,
-    share_reaching,
-)
+from cortigraph.settings import Config, StatisticsSettings
+from cortigraph.statistics.permutation import Model, Outcome, between, paired, permutation_test, share_reaching
 from cortigraph.store.arrays import write_arrays
 from cortigraph.store.study import Results
 from cortigraph.store.tables import write_table
@@ -39,42 +31,35 @@ Tested = list[tuple[str, Family, Outcome]]
 
 @dataclass
 class Findings:
-    """Rows of the three tables, an account of each comparison that was tested, and warnings."""
+    """Rows of the three tables, and an account of each comparison that was tested."""
 
     tests: list[dict[str, Any]] = field(default_factory=list)
     clusters: list[dict[str, Any]] = field(default_factory=list)
     subjects: list[dict[str, Any]] = field(default_factory=list)
     accounts: list[dict[str, Any]] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
 
 
 def run(job: Job) -> None:
-    results, settings, target = Results(job.root), job.config.statistics, job.target
+    results, target = Results(job.root), job.target
     found, usable = Findings(), {entry.name for entry in results.usable}
     for name, contrast in job.config.contrasts.items():
         try:
             planned = comparisons(name, contrast, [entry.recording for entry in results.entries], usable)
         except InputError as error:
             # It fitted the whole study when the run was planned, so the selection lacks what it needs.
-            found.warnings.append(f"Not tested on the selected recordings: {error}")
+            job.record.warnings.append(f"Not tested on the selected recordings: {error}")
             continue
         for comparison in planned:
-            _compare(results, comparison, contrast, settings, target, found)
+            _compare(job, results, comparison, found)
     write_table(target / names.CONTRASTS, found.tests, _COLUMNS)
     write_table(target / names.CLUSTERS, found.clusters, _CLUSTER_COLUMNS)
     write_table(target / names.SUBJECTS, found.subjects, _SUBJECT_COLUMNS)
-    job.record.facts, job.record.warnings = {"comparisons": found.accounts}, found.warnings
+    job.record.facts = {"comparisons": found.accounts}
     job.record.summary = f"contrasts tested: {len(found.accounts)}"
 
 
-def _compare(
-    results: Results,
-    comparison: Comparison,
-    contrast: Contrast,
-    settings: StatisticsSettings,
-    target: Path,
-    found: Findings,
-) -> None:
+def _compare(job: Job, results: Results, comparison: Comparison, found: Findings) -> None:
+    settings = job.config.statistics
     about = {"contrast": comparison.contrast, "condition": comparison.condition}
     title = comparison.contrast + (f" ({comparison.condition})" if comparison.condition else "")
     found.subjects += (about | {"subject": subject, "status": "used"} for subject in comparison.cells)
@@ -83,39 +68,38 @@ def _compare(
     try:
         model = _model(comparison, settings)
     except InputError as error:
-        found.warnings.append(f"The contrast {title} was not tested: {error}")
+        job.record.warnings.append(f"The contrast {title} was not tested: {error}")
         return
     used = {one.name for cell in comparison.cells.values() for side in cell for one in side}
     entries, config = {entry.name: entry for entry in results.usable if entry.name in used}, results.config
     doubts = cautions(comparison, entries, len(model.bases), settings.alpha, config.connectivity.seconds is not None)
-    found.warnings += (f"The contrast {title} {text}" for text in doubts)
-    nodes = {space: common_nodes(list(entries.values()), space, results.atlas) for space in config.connectivity.spaces}
-    spaces = [space for space, (common, _) in nodes.items() if common]
+    job.record.warnings += (f"The contrast {title} {text}" for text in doubts)
+    nodes: dict[str, list[str]] = {}
     tested: Tested = []
-    for space in spaces:
-        for family in families(comparison, entries, config, space, *nodes[space], results.parcels(space)):
-            threshold = settings.nbs_threshold if family.level == "edge" else None
-            tested.append(
-                (space, replace(family, values=np.empty(0)), permutation_test(family.values, model, threshold))
-            )
+    for space in config.connectivity.spaces:
+        families = Families(results, comparison, entries, space)
+        if families.nodes:
+            nodes[space] = families.nodes
+            for family in families:
+                threshold = settings.nbs_threshold if family.level == "edge" else None
+                outcome = permutation_test(family.values, model, threshold)
+                tested.append((space, replace(family, values=np.empty(0)), outcome))
     # All families are rearranged alike, so the largest |t| among them corrects for them all.
     nulls = {
         level: np.max([outcome.maxima for _, family, outcome in tested if family.level == level], axis=0)
         for level in {family.level for _, family, _ in tested}
     }
     label = "-".join(file_label(text) for text in (comparison.contrast, comparison.condition) if text)
-    for space in spaces:
+    for space, common in nodes.items():
         edges = [(family, outcome) for where, family, outcome in tested if (where, family.level) == (space, "edge")]
-        _write_edges(
-            target / names.EDGES.format(label=label, space=space), config, nodes[space][0], edges, nulls["edge"]
-        )
-        found.clusters += (about | {"space": space} | row for row in _cluster_rows(edges, len(nodes[space][0])))
+        _write_edges(job.target / names.EDGES.format(label=label, space=space), config, common, edges, nulls["edge"])
+        found.clusters += (about | {"space": space} | row for row in _cluster_rows(edges, len(common)))
     found.tests += (about | {"subjects": len(comparison.cells)} | row for row in _rows(tested, nulls))
     found.accounts.append(
         about
         | {"title": title, "label": label, "levels": comparison.levels, "paired": comparison.paired}
-        | {"subjects": len(comparison.cells), "rearrangements": len(model.bases), "spaces": spaces}
-        | {"covariates": contrast.covariates}
+        | {"subjects": len(comparison.cells), "rearrangements": len(model.bases), "spaces": list(nodes)}
+        | {"covariates": job.config.contrasts[comparison.contrast].covariates}
     )
 
 

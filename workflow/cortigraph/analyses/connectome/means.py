@@ -34,18 +34,16 @@ def write_means(results: Results, target: Path) -> list[str]:
             continue
         if not alike:
             warnings.append(f"Group results between sensors use the {len(nodes)} channels that all recordings have.")
-        labels, variables, unit = _means(results, space, nodes)
-        write_arrays(target / names.MEAN.format(space), labels, variables, signal_unit=unit)
+        labels, degree = _write_mean(results, target, space, nodes)
         if space == "source":
-            rows += _network_rows(labels, variables["degree"][1], network_labels(results.atlas))
+            rows += _network_rows(labels, degree, network_labels(results.atlas))
             _write_leakage(results, target, nodes)
     write_table(target / names.NETWORKS, rows, _NETWORK_COLUMNS)
     return warnings
 
 
-def _means(
-    results: Results, space: str, nodes: list[str]
-) -> tuple[dict[str, Any], dict[str, tuple[tuple[str, ...], np.ndarray]], str]:
+def _write_mean(results: Results, target: Path, space: str, nodes: list[str]) -> tuple[dict[str, Any], np.ndarray]:
+    """Returns the file's labels and degrees."""
     config, conditions = results.config, results.conditions
     shape = (len(conditions), len(config.connectivity.measures), len(config.bands))
     matrices = np.zeros((*shape, len(nodes), len(nodes)))
@@ -61,7 +59,11 @@ def _means(
     kept = np.array([[graph > 0 for graph in found.values()] for found in graphs]).reshape(
         *shape, -1, *matrices.shape[3:]
     )
-    labels = {"condition": conditions, "measure": config.connectivity.measures, "band": list(config.bands)}
+    labels: dict[str, Any] = {
+        "condition": conditions,
+        "measure": config.connectivity.measures,
+        "band": list(config.bands),
+    }
     first = tuple(labels)
     subjects = [len({entry.recording.subject for entry, _ in results.weights(one)}) for one in conditions]
     variables = {
@@ -74,11 +76,9 @@ def _means(
     if space == "sensor":
         with Arrays(results.usable[0].files.views) as views:
             variables["position"] = ("node", "axis"), views["position"][node_indices(views, nodes, "channel")]
-    return (
-        labels | {"threshold": list(graphs[0]), "node": nodes, "node_a": nodes, "node_b": nodes},
-        variables,
-        unit,
-    )
+    labels |= {"threshold": list(graphs[0]), "node": nodes, "node_a": nodes, "node_b": nodes}
+    write_arrays(target / names.MEAN.format(space), labels, variables, signal_unit=unit)
+    return labels, variables["degree"][1]
 
 
 def _network_rows(labels: dict[str, Any], degree: np.ndarray, members: list[str]) -> Iterator[dict[str, Any]]:

@@ -10,8 +10,9 @@ from typing import Any
 import numpy as np
 
 from cortigraph.analyses.courses.files import AXES, Layout, mean_and_error
+from cortigraph.analyses.job import Job
 from cortigraph.errors import InputError, listing
-from cortigraph.settings import Contrast, StatisticsSettings, TrialSettings
+from cortigraph.settings import StatisticsSettings
 from cortigraph.statistics.clusters import cluster_test
 from cortigraph.statistics.permutation import Model, between, paired
 from cortigraph.store.arrays import write_arrays
@@ -35,9 +36,10 @@ class Test:
 
 
 class CourseGroup:
-    """`files` gives the file of each usable recording, by name."""
+    """`files` gives the file of each usable recording, by name. Warnings go to the job's record."""
 
-    def __init__(self, recordings: Sequence[Recording], files: Mapping[str, Path]) -> None:
+    def __init__(self, job: Job, recordings: Sequence[Recording], files: Mapping[str, Path]) -> None:
+        self.config, self.warnings = job.config, job.record.warnings
         self.recordings, self.files = recordings, files
         self.layout = Layout.of(list(files.values()))
         self.cells: dict[str, dict[str, list[Recording]]] = {}
@@ -87,16 +89,16 @@ class CourseGroup:
         labels = dict(zip(AXES, (layout.methods, layout.bands, layout.series, layout.times), strict=True))
         write_arrays(path, {"condition": list(self.cells), "kind": layout.kinds} | labels, variables)
 
-    def kind_tests(self, settings: TrialSettings, each_subject: bool) -> Iterator[Test]:
-        """Between kinds of trial: over subjects, and within each over their trials."""
+    def kind_tests(self) -> Iterator[Test]:
+        """Between kinds of trial: over subjects, and if those are few within each over their trials."""
         kinds = [kind for kind in self.layout.kinds if kind != "continuous"]
         for condition, subjects in self.subjects.items():
-            for one, other in settings.compare or combinations(kinds, 2):
+            for one, other in self.config.trials.compare or combinations(kinds, 2):
                 about = {"test": f"{one} - {other}", "condition": condition}
                 both = {who: own for who, own in subjects.items() if one in own and other in own}
                 if len(both) > 1:
                     yield Test(about | {"unit": "subjects"}, np.array([own[one] - own[other] for own in both.values()]))
-                for subject in both if each_subject or len(both) < FEW_SUBJECTS else ():
+                for subject in both if len(both) < FEW_SUBJECTS else ():
                     parts = self.parts(condition, subject)
                     first = np.arange(len(parts[one]) + len(parts[other])) < len(parts[one])
                     yield Test(
@@ -105,16 +107,16 @@ class CourseGroup:
                         first,
                     )
 
-    def contrast_tests(self, contrasts: Mapping[str, Contrast], warnings: list[str]) -> Iterator[Test]:
-        for name, contrast in contrasts.items():
+    def contrast_tests(self) -> Iterator[Test]:
+        for name, contrast in self.config.contrasts.items():
             try:
                 planned = comparisons(name, contrast, self.recordings, self.files)
             except InputError as error:
-                warnings.append(f"Not tested over time: {error}")
+                self.warnings.append(f"Not tested over time: {error}")
                 continue
             for comparison in planned:
                 if comparison.left_out:
-                    warnings.append(f"The contrast {name} leaves out {listing(comparison.left_out)}.")
+                    self.warnings.append(f"The contrast {name} leaves out {listing(comparison.left_out)}.")
                 sides = [[self.mean(side) for side in cell if side] for cell in comparison.cells.values()]
                 first = np.array([bool(cell[0]) for cell in comparison.cells.values()])
                 for kind in self.layout.kinds:
@@ -126,42 +128,40 @@ class CourseGroup:
                         covariates = np.array(comparison.covariates).reshape(len(sides), -1)[kept]
                         yield Test(about, np.array(values), None if comparison.paired else first[kept], covariates)
 
-
-def cluster_rows(
-    test: Test, layout: Layout, settings: StatisticsSettings, warnings: list[str]
-) -> Iterator[dict[str, Any]]:
-    """Each method is a family of its own. Whoever lacks a series is left out of that series only."""
-    whose = ", ".join(text for key in ("condition", "kind", "subject") if (text := test.about.get(key)))
-    title = f"The test '{test.about['test']}'" + f" ({whose})" * bool(whose)
-    for index, method in enumerate(layout.methods):
-        values = test.values[:, index].swapaxes(1, 2)
-        present = np.isfinite(values).any(axis=(2, 3))
-        groups = [mask for mask in np.unique(present.T, axis=0) if mask.sum() > 1]
-        for mask in groups:
-            series = np.flatnonzero((mask == present.T).all(axis=1))
-            where = f" for {listing(layout.series[at] for at in series)}" * (len(groups) > 1)
-            try:
-                model = _model(test, mask, settings)
-            except InputError as error:
-                warnings.append(f"{title} was not made{where}: {error}")
-                continue
-            if 2 / len(model.bases) > settings.alpha:
-                units = f"{mask.sum()} {test.about['unit']}"
-                warnings.append(f"{title}: {units} are too few to reach p < {settings.alpha:g}{where}.")
-            for cluster in cluster_test(values[mask][:, series], model, settings.cluster_threshold):
-                yield test.about | {
-                    "count": mask.sum(),
-                    "estimator": method,
-                    "band": layout.bands[cluster.band],
-                    "series": layout.series[series[cluster.series]],
-                    "start": layout.times[cluster.start],
-                    "stop": layout.times[cluster.stop - 1],
-                    "difference": cluster.difference,
-                    "mass": cluster.mass,
-                    "p": cluster.p,
-                    # Series with other subjects were rearranged apart, so between them it is Bonferroni's.
-                    "p_all": min(cluster.p_all * len(groups), 1),
-                }
+    def cluster_rows(self, test: Test) -> Iterator[dict[str, Any]]:
+        """Each method is a family of its own. Whoever lacks a series is left out of that series only."""
+        layout, settings = self.layout, self.config.statistics
+        whose = ", ".join(text for key in ("condition", "kind", "subject") if (text := test.about.get(key)))
+        title = f"The test '{test.about['test']}'" + f" ({whose})" * bool(whose)
+        for index, method in enumerate(layout.methods):
+            values = test.values[:, index].swapaxes(1, 2)
+            present = np.isfinite(values).any(axis=(2, 3))
+            groups = [mask for mask in np.unique(present.T, axis=0) if mask.sum() > 1]
+            for mask in groups:
+                series = np.flatnonzero((mask == present.T).all(axis=1))
+                where = f" for {listing(layout.series[at] for at in series)}" * (len(groups) > 1)
+                try:
+                    model = _model(test, mask, settings)
+                except InputError as error:
+                    self.warnings.append(f"{title} was not made{where}: {error}")
+                    continue
+                if 2 / len(model.bases) > settings.alpha:
+                    units = f"{mask.sum()} {test.about['unit']}"
+                    self.warnings.append(f"{title}: {units} are too few to reach p < {settings.alpha:g}{where}.")
+                for cluster in cluster_test(values[mask][:, series], model, settings.cluster_threshold):
+                    yield test.about | {
+                        "count": mask.sum(),
+                        "estimator": method,
+                        "band": layout.bands[cluster.band],
+                        "series": layout.series[series[cluster.series]],
+                        "start": layout.times[cluster.start],
+                        "stop": layout.times[cluster.stop - 1],
+                        "difference": cluster.difference,
+                        "mass": cluster.mass,
+                        "p": cluster.p,
+                        # Series with other subjects were rearranged apart, so between them it is Bonferroni's.
+                        "p_all": min(cluster.p_all * len(groups), 1),
+                    }
 
 
 def _model(test: Test, mask: np.ndarray, settings: StatisticsSettings) -> Model:

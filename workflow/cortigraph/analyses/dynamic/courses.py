@@ -3,7 +3,6 @@
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import partial
-from pathlib import Path
 from typing import Any
 
 import netCDF4
@@ -55,9 +54,7 @@ def _estimate(job: Job) -> dict[str, Any]:
             continue
         courses = Courses(signals.data, signals.sfreq, signals.stretches, timing, settings)
         found = np.empty((2, len(chosen), len(bands), len(series.names), *timing.samples.shape), np.float32)
-        with _pair_file(
-            new.of(names.PAIRS, space) if settings.all_pairs else None, labels, signals.nodes, series
-        ) as file:
+        with _pair_file(job, space, labels, signals.nodes, series) as file:
             for column, band in enumerate(bands.values()):
                 for window in dict.fromkeys(kind for kind, _ in chosen):
                     picks = {row: MEASURES.index(name) for row, (kind, name) in enumerate(chosen) if kind == window}
@@ -73,13 +70,14 @@ def _estimate(job: Job) -> dict[str, Any]:
 
 
 @contextmanager
-def _pair_file(path: Path | None, labels: dict[str, Any], nodes: list[str], series: Series) -> Iterator[Any]:
-    if path is None:
+def _pair_file(job: Job, space: str, labels: dict[str, Any], nodes: list[str], series: Series) -> Iterator[Any]:
+    if not job.config.dynamic.all_pairs:
         yield None
         return
     ends = {
         name: (("pair",), np.array(nodes)[end]) for name, end in zip(("node_a", "node_b"), series.pairs.T, strict=True)
     }
+    path = job.new.of(names.PAIRS, space)
     write_arrays(path, labels, ends)
     with netCDF4.Dataset(path, "a") as file:
         file.set_fill_off()

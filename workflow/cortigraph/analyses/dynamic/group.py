@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from cortigraph.analyses.courses.files import mean_and_error
-from cortigraph.analyses.courses.group import CLUSTER_COLUMNS, CourseGroup, cluster_rows
+from cortigraph.analyses.courses.group import CLUSTER_COLUMNS, CourseGroup
 from cortigraph.analyses.dynamic import names
 from cortigraph.analyses.job import Job
 from cortigraph.store.arrays import Arrays
@@ -39,18 +39,12 @@ def run(job: Job) -> None:
             "Set 'dynamic.timing' to treat all alike."
         )
     for space in config.dynamic.spaces:
-        files = {
-            one.name: one.files.of(names.COURSES, space)
-            for one in timed or usable
-            if one.files.of(names.COURSES, space).exists()
-        }
+        files = {one.name: path for one in timed or usable if (path := one.files.of(names.COURSES, space)).exists()}
         if files:
-            group = CourseGroup([one.recording for one in outcomes], files)
+            group = CourseGroup(job, [one.recording for one in outcomes], files)
             group.write_means(target / names.MEAN.format(space), ["width"])
-            for test in chain(group.kind_tests(config.trials, False), group.contrast_tests(config.contrasts, warnings)):
-                clusters += [
-                    row | {"space": space} for row in cluster_rows(test, group.layout, config.statistics, warnings)
-                ]
+            for test in chain(group.kind_tests(), group.contrast_tests()):
+                clusters += [row | {"space": space} for row in group.cluster_rows(test)]
             spaces.append(space)
     write_table(target / names.CLUSTERS, clusters, ("space", *CLUSTER_COLUMNS))
     rows = (row for one in usable for space in config.dynamic.spaces for row in _summary(one, space))

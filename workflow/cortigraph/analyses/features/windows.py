@@ -15,13 +15,12 @@ from cortigraph.features.extract import Extractor, chosen_features
 from cortigraph.features.labels import SEIZURE, labelled_events, thinned, window_labels
 from cortigraph.reading.derivations import open_derivations, resolve
 from cortigraph.reading.spans import Event, find_missing
-from cortigraph.settings import Config, to_plain
+from cortigraph.settings import to_plain
 from cortigraph.store.arrays import write_arrays
 from cortigraph.store.records import Record, finished
 from cortigraph.store.signals import read_signals
 from cortigraph.stretches import Stretch
 from cortigraph.study.chbmit import is_summary, seizures_around
-from cortigraph.study.recording import Recording
 
 _BLOCK_VALUES = 2**21
 # From each stored unit to microvolts or picoampere-metres.
@@ -82,9 +81,7 @@ def _write(job: Job, label: str | None) -> dict[str, Any]:
             raise Unusable(f"no window of {settings.window_seconds:g} s and 8 samples or more fits between its breaks.")
         times = source.origin + starts / source.sfreq
         if label is None:
-            labels = window_labels(
-                times, length / source.sfreq, _classes(recording, source, config, warnings), settings.labels
-            )
+            labels = window_labels(times, length / source.sfreq, _classes(job, source), settings.labels)
             kept = thinned(labels, settings.labels.most_background)
         else:
             labels, kept = np.full(len(starts), label, object), np.arange(len(starts))
@@ -137,11 +134,12 @@ def _source(job: Job) -> _Source:
     )
 
 
-def _classes(recording: Recording, source: _Source, config: Config, warnings: list[str]) -> list[Event]:
+def _classes(job: Job, source: _Source) -> list[Event]:
+    recording = job.recording
     if recording.events and is_summary(recording.events):
         seizures = seizures_around(Path(recording.events), Path(recording.path))
         return [Event(start, stop - start, SEIZURE) for start, stop in seizures]
-    return labelled_events(source.events, config.features.labels, warnings)
+    return labelled_events(source.events, job.config.features.labels, job.record.warnings)
 
 
 def _windows(source: _Source, starts: Sequence[int] | np.ndarray, length: int) -> Iterator[tuple[int, np.ndarray]]:

@@ -30,7 +30,14 @@ _MAKING = ("contacts", "plus", "minus")
 
 def run(job: Job) -> None:
     sites, facts = map_contacts(job.recording, job.config, job.overrides, job.params["assigned"], job.record.warnings)
-    _write_sites(job.new.of(names.CONTACTS), sites)
+    rows = (
+        vars(site)
+        | dict(zip("xyz", [None] * 3 if site.position is None else site.position, strict=True))
+        | {"status": "left out" if site.left_out else "assigned" if site.network else "unassigned"}
+        | {"contacts": " ".join(site.contacts)}
+        for site in sites
+    )
+    write_table(job.new.of(names.CONTACTS), rows, (*COLUMNS, *_MAKING))
     job.record.facts = facts
     job.record.summary = f"{facts['signals']} signals mapped, {sum(facts['networks'].values())} into the networks"
 
@@ -71,17 +78,6 @@ def map_contacts(
         "networks": {name: counts[name] for name in networks},
         "events": dict(Counter(event.description for event in events if not is_bad(event)).most_common()),
     }
-
-
-def _write_sites(path: Path, sites: Sequence[Site]) -> None:
-    rows = (
-        vars(site)
-        | dict(zip("xyz", [None] * 3 if site.position is None else site.position, strict=True))
-        | {"status": "left out" if site.left_out else "assigned" if site.network else "unassigned"}
-        | {"contacts": " ".join(site.contacts)}
-        for site in sites
-    )
-    write_table(path, rows, (*COLUMNS, *_MAKING))
 
 
 def usable_sites(path: Path) -> list[Site]:

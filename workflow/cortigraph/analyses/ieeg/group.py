@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from cortigraph.analyses.courses.files import mean_and_error
-from cortigraph.analyses.courses.group import CLUSTER_COLUMNS, CourseGroup, Test, cluster_rows
+from cortigraph.analyses.courses.group import CLUSTER_COLUMNS, CourseGroup, Test
 from cortigraph.analyses.ieeg import names
 from cortigraph.analyses.ieeg.contacts import COLUMNS
 from cortigraph.analyses.job import Job
@@ -28,9 +28,8 @@ def run(job: Job) -> None:
     usable = [one for one in outcomes if one.record.status == "ok"]
     clusters: list[dict[str, Any]] = []
     if usable:
-        group = CourseGroup(
-            [one.recording for one in outcomes], {one.name: one.files.of(names.COHERENCE) for one in usable}
-        )
+        files = {one.name: one.files.of(names.COHERENCE) for one in usable}
+        group = CourseGroup(job, [one.recording for one in outcomes], files)
         group.write_means(target / names.MEAN, ["z", "level"])
         _write_maps(target / names.MEAN_POWER, group, {one.name: one for one in usable})
         if config.ieeg.estimate == "within_trials":
@@ -44,11 +43,10 @@ def run(job: Job) -> None:
             warnings.append(
                 f"'ieeg.baselines' names '{kind}', of which there are no trials. {suggestion(kind, group.layout.kinds)}"
             )
-        others = chain(group.kind_tests(config.trials, False), group.contrast_tests(config.contrasts, warnings))
-        for test in chain(_baseline_tests(group, config), others):
+        for test in chain(_baseline_tests(group, config), group.kind_tests(), group.contrast_tests()):
             if test.about["unit"] == "trials" and config.ieeg.estimate == "across_trials":
                 test.about["unit"] = "blocks of trials"
-            clusters += cluster_rows(test, group.layout, config.statistics, warnings)
+            clusters += group.cluster_rows(test)
     write_table(target / names.CLUSTERS, clusters, CLUSTER_COLUMNS)
     warnings[:] = dict.fromkeys(warnings)
     job.record.facts, job.record.summary = {"results": bool(usable)}, "patients averaged and tested"
@@ -79,13 +77,12 @@ def _lacking(usable: Sequence[Outcome]) -> Iterator[str]:
 def _contact_rows(outcomes: Sequence[Outcome]) -> Iterator[dict[str, Any]]:
     for outcome in (one for one in outcomes if one.files.of(names.CONTACTS).exists()):
         tested = list(read_rows(outcome.files.of(names.RESPONSES))) if outcome.record.status == "ok" else []
-        responsive = {row["name"]: "no" for row in tested} | {
-            row["name"]: "yes" for row in tested if row["responsive"] == "yes"
-        }
+        responsive = {row["name"] for row in tested if row["responsive"] == "yes"}
+        verdicts = {row["name"]: "yes" if row["name"] in responsive else "no" for row in tested}
         for row in read_rows(outcome.files.of(names.CONTACTS)):
             if row["name"] in outcome.record.facts.get("given_up", ()):
                 row |= {"status": "left out", "reason": "flat or with artefacts"}
-            yield outcome.recording.identity | row | {"responsive": responsive.get(row["name"])}
+            yield outcome.recording.identity | row | {"responsive": verdicts.get(row["name"])}
 
 
 def _write_maps(path: Path, group: CourseGroup, usable: dict[str, Outcome]) -> None:

@@ -11,7 +11,7 @@ import mne
 import numpy as np
 
 from cortigraph.errors import InputError
-from cortigraph.reading.formats.base import MAX_CHANNELS, Signals, check_limits, check_size, library_call
+from cortigraph.reading.formats.base import Signals, check_limits, check_size, library_call
 from cortigraph.reading.names import parse_label
 from cortigraph.reading.spans import BREAK, Event
 from cortigraph.reading.triggers import are_whole, steps, trigger_channel, trigger_events
@@ -97,8 +97,7 @@ def _read_header(path: Path) -> _Header:
     if path.suffix.upper() != f".{kind}":
         raise InputError(f"its content is {kind}. Rename it to end in .{kind.lower()}.")
     count = int(_number(fixed[252:256], "number of channels"))
-    if not 0 < count <= MAX_CHANNELS:
-        check_limits(count, 2, 1)
+    check_limits(count, 2, 1)
     check_size(path, 256 * (count + 1))
     table = read_bytes(path, 256 * count, offset=256)
 

@@ -26,7 +26,7 @@ from cortigraph.drawing.style import (
 )
 from cortigraph.spectra import band_power, power_spectrum
 from cortigraph.store.signals import read_signals
-from cortigraph.store.study import Results
+from cortigraph.store.study import Entry, Results
 
 _NAMED_RECORDINGS = 60
 
@@ -37,7 +37,7 @@ def comparison_figures(found: Agreement, first: Results) -> Iterator[Drawing]:
     views, same_cap = Views(found.pairs[0][0].files), [pair for pair in found.pairs if pair[0].facts["cap"] == cap]
     if any(np.isfinite(row["r"]) for row in found.channels):
         yield _channel_correlation(found, views, {one.name for one, _ in same_cap})
-    yield _power(Agreement(same_cap, found.bands), views, first)
+    yield _power(same_cap, views, first)
     if found.networks:
         yield _networks(found)
 
@@ -87,11 +87,11 @@ def _channel_correlation(found: Agreement, views: Views, recordings: set[str]) -
     return Drawing("channel_correlation", "Channel-wise correlation", caption, found.channels, figure)
 
 
-def _power(found: Agreement, views: Views, first: Results) -> Drawing:
+def _power(pairs: list[tuple[Entry, Entry]], views: Views, first: Results) -> Drawing:
     """From the cleaned signals, in A's bands, so that it needs neither sensor results nor equal bands."""
     bands, scalp = first.config.bands, Scalp(views.positions)
     totals, counts = np.zeros((2, len(bands), len(views.channels))), np.zeros(len(views.channels))
-    for pair in found.pairs:
+    for pair in pairs:
         sides = [read_signals(entry.files, "sensor") for entry in pair]
         if all(side.stretches for side in sides):
             common = [name for name in views.channels if all(name in side.nodes for side in sides)]

@@ -44,7 +44,8 @@ def _stack(results: Results, space: str, variables: Sequence[str]) -> np.ndarray
     return np.array(found)
 
 
-def _condition_means(results: Results, values: np.ndarray) -> np.ndarray:
+def _condition_means(results: Results, space: str, variables: Sequence[str]) -> np.ndarray:
+    values = _stack(results, space, variables)
     rows = {entry.name: row for row, entry in enumerate(results.usable)}
     weighted = (
         [weight * values[rows[entry.name]] for entry, weight in results.weights(one)] for one in results.conditions
@@ -115,11 +116,7 @@ def _class_shares(results: Results) -> Drawing:
     axes = figure.subplots(1, len(spaces), sharey=True, squeeze=False)[0]
     bars, rows = list(product(bands, conditions)), []
     for panel, space in zip(axes, spaces, strict=True):
-        shares = (
-            _condition_means(results, _stack(results, space, ["class_share"])[:, 0])
-            .swapaxes(0, 1)
-            .reshape(len(bars), -1)
-        )
+        shares = _condition_means(results, space, ["class_share"])[:, 0].swapaxes(0, 1).reshape(len(bars), -1)
         places = [index + 0.4 * (index // len(conditions)) for index in range(len(bars))]
         for index, colour in enumerate(PALETTE[: len(CLASSES)]):
             panel.barh(
@@ -143,7 +140,7 @@ def _class_shares(results: Results) -> Drawing:
 
 
 def _cpcc_table(results: Results, space: str) -> Drawing:
-    means = _condition_means(results, _stack(results, space, ["r_abscpcc_plv", "r_imcpcc_wpli"]))
+    means = _condition_means(results, space, ["r_abscpcc_plv", "r_imcpcc_wpli"])
     bands, values = list(results.config.bands), means.reshape(-1, len(results.config.bands)).T
     columns = [f"{condition} {kind}" for condition, kind in product(results.conditions, ("r_abs", "r_im"))]
     return Drawing(

@@ -4,8 +4,7 @@ from collections.abc import Iterator
 
 from cortigraph.analyses.connectome.figures.diagnostics import diagnostic_figures
 from cortigraph.analyses.connectome.figures.means import Means, featured_band
-from cortigraph.analyses.connectome.figures.networks import network_figures
-from cortigraph.analyses.connectome.figures.sensors import sensor_figures
+from cortigraph.analyses.connectome.figures.networks import network_figures, sensor_figures
 from cortigraph.analyses.connectome.means import group_spaces
 from cortigraph.analyses.job import Job
 from cortigraph.drawing.style import Drawing, draw_step

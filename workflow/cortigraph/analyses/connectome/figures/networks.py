@@ -1,4 +1,4 @@
-"""The group networks between parcels."""
+"""The group networks between parcels and between sensors."""
 
 from collections.abc import Callable, Iterator
 from functools import partial
@@ -26,32 +26,51 @@ from cortigraph.drawing.matrix import (
     parcel_colours,
     strongest,
 )
+from cortigraph.drawing.scalp import Scalp
 from cortigraph.drawing.style import Drawing, band_titles, bare, colour_bar, grid, panels, scale
 from cortigraph.graphs.networks import membership, node_means
 
 _EDGES_SHOWN = 100
+_SCALP_EDGES_SHOWN = 150
 
 
 def network_figures(means: Means, band: str) -> Iterator[Drawing]:
     yield _power(means)
     for measure in means.measures:
         yield _featured_matrices(means, measure, band)
-        yield band_matrices(means, measure)
+        yield _band_matrices(means, measure)
         yield _degree(means, measure)
         yield _degree_table(means, measure)
         yield _glass_brain(means, measure, band)
         yield _circle(means, measure, band)
 
 
-def _power(means: Means) -> Drawing:
-    figure = band_maps(means, means.power, means.power_unit, partial(draw_cortex, means.atlas), 0.75)
-    caption = f"The geometric mean over subjects ({means.subjects}) of each parcel signal's power. {VIEWS}"
+def sensor_figures(means: Means, with_matrices: bool) -> Iterator[Drawing]:
+    scalp = Scalp(means.positions)
+    yield _scalp_power(means, scalp)
+    for measure in means.measures:
+        if with_matrices:
+            yield _band_matrices(means, measure)
+        yield _connections(means, scalp, measure)
+
+
+def _scalp_power(means: Means, scalp: Scalp) -> Drawing:
+    figure = _band_maps(means, means.power, means.power_unit, scalp.draw_map, 1)
+    caption = f"The geometric mean over subjects ({means.subjects}), at average reference. The nose is up."
     return Drawing(
-        "power_cortex", "Band power on the cortex", caption, node_rows(means, means.power, "power_db"), figure
+        "power_scalp", "Band power on the scalp", caption, _node_rows(means, means.power, "power_db"), figure
     )
 
 
-def band_maps(
+def _power(means: Means) -> Drawing:
+    figure = _band_maps(means, means.power, means.power_unit, partial(draw_cortex, means.atlas), 0.75)
+    caption = f"The geometric mean over subjects ({means.subjects}) of each parcel signal's power. {VIEWS}"
+    return Drawing(
+        "power_cortex", "Band power on the cortex", caption, _node_rows(means, means.power, "power_db"), figure
+    )
+
+
+def _band_maps(
     means: Means, values: np.ndarray, unit: str, draw: Callable[[Any, np.ndarray, ScalarMappable], None], aspect: float
 ) -> Figure:
     """Maps of (conditions, bands, nodes), with one scale for each band."""
@@ -64,13 +83,13 @@ def band_maps(
     return figure
 
 
-def node_rows(means: Means, values: np.ndarray, name: str) -> Iterator[dict[str, object]]:
+def _node_rows(means: Means, values: np.ndarray, name: str) -> Iterator[dict[str, object]]:
     labels = product(means.conditions, means.bands, means.nodes)
     for (condition, band, node), value in zip(labels, values.ravel().tolist(), strict=True):
         yield {"condition": condition, "band": band, "node": node, name: value}
 
 
-def band_matrices(means: Means, measure: str) -> Drawing:
+def _band_matrices(means: Means, measure: str) -> Drawing:
     graphs, label = means.graphs[:, means.measures.index(measure)], MEASURES[measure].label
     by_network = means.space == "source"
     figure, axes = grid(means.conditions, band_titles(means.bands), 1, 3.5 + legend_lines(means.atlas))
@@ -97,12 +116,12 @@ def band_matrices(means: Means, measure: str) -> Drawing:
     )
 
 
-def _featured(means: Means, measure: str, band: str) -> tuple[np.ndarray, str]:
-    return means.graphs[:, means.measures.index(measure), list(means.bands).index(band)], MEASURES[measure].label
+def _in_band(means: Means, measure: str, band: str) -> np.ndarray:
+    return means.graphs[:, means.measures.index(measure), list(means.bands).index(band)]
 
 
 def _featured_matrices(means: Means, measure: str, band: str) -> Drawing:
-    graphs, label = _featured(means, measure, band)
+    graphs, label = _in_band(means, measure, band), MEASURES[measure].label
     figure, axes = panels(means.conditions, 2.6, 0.9, 1 + legend_lines(means.atlas))
     colours = scale(graphs)
     rows: list[dict[str, object]] = []
@@ -120,19 +139,16 @@ def _featured_matrices(means: Means, measure: str, band: str) -> Drawing:
 
 def _degree(means: Means, measure: str) -> Drawing:
     degree = means.degree[:, means.measures.index(measure)]
-    figure = band_maps(means, degree, "degree (edges)", partial(draw_cortex, means.atlas), 0.75)
+    figure = _band_maps(means, degree, "degree (edges)", partial(draw_cortex, means.atlas), 0.75)
     caption = f"The number of each parcel's edges among {means.rule} of the group mean ({means.subjects}). {VIEWS}"
     title = f"Node degree of {MEASURES[measure].label}"
-    return Drawing(f"degree_{measure}", title, caption, node_rows(means, degree, "degree"), figure, section=measure)
+    return Drawing(f"degree_{measure}", title, caption, _node_rows(means, degree, "degree"), figure, section=measure)
 
 
 def _degree_table(means: Means, measure: str) -> Drawing:
-    networks = membership(network_labels(means.atlas))[0]
-    degree = (
-        node_means(means.degree[:, means.measures.index(measure)], network_labels(means.atlas))
-        .reshape(-1, len(networks))
-        .T
-    )
+    labels = network_labels(means.atlas)
+    networks = membership(labels)[0]
+    degree = node_means(means.degree[:, means.measures.index(measure)], labels).reshape(-1, len(networks)).T
     columns = [f"{condition} {band}" for condition, band in product(means.conditions, means.bands)]
     rows = [
         {"network": name} | dict(zip(columns, values, strict=True))
@@ -150,21 +166,39 @@ def _degree_table(means: Means, measure: str) -> Drawing:
 
 
 def _strongest(
-    means: Means, graphs: np.ndarray, measure: str, band: str
-) -> tuple[list[tuple[np.ndarray, np.ndarray]], list[dict[str, object]]]:
-    found = [strongest(graph, _EDGES_SHOWN) for graph in graphs]
+    means: Means, measure: str, band: str, most: int = _EDGES_SHOWN
+) -> tuple[list[tuple[np.ndarray, np.ndarray]], ScalarMappable, list[dict[str, object]]]:
+    """Each condition's ends and weights, one scale for them all, and their rows."""
+    graphs = _in_band(means, measure, band)
+    found = [strongest(graph, most) for graph in graphs]
     rows = [
         row
         for condition, graph in zip(means.conditions, graphs, strict=True)
-        for row in edge_rows(graph, means.nodes, measure, _EDGES_SHOWN, condition=condition, band=band)
+        for row in edge_rows(graph, means.nodes, measure, most, condition=condition, band=band)
     ]
-    return found, rows
+    return found, scale(np.concatenate([weights for _, weights in found])), rows
+
+
+def _connections(means: Means, scalp: Scalp, measure: str) -> Drawing:
+    label = MEASURES[measure].label
+    figure, axes = grid(means.conditions, band_titles(means.bands), 1, 3.5)
+    rows: list[dict[str, object]] = []
+    for column, band in zip(axes.T, means.bands, strict=True):
+        found, colours, shown = _strongest(means, measure, band, _SCALP_EDGES_SHOWN)
+        for panel, (ends, weights) in zip(column, found, strict=True):
+            scalp.draw_edges(panel, ends, weights, colours)
+        rows += shown
+        colour_bar(figure, colours, column, label)
+    caption = (
+        f"From the mean over subjects ({means.subjects}), {means.rule}; where those are more than "
+        f"{_SCALP_EDGES_SHOWN}, the strongest {_SCALP_EDGES_SHOWN}. The nose is up."
+    )
+    return Drawing(f"scalp_{measure}", f"{label} between sensors", caption, rows, figure, section=measure)
 
 
 def _glass_brain(means: Means, measure: str, band: str) -> Drawing:
-    graphs, label = _featured(means, measure, band)
-    found, rows = _strongest(means, graphs, measure, band)
-    colours, centres = scale(np.concatenate([weights for _, weights in found])), parcel_centres(means.atlas)
+    found, colours, rows = _strongest(means, measure, band)
+    label, centres = MEASURES[measure].label, parcel_centres(means.atlas)
     figure, axes = grid(means.conditions, [title for _, title, _ in GLASS_VIEWS], 0.85, legend_lines(means.atlas))
     for row, (ends, weights) in zip(axes, found, strict=True):
         for panel, (direction, _, shown) in zip(row, GLASS_VIEWS, strict=True):
@@ -185,9 +219,8 @@ def _glass_brain(means: Means, measure: str, band: str) -> Drawing:
 
 
 def _circle(means: Means, measure: str, band: str) -> Drawing:
-    graphs, label = _featured(means, measure, band)
-    found, rows = _strongest(means, graphs, measure, band)
-    colours = scale(np.concatenate([weights for _, weights in found]))
+    found, colours, rows = _strongest(means, measure, band)
+    label = MEASURES[measure].label
     figure, axes = panels(means.conditions, 2.6, 0.9, 1 + legend_lines(means.atlas))
     for panel, (ends, weights) in zip(axes, found, strict=True):
         bare(panel)
