@@ -75,18 +75,6 @@ def chosen_kinds(counts: Mapping[str, int], settings: TrialSettings, warnings: l
     return {kind: names for kind, names in kinds.items() if names}
 
 
-def event_kinds(events: Iterable[Event], settings: TrialSettings, warnings: list[str]) -> dict[str, list[float]]:
-    """The onsets of each kind."""
-    events = sorted(event for event in events if not is_bad(event))
-    found: dict[str, list[float]] = {}
-    for kind, names in chosen_kinds(Counter(event.description for event in events), settings, warnings).items():
-        onsets = found[kind] = []
-        for onset, _, text in events:
-            if text in names and not (onsets and onset - onsets[-1] < _SAME_SECONDS):
-                onsets.append(onset)
-    return found
-
-
 def find_trials(
     events: Iterable[Event],
     stretches: Sequence[Stretch],
@@ -96,7 +84,12 @@ def find_trials(
 ) -> Trials | None:
     """None if it has no events to speak of. `span` is the analysis's default."""
     trials = Trials(trial_span(settings, span))
-    for kind, onsets in event_kinds(events, settings, trials.warnings).items():
+    events = sorted(event for event in events if not is_bad(event))
+    for kind, names in chosen_kinds(Counter(event.description for event in events), settings, trials.warnings).items():
+        onsets: list[float] = []
+        for onset, _, text in events:
+            if text in names and not (onsets and onset - onsets[-1] < _SAME_SECONDS):
+                onsets.append(onset)
         trials.onsets += onsets
         trials.kinds += [kind] * len(onsets)
     if not trials.kinds:

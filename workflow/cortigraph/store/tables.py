@@ -42,11 +42,13 @@ def write_table(path: Path, rows: Iterable[Mapping[str, Any]], columns: Sequence
             write(row.get(column) for column in columns)
 
 
-def read_rows(path: Path) -> Iterator[dict[str, str]]:
-    """The rows as text, exactly as it was before it was written."""
+def read_rows(path: Path, **wanted: str) -> Iterator[dict[str, str]]:
+    """The rows as text, exactly as it was before it was written. Only those that have the `wanted` cells."""
     with intact(path).open(encoding="utf-8", newline="") as file:
         for row in csv.DictReader(file, delimiter="\t"):
-            yield {key: text[1:] if text[:1] == "'" and _FORMULA.match(text) else text for key, text in row.items()}
+            row = {key: text[1:] if text[:1] == "'" and _FORMULA.match(text) else text for key, text in row.items()}
+            if wanted.items() <= row.items():
+                yield row
 
 
 def number(text: str) -> float:

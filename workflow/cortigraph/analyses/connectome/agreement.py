@@ -22,7 +22,6 @@ class Agreement:
     """Rows of three tables. `pairs` are the recordings that both runs cleaned."""
 
     pairs: list[tuple[Entry, Entry]]
-    bands: list[str]
     bad_channels: list[dict[str, Any]] = field(default_factory=list)
     channels: list[dict[str, Any]] = field(default_factory=list)
     networks: list[dict[str, Any]] = field(default_factory=list)
@@ -34,15 +33,12 @@ def agreement(first: Results, second: Results) -> Agreement:
     pairs = [(entry, others[entry.name]) for entry in first.entries if entry.facts and entry.name in others]
     if not pairs:
         raise InputError(f"{first.root} and {second.root} have no cleaned recording in common.")
-    found = Agreement(
-        pairs, [name for name, band in first.config.bands.items() if second.config.bands.get(name) == band]
-    )
+    found = Agreement(pairs)
+    bands = [name for name, band in first.config.bands.items() if second.config.bands.get(name) == band]
     both = all("connectome" in run.config.analyses for run in (first, second))
     mine, theirs = first.config.connectivity, second.config.connectivity
     for one, other in pairs:
-        a, b = (
-            {row["name"] for row in read_rows(entry.files.channels) if row["status"] == "bad"} for entry in (one, other)
-        )
+        a, b = ({row["name"] for row in read_rows(entry.files.channels, status="bad")} for entry in (one, other))
         sets = {"only_a": a - b, "both": a & b, "only_b": b - a}
         counts = {key: len(members) for key, members in sets.items()}
         listed = {f"channels_{key}": " ".join(sorted(members)) or None for key, members in sets.items()}
@@ -50,7 +46,7 @@ def agreement(first: Results, second: Results) -> Agreement:
         found.channels += _channel_rows(one, other)
         for space in set(mine.spaces) & set(theirs.spaces) if both and one.status == other.status == "ok" else ():
             measures = [name for name in mine.measures if name in theirs.measures]
-            found.networks += _network_rows(one, other, space, found.bands, measures)
+            found.networks += _network_rows(one, other, space, bands, measures)
     found.networks.sort(key=lambda row: (row["recording"], row["space"]))
     return found
 

@@ -59,11 +59,7 @@ def _write_mean(results: Results, target: Path, space: str, nodes: list[str]) ->
     kept = np.array([[graph > 0 for graph in found.values()] for found in graphs]).reshape(
         *shape, -1, *matrices.shape[3:]
     )
-    labels: dict[str, Any] = {
-        "condition": conditions,
-        "measure": config.connectivity.measures,
-        "band": list(config.bands),
-    }
+    labels = {"condition": conditions, "measure": config.connectivity.measures, "band": list(config.bands)}
     first = tuple(labels)
     subjects = [len({entry.recording.subject for entry, _ in results.weights(one)}) for one in conditions]
     variables = {

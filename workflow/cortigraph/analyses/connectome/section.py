@@ -54,10 +54,8 @@ def section(job: Job) -> Section:
 def _findings(results: Results, comparison: dict[str, Any], alpha: float) -> dict[str, Any]:
     """For each space, band and measure: the mean connectivity's test, and what survives among the edges."""
     wanted = {"contrast": comparison["contrast"], "condition": comparison["condition"] or MISSING}
-    wanted |= {"level": "global", "quantity": "connectivity"}
-    rows: list[dict[str, Any]] = [
-        row for row in read_rows(results.root / names.CONTRASTS) if wanted.items() <= row.items()
-    ]
+    table = read_rows(results.root / names.CONTRASTS, level="global", quantity="connectivity", **wanted)
+    rows: list[dict[str, Any]] = list(table)
     for row in rows:
         with Arrays(results.root / names.EDGES.format(label=comparison["label"], space=row["space"])) as edges:
             for test in ("p_max", "p_fdr", "p_nbs"):

@@ -46,8 +46,8 @@ class GroupCourses:
         """The clusters of a table to mark, heaviest first: the group's, and those of a condition's lone subject."""
         counts = zip(self.conditions, self.values["value_subjects"], strict=True)
         alone = {condition for condition, own in counts if not (own > 1).any()}
-        rows = (row for row in read_rows(path) if row["subject"] == MISSING or row["condition"] in alone)
-        rows = (row for row in rows if wanted.items() <= row.items() and number(row["p"]) <= alpha)
+        rows = (row for row in read_rows(path, **wanted) if row["subject"] == MISSING or row["condition"] in alone)
+        rows = (row for row in rows if number(row["p"]) <= alpha)
         return sorted(rows, key=lambda row: -abs(number(row["mass"])))
 
 
@@ -93,7 +93,7 @@ def course_grid(
             panel.plot(group.times, mean, color=colour, linewidth=0.7)
             who = {"condition": group.conditions[line[0]], "kind": group.kinds[line[1]]} | about
             rows += (who | {"time": t, name: m, "error": e} for t, m, e in zip(group.times, mean, error, strict=True))
-        for cluster in (one for one in clusters if about.items() <= one.items() and _test(one) in tests):
+        for cluster in (one for one in clusters if about.items() <= one.items()):
             level, span = tests.index(_test(cluster)), [number(cluster[end]) for end in ("start", "stop")]
             style = {"transform": panel.get_xaxis_transform(), "linewidth": 2, "solid_capstyle": "projecting"}
             panel.plot(span, [(level + 0.7) * room / len(tests)] * 2, color=_bar(group, tests[level], tests), **style)

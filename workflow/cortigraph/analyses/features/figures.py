@@ -25,10 +25,8 @@ def run(job: Job) -> None:
 def feature_figures(root: Path) -> Iterator[Drawing]:
     if scores := list(read_rows(root / names.CLASSIFICATION)):
         strictest = {"split": scores[0]["split"], "features": "all"}
-        confusion, importance = (
-            [row for row in read_rows(root / file) if strictest.items() <= row.items()]
-            for file in (names.CONFUSION, names.IMPORTANCE)
-        )
+        confusion = list(read_rows(root / names.CONFUSION, **strictest))
+        importance = list(read_rows(root / names.IMPORTANCE, **strictest))
         yield _accuracy(scores, len({row["label"] for row in confusion}))
         yield _confusion(confusion)
         yield _importance([row for row in importance if row["classifier"] == importance[-1]["classifier"]])

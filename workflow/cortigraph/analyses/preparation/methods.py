@@ -1,12 +1,12 @@
 """The methods text on the data, their cleaning and their sources, written from the settings that ran."""
 
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from cortigraph import __version__
-from cortigraph.analyses.preparation.head_methods import head_methods
 from cortigraph.report.wording import series, spread
-from cortigraph.settings import ChannelSettings, Config, IcaSettings
+from cortigraph.settings import ChannelSettings, Config, HeadSettings, IcaSettings
 from cortigraph.store.records import finished
 from cortigraph.store.study import Entry, Results
 
@@ -16,6 +16,11 @@ _PREP = {
     "hf_noise": "high-frequency noise",
     "correlation": "correlation",
     "ransac": "RANSAC",
+}
+_ANATOMIES = {
+    "template": "the fsaverage template (Fischl et al. 1999)",
+    "T1": "the fsaverage template (Fischl et al. 1999) registered to the subject's T1 image with DIPY's SyN",
+    "FreeSurfer": "the subject's FreeSurfer reconstruction, with the atlas carried over by spherical registration",
 }
 _INVERSES = {
     "eloreta": "eLORETA (Pascual-Marqui et al. 2011)",
@@ -121,6 +126,35 @@ def _cleaning(usable: Sequence[Entry], config: Config) -> str:
     )
 
 
+def _heads(usable: Sequence[Entry], settings: HeadSettings) -> Iterator[str]:
+    """A study may mix several kinds."""
+    heads = [entry.head for entry in usable if entry.head]
+    if not heads:
+        return
+
+    def share(count: int) -> str:
+        return "" if count == len(heads) else f" in {count} recording{'s' * (count > 1)}"
+
+    anatomies = Counter(head["anatomy"] for head in heads)
+    yield f"The head was {series(_ANATOMIES[kind] + share(count) for kind, count in anatomies.items())}."
+    for method, count in Counter(head["coregistration"] for head in heads if "coregistration" in head).items():
+        residuals = spread(head["residual_mm"] for head in heads if head.get("coregistration") == method)
+        yield f"Electrodes were placed by {method}{share(count)}; their median gap to the scalp was {residuals} mm."
+    models = (_model(head, settings) for head in heads)
+    ways = series(text + share(count) for text, count in Counter(models).items())
+    yield f"The lead field of {spread(head['dipoles'] for head in heads)} freely oriented dipoles came from {ways}."
+
+
+def _model(head: dict, settings: HeadSettings) -> str:
+    if head["model"] == "own":
+        return "a forward solution that was made outside cortigraph"
+    if head["model"] == "bem":
+        triangles = "5,120" if settings.mesh == "fine" else "1,280"
+        return f"a three-layer boundary-element model ({triangles} triangles per layer; 0.3, 0.006 and 0.3 S/m)"
+    tissues = ", ".join(f"{name} {value:g}" for _, name, value in head["tissues"])
+    return f"hexahedral finite elements of {settings.voxel_mm:g} mm with partial integration ({tissues} S/m)"
+
+
 def _sources(results: Results, config: Config) -> str:
     source = config.source
     within = " at {:g}–{:g} Hz".format(*source.component_band) if source.component_band else ""
@@ -133,7 +167,7 @@ def _sources(results: Results, config: Config) -> str:
     origin = f"the atlas {series(Path(file).name for file in atlas.files)}" if atlas.files else "Schaefer et al. 2018"
     networks = "" if atlas.labels else ", assigned to the networks of Yeo et al. 2011,"
     return (
-        f"{' '.join(head_methods(results.usable, config.head))} Sources were estimated by {_INVERSES[source.method]} "
+        f"{' '.join(_heads(results.usable, config.head))} Sources were estimated by {_INVERSES[source.method]} "
         f"with a regularisation of {source.regularisation:g}. Each of {len(results.atlas)} parcels ({origin})"
         f"{networks} was represented by {reduction}."
     )

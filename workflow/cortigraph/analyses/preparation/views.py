@@ -1,7 +1,5 @@
 """What the cleaning of one recording left for people to look at."""
 
-from functools import cached_property
-
 import numpy as np
 
 from cortigraph.drawing.scalp import Scalp
@@ -24,11 +22,6 @@ class Views:
                 stored[name] if name in stored else np.empty((0, 0)) for name in ("component_map", "component_spectrum")
             )
         self.traces -= self.traces.mean(axis=2, keepdims=True)
-        self.reasons = {
-            row["name"]: row["status_description"] for row in read_rows(files.channels) if row["status"] == "bad"
-        }
+        self.reasons = {row["name"]: row["status_description"] for row in read_rows(files.channels, status="bad")}
         self.bad = np.array([name in self.reasons for name in self.channels])
-
-    @cached_property
-    def scalp(self) -> Scalp:
-        return Scalp(self.positions, pixels=72)
+        self.scalp = Scalp(self.positions, pixels=72)

@@ -74,19 +74,12 @@ def _edges(results: Results, comparison: dict[str, Any], space: str, alpha: floa
 
 def _nodes(results: Results, comparison: dict[str, Any], space: str, alpha: float) -> Drawing:
     means = Means(results, space)
-    wanted = {
-        "contrast": comparison["contrast"],
-        "condition": comparison["condition"] or MISSING,
-        "space": space,
-        "level": "node",
-    }
+    wanted = {"contrast": comparison["contrast"], "condition": comparison["condition"] or MISSING}
     rows = [
         {key: row[key] for key in ("quantity", "measure", "band", "feature")}
         | {key: number(row[key]) for key in ("t", "p_max")}
-        for row in read_rows(results.root / names.CONTRASTS)
-        if wanted.items() <= row.items()
-        and row["quantity"] in ("power_db", "strength")
-        and row["threshold"] in (MISSING, means.threshold)
+        for row in read_rows(results.root / names.CONTRASTS, space=space, level="node", **wanted)
+        if row["quantity"] in ("power_db", "strength") and row["threshold"] in (MISSING, means.threshold)
     ]
     measures = list(dict.fromkeys(row["measure"] for row in rows))
     found = {(row["measure"], row["band"], row["feature"]): (row["t"], row["p_max"]) for row in rows}
