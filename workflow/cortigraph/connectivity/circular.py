@@ -80,10 +80,8 @@ def example_pairs(statistics: dict[str, np.ndarray]) -> dict[str, tuple[int, int
     share = edges["imcpcc"] / edges["abscpcc"].clip(1e-12)
     # A ratio of two values near zero says nothing, so only the stronger half of the pairs compete.
     strong = edges["abscpcc"] >= np.median(edges["abscpcc"])
-    picks["highest_abscpcc"], picks["highest_imcpcc"] = (
-        int(edges["abscpcc"].argmax()),
-        int(edges["imcpcc"].argmax()),
-    )
+    picks["highest_abscpcc"] = int(edges["abscpcc"].argmax())
+    picks["highest_imcpcc"] = int(edges["imcpcc"].argmax())
     picks["most_real"] = int(np.where(strong, share, np.inf).argmin())
     picks["most_imaginary"] = int(np.where(strong, share, -1).argmax())
     return {name: None if at is None else (int(rows[at]), int(columns[at])) for name, at in picks.items()}

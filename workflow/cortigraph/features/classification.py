@@ -90,10 +90,8 @@ def cross_validate(
 
 def shuffled(labels: np.ndarray, recordings: np.ndarray, seed: int) -> np.ndarray:
     """Among the recordings if each has one label, which keeps their windows alike; else among the windows."""
-    rng, (_, first, members) = (
-        np.random.default_rng(seed),
-        np.unique(recordings, return_index=True, return_inverse=True),
-    )
+    rng = np.random.default_rng(seed)
+    _, first, members = np.unique(recordings, return_index=True, return_inverse=True)
     return (
         rng.permutation(labels[first])[members] if (labels == labels[first][members]).all() else rng.permutation(labels)
     )

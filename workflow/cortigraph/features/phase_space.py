@@ -26,10 +26,8 @@ def correlation_dimension(window: Window) -> float:
 def prediction_error(window: Window) -> np.ndarray:
     """The second half is predicted from the first, against the same from points drawn at random."""
     horizons, distances, count = np.array(window.parameters.horizons), window.distances, window.parameters.dimension + 1
-    known, targets = (
-        len(window.x) // 2 - window.span - horizons.max(),
-        np.arange(len(window.x) // 2, len(distances) - horizons.max()),
-    )
+    known = len(window.x) // 2 - window.span - horizons.max()
+    targets = np.arange(len(window.x) // 2, len(distances) - horizons.max())
     if known <= count or not len(targets):
         return np.full(len(horizons), np.nan)
     neighbours = kernels.nearest(np.ascontiguousarray(distances[targets, :known]), count)

@@ -148,11 +148,9 @@ def _assign(sites: Sequence[Site], atlas: Atlas, limit: float, own: Mapping[str,
         if distance > limit or index < 0:
             site.reason = f"over {limit:g} mm from the cortex" if distance > limit else "nearest to no parcel"
         else:
-            site.parcel, site.hemisphere, site.network = (
-                atlas[index].name,
-                atlas[index].hemisphere,
-                atlas[index].network,
-            )
+            site.parcel = atlas[index].name
+            site.hemisphere = atlas[index].hemisphere
+            site.network = atlas[index].network
     for site in sites:
         site.reason = "has no coordinates" if site.position is None else site.reason
         keys = [site.name.casefold()] if site.name.casefold() in own else [name.casefold() for name in site.contacts]

@@ -41,10 +41,8 @@ def read_epochs(
     line_freq: float | None,
 ) -> tuple[Epochs, np.ndarray]:
     """The epochs, at a rate that holds `highest` Hz, and which trials have samples missing."""
-    factor, rows = (
-        max(int(stream.sfreq / (2.5 * highest)), 1),
-        {one.label: row for row, one in enumerate(stream.channels)},
-    )
+    factor = max(int(stream.sfreq / (2.5 * highest)), 1)
+    rows = {one.label: row for row, one in enumerate(stream.channels)}
     plus = [rows[site.plus] for site in sites]
     minus = [rows[site.minus] for site in sites if site.minus]
     before, after = (

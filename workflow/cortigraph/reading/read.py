@@ -103,11 +103,9 @@ def arrange(loaded: Loaded, recording: Recording, settings: ReadingSettings) -> 
     hints = (told, labelled_reference, sidecar.get("EEGReference"), loaded.signals.reference)
     reference, site = _online_reference(data, loaded.sfreq, stretches, placement, hints)
     if site is not None:
-        names, points, data = (
-            [*names, str(reference)],
-            np.vstack([points, site]),
-            np.pad(data, ((0, 1), (0, 0))),
-        )
+        names = [*names, str(reference)]
+        points = np.vstack([points, site])
+        data = np.pad(data, ((0, 1), (0, 0)))
         channels.append(Channel("n/a", str(reference), "eeg"))
         if not placement.measured:
             order = np.argsort([list(cap_positions(placement.cap)).index(name) for name in names])

@@ -59,10 +59,8 @@ def simulate_patient(path: Path, seed: int) -> tuple[list[dict[str, object]], li
     After the events called 2, Default and Control couple. After those called 1, only their power rises.
     """
     rng, sfreq, atlas = np.random.default_rng(seed), 512, schaefer_parcels()
-    (points, normals), networks = (
-        white_surface(),
-        np.array([*(parcel.network for parcel in atlas), ""])[vertex_parcels()],
-    )
+    points, normals = white_surface()
+    networks = np.array([*(parcel.network for parcel in atlas), ""])[vertex_parcels()]
     electrodes: list[dict[str, object]] = []
     for letter, network in _DEMO_NETWORKS.items():
         for shaft, vertex in zip("AB", rng.choice(np.flatnonzero(networks == network), 2), strict=True):

@@ -74,21 +74,17 @@ def course_grid(
     rows: list[dict[str, Any]] = []
     room = min(0.06 * len(tests), 0.4)
     for place, panel in np.ndenumerate(axes):
-        (title, (method, series)), band = (
-            list(panels.items())[place[0] % len(panels)],
-            place[0] // len(panels) * columns + place[1],
-        )
+        title, (method, series) = list(panels.items())[place[0] % len(panels)]
+        band = place[0] // len(panels) * columns + place[1]
         if band >= len(group.bands):
             panel.remove()
             continue
         about = {"estimator": method, "band": group.bands[band], "series": series}
         for index, line in enumerate(group.lines):
             at = (*line, group.methods.index(method), band, group.series.index(series))
-            mean, error, colour = (
-                group.values[name][at],
-                group.values[f"{name}_error"][at],
-                PALETTE[index % len(PALETTE)],
-            )
+            mean = group.values[name][at]
+            error = group.values[f"{name}_error"][at]
+            colour = PALETTE[index % len(PALETTE)]
             panel.fill_between(group.times, mean - error, mean + error, color=colour, alpha=0.25, linewidth=0)
             panel.plot(group.times, mean, color=colour, linewidth=0.7)
             who = {"condition": group.conditions[line[0]], "kind": group.kinds[line[1]]} | about

@@ -89,7 +89,5 @@ def _pair_file(job: Job, space: str, labels: dict[str, Any], nodes: list[str], s
 def _keep(file: Any, timing: Timing, band: int, picks: dict[int, int], rows: slice, values: np.ndarray) -> None:
     means, rows = timing.by_kind(values), slice(rows.start, rows.start + len(values))
     for method, measure in picks.items():
-        file["value"][:, method, band, rows], file["width"][:, method, band, rows] = (
-            means[:, :, measure],
-            means[:, :, -1],
-        )
+        file["value"][:, method, band, rows] = means[:, :, measure]
+        file["width"][:, method, band, rows] = means[:, :, -1]

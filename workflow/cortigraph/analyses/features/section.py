@@ -19,10 +19,8 @@ _SIGNALS = {"recorded": "the channels as recorded", "sensor": "the cleaned chann
 def section(job: Job) -> Section:
     root, config = job.root, job.config
     table, classified = (study_record(root, step) for step in ("feature_table", "classification"))
-    outcomes, scores = (
-        read_outcomes(root, table.recipe["recordings"], "features"),
-        list(read_rows(root / names.CLASSIFICATION)),
-    )
+    outcomes = read_outcomes(root, table.recipe["recordings"], "features")
+    scores = list(read_rows(root / names.CLASSIFICATION))
 
     def cells(one: Outcome) -> list[object]:
         facts = one.record.facts

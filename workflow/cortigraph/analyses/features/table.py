@@ -47,10 +47,8 @@ class FeatureTable:
 
     def blocks(self) -> Iterator[tuple[Outcome, np.ndarray, float, np.ndarray, np.ndarray]]:
         """Each recording with its kept windows' starts, their length, their labels and their values."""
-        places, edges = (
-            {name: at for at, name in enumerate(self.columns)},
-            np.searchsorted(self.owners, np.arange(len(self.outcomes) + 1)),
-        )
+        places = {name: at for at, name in enumerate(self.columns)}
+        edges = np.searchsorted(self.owners, np.arange(len(self.outcomes) + 1))
         for outcome, first, last in zip(self.outcomes, edges, edges[1:], strict=False):
             kept = self.kept[first:last]
             with Arrays(outcome.files.of(names.WINDOWS)) as stored:

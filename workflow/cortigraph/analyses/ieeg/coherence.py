@@ -40,11 +40,9 @@ def run(job: Job) -> None:
 def _write(job: Job, found: ImplantTrials, networks: Sequence[str]) -> dict[str, Any]:
     """Returns the facts for the step's record."""
     files, settings = job.new, job.config.ieeg
-    times, kinds, bands = (
-        window_times(found.trials.span, settings),
-        list(found.trials.counts),
-        list(found.bands.values()),
-    )
+    times = window_times(found.trials.span, settings)
+    kinds = list(found.trials.counts)
+    bands = list(found.bands.values())
     members = np.array([index for index, site in enumerate(found.sites) if site.network in networks], int)
     pairs = network_pairs([found.sites[index] for index in members], networks)
     highest, resolution = max(high for _, high in settings.bands.values()), 1 / settings.window_seconds
@@ -52,10 +50,8 @@ def _write(job: Job, found: ImplantTrials, networks: Sequence[str]) -> dict[str,
     # (networks, sites): the mean over a network's sites, or NaN without any.
     shares = np.array([[site.network == name for site in found.sites] for name in networks], float)
     shares /= np.where(shares.any(axis=1), shares.sum(axis=1), np.nan)[:, None]
-    places, chosen = (
-        [list(pairs.spans).index(name) for name in networks],
-        [MEASURES.index(name) for name in settings.measures],
-    )
+    places = [list(pairs.spans).index(name) for name in networks]
+    chosen = [MEASURES.index(name) for name in settings.measures]
 
     def with_power(values: np.ndarray, power: np.ndarray) -> np.ndarray:
         """Power, (sites, bands, times), becomes one more estimator, in each network's own series."""

@@ -49,10 +49,8 @@ def implant_trials(job: Job, networks: Sequence[str], average: bool) -> ImplantT
         raise Unusable(
             f"no contact is assigned to {listing(networks)}. It needs MNI coordinates or your own assignments."
         )
-    signals, needed = (
-        open_signals(path, recording.sfreq),
-        {label for site in sites for label in (site.plus, site.minus)},
-    )
+    signals = open_signals(path, recording.sfreq)
+    needed = {label for site in sites for label in (site.plus, site.minus)}
     channels = [one for one in implant_channels(signals, recording.channels, config.reading) if one.label in needed]
     stream = Stream(signals, channels, recording, config.reading, amplitude=False, overrides=overrides)
     stretches = stream.stretches()

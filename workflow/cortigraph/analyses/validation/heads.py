@@ -42,10 +42,8 @@ def sphere_gain(electrodes: np.ndarray, points: np.ndarray) -> np.ndarray:
         depth = np.linalg.norm(point)
         weights = np.r_[0, (depth / RADII[-1]) ** (n - 1) / (falling * radii[0] ** (n + 1))]
         cosines = directions @ point / depth
-        radial, across = (
-            legendre.legval(cosines, weights * np.r_[0, n]),
-            legendre.legval(cosines, legendre.legder(weights)),
-        )
+        radial = legendre.legval(cosines, weights * np.r_[0, n])
+        across = legendre.legval(cosines, legendre.legder(weights))
         gain.append(np.outer(radial - cosines * across, point / depth) + across[:, None] * directions)
     return np.stack(gain, axis=1) / (4 * np.pi * SIGMAS[0] * RADII[-1] ** 2)
 

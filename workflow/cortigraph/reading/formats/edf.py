@@ -141,10 +141,8 @@ def _read_triggers(path: Path, header: _Header) -> tuple[list[Event], list[Event
     """The events of its trigger channel, and the breaks that BioSemi marks there when a recording resumes."""
     if (index := trigger_channel(header.labels)) is None:
         return [], []
-    (places, values), sfreq = (
-        steps(_digital(path, header, index)),
-        header.samples_per_record[index] / header.record_seconds,
-    )
+    places, values = steps(_digital(path, header, index))
+    sfreq = header.samples_per_record[index] / header.record_seconds
     if header.sample_bytes == 3 and header.units[index].casefold() == "boolean":
         # 16 lines, then the bit of a new epoch, then the amplifier's state. An unused upper port reads as all high.
         bits = values.astype(np.int64)
