@@ -46,8 +46,8 @@ class GroupCourses:
         """The clusters of a table to mark, heaviest first: the group's, and those of a condition's lone subject."""
         counts = zip(self.conditions, self.values["value_subjects"], strict=True)
         alone = {condition for condition, own in counts if not (own > 1).any()}
-        rows = (row for row in read_rows(path) if row["subject"] == MISSING or row["condition"] in alone)
-        rows = (row for row in rows if wanted.items() <= row.items() and number(row["p"]) <= alpha)
+        rows = (row for row in read_rows(path, **wanted) if row["subject"] == MISSING or row["condition"] in alone)
+        rows = (row for row in rows if number(row["p"]) <= alpha)
         return sorted(rows, key=lambda row: -abs(number(row["mass"])))
 
 
@@ -74,26 +74,22 @@ def course_grid(
     rows: list[dict[str, Any]] = []
     room = min(0.06 * len(tests), 0.4)
     for place, panel in np.ndenumerate(axes):
-        (title, (method, series)), band = (
-            list(panels.items())[place[0] % len(panels)],
-            place[0] // len(panels) * columns + place[1],
-        )
+        title, (method, series) = list(panels.items())[place[0] % len(panels)]
+        band = place[0] // len(panels) * columns + place[1]
         if band >= len(group.bands):
             panel.remove()
             continue
         about = {"estimator": method, "band": group.bands[band], "series": series}
         for index, line in enumerate(group.lines):
             at = (*line, group.methods.index(method), band, group.series.index(series))
-            mean, error, colour = (
-                group.values[name][at],
-                group.values[f"{name}_error"][at],
-                PALETTE[index % len(PALETTE)],
-            )
+            mean = group.values[name][at]
+            error = group.values[f"{name}_error"][at]
+            colour = PALETTE[index % len(PALETTE)]
             panel.fill_between(group.times, mean - error, mean + error, color=colour, alpha=0.25, linewidth=0)
             panel.plot(group.times, mean, color=colour, linewidth=0.7)
             who = {"condition": group.conditions[line[0]], "kind": group.kinds[line[1]]} | about
             rows += (who | {"time": t, name: m, "error": e} for t, m, e in zip(group.times, mean, error, strict=True))
-        for cluster in (one for one in clusters if about.items() <= one.items() and _test(one) in tests):
+        for cluster in (one for one in clusters if about.items() <= one.items()):
             level, span = tests.index(_test(cluster)), [number(cluster[end]) for end in ("start", "stop")]
             style = {"transform": panel.get_xaxis_transform(), "linewidth": 2, "solid_capstyle": "projecting"}
             panel.plot(span, [(level + 0.7) * room / len(tests)] * 2, color=_bar(group, tests[level], tests), **style)

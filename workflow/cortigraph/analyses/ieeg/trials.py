@@ -42,17 +42,15 @@ class ImplantTrials:
 
 def implant_trials(job: Job, networks: Sequence[str], average: bool) -> ImplantTrials:
     recording, config, overrides, warnings = job.recording, job.config, job.overrides, job.record.warnings
-    sites = usable_sites(job.old.of(names.ALL_CONTACTS))
+    sites = usable_sites(job.old.of(names.CONTACTS))
     if (path := Path(recording.path)).suffix == ".json":
         raise Unusable("only its tables are there, and no signal.")
     if not any(site.network in networks for site in sites):
         raise Unusable(
             f"no contact is assigned to {listing(networks)}. It needs MNI coordinates or your own assignments."
         )
-    signals, needed = (
-        open_signals(path, recording.sfreq),
-        {label for site in sites for label in (site.plus, site.minus)},
-    )
+    signals = open_signals(path, recording.sfreq)
+    needed = {label for site in sites for label in (site.plus, site.minus)}
     channels = [one for one in implant_channels(signals, recording.channels, config.reading) if one.label in needed]
     stream = Stream(signals, channels, recording, config.reading, amplitude=False, overrides=overrides)
     stretches = stream.stretches()

@@ -11,7 +11,7 @@ import mne
 import numpy as np
 
 from cortigraph.errors import InputError
-from cortigraph.reading.formats.base import MAX_CHANNELS, Signals, check_limits, check_size, library_call
+from cortigraph.reading.formats.base import Signals, check_limits, check_size, library_call
 from cortigraph.reading.names import parse_label
 from cortigraph.reading.spans import BREAK, Event
 from cortigraph.reading.triggers import are_whole, steps, trigger_channel, trigger_events
@@ -97,8 +97,7 @@ def _read_header(path: Path) -> _Header:
     if path.suffix.upper() != f".{kind}":
         raise InputError(f"its content is {kind}. Rename it to end in .{kind.lower()}.")
     count = int(_number(fixed[252:256], "number of channels"))
-    if not 0 < count <= MAX_CHANNELS:
-        check_limits(count, 2, 1)
+    check_limits(count, 2, 1)
     check_size(path, 256 * (count + 1))
     table = read_bytes(path, 256 * count, offset=256)
 
@@ -142,10 +141,8 @@ def _read_triggers(path: Path, header: _Header) -> tuple[list[Event], list[Event
     """The events of its trigger channel, and the breaks that BioSemi marks there when a recording resumes."""
     if (index := trigger_channel(header.labels)) is None:
         return [], []
-    (places, values), sfreq = (
-        steps(_digital(path, header, index)),
-        header.samples_per_record[index] / header.record_seconds,
-    )
+    places, values = steps(_digital(path, header, index))
+    sfreq = header.samples_per_record[index] / header.record_seconds
     if header.sample_bytes == 3 and header.units[index].casefold() == "boolean":
         # 16 lines, then the bit of a new epoch, then the amplifier's state. An unused upper port reads as all high.
         bits = values.astype(np.int64)
