@@ -1,7 +1,6 @@
 # What spans all analyses: the group's tables, each recording's page and the study page.
 
 CONNECTOME = "connectome" in settings.analyses
-MEASUREMENTS = ["nodes", "graphs", "power", "networks", "network_edges", "reliability", "pair_classes"]
 
 step = run.step("tables")
 
@@ -18,7 +17,13 @@ rule tables:
     output:
         **step.writes(
             recordings="group/recordings.tsv",
-            **{name: f"group/{name}.tsv" for name in MEASUREMENTS if CONNECTOME},
+            degrees=CONNECTOME and "group/nodes.tsv",
+            graphs=CONNECTOME and "group/graphs.tsv",
+            power=CONNECTOME and "group/power.tsv",
+            networks=CONNECTOME and "group/networks.tsv",
+            network_edges=CONNECTOME and "group/network_edges.tsv",
+            reliability=CONNECTOME and "group/reliability.tsv",
+            pair_classes=CONNECTOME and "group/pair_classes.tsv",
         ),
         **step.may_write(
             means="group/space-{space}_mean.nc",

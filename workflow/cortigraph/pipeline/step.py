@@ -83,18 +83,21 @@ class Step:
         return self.host.path(f"logs/{endings.get(self.wildcard, f'{self.name}-{{{self.wildcard}}}')}.log")
 
     def reads(self, files: Any = None, **results: Any) -> dict[str, Callable[[Any], list[str]]]:
-        """`files` come from outside. A result is a name that another step writes, or a function that gives tasks."""
+        """`files` come from outside. Any other is a name that a step writes, a function that gives tasks, or False."""
         self.sources = results
         self.params |= {} if files is None else {"files": files}
         given = [*["files"] * (files is not None), *results, "changes"]
         return {name: self._input(name) for name in given}
 
-    def writes(self, **files: str) -> dict[str, Any]:
-        """Files that every job of this step writes."""
-        self.always += files.values()
-        paths = {name: self.host.path(file) for name, file in files.items()}
-        shown = {name for name, path in paths.items() if path.endswith((".tsv", ".yaml"))}
-        return {name: report(path, category="Tables") if name in shown else path for name, path in paths.items()}
+    def writes(self, **files: str | bool) -> dict[str, Any]:
+        """Files that every job of this step writes, or False for one that the settings leave out."""
+        outputs = {}
+        for name, file in files.items():
+            if isinstance(file, str):
+                self.always.append(file)
+                path = self.host.path(file)
+                outputs[name] = report(path, category="Tables") if file.endswith((".tsv", ".yaml")) else path
+        return outputs
 
     def may_write(self, **files: str | Iterable[str]) -> dict[str, Any]:
         """Files that are there only if the data and the settings allow. `results.smk` makes them targets."""
