@@ -25,7 +25,7 @@ from cortigraph.pipeline.recipe import make_recipe
 from cortigraph.store.checksums import Damaged, checksum
 from cortigraph.store.folder import describe
 from cortigraph.store.names import STATE
-from cortigraph.store.records import Record, finished, write_json
+from cortigraph.store.records import Record, finished, read_record, write_json
 
 # In a job's own folder: the files that it wrote last time. Snakemake deletes the record before the job starts.
 MANIFEST = "files.json"
@@ -87,6 +87,11 @@ def _run(order: Order, threads: int, console: TextIO) -> None:
     describe(Path())
     home, path = home_of(order.record), Path(order.record)
     record = Record(order.step, recipe=make_recipe(Path(), order.module, order.params, order.upstream))
+    # Snakemake has removed the last record, so this one is from the job of a killed run that held the lock.
+    if (other := read_record(path)) and other.recipe == record.recipe and all(map(os.path.isfile, other.files)):
+        path.touch()
+        return
+    path.unlink(missing_ok=True)
     job = Job(order.params, order.name, threads, home / "new", record, console=console)
     job.datatype = "ieeg" if path.parent.name == "ieeg" else "eeg"
     _set_aside(home, order.stems)
