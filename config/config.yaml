@@ -128,8 +128,11 @@ source:
   regularisation: 0.05
   # How a parcel's dipoles become one signal: component, mean_flip, or magnitude (which destroys phase).
   reduction: component
-  # The band, in Hz, whose covariance chooses the components. null uses all frequencies.
+  # The band, in Hz, whose covariance chooses the components of the stored signals. null uses all frequencies.
   component_band: [4, 30]
+  # band: each band is analysed through its own filter. recording: all through that of the stored signals, by which
+  # a change in one band moves the others.
+  filters: band
 
 # Name: [low, high] in Hz. Your list replaces this one.
 bands:
@@ -144,10 +147,10 @@ connectivity:
   spaces: [source, sensor]
   # Any of: plv, pli, wpli, ciplv, abscpcc, imcpcc, aec, coh, mscoh, imcoh, lagcoh, dwpli, mim.
   # Those before coh are taken over time, the others over segments.
-  measures: [plv, imcoh, wpli]
+  measures: [plv, imcoh, wpli, dwpli, aec]
   # The length of the segments for power and for the measures over segments.
   segment_seconds: 2
-  # Use exactly this many clean seconds of every recording, since shorter data look more connected.
+  # Use only this many clean seconds of every recording. Contrasts need no such limit: they match the lengths.
   seconds: null
   # Write each pair's circular statistics and class.
   pairs: true
@@ -193,6 +196,8 @@ dynamic:
   measures: [imcpcc]
   # events, continuous, or auto: around events where a recording has them.
   timing: auto
+  # Average imcpcc and wpli over trials with their sign. With false, the start of coupling can read as a loss.
+  pool_trials: true
   # Between estimates. null is every sample.
   step_seconds: 0.05
   # The mean over all pairs, and between parcels the means within and between networks.
@@ -343,6 +348,12 @@ statistics:
   # The two-sided p that a time needs to join a cluster over time.
   cluster_threshold: 0.05
   seed: 0
+  # One of: unequal, equal.
+  # Whether two groups may differ in variance. equal gives false findings if the smaller group varies more.
+  variances: unequal
+  # matched: compare equal amounts of data, through one filter, above what chance gives. stored: compare each
+  # recording's results as they are, which takes a difference of length or power for one of coupling.
+  values: matched
 
 figures:
   # The journal's column or page width.

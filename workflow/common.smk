@@ -6,7 +6,7 @@ from cortigraph.pipeline.run import Run
 from cortigraph.pipeline.summary import closing_summary
 from cortigraph.pipeline.targets import Targets
 from cortigraph.settings import ANALYSES
-from cortigraph.study.analyses import uses_cleaning
+from cortigraph.study.analyses import other_testers, uses_cleaning
 
 run = Run(workflow, rules, config, is_module=bool(__name__))
 study, settings, steps, targets = run.study, run.study.config, run.flow.steps, Targets(run)

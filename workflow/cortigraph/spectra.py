@@ -37,9 +37,14 @@ def power_spectrum(
 
 
 def band_power(frequencies: np.ndarray, density: np.ndarray, band: tuple[float, float]) -> np.ndarray:
-    """The integral over the band. A bin on the border of two bands gives half to each."""
+    """The integral over the band."""
+    return density @ band_widths(frequencies, band)
+
+
+def band_widths(frequencies: np.ndarray, band: tuple[float, float]) -> np.ndarray:
+    """How many Hz of each bin lie in the band. A bin on the border of two bands gives half to each."""
     half = (frequencies[1] - frequencies[0]) / 2
-    return density @ (np.minimum(frequencies + half, band[1]) - np.maximum(frequencies - half, band[0])).clip(0)
+    return (np.minimum(frequencies + half, band[1]) - np.maximum(frequencies - half, band[0])).clip(0)
 
 
 def band_covariance(

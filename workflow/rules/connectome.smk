@@ -1,5 +1,7 @@
 # From a recording's signals to its matrices and node degrees, and from the group's tables to contrasts and figures.
 
+from cortigraph.analyses.connectome.pairing import Pairing
+
 step = run.step("connectivity", "connectome", stem=study.scalp)
 
 
@@ -8,6 +10,7 @@ rule connectivity:
     input:
         **step.reads(
             cleaned="{stem}_desc-clean_eeg.fif",
+            filters="source" in settings.connectivity.spaces and "{stem}_space-source_filter.nc",
             parcels="source" in settings.connectivity.spaces and "{stem}_space-source_timeseries.fif",
         ),
     output:
@@ -67,6 +70,61 @@ rule graph:
 
 # The rule `tables` in overview.smk gathers the degrees of all recordings into group/nodes.tsv.
 
+pairing = Pairing(settings, study.recordings)
+step = run.step("lengths")
+
+
+rule lengths:
+    """Find the pieces of data that every recording of a comparison between groups can give."""
+    input:
+        **step.reads(matrices="{stem}_space-{space}_connectivity.nc"),
+    output:
+        record=step.record,
+    log:
+        step.log,
+    conda:
+        step.conda("analysis")
+    resources:
+        **step.needs(mem_mb=(500, 0), runtime=(5, 0)),
+    params:
+        **step.uses(
+            settings=study.settings("connectivity.segment_seconds"),
+            groups=pairing.groups,
+        ),
+    shell:
+        step.runs("connectome.lengths")
+
+
+step = run.step("match", "connectome", subject=pairing.stems)
+
+
+rule match:
+    """Measure one subject's compared recordings on equal amounts of data, through one filter, and above chance."""
+    input:
+        **step.reads(
+            cleaned="{stem}_desc-clean_eeg.fif",
+            matrices="{stem}_space-{space}_connectivity.nc",
+            lengths=lambda subject: steps["lengths"].tasks() * pairing.in_groups(subject),
+        ),
+    output:
+        **step.may_write(matched="group/matched/sub-{recording}_contrast-{label}_space-{space}.nc"),
+        record=step.record,
+    log:
+        step.log,
+    conda:
+        step.conda("analysis")
+    resources:
+        **step.needs(mem_mb=(1000, 24), runtime=(30, 0.2)),
+    params:
+        **step.uses(
+            settings=study.settings("bands", "connectivity", "graph"),
+            band_order=list(settings.bands),
+            comparisons=pairing.subjects.get,
+        ),
+    shell:
+        step.runs("connectome.match")
+
+
 step = run.step("statistics", "connectome")
 
 
@@ -78,6 +136,7 @@ rule statistics:
             matrices="{stem}_space-{space}_connectivity.nc",
             power="{stem}_space-{space}_summary.nc",
             graphs="{stem}_space-{space}_graph.nc",
+            matched="group/matched/sub-{recording}_contrast-{label}_space-{space}.nc",
         ),
     output:
         **step.writes(
@@ -94,7 +153,13 @@ rule statistics:
     resources:
         **step.needs(mem_mb=(2000, 1), runtime=(30, 0.2)),
     params:
-        **step.uses(settings=study.settings("contrasts", "statistics")),
+        **step.uses(
+            settings=study.settings("contrasts", "statistics"),
+            matched=list(pairing.subjects),
+            groups=list(pairing.groups),
+            others=other_testers(settings),
+            present=[*pairing.subjects, *study.unselected_subjects],
+        ),
     shell:
         step.runs("connectome.contrasts")
 

@@ -6,6 +6,7 @@ rule dynamic:
     input:
         **step.reads(
             cleaned="{stem}_desc-clean_eeg.fif",
+            filters="source" in settings.dynamic.spaces and "{stem}_space-source_filter.nc",
             parcels="source" in settings.dynamic.spaces and "{stem}_space-source_timeseries.fif",
         ),
     output:
@@ -55,8 +56,11 @@ rule dynamic_group:
         **step.needs(mem_mb=(2000, 4), runtime=(30, 0.2)),
     params:
         **step.uses(
-            settings=study.settings("dynamic.spaces", "trials.compare", "contrasts", "statistics"),
+            settings=study.settings(
+                "dynamic.spaces", "dynamic.pool_trials", "trials.compare", "contrasts", "statistics"
+            ),
             recordings=study.labels(study.scalp),
+            others=other_testers(settings),
         ),
     shell:
         step.runs("dynamic.group")

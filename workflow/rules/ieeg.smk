@@ -92,6 +92,7 @@ rule ieeg_group:
         **step.uses(
             settings=study.settings("ieeg.baselines", "ieeg.estimate", "trials", "contrasts", "statistics"),
             recordings=study.labels(study.stems("ieeg")),
+            others=other_testers(settings),
         ),
     shell:
         step.runs("ieeg.group")

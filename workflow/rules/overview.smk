@@ -22,6 +22,7 @@ rule tables:
             power=CONNECTOME and "group/power.tsv",
             networks=CONNECTOME and "group/networks.tsv",
             network_edges=CONNECTOME and "group/network_edges.tsv",
+            no_coupling=CONNECTOME and "group/no_coupling.tsv",
             reliability=CONNECTOME and "group/reliability.tsv",
             pair_classes=CONNECTOME and "group/pair_classes.tsv",
         ),

@@ -86,7 +86,7 @@ class _Progress(logging.Filter):
             case LogEvent.RUN_INFO:
                 self.total = sum(count for rule, count in told["stats"].items() if rule not in ("total", *TARGETS))
             case LogEvent.JOB_INFO:
-                name = told["wildcards"].get("stem") or told["wildcards"].get("batch", "study")
+                name = next(iter(told["wildcards"].values()), "study")
                 self.jobs[told["jobid"]] = Path(name).name, told["output"]
             case LogEvent.JOB_FINISHED:
                 name, outputs = self.jobs[told["job_id"]]

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from cortigraph.connectivity.band import FilterMaker, InBand
 from cortigraph.connectivity.circular import HISTOGRAM_BINS, example_pairs, pair_statistics, phase_histogram
 from cortigraph.connectivity.estimate import Signals, sharing_sums
 from cortigraph.connectivity.measures import MEASURES
@@ -12,7 +13,6 @@ from cortigraph.connectivity.sums import Sums
 from cortigraph.connectivity.trust import surrogate_sums, verdict
 from cortigraph.errors import Unusable
 from cortigraph.settings import Band, ConnectivitySettings
-from cortigraph.spectra import band_power, power_spectrum
 from cortigraph.stretches import Stretch, first_samples, total_length
 
 
@@ -25,7 +25,7 @@ class Connectome:
 
     matrices: np.ndarray
     seconds: float
-    power: np.ndarray = field(default_factory=lambda: np.empty(0))
+    power: np.ndarray
     trust: dict[str, np.ndarray] = field(default_factory=dict)
     pairs: list[dict[str, np.ndarray]] = field(default_factory=list)
     examples: list[dict[str, tuple[tuple[int, int], np.ndarray]]] = field(default_factory=list)
@@ -37,22 +37,19 @@ def connectome(
     stretches: Sequence[Stretch],
     bands: Mapping[str, Band],
     settings: ConnectivitySettings,
-    components: np.ndarray | None = None,
+    filters: FilterMaker | None = None,
 ) -> Connectome:
-    """`components` is (nodes, components, samples), for the multivariate measures."""
-    stretches = _fixed_length(stretches, sfreq, settings.seconds)
-    highest = max(high for _, high in bands.values())
-    plain = Signals(data, sfreq, stretches, settings.segment_seconds, highest)
-    several = plain if components is None else Signals(components, sfreq, stretches, settings.segment_seconds, highest)
-    shape = (len(settings.measures), len(bands))
-    result = Connectome(np.zeros((*shape, len(data), len(data))), total_length(stretches) / sfreq)
-    for column, band in enumerate(bands.values()):
-        analytic, rate = plain.analytic(band)
+    """`data` holds the nodes, or the channels from whose covariance in each band `filters` makes them."""
+    stretches = fixed_length(stretches, sfreq, settings.seconds)
+    signals = Signals(data, sfreq, stretches, settings.segment_seconds, max(high for _, high in bands.values()))
+    parts = [InBand(signals, band, filters) for band in bands.values()]
+    shape, power = (len(settings.measures), len(bands)), np.array([part.power for part in parts])
+    result = Connectome(np.zeros((*shape, power.shape[1], power.shape[1])), total_length(stretches) / sfreq, power)
+    for column, part in enumerate(parts):
+        analytic, rate = part.analytic()
         over_time = Sums(analytic, split=True)
         for kin in sharing_sums(settings.measures):
-            measure = MEASURES[kin[0]]
-            signals = several if measure.multivariate else plain
-            sums = signals.sums(band, measure, split=True) if measure.spectral else over_time
+            sums = part.sums(MEASURES[kin[0]]) if MEASURES[kin[0]].spectral else over_time
             surrogates = surrogate_sums(sums)
             for name in kin:
                 place = settings.measures.index(name), column
@@ -69,14 +66,10 @@ def connectome(
                     for name, pair in example_pairs(result.pairs[-1]).items()
                 }
             )
-    if not any(stop - start >= plain.length for start, stop in stretches):
-        raise Unusable(f"no segment of {settings.segment_seconds:g} s fits between its breaks and bad spans.")
-    frequencies, density = power_spectrum(data, sfreq, stretches, settings.segment_seconds)
-    result.power = np.array([band_power(frequencies, density, band) for band in bands.values()])
     return result
 
 
-def _fixed_length(stretches: Sequence[Stretch], sfreq: float, seconds: float | None) -> list[Stretch]:
+def fixed_length(stretches: Sequence[Stretch], sfreq: float, seconds: float | None) -> list[Stretch]:
     if seconds is None:
         return list(stretches)
     if total_length(stretches) < round(seconds * sfreq):

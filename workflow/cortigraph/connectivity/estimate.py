@@ -11,7 +11,7 @@ from cortigraph.connectivity.measures import MEASURES, Measure
 from cortigraph.connectivity.sums import Sums
 from cortigraph.errors import InputError, Unusable, listing, suggestion
 from cortigraph.settings import Band
-from cortigraph.spectra import segment_spectra, segment_starts
+from cortigraph.spectra import band_widths, segment_spectra, segment_starts
 from cortigraph.stretches import Stretch, joined
 
 # With fewer, coherence is near 1 whatever the signals are.
@@ -19,7 +19,10 @@ MIN_SEGMENTS = 4
 
 
 class Signals:
-    """(nodes, samples) or (nodes, components, samples), transformed once for all bands up to `highest` Hz."""
+    """(nodes, samples) or (nodes, components, samples), transformed once for all bands up to `highest` Hz.
+
+    Where a method takes `filters`, (nodes, rows) or (nodes, components, rows), it works on the signals that they make.
+    """
 
     def __init__(
         self,
@@ -38,7 +41,8 @@ class Signals:
         self.stretches = [(0, data.shape[-1])] if stretches is None else list(stretches)
         if not self.stretches or not all(0 <= start < stop <= data.shape[-1] for start, stop in self.stretches):
             raise InputError("the stretches must be [start, stop) ranges of samples inside the data.")
-        self.data = _standardised(data.reshape(-1, data.shape[-1]), self.stretches, self.components)
+        self.data, self.sizes = _standardised(data.reshape(-1, data.shape[-1]), self.stretches, self.components)
+        self.starts = segment_starts(self.stretches, self.length)
 
     @cached_property
     def _spectrum(self) -> Spectrum:
@@ -49,32 +53,54 @@ class Signals:
 
     @cached_property
     def _segments(self) -> np.ndarray:
-        starts = segment_starts(self.stretches, self.length)
-        if len(starts) < MIN_SEGMENTS:
-            raise Unusable(
-                f"only {len(starts)} segments of {self.length / self.sfreq:g} s fit between its breaks and bad "
-                f"spans; spectral measures need {MIN_SEGMENTS}."
-            )
-        count = min(int(self.highest * self.length / self.sfreq + 1e-6) + 1, self.length // 2 + 1)
-        batches = [batch[..., :count].copy() for batch in segment_spectra(self.data, starts, self.length)]
-        segments = np.concatenate(batches).reshape(len(starts), -1)
+        """(frequencies, rows, segments)"""
+        if not self.starts:
+            raise Unusable(f"no segment of {self.length / self.sfreq:g} s fits between its breaks and bad spans.")
+        count = min(int(self.highest * self.length / self.sfreq + 0.5) + 1, self.length // 2 + 1)
+        batches = [batch[..., :count].copy() for batch in segment_spectra(self.data, self.starts, self.length)]
+        segments = np.concatenate(batches).reshape(len(self.starts), -1)
         return np.ascontiguousarray(segments.T).reshape(len(self.data), count, -1).swapaxes(0, 1)
 
-    def analytic(self, band: Band) -> tuple[np.ndarray, float]:
-        return self._spectrum.analytic(band)
+    def covariance(self, band: Band) -> np.ndarray:
+        """Of the rows, in their own unit: the real part of Welch's cross-spectrum, integrated over the band."""
+        widths = band_widths(fft.rfftfreq(self.length, 1 / self.sfreq), band)
+        widths[1 : (self.length + 1) // 2] *= 2
+        total = np.zeros((len(self.data), len(self.data)))
+        for at in np.flatnonzero(widths[: len(self._segments)]):
+            parts = self._segments[at].astype(complex).view(float)
+            total += widths[at] * (parts @ parts.T)
+        scale = len(self.starts) * self.sfreq * (np.hanning(self.length) ** 2).sum()
+        return total * np.outer(self.sizes, self.sizes) / scale
 
-    def sums(self, band: Band, measure: Measure, split: bool = False) -> Sums:
+    def analytic(self, band: Band, filters: np.ndarray | None = None) -> tuple[np.ndarray, float]:
+        values, rate = self._spectrum.analytic(band)
+        return self._through(filters, values), rate
+
+    def sums(self, band: Band, measure: Measure, split: bool = False, filters: np.ndarray | None = None) -> Sums:
         """What `measure` needs. Measures that agree in `spectral` and `multivariate` can share it."""
         if not measure.spectral:
-            return Sums(self.analytic(band)[0], split)
+            return Sums(self.analytic(band, filters)[0], split)
+        if len(self.starts) < MIN_SEGMENTS:
+            raise Unusable(
+                f"only {len(self.starts)} segments of {self.length / self.sfreq:g} s fit between its breaks and bad "
+                f"spans; spectral measures need {MIN_SEGMENTS}."
+            )
         frequencies = fft.rfftfreq(self.length, 1 / self.sfreq)
         inside = np.flatnonzero((frequencies >= band[0] - 1e-9) & (frequencies <= band[1] + 1e-9) & (frequencies > 0))
         if not len(inside):
             raise InputError(f"no frequency of {self.length / self.sfreq:g} s segments lies in the band {band}.")
-        segments = self._segments[inside[0] : inside[-1] + 1]
+        segments = self._through(filters, self._segments[inside[0] : inside[-1] + 1])
+        components = self.components if filters is None else filters[0].size // len(self.data)
         if measure.multivariate:
-            return Sums(segments, split, self.components)
-        return Sums(segments[:, :: self.components], split)
+            return Sums(segments, split, components)
+        return Sums(segments[:, ::components], split)
+
+    def _through(self, filters: np.ndarray | None, values: np.ndarray) -> np.ndarray:
+        if filters is None:
+            return values
+        weights = filters.reshape(-1, len(self.data)) * self.sizes
+        weights /= np.linalg.norm(weights, axis=1, keepdims=True).clip(1e-300)
+        return (weights.astype(np.float32) @ np.ascontiguousarray(values).view(np.float32)).view(np.complex64)
 
 
 def connectivity(
@@ -111,13 +137,13 @@ def sharing_sums(names: Iterable[str]) -> list[list[str]]:
     return list(groups.values())
 
 
-def _standardised(data: np.ndarray, stretches: list[Stretch], components: int) -> np.ndarray:
-    """No measure depends on scale, and at unit size single precision is enough for any unit."""
-    result = np.zeros(data.shape, np.float32)
+def _standardised(data: np.ndarray, stretches: list[Stretch], components: int) -> tuple[np.ndarray, np.ndarray]:
+    """The rows at unit size, where single precision is enough for any unit, and their sizes before."""
+    result, sizes = np.zeros(data.shape, np.float32), np.zeros(len(data))
     unusable = []
     for row, signal in enumerate(data):
         used = joined(signal, stretches)
-        size = float(used.max()) - float(used.min())
+        sizes[row] = size = float(used.max()) - float(used.min())
         if not np.isfinite(size) or size == 0:
             unusable.append(str(row // components))
             continue
@@ -126,4 +152,4 @@ def _standardised(data: np.ndarray, stretches: list[Stretch], components: int) -
             result[row, start:stop] = (signal[start:stop] - middle) * (1 / size)
     if unusable:
         raise InputError(f"the nodes {listing(unusable)} (counted from 0) are flat or hold NaN. Leave them out.")
-    return result
+    return result, sizes

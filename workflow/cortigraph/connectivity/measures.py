@@ -8,17 +8,27 @@ import numpy as np
 from cortigraph.connectivity.sums import Sums
 
 Formula = Callable[[Sums], np.ndarray]
+LEAKAGE = "zero lag: leakage and power move it"
 
 
 @dataclass(frozen=True)
 class Measure:
-    """A `spectral` formula works on each frequency of the segments, the others on the analytic signal."""
+    """A `spectral` formula works on each frequency of the segments, the others on the analytic signal.
+
+    Its `kind` is `zero-lag` if mixing alone raises it, and else `lagged` or `envelope`.
+    """
 
     formula: Formula
     label: str
     description: str
     spectral: bool
     multivariate: bool
+    kind: str
+
+    @property
+    def caution(self) -> str | None:
+        """For the column of this name in the tables."""
+        return LEAKAGE if self.kind == "zero-lag" else None
 
     def matrix(self, sums: Sums) -> np.ndarray:
         """Exactly symmetric, with a zero diagonal."""
@@ -30,94 +40,93 @@ class Measure:
 MEASURES: dict[str, Measure] = {}
 
 
-def _measure(label: str, spectral: bool = False, multivariate: bool = False) -> Callable[[Formula], Formula]:
+def _measure(label: str, kind: str, spectral: bool = False, multivariate: bool = False) -> Callable[[Formula], Formula]:
     """The docstring is the measure's entry in the report's methods text."""
 
     def register(formula: Formula) -> Formula:
-        MEASURES[formula.__name__] = Measure(formula, label, str(formula.__doc__), spectral, multivariate)
+        MEASURES[formula.__name__] = Measure(formula, label, str(formula.__doc__), spectral, multivariate, kind)
         return formula
 
     return register
 
 
-@_measure("PLV")
+@_measure("PLV", "zero-lag")
 def plv(sums: Sums) -> np.ndarray:
     """the phase-locking value (Lachaux et al. 1999)"""
     return (np.abs(sums.phase) / sums.count).clip(max=1)
 
 
-@_measure("PLI")
+@_measure("PLI", "lagged")
 def pli(sums: Sums) -> np.ndarray:
     """the phase lag index (Stam et al. 2007)"""
     return sums.ratio(np.abs(sums.sign_imag), sums.count)
 
 
-@_measure("wPLI")
+@_measure("wPLI", "lagged")
 def wpli(sums: Sums) -> np.ndarray:
     """the weighted phase lag index (Vinck et al. 2011)"""
     return sums.ratio(np.abs(sums.cross.imag), sums.abs_imag).clip(max=1)
 
 
-@_measure("ciPLV")
+@_measure("ciPLV", "lagged")
 def ciplv(sums: Sums) -> np.ndarray:
     """the corrected imaginary phase-locking value (Bruña et al. 2018)"""
     mean = sums.phase / sums.count
     return sums.ratio(np.abs(mean.imag), np.sqrt((1 - mean.real**2).clip(0))).clip(max=1)
 
 
-@_measure("absCPCC")
+@_measure("absCPCC", "zero-lag")
 def abscpcc(sums: Sums) -> np.ndarray:
     """the magnitude of the complex Pearson correlation (Šverko 2023)"""
     return np.abs(sums.coherency).clip(max=1)
 
 
-@_measure("imCPCC")
+@_measure("imCPCC", "lagged")
 def imcpcc(sums: Sums) -> np.ndarray:
     """the imaginary part of the complex Pearson correlation (Šverko 2023)"""
     return sums.ratio(np.abs(sums.coherency.imag), 1)
 
 
-@_measure("AEC")
+@_measure("AEC", "envelope")
 def aec(sums: Sums) -> np.ndarray:
     """the envelope correlation after pairwise orthogonalisation (Hipp et al. 2012)"""
-    covariance = sums.abs_imag - sums.orthogonal * sums.envelope / sums.count
     own = sums.square_orthogonal - sums.orthogonal**2 / sums.count
     other = sums.power - sums.envelope**2 / sums.count
-    one_way = sums.ratio(covariance, np.sqrt((own * other).clip(0)))
+    one_way = sums.ratio(sums.envelope_covariance, np.sqrt((own * other).clip(0)))
     return ((one_way + one_way.T) / 2).clip(-1, 1)
 
 
-@_measure("Coherence", spectral=True)
+@_measure("Coherence", "zero-lag", spectral=True)
 def coh(sums: Sums) -> np.ndarray:
     """coherence"""
     return np.abs(sums.coherency).clip(max=1)
 
 
-@_measure("Squared coherence", spectral=True)
+@_measure("Squared coherence", "zero-lag", spectral=True)
 def mscoh(sums: Sums) -> np.ndarray:
     """magnitude-squared coherence"""
     return coh(sums) ** 2
 
 
-@_measure("Imaginary coherence", spectral=True)
+@_measure("Imaginary coherence", "lagged", spectral=True)
 def imcoh(sums: Sums) -> np.ndarray:
     """the absolute imaginary part of coherency (Nolte et al. 2004)"""
     return sums.ratio(np.abs(sums.coherency.imag), 1)
 
 
-@_measure("Lagged coherence", spectral=True)
+@_measure("Lagged coherence", "lagged", spectral=True)
 def lagcoh(sums: Sums) -> np.ndarray:
     """lagged coherence (Pascual-Marqui 2007)"""
     return sums.ratio(sums.coherency.imag**2, 1 - sums.coherency.real**2).clip(max=1)
 
 
-@_measure("dwPLI", spectral=True)
+@_measure("dwPLI", "lagged", spectral=True)
 def dwpli(sums: Sums) -> np.ndarray:
     """the debiased squared weighted phase lag index (Vinck et al. 2011)"""
     return sums.ratio(sums.cross.imag**2 - sums.square_imag, sums.abs_imag**2 - sums.square_imag).clip(max=1)
 
 
-@_measure("MIM", spectral=True, multivariate=True)
+@_measure("MIM", "lagged", spectral=True, multivariate=True)
 def mim(sums: Sums) -> np.ndarray:
     """the multivariate interaction measure (Ewald et al. 2012)"""
     size, (frequencies, signals, _) = sums.components, sums.cross.shape

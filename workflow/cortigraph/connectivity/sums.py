@@ -20,9 +20,12 @@ def _additive(compute: Callable[[Any], np.ndarray]) -> "cached_property[np.ndarr
 
     @wraps(compute)
     def total(self: Any) -> np.ndarray:
-        if self.halves:
-            return getattr(self.halves[0], compute.__name__) + getattr(self.halves[1], compute.__name__)
-        return compute(self)
+        if not self.halves:
+            return compute(self)
+        first, second = (getattr(half, compute.__name__) for half in self.halves)
+        if self.is_reversed:
+            second = -second if compute.__name__ == "sign_imag" else second.conj()
+        return first + second
 
     return cached_property(total)
 
@@ -37,6 +40,16 @@ class Sums:
         self.values, self.components, self.count = values, components, values.shape[-1]
         parts = np.array_split(values, 2, axis=-1) if split else []
         self.halves = [Sums(part, components=components) for part in parts]
+        self.is_reversed = False
+
+    def half_reversed(self) -> "Sums":
+        """The sums if the second half ran backward: every lag in it turns round, and cancels that of the first.
+
+        Power, leakage and length stay. Without coupling, these sums are as likely as the true ones.
+        """
+        other = Sums(self.values, components=self.components)
+        other.halves, other.is_reversed = self.halves, True
+        return other
 
     @_additive
     def cross(self) -> np.ndarray:
@@ -85,6 +98,18 @@ class Sums:
     def envelope(self) -> np.ndarray:
         """Σ |z|, as (..., nodes)"""
         return np.abs(self.values).sum(axis=-1, dtype=float)
+
+    @cached_property
+    def envelope_covariance(self) -> np.ndarray:
+        """Σ (o - its mean) (|z[b]| - its mean). Running backward leaves it as it is, so its sign is turned instead."""
+        own, other = self.orthogonal / self.count, self.envelope / self.count
+        if not self.is_reversed:
+            return self.abs_imag - self.count * own * other
+        first, second = (
+            half.abs_imag - own * half.envelope - other * half.orthogonal + half.count * own * other
+            for half in self.halves
+        )
+        return first - second
 
     @cached_property
     def power(self) -> np.ndarray:

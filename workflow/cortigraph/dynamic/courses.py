@@ -31,10 +31,6 @@ class Timing:
     def names(self) -> list[str]:
         return list(dict.fromkeys(self.kinds))
 
-    def by_kind(self, values: np.ndarray) -> np.ndarray:
-        """From (..., trials, times) to the means (kinds, ..., times)."""
-        return np.stack([values[..., np.array(self.kinds) == name, :].mean(axis=-2) for name in self.names])
-
 
 def inner_stretches(stretches: Sequence[Stretch], sfreq: float) -> list[Stretch]:
     """What is left for phases once each stretch has faded in and out."""
@@ -80,8 +76,9 @@ class Courses:
         series: Series,
         threads: int = 1,
         keep: Callable[[slice, np.ndarray], None] | None = None,
+        pool: Callable[[np.ndarray], np.ndarray] = np.abs,
     ) -> np.ndarray:
-        """(series, kernels.MEASURES and the width in seconds, trials, times).
+        """(series, kernels.MEASURES and the width in seconds, trials or the rows that `pool` makes of them, times).
 
         `keep` is given each block of pairs, and the same for them.
         """
@@ -99,20 +96,20 @@ class Courses:
                 kernels.estimate(signals, series.pairs[rows], positions, sizes, growth, gamma, overlap, found)
                 values[..., columns] = found
             values[:, -1] /= self.sfreq
-            return values
+            return pool(values[..., places.reshape(self.timing.samples.shape)])
 
         size = min(max(_BLOCK_VALUES // (5 * places.size), 1), 128)
         blocks = [slice(first, first + size) for first in range(0, len(series.pairs), size)]
-        total, places = np.zeros((len(series.names), 5 * len(wanted))), places.reshape(self.timing.samples.shape)
-        with ThreadPoolExecutor(threads) as pool:
+        total = np.zeros((len(series.names), 1))
+        with ThreadPoolExecutor(threads) as workers:
             # Only so many blocks at once as there are threads, summed in order: the result ignores their number.
             for first in range(0, len(blocks), threads):
                 batch = blocks[first : first + threads]
-                for rows, values in zip(batch, pool.map(block, batch), strict=True):
-                    total += series.weights[:, rows] @ values.reshape(len(values), -1)
+                for rows, values in zip(batch, workers.map(block, batch), strict=True):
+                    total = total + series.weights[:, rows] @ values.reshape(len(values), -1)
                     if keep:
-                        keep(rows, values[..., places])
-        return total.reshape(len(total), 5, len(wanted))[..., places]
+                        keep(rows, values)
+        return total.reshape(len(total), *values.shape[1:])
 
     def _limits(self, band: Band) -> tuple[int, int]:
         smallest = self.settings.min_seconds or 1 / band[0]

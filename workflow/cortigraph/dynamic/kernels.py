@@ -10,6 +10,8 @@ import numpy as np
 from numba import njit
 
 MEASURES = ("imcpcc", "abscpcc", "wpli", "plv")
+# The places of imcpcc and wpli, which `estimate` leaves signed.
+LAGGED = slice(0, 3, 2)
 # Without noise the deviation is only rounding, and an interval of no width would decide by chance.
 LEAST_DEVIATION = 1e-4
 _compiled = njit(cache=True, nogil=True, error_model="numpy")
@@ -60,6 +62,11 @@ def _growth(table: np.ndarray, start: int, stop: int, forward: int, most: int, g
 
 
 @_compiled
+def _within_one(value: float) -> float:
+    return max(min(value, 1.0), -1.0)
+
+
+@_compiled
 def estimate(
     signals: np.ndarray,
     pairs: np.ndarray,
@@ -88,13 +95,13 @@ def estimate(
                 before = _growth(table, start, stop, 0, min(growth, start), gamma, overlap)
                 stop += _growth(table, start, stop, 1, min(growth, count - stop), gamma, overlap)
                 start -= before
-            real, imag = table[stop, 0] - table[start, 0], abs(table[stop, 1] - table[start, 1])
+            real, imag = table[stop, 0] - table[start, 0], table[stop, 1] - table[start, 1]
             scale = math.sqrt((table[stop, 2] - table[start, 2]) * (table[stop, 3] - table[start, 3]))
             lags = table[stop, 6] - table[start, 6]
-            values[row, 0, column] = min(imag / scale, 1) if scale > 0 else np.nan
+            values[row, 0, column] = _within_one(imag / scale) if scale > 0 else np.nan
             values[row, 1, column] = min(math.sqrt(real**2 + imag**2) / scale, 1) if scale > 0 else np.nan
             # Between copies of one signal both terms are only rounding.
-            values[row, 2, column] = (min(imag / lags, 1) if lags > 1e-5 * scale else 0) if scale > 0 else np.nan
+            values[row, 2, column] = (_within_one(imag / lags) if lags > 1e-5 * scale else 0) if scale > 0 else np.nan
             phase = math.sqrt((table[stop, 4] - table[start, 4]) ** 2 + (table[stop, 5] - table[start, 5]) ** 2)
             values[row, 3, column] = min(phase / (stop - start), 1) if scale > 0 else np.nan
             values[row, 4, column] = stop - start

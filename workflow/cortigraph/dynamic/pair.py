@@ -64,4 +64,4 @@ def _course(
     count = signals.shape[1]
     values, sizes = np.empty((1, 5, count)), np.broadcast_to(sizes.round().astype(int), signals.shape).copy()
     kernels.estimate(signals, np.array([[0, 1]]), np.arange(count), sizes, growth, float(gamma), float(overlap), values)
-    return values[0, kernels.MEASURES.index(measure)], values[0, -1].astype(int)
+    return np.abs(values[0, kernels.MEASURES.index(measure)]), values[0, -1].astype(int)

@@ -88,13 +88,28 @@ def cross_validate(
     )
 
 
-def shuffled(labels: np.ndarray, recordings: np.ndarray, seed: int) -> np.ndarray:
-    """Among the recordings if each has one label, which keeps their windows alike; else among the windows."""
+def _belong_to(labels: np.ndarray, groups: np.ndarray) -> bool:
+    """Whether each group has one label throughout, as a subject has one diagnosis."""
+    _, first, members = np.unique(groups, return_index=True, return_inverse=True)
+    return bool((labels == labels[first][members]).all())
+
+
+def optimistic_splits(labels: np.ndarray, subjects: np.ndarray, recordings: np.ndarray) -> list[str]:
+    """Where a subject has one label, a classifier that only recognises them knows that of their other recordings."""
+    return ["window", *["recording"] * (_belong_to(labels, subjects) and not _belong_to(recordings, subjects))]
+
+
+def shuffled(labels: np.ndarray, subjects: np.ndarray, recordings: np.ndarray, seed: int) -> np.ndarray:
+    """Among the subjects, the recordings or the windows: the largest that the labels belong to.
+
+    What shares a label still does, so the result shows how much a split gains from recognising who is who.
+    """
     rng = np.random.default_rng(seed)
-    _, first, members = np.unique(recordings, return_index=True, return_inverse=True)
-    return (
-        rng.permutation(labels[first])[members] if (labels == labels[first][members]).all() else rng.permutation(labels)
-    )
+    for groups in (subjects, recordings):
+        if _belong_to(labels, groups):
+            _, first, members = np.unique(groups, return_index=True, return_inverse=True)
+            return rng.permutation(labels[first])[members]
+    return rng.permutation(labels)
 
 
 def _model(classifier: str, columns: int, settings: ClassificationSettings) -> Pipeline:

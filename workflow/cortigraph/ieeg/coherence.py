@@ -11,6 +11,7 @@ from cortigraph.errors import InputError
 from cortigraph.settings import Band
 
 MEASURES = ("mscoh", "lagcoh", "imcoh")
+_compiled = njit(cache=True, fastmath=True, error_model="numpy")
 
 
 def spectra(data: np.ndarray, starts: Sequence[int] | np.ndarray, length: int) -> np.ndarray:
@@ -44,7 +45,19 @@ def pair_coherence(
     return found
 
 
-@njit(cache=True, fastmath=True, error_model="numpy")
+def range_coherence(coefficients: np.ndarray, ranges: np.ndarray, pairs: np.ndarray, bins: np.ndarray) -> np.ndarray:
+    """The same for groups that are (groups, 2) ranges of segments. Prefix sums make many of them cheap."""
+    used = coefficients[..., : bins.max()]
+    used = used / np.sqrt((used.real**2 + used.imag**2).sum(axis=1, keepdims=True)).clip(1e-30)
+    power = np.pad(np.cumsum(used.real**2 + used.imag**2, axis=1, dtype=float), ((0, 0), (1, 0), (0, 0)))
+    scales = (power[:, ranges[:, 1]] - power[:, ranges[:, 0]]).clip(1e-12) ** -0.5
+    found = np.empty((len(pairs), len(ranges), len(MEASURES), len(bins)), np.float32)
+    real, imag, scales = (np.ascontiguousarray(part, np.float32) for part in (used.real, used.imag, scales))
+    _ranges(real, imag, scales, ranges, pairs, bins, found)
+    return np.moveaxis(found, 0, -1)
+
+
+@_compiled
 def _coherence(real: np.ndarray, imag: np.ndarray, pairs: np.ndarray, bins: np.ndarray, values: np.ndarray) -> None:
     """Each site's coefficients have unit power at each frequency."""
     count = real.shape[2]
@@ -57,16 +70,54 @@ def _coherence(real: np.ndarray, imag: np.ndarray, pairs: np.ndarray, bins: np.n
             for k in range(count):
                 re[k] += a[k] * c[k] + b[k] * d[k]
                 im[k] += b[k] * c[k] - a[k] * d[k]
-        for band in range(len(bins)):
-            squared = lagged = imaginary = 0.0
-            for k in range(bins[band, 0], bins[band, 1]):
-                squared += re[k] ** 2 + im[k] ** 2
-                # Between copies of one signal, both terms are only rounding.
-                lagged += min(im[k] ** 2 / max(1 - re[k] ** 2, 1e-5), 1)
-                imaginary += math.fabs(im[k])
-            share = 1 / (bins[band, 1] - bins[band, 0])
-            values[0, band, pair], values[1, band, pair] = squared * share, lagged * share
-            values[2, band, pair] = imaginary * share
+        _in_bands(re, im, bins, values[:, :, pair])
+
+
+@_compiled
+def _ranges(
+    real: np.ndarray,
+    imag: np.ndarray,
+    scales: np.ndarray,
+    ranges: np.ndarray,
+    pairs: np.ndarray,
+    bins: np.ndarray,
+    values: np.ndarray,
+) -> None:
+    """`scales` (sites, ranges, frequencies) give each range unit power."""
+    segments, count = real.shape[1:]
+    sum_re, sum_im = np.zeros((segments + 1, count), np.float32), np.zeros((segments + 1, count), np.float32)
+    re, im = np.empty(count, np.float32), np.empty(count, np.float32)
+    for pair in range(len(pairs)):
+        one, other = pairs[pair]
+        for at in range(segments):
+            a, b, c, d = real[one, at], imag[one, at], real[other, at], imag[other, at]
+            last_re, last_im, next_re, next_im = sum_re[at], sum_im[at], sum_re[at + 1], sum_im[at + 1]
+            for k in range(count):
+                next_re[k] = last_re[k] + a[k] * c[k] + b[k] * d[k]
+            for k in range(count):
+                next_im[k] = last_im[k] + b[k] * c[k] - a[k] * d[k]
+        for at in range(len(ranges)):
+            start, stop = ranges[at]
+            own, its = scales[one, at], scales[other, at]
+            for k in range(count):
+                re[k] = (sum_re[stop, k] - sum_re[start, k]) * own[k] * its[k]
+            for k in range(count):
+                im[k] = (sum_im[stop, k] - sum_im[start, k]) * own[k] * its[k]
+            _in_bands(re, im, bins, values[pair, at])
+
+
+@_compiled
+def _in_bands(re: np.ndarray, im: np.ndarray, bins: np.ndarray, values: np.ndarray) -> None:
+    """From the coherency at each frequency to (MEASURES, bands)."""
+    for band in range(len(bins)):
+        squared = lagged = imaginary = 0.0
+        for k in range(bins[band, 0], bins[band, 1]):
+            squared += re[k] ** 2 + im[k] ** 2
+            # Between copies of one signal, both terms are only rounding.
+            lagged += min(im[k] ** 2 / max(1 - re[k] ** 2, 1e-5), 1)
+            imaginary += math.fabs(im[k])
+        share = 1 / (bins[band, 1] - bins[band, 0])
+        values[0, band], values[1, band], values[2, band] = squared * share, lagged * share, imaginary * share
 
 
 def coherence(

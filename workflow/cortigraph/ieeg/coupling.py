@@ -1,7 +1,8 @@
 """One kind of trial's coherence over time, within and between networks, against its reference interval."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
+from functools import partial
 from itertools import combinations_with_replacement
 
 import numpy as np
@@ -9,11 +10,13 @@ from scipy import fft
 
 from cortigraph.atlas import between
 from cortigraph.connectivity.analytic import band_gain
-from cortigraph.ieeg.coherence import MEASURES, band_bins, pair_coherence, spectra
+from cortigraph.ieeg.coherence import MEASURES, band_bins, pair_coherence, range_coherence, spectra
 from cortigraph.ieeg.contacts import Site
 from cortigraph.ieeg.epochs import Epochs
 from cortigraph.ieeg.evoked import without_evoked
 from cortigraph.settings import Band, IeegSettings
+from cortigraph.stretches import Stretch
+from cortigraph.subsamples import trial_blocks, trial_sizes
 
 _MOST_BLOCKS = 10
 
@@ -35,12 +38,13 @@ class NetworkPairs:
 @dataclass
 class Coupling:
     """Each is (MEASURES, bands, series, times). `change` is `level` less its mean over the reference interval, and
-    `parts` holds the same for each trial or block of trials."""
+    `parts` holds the same for each trial or block of trials, and `further` for each further range of trials."""
 
     level: np.ndarray
     change: np.ndarray
     z: np.ndarray
     parts: np.ndarray
+    further: np.ndarray
 
 
 def network_pairs(sites: Sequence[Site], networks: Sequence[str]) -> NetworkPairs:
@@ -74,6 +78,35 @@ def trial_parts(count: int, settings: IeegSettings) -> list[np.ndarray]:
     return np.array_split(np.arange(count), parts)
 
 
+class EqualTrials:
+    """Coherence across few trials is high by chance, so kinds and recordings are compared on equally many.
+
+    `block` is the size of independent blocks in every kind, and `sizes` those of the subsamples.
+    """
+
+    def __init__(self, counts: Collection[int], fewest: int, settings: IeegSettings) -> None:
+        across = settings.estimate == "across_trials"
+        self.block = min(max(min(counts) // _MOST_BLOCKS, 3), *counts) if across else 0
+        self.sizes = trial_sizes(counts, fewest) if across else []
+
+    def blocks(self, count: int) -> list[Stretch]:
+        return (
+            [(start, start + self.block) for start in range(0, count - self.block + 1, self.block)]
+            if self.block
+            else []
+        )
+
+    def ranges(self, count: int) -> list[Stretch]:
+        """The blocks, then the subsamples of each size."""
+        return self.blocks(count) + [one for size in self.sizes for one in trial_blocks(count, size)]
+
+    def split(self, count: int, values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """From a value for each of the ranges to those of the blocks, and the mean of each size."""
+        counts = [len(self.blocks(count)), *(len(trial_blocks(count, size)) for size in self.sizes)]
+        blocks, *sized = np.split(values, np.cumsum(counts)[:-1])
+        return blocks, np.array([own.mean(axis=0) if len(own) else np.full(own.shape[1:], np.nan) for own in sized])
+
+
 def coupling(
     epochs: Epochs,
     pairs: NetworkPairs,
@@ -81,17 +114,19 @@ def coupling(
     times: np.ndarray,
     reference: np.ndarray,
     settings: IeegSettings,
+    further: Sequence[Stretch] = (),
 ) -> Coupling:
-    """`reference` is a mask of the `times`."""
+    """`reference` is a mask of the `times`. `further` ranges of trials are for estimates across trials."""
     shape = (len(MEASURES), len(bands), len(pairs.spans), len(times))
     level, z = np.full((2, *shape), np.nan, np.float32)
-    parts = np.full((len(trial_parts(len(epochs.data), settings)), *shape), np.nan, np.float32)
-    estimate = _within if settings.estimate == "within_trials" else _across
+    ranges = [(own[0], own[-1] + 1) for own in trial_parts(len(epochs.data), settings)]
+    parts = np.full((len(ranges) + len(further), *shape), np.nan, np.float32)
+    estimate = _within if settings.estimate == "within_trials" else partial(_across, parts=[*ranges, *further])
     for rows, signals, limits in _views(epochs, bands, settings) if len(pairs.pairs) else ():
         found = estimate(signals, pairs, limits, times, reference, settings)
         level[:, rows], z[:, rows], parts[:, :, rows] = (np.moveaxis(values, -4, -1) for values in found)
     change, parts = (values - values[..., reference].mean(axis=-1, keepdims=True) for values in (level, parts))
-    return Coupling(level, change, z, parts)
+    return Coupling(level, change, z, parts[: len(ranges)], parts[len(ranges) :])
 
 
 def _views(
@@ -130,18 +165,21 @@ def _across(
     times: np.ndarray,
     reference: np.ndarray,
     settings: IeegSettings,
+    parts: Sequence[Stretch],
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Level, z and parts as (..., times, MEASURES, bands, series). Each trial gives one segment, the whole window:
     independent ones, so that lagged coherence has the same bias whatever the power and the shared signal."""
-    length, count = round(settings.window_seconds * epochs.sfreq), len(epochs.data)
-    bins, groups = band_bins(bands, length, epochs.sfreq), [np.arange(count), *trial_parts(count, settings)]
+    length = round(settings.window_seconds * epochs.sfreq)
+    bins, groups = band_bins(bands, length, epochs.sfreq), np.array([(0, len(epochs.data)), *parts])
     each, combined = np.empty((len(times), len(MEASURES), len(bands), len(pairs.pairs)), np.float32), []
     for index, start in enumerate(epochs.starts(times - settings.window_seconds / 2)):
-        found = pair_coherence(spectra(epochs.data, [start], length)[:, :, 0].swapaxes(0, 1), groups, pairs.pairs, bins)
+        found = range_coherence(
+            spectra(epochs.data, [start], length)[:, :, 0].swapaxes(0, 1), groups, pairs.pairs, bins
+        )
         each[index] = found[0]
         combined.append(pairs.combined(found, settings.combine))
-    level, *parts = np.stack(combined, axis=1)
-    return level, pairs.combined(_z(each, reference), settings.combine), np.array(parts)
+    levels = np.stack(combined, axis=1)
+    return levels[0], pairs.combined(_z(each, reference), settings.combine), levels[1:]
 
 
 def _within(

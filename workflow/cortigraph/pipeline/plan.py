@@ -41,6 +41,7 @@ class Plan:
         selected = with_head_files(study.recordings, config.individual, self.warnings)
         self.recordings = {names.stem_of(one.name, one.datatype): one for one in selected}
         self.everyone = everyone = selected + study.unselected
+        self.unselected_subjects = sorted({one.name.partition("_")[0] for one in study.unselected})
         self._overrides = read_overrides(Path(config.overrides), everyone, self.warnings) if config.overrides else {}
         self._assigned = read_assignments(Path(config.ieeg.assignments), everyone) if config.ieeg.assignments else {}
         for name in config.analyses:

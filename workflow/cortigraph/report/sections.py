@@ -69,8 +69,8 @@ def trial_cells(outcome: Outcome) -> list[str]:
 
 
 def cluster_table(root: Path, file: str, alpha: float) -> Table:
-    rows = [row for row in read_rows(root / file) if number(row["p"]) <= alpha]
-    rows.sort(key=lambda row: (row["subject"] != MISSING, number(row["p_all"]), -abs(number(row["mass"]))))
+    rows = [row for row in read_rows(root / file) if number(row["p_study"]) <= alpha]
+    rows.sort(key=lambda row: (row["subject"] != MISSING, number(row["p_study"]), -abs(number(row["mass"]))))
     cells = [
         [
             ", ".join(row[key] for key in ("test", "kind", "condition") if row[key] != MISSING),
@@ -80,14 +80,14 @@ def cluster_table(root: Path, file: str, alpha: float) -> Table:
             row["band"],
             f"{number(row['start']):.2f} to {number(row['stop']):.2f}",
             f"{number(row['difference']):+.3f}",
-            *(f"{number(row[key]):.4f}" for key in ("p", "p_all")),
+            f"{number(row['p_study']):.4f}",
+            row["caution"].replace(MISSING, ""),
         ]
         for row in rows[:_MOST_ROWS]
     ]
     note = (
-        f"Clusters with p ≤ {alpha:g}, corrected over time and bands: {len(rows)}. Bold ones also hold over all series "
-        "of their estimator. A p speaks for the whole cluster, and not for its first or last time."
+        f"Clusters with p ≤ {alpha:g} after correction for all tests of the study: {len(rows)}. "
+        "A p speaks for the whole cluster, and not for its first or last time."
     )
-    header = ["Test", "Over", "Estimator", "Series", "Band", "Time (s)", "Difference", "p", "p over all series"]
-    marked = [index for index, row in enumerate(rows) if number(row["p_all"]) <= alpha]
-    return Table("Clusters", note, header, cells, file, marked)
+    header = ["Test", "Over", "Estimator", "Series", "Band", "Time (s)", "Difference", "Study-wide p", "Caution"]
+    return Table("Clusters", note, header, cells, file)

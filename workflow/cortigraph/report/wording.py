@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from statistics import median
 
+from cortigraph.settings import StatisticsSettings
 from cortigraph.store.tables import read_rows
 
 
@@ -28,3 +29,17 @@ def cited(paragraphs: Iterable[str]) -> list[str]:
     """The references that the text cites."""
     text, listed = " ".join(paragraphs), read_rows(Path(__file__).parent / "templates/references.tsv")
     return [row["reference"] for row in listed if re.search(re.escape(row["cited"]) + r"\b", text)]
+
+
+def study_wide_text(others: int) -> str:
+    shared = f", and multiplied by {others + 1} for the number of analyses that made tests" if others else ""
+    return f"Study-wide p values were corrected over all of these by the smallest p (Westfall and Young 1993){shared}."
+
+
+def cluster_text(settings: StatisticsSettings, counts_matter: bool, others: int) -> str:
+    matched = "Kinds of trial, conditions and groups were compared on subsamples of equally many trials. "
+    return (
+        f"{matched * (counts_matter and settings.values == 'matched')}Differences were tested by cluster-based "
+        "permutation tests over time, bands and series (Maris and Oostenveld 2007), with a cluster-forming p of "
+        f"{settings.cluster_threshold:g}. {study_wide_text(others)}"
+    )

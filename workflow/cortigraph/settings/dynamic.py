@@ -19,6 +19,8 @@ class DynamicSettings:
     """imcpcc and abscpcc; for fixed and sstd also wpli and plv."""
     timing: Annotated[str, one_of("auto", "events", "continuous")] = "auto"
     """events, continuous, or auto: around events where a recording has them."""
+    pool_trials: bool = True
+    """Average imcpcc and wpli over trials with their sign. With false, the start of coupling can read as a loss."""
     step_seconds: Annotated[float, Limits(minimum=0.001)] | None = 0.05
     """Between estimates. null is every sample."""
     means: bool = True

@@ -33,6 +33,7 @@ _CRITERIA = ("dropout", "deviation", "hf_noise", "correlation", "ransac", "imped
 _FURTHER_CRITERIA = ("neighbour_correlation", "kurtosis", "spectrum", "joint_probability", "max_correlation")
 _OVER_TIME = ("plv", "pli", "wpli", "ciplv", "abscpcc", "imcpcc", "aec")
 _OVER_SEGMENTS = ("coh", "mscoh", "imcoh", "lagcoh", "dwpli", "mim")
+_USUAL_MEASURES = ("plv", "imcoh", "wpli", "dwpli", "aec")
 _PATH_METRICS = ("global_efficiency", "local_efficiency", "path_length", "betweenness")
 METRICS = ("clustering", *_PATH_METRICS, "modularity", "participation", "small_worldness")
 _TWO_LEVELS = Limits(minItems=2, maxItems=2, description="Name two levels, such as [eyesclosed, eyesopen].")
@@ -176,18 +177,21 @@ class SourceSettings:
     reduction: Annotated[str, one_of("component", "mean_flip", "magnitude")] = "component"
     """How a parcel's dipoles become one signal: component, mean_flip, or magnitude (which destroys phase)."""
     component_band: Hertz | None = (4, 30)
-    """The band, in Hz, whose covariance chooses the components. null uses all frequencies."""
+    """The band, in Hz, whose covariance chooses the components of the stored signals. null uses all frequencies."""
+    filters: Annotated[str, one_of("band", "recording")] = "band"
+    """band: each band is analysed through its own filter. recording: all through that of the stored signals, by which
+    a change in one band moves the others."""
 
 
 @dataclass(frozen=True, kw_only=True)
 class ConnectivitySettings:
     spaces: OneOrMore[Space] = ("source", "sensor")
-    measures: OneOrMore[Annotated[str, one_of(*_OVER_TIME, *_OVER_SEGMENTS)]] = ("plv", "imcoh", "wpli")
+    measures: OneOrMore[Annotated[str, one_of(*_OVER_TIME, *_OVER_SEGMENTS)]] = _USUAL_MEASURES
     """Those before coh are taken over time, the others over segments."""
     segment_seconds: Positive = 2
     """The length of the segments for power and for the measures over segments."""
     seconds: Annotated[float, Limits(minimum=10)] | None = None
-    """Use exactly this many clean seconds of every recording, since shorter data look more connected."""
+    """Use only this many clean seconds of every recording. Contrasts need no such limit: they match the lengths."""
     pairs: bool = True
     """Write each pair's circular statistics and class."""
 
@@ -246,6 +250,11 @@ class StatisticsSettings:
     cluster_threshold: Annotated[Positive, Limits(maximum=0.5)] = 0.05
     """The two-sided p that a time needs to join a cluster over time."""
     seed: Seed = 0
+    variances: Annotated[str, one_of("unequal", "equal")] = "unequal"
+    """Whether two groups may differ in variance. equal gives false findings if the smaller group varies more."""
+    values: Annotated[str, one_of("matched", "stored")] = "matched"
+    """matched: compare equal amounts of data, through one filter, above what chance gives. stored: compare each
+    recording's results as they are, which takes a difference of length or power for one of coupling."""
 
 
 @dataclass(frozen=True, kw_only=True)

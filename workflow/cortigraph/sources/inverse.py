@@ -1,13 +1,16 @@
 """Inverse solutions as kernels: (dipoles, 3, channels) matrices from volts to source activity."""
 
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import mne
 import numpy as np
 
 from cortigraph.cache import cached, digest
-from cortigraph.head.lead_field import LeadField
 from cortigraph.settings import SourceSettings
+
+if TYPE_CHECKING:
+    from cortigraph.head.lead_field import LeadField
 
 _MNE_NAMES = {"sloreta": "sLORETA", "mne": "MNE"}
 _TOLERANCE = 1e-6
@@ -15,10 +18,10 @@ _MAX_ITERATIONS = 200
 UNITS = {"eloreta": "A m", "mne": "A m", "lcmv": "A m", "sloreta": "1"}
 
 
-def inverse_kernel(lead_field: LeadField, covariance: np.ndarray, settings: SourceSettings) -> np.ndarray:
+def inverse_kernel(lead_field: "LeadField", covariance: np.ndarray, settings: SourceSettings) -> np.ndarray:
     """Only LCMV depends on the channels' `covariance`; the other kernels are kept beside the lead field."""
     if settings.method == "lcmv":
-        return _lcmv(lead_field.gain, covariance, settings.regularisation)
+        return lcmv(lead_field.gain, covariance, settings.regularisation)
     key = digest(lead_field.path.name, settings.method, float(settings.regularisation), Path(__file__).read_bytes())
     path = lead_field.path.with_name(f"{settings.method}-{key}-kernel.npy")
 
@@ -68,7 +71,7 @@ def _minimum_norm(forward: mne.Forward, settings: SourceSettings) -> np.ndarray:
         return mne.minimum_norm.apply_inverse(identity, operator, lambda2, _MNE_NAMES[settings.method], "vector").data
 
 
-def _lcmv(gain: np.ndarray, covariance: np.ndarray, regularisation: float) -> np.ndarray:
+def lcmv(gain: np.ndarray, covariance: np.ndarray, regularisation: float) -> np.ndarray:
     """The unit-gain vector beamformer (Van Veen et al. 1997), in the space that cleaning has left."""
     variances, axes = np.linalg.eigh(covariance)
     kept = variances > 1e-7 * variances[-1]

@@ -1,18 +1,22 @@
 """Parcel signals of one recording. Inverse and reduction fold into one matrix, so no dipole's course is built."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
 
 import mne
 import numpy as np
 
 from cortigraph.errors import InputError
-from cortigraph.head.lead_field import LeadField
 from cortigraph.reading.spans import events_of, good_stretches, set_events
-from cortigraph.settings import SourceSettings
+from cortigraph.settings import Band, SourceSettings
+from cortigraph.sources.bands import BandInverse
 from cortigraph.sources.inverse import inverse_kernel
-from cortigraph.sources.reduction import component_filters, leakage, mean_flip_filter, mean_magnitude
+from cortigraph.sources.reduction import component_filters, leakage, mean_flip_filter, mean_magnitude, parcel_rows
 from cortigraph.spectra import band_covariance
 from cortigraph.stretches import covariance
+
+if TYPE_CHECKING:
+    from cortigraph.head.lead_field import LeadField
 
 
 @dataclass
@@ -20,16 +24,29 @@ class Sources:
     """`raw` has one channel per parcel, and the recording's annotations.
 
     `parcel_filter` (parcels, channels) makes it from the EEG, unless the reduction is `magnitude`: then it is
-    the first of the `component_filters` (parcels, 3, channels). `leakage` is that filter's.
+    the first of the `component_filters` (parcels, 3, channels). `leakage` is that filter's. It follows the
+    recording's own spectrum, so to compare recordings use `in_band`.
     """
 
     raw: mne.io.RawArray
     parcel_filter: np.ndarray
     component_filters: np.ndarray
     leakage: np.ndarray
+    inverse: BandInverse = field(repr=False)
+    eeg: np.ndarray = field(repr=False)
+
+    def in_band(self, band: Band, components: bool = False) -> np.ndarray:
+        """The parcels' signals through the filter that only this band chooses, as the workflow analyses them.
+
+        They are (parcels, samples), or with `components` (parcels, 3, samples), and still hold all frequencies.
+        """
+        if not self.inverse.by_band:
+            return self.component_filters @ self.eeg if components else self.raw.get_data()
+        filters = self.inverse(band_covariance(self.eeg, self.raw.info["sfreq"], good_stretches(self.raw), band))
+        return (filters.components if components else filters.linear) @ self.eeg
 
 
-def reconstruct(raw: mne.io.BaseRaw, lead_field: LeadField, settings: SourceSettings | None = None) -> Sources:
+def reconstruct(raw: mne.io.BaseRaw, lead_field: "LeadField", settings: SourceSettings | None = None) -> Sources:
     settings = settings or SourceSettings()
     if not set(lead_field.channels) <= set(raw.ch_names):
         raise InputError("the lead field was made for other channels.")
@@ -42,10 +59,12 @@ def reconstruct(raw: mne.io.BaseRaw, lead_field: LeadField, settings: SourceSett
     parcels, normals = lead_field.parcels, lead_field.normals
     if settings.component_band is not None:
         spread = centring @ band_covariance(data, raw.info["sfreq"], stretches, settings.component_band) @ centring
-    components = component_filters(kernel, spread, parcels, normals)
-    linear = mean_flip_filter(kernel, parcels, normals) if settings.reduction == "mean_flip" else components[:, 0]
+    mean = mean_flip_filter(kernel, parcels, normals)
+    components = component_filters(parcel_rows(kernel, parcels), spread, mean)
+    linear = mean if settings.reduction == "mean_flip" else components[:, 0]
     signals = mean_magnitude(kernel, data, parcels) if settings.reduction == "magnitude" else linear @ data
     info = mne.create_info([parcel.name for parcel in lead_field.atlas], raw.info["sfreq"], "misc")
     result = mne.io.RawArray(signals, info, verbose="error")
     set_events(result, events_of(raw))
-    return Sources(result, linear, components, leakage(linear, lead_field.gain, parcels))
+    inverse = BandInverse.of(lead_field, kernel, settings)
+    return Sources(result, linear, components, leakage(linear, lead_field.gain, parcels), inverse, data)

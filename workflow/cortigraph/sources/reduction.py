@@ -1,23 +1,29 @@
 """From the dipoles of a parcel to its signal. `parcels` gives each dipole's parcel, or -1."""
 
+from collections.abc import Iterable, Iterator
+
 import numpy as np
 from scipy import sparse
 
 COMPONENTS = 3
 
 
-def component_filters(
-    kernel: np.ndarray, covariance: np.ndarray, parcels: np.ndarray, normals: np.ndarray
-) -> np.ndarray:
-    """(parcels, COMPONENTS, channels): the principal components over a parcel's dipoles and orientations.
+def parcel_rows(kernel: np.ndarray, parcels: np.ndarray) -> Iterator[np.ndarray]:
+    """Each parcel's (dipoles and orientations, channels) part of the kernel, scaled to the activity of one dipole."""
+    for parcel in range(parcels.max() + 1):
+        own = kernel[parcels == parcel]
+        yield own.reshape(-1, kernel.shape[2]) / np.sqrt(len(own))
 
-    They are scaled to the activity of one dipole, and signed to agree with the sign-flipped mean.
+
+def component_filters(parts: Iterable[np.ndarray], covariance: np.ndarray, references: np.ndarray) -> np.ndarray:
+    """(parcels, COMPONENTS, channels): the principal components of each parcel's rows.
+
+    They are signed to agree with the (parcels, channels) `references`.
     """
     variances, axes = np.linalg.eigh(covariance)
     root = axes * np.sqrt(variances.clip(0))
     filters = []
-    for parcel, reference in enumerate(mean_flip_filter(kernel, parcels, normals)):
-        rows = kernel[parcels == parcel].reshape(-1, kernel.shape[2])
+    for rows, reference in zip(parts, references, strict=True):
         spread = rows @ root
         # Of the two products with the same leading eigenvalues, the smaller is decomposed.
         if len(rows) <= len(root):
@@ -25,7 +31,7 @@ def component_filters(
         else:
             strongest = spread @ np.linalg.eigh(spread.T @ spread)[1][:, : -COMPONENTS - 1 : -1]
             strongest /= np.linalg.norm(strongest, axis=0)
-        weights = strongest.T @ rows / np.sqrt(len(rows) / 3)
+        weights = strongest.T @ rows
         filters.append(weights * np.where(weights @ covariance @ reference < 0, -1, 1)[:, None])
     return np.array(filters)
 

@@ -6,7 +6,9 @@ import numpy as np
 from scipy.special import stdtrit
 
 from cortigraph.errors import InputError
-from cortigraph.statistics.permutation import Model, share_reaching, standardised, t_values, with_observed
+from cortigraph.statistics.models import Model
+from cortigraph.statistics.permutation import share_reaching
+from cortigraph.statistics.t import standardised, t_values
 from cortigraph.stretches import runs
 
 
@@ -30,6 +32,11 @@ def cluster_test(values: np.ndarray, model: Model, threshold: float = 0.05) -> l
 
     A time joins a cluster if its own two-sided p is under `threshold`. One that anybody lacks (NaN) never does.
     """
+    return clusters_and_null(values, model, threshold)[0]
+
+
+def clusters_and_null(values: np.ndarray, model: Model, threshold: float) -> tuple[list[Cluster], np.ndarray]:
+    """The null is the mass of each rearrangement's heaviest cluster."""
     values = np.asarray(values, float)
     if not 2 <= values.ndim <= 4 or len(values) != model.bases.shape[2]:
         raise InputError(f"the values must be ({model.bases.shape[2]}, series, bands, times), not {values.shape}.")
@@ -38,7 +45,7 @@ def cluster_test(values: np.ndarray, model: Model, threshold: float = 0.05) -> l
     critical = -stdtrit(model.freedom, threshold / 2)
     # A column of zeros after each course keeps clusters from running into the next.
     padded = np.pad(residuals.reshape(-1, *shape), ((0, 0),) * 3 + ((0, 1),)).reshape(len(values), -1)
-    observed, batches = with_observed(t_values(padded, model))
+    observed, batches = t_values(padded, model)
     observed = observed.reshape(*shape[:2], -1)
     null = np.concatenate([_largest(batch.reshape(len(batch), shape[0], -1), critical) for batch in batches])
     differences = (model.bases[0, 0] @ residuals * spread * model.scale).reshape(shape)
@@ -49,7 +56,7 @@ def cluster_test(values: np.ndarray, model: Model, threshold: float = 0.05) -> l
             mass, difference = t[start:stop].sum(), differences[series, band, start:stop].mean()
             chances = (float(share_reaching(one, mass)) for one in (null[:, series], null.max(axis=1)))
             found.append(Cluster(series, band, start, stop, float(mass), float(difference), *chances))
-    return found
+    return found, null.max(axis=1)
 
 
 def _largest(t: np.ndarray, critical: float) -> np.ndarray:

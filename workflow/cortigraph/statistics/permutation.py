@@ -4,35 +4,18 @@ See Winkler et al. (2014). Values are (subjects, tests); in a paired design they
 """
 
 import math
-from collections.abc import Iterator
 from dataclasses import dataclass, field
-from itertools import chain, combinations, product
 
 import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
 from cortigraph.errors import InputError
-from cortigraph.settings import StatisticsSettings
+from cortigraph.statistics.models import Model
+from cortigraph.statistics.t import standardised, t_values
 
 # A rearrangement that equals the data must count as reaching them, whatever the rounding.
 _TIE = 1 - 1e-9
-_BATCH_VALUES = 2**19
-
-
-@dataclass(frozen=True)
-class Model:
-    """`bases` is (rearrangements, 1 + nuisance terms, subjects), orthonormal; the first is the data as they are.
-
-    Its first row is the effect. `scale` turns a projection on that row into the difference of means.
-    """
-
-    bases: np.ndarray
-    scale: float
-
-    @property
-    def freedom(self) -> int:
-        return self.bases.shape[2] - self.bases.shape[1]
 
 
 @dataclass
@@ -40,7 +23,8 @@ class Outcome:
     """One value per test, NaN where a subject lacks the value. `maxima` is the null of the largest |t|.
 
     `d` is the difference over the residual standard deviation: Cohen's d, or d_z if paired. With a network
-    test, `component` numbers each edge's cluster from 1, largest first, and `p_nbs` is that cluster's p.
+    test, `component` numbers each edge's cluster from 1, largest first, `extent` counts that cluster's edges, and
+    `p_nbs` is its p. `extents` is the null of the largest cluster.
     """
 
     difference: np.ndarray
@@ -52,37 +36,8 @@ class Outcome:
     maxima: np.ndarray
     component: np.ndarray = field(default_factory=lambda: np.empty(0, int))
     p_nbs: np.ndarray = field(default_factory=lambda: np.empty(0))
-
-
-def paired(count: int, covariates: np.ndarray | None = None, settings: StatisticsSettings | None = None) -> Model:
-    """Signs are flipped. The effect is the mean difference, where the (subjects, terms) covariates are zero."""
-    settings = settings or StatisticsSettings()
-    basis, scale = _basis(np.ones(count), np.empty((count, 0)) if covariates is None else covariates)
-    if 2**count <= settings.permutations:
-        signs = np.array(list(product((1, -1), repeat=count)))
-    else:
-        signs = np.random.default_rng(settings.seed).choice([1, -1], (settings.permutations, count))
-        signs[0] = 1
-    return Model(signs[:, None] * basis, scale)
-
-
-def between(
-    first: np.ndarray, covariates: np.ndarray | None = None, settings: StatisticsSettings | None = None
-) -> Model:
-    """Subjects are exchanged. The effect is the group where `first` is true, less the other."""
-    settings, first = settings or StatisticsSettings(), np.asarray(first, bool)
-    count, size = len(first), int(first.sum())
-    nuisance = np.ones((count, 1)) if covariates is None else np.column_stack([np.ones(count), covariates])
-    basis, scale = _basis(first.astype(float), nuisance)
-    if nuisance.shape[1] == 1 and math.comb(count, size) <= settings.permutations:
-        members = np.argsort(~first, kind="stable")
-        orders = np.empty((math.comb(count, size), count), int)
-        for order, chosen in zip(orders, combinations(members, size), strict=True):
-            order[[*chosen, *(one for one in members if one not in chosen)]] = members
-    else:
-        orders = np.tile(np.arange(count), (settings.permutations, 1))
-        orders[1:] = np.random.default_rng(settings.seed).permuted(orders[1:], axis=1)
-    return Model(np.ascontiguousarray(basis[:, orders].swapaxes(0, 1)), scale)
+    extent: np.ndarray = field(default_factory=lambda: np.empty(0))
+    extents: np.ndarray = field(default_factory=lambda: np.empty(0))
 
 
 def permutation_test(values: np.ndarray, model: Model, nbs_threshold: float | None = None) -> Outcome:
@@ -92,7 +47,7 @@ def permutation_test(values: np.ndarray, model: Model, nbs_threshold: float | No
     if values.ndim != 2 or len(values) != model.bases.shape[2]:
         raise InputError(f"the values must be ({model.bases.shape[2]} subjects, tests), not {values.shape}.")
     residuals, spread, complete = standardised(values, model)
-    observed, batches = with_observed(t_values(residuals, model))
+    observed, batches = t_values(residuals, model)
     reached, maxima, extents = np.zeros(len(observed)), [], []
     for batch in batches:
         if nbs_threshold is not None:
@@ -102,9 +57,10 @@ def permutation_test(values: np.ndarray, model: Model, nbs_threshold: float | No
         maxima.append(batch.max(axis=1))
     missing = np.where(complete, 0, np.nan)
     p = reached / len(model.bases) + missing
+    effect = model.bases[0, 0] @ residuals
     outcome = Outcome(
-        difference=model.bases[0, 0] @ residuals * spread * model.scale + missing,
-        d=observed * model.scale + missing,
+        difference=effect * spread * model.scale + missing,
+        d=effect * model.scale / np.sqrt((1 - effect**2).clip(1e-12) / model.freedom) + missing,
         t=observed + missing,
         p=p,
         p_fdr=false_discovery_rate(p),
@@ -113,27 +69,9 @@ def permutation_test(values: np.ndarray, model: Model, nbs_threshold: float | No
     )
     if nbs_threshold is not None:
         outcome.component, extent = _numbered_clusters(observed, nbs_threshold)
-        outcome.p_nbs = share_reaching(np.concatenate(extents), extent + missing)
+        outcome.extent, outcome.extents = extent + missing, np.concatenate(extents)
+        outcome.p_nbs = share_reaching(outcome.extents, outcome.extent)
     return outcome
-
-
-def standardised(values: np.ndarray, model: Model) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """The columns without the nuisance terms and at unit length, their lengths before, and which lack no value."""
-    complete = np.isfinite(values).all(axis=0)
-    residuals = np.where(complete, values, 0)
-    sizes = np.linalg.norm(residuals, axis=0)
-    nuisance = model.bases[0, 1:]
-    residuals -= nuisance.T @ (nuisance @ residuals)
-    spread = np.linalg.norm(residuals, axis=0)
-    # What does not vary, such as the mean degree at a fixed density, has only rounding left.
-    residuals *= np.divide(1, spread, out=np.zeros(len(spread)), where=spread > 1e-10 * sizes)
-    return residuals, spread, complete
-
-
-def with_observed(batches: Iterator[np.ndarray]) -> tuple[np.ndarray, Iterator[np.ndarray]]:
-    """The first rearrangement's t, and all batches. A huge t, computed apart, could round to more than itself."""
-    first = next(batches)
-    return first[0].copy(), chain([first], batches)
 
 
 def share_reaching(null: np.ndarray, observed: np.ndarray) -> np.ndarray:
@@ -147,28 +85,6 @@ def false_discovery_rate(p: np.ndarray) -> np.ndarray:
     adjusted = np.full(len(p), np.nan)
     adjusted[order] = np.minimum.accumulate((p[order] * len(order) / np.arange(1, len(order) + 1))[::-1])[::-1]
     return adjusted
-
-
-def _basis(effect: np.ndarray, nuisance: np.ndarray) -> tuple[np.ndarray, float]:
-    design = np.column_stack([nuisance, effect])
-    if len(design) <= design.shape[1]:
-        raise InputError(f"{len(design)} subjects are too few for a model of {design.shape[1]} terms.")
-    if np.linalg.matrix_rank(design / np.linalg.norm(design, axis=0).clip(1e-300), 1e-8) < design.shape[1]:
-        raise InputError("the covariates repeat each other or the effect, so it cannot be told from them.")
-    axes, triangle = np.linalg.qr(design)
-    return np.vstack([axes[:, -1] * np.sign(triangle[-1, -1]), axes[:, :-1].T]), 1 / abs(triangle[-1, -1])
-
-
-def t_values(residuals: np.ndarray, model: Model) -> Iterator[np.ndarray]:
-    """Batches of (rearrangements, tests) for columns of unit length. The model moves instead of the data."""
-    terms, count = model.bases.shape[1:]
-    size = max(_BATCH_VALUES // (residuals.shape[1] * terms), 8)
-    for first in range(0, len(model.bases), size):
-        fitted = (model.bases[first : first + size].reshape(-1, count) @ residuals).reshape(
-            -1, terms, residuals.shape[1]
-        )
-        error = (1 - np.einsum("btc,btc->bc", fitted, fitted)).clip(1e-12) / model.freedom
-        yield fitted[:, 0] / np.sqrt(error, out=error)
 
 
 def _clusters(batch: np.ndarray, threshold: float) -> tuple[np.ndarray, np.ndarray, np.ndarray]:

@@ -9,7 +9,7 @@ from pathlib import Path
 from cortigraph import __version__
 from cortigraph.errors import InputError
 from cortigraph.store import names
-from cortigraph.store.records import read_record, write_json, write_whole
+from cortigraph.store.records import Record, read_record, write_json, write_whole
 from cortigraph.study.recording import Recording
 
 RETIRED = names.STATE / "retired"
@@ -74,10 +74,21 @@ def retire(recordings: Collection[str], unused_steps: Collection[str]) -> list[s
         if (name in recordings and step not in unused_steps) or (record := read_record(path)) is None:
             continue
         gone |= {name} - {*recordings}
-        for file in filter(Path.is_file, [*map(Path, record.files), path]):
-            (RETIRED / file.parent).mkdir(parents=True, exist_ok=True)
-            shutil.move(file, RETIRED / file)
-        for folder in list(path.parents)[:-1]:
-            with suppress(OSError):
-                folder.rmdir()
+        _move_away(path, record)
     return sorted(gone)
+
+
+def retire_jobs(step: str, kept: Collection[str]) -> None:
+    """The same for a step whose jobs each cover several recordings. `kept` are the names of those that remain."""
+    for path in sorted(Path().glob(names.record(f"{step}-*"))):
+        if path.stem.removeprefix(f"{step}-") not in kept and (record := read_record(path)):
+            _move_away(path, record)
+
+
+def _move_away(path: Path, record: Record) -> None:
+    for file in filter(Path.is_file, [*map(Path, record.files), path]):
+        (RETIRED / file.parent).mkdir(parents=True, exist_ok=True)
+        shutil.move(file, RETIRED / file)
+    for folder in list(path.parents)[:-1]:
+        with suppress(OSError):
+            folder.rmdir()

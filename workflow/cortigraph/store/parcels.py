@@ -1,11 +1,15 @@
 """The files of the source step."""
 
+import json
+
 from cortigraph.head.lead_field import LeadField
 from cortigraph.mne_internals import save_parcels
 from cortigraph.reading.electrodes import Digitised
+from cortigraph.settings import to_plain
 from cortigraph.sources.reconstruct import Sources
 from cortigraph.store.arrays import Arrays, write_arrays
 from cortigraph.store.names import RecordingFiles
+from cortigraph.store.signals import INVERSE
 from cortigraph.store.tables import read_rows
 
 _VIEWS = {
@@ -39,8 +43,10 @@ def write_sources(files: RecordingFiles, sources: Sources, lead_field: LeadField
             "parcel_filter": (("node", "channel"), sources.parcel_filter),
             "component_filters": (("node", "component", "channel"), sources.component_filters),
             "leakage": (("node", "sender"), sources.leakage),
-        },
+        }
+        | {name: (INVERSE[name], values) for name, values in sources.inverse.arrays.items()},
         signal_unit=unit,
+        settings=json.dumps(to_plain(sources.inverse.settings)),
     )
     if lead_field.views:
         write_arrays(files.head, {}, {name: (_VIEWS[name], values) for name, values in lead_field.views.items()})

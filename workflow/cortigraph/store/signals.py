@@ -1,20 +1,36 @@
 """Stored signals of either space, read back in the single precision that they were saved in."""
 
-from dataclasses import dataclass
+import json
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 
 import mne
 import numpy as np
 
 from cortigraph.reading.spans import Event, events_of, good_stretches
+from cortigraph.settings import Band, SourceSettings, from_plain
+from cortigraph.sources.bands import BandInverse, Filters
+from cortigraph.spectra import band_covariance
 from cortigraph.store.arrays import Arrays
 from cortigraph.store.checksums import intact
 from cortigraph.store.names import RecordingFiles
 from cortigraph.stretches import Stretch
 
+# The dimensions of what a `BandInverse` holds.
+INVERSE = {
+    "background": ("channel", "other_channel"),
+    "basis": ("node", "direction", "channel"),
+    "mean_flip": ("node", "channel"),
+    "gain": ("channel", "dipole", "axis"),
+    "kernel": ("dipole", "axis", "channel"),
+    "parcels": ("dipole",),
+    "normals": ("dipole", "axis"),
+}
+
 
 @dataclass
 class StoredSignals:
-    """`data` is (nodes, samples)."""
+    """`data` is (nodes, samples). With `filters` it holds `channels`, whose covariance in a band gives the filters."""
 
     data: np.ndarray
     sfreq: float
@@ -22,6 +38,15 @@ class StoredSignals:
     stretches: list[Stretch]
     unit: str
     events: list[Event]
+    filters: Callable[[np.ndarray], Filters] | None = None
+    channels: tuple[str, ...] = ()
+
+    def in_band(self, band: Band) -> np.ndarray:
+        """(nodes, samples) through this band's filter. They still hold all frequencies."""
+        if self.filters is None:
+            return self.data
+        linear = self.filters(band_covariance(self.data, self.sfreq, self.stretches, band)).linear
+        return linear.astype(np.float32) @ self.data
 
 
 def read_signals(files: RecordingFiles, space: str) -> StoredSignals:
@@ -36,10 +61,30 @@ def read_signals(files: RecordingFiles, space: str) -> StoredSignals:
     return StoredSignals(data, raw.info["sfreq"], raw.ch_names, good_stretches(raw), unit, events_of(raw))
 
 
-def read_components(files: RecordingFiles) -> np.ndarray:
-    """(parcels, components, samples)"""
-    with Arrays(files.filters) as filters:
-        sensors = read_signals(files, "sensor")
-        rows = [sensors.nodes.index(name) for name in filters.labels("channel")]
-        data = sensors.data if len(rows) == len(sensors.data) else sensors.data[rows]
-        return filters["component_filters"].astype(np.float32) @ data
+def read_for_bands(files: RecordingFiles, space: str, multivariate: bool = False) -> StoredSignals:
+    """The signals of a space, for an analysis that takes one band at a time."""
+    if space == "sensor":
+        return read_signals(files, space)
+    with Arrays(files.filters) as stored:
+        nodes, channels, unit = stored.labels("node"), stored.labels("channel"), stored.attribute("signal_unit")
+    inverse, fixed = read_inverse(files)
+    if not (inverse.by_band or multivariate):
+        return read_signals(files, space)
+    sensors = read_signals(files, "sensor")
+    data = sensors.data if sensors.nodes == channels else sensors.data[list(map(sensors.nodes.index, channels))]
+    if not inverse.by_band:
+        # No filter makes a magnitude, so the stored signals come along as further channels.
+        data = np.concatenate([read_signals(files, space).data, data])
+        fixed = Filters(np.eye(len(nodes), len(data)), np.pad(fixed.components, ((0, 0), (0, 0), (len(nodes), 0))))
+    filters = inverse if inverse.by_band else lambda _: fixed
+    return replace(sensors, data=data, nodes=nodes, unit=unit, filters=filters, channels=tuple(channels))
+
+
+def read_inverse(files: RecordingFiles) -> tuple[BandInverse, Filters]:
+    """With the filters of the stored signals."""
+    with Arrays(files.filters) as stored:
+        arrays = {name: stored[name] for name in INVERSE if name in stored}
+        # Results that were kept from a release without band filters have no more than their own filter.
+        settings = json.loads(stored.attribute("settings")) if arrays else {"filters": "recording"}
+        fixed = Filters(stored["parcel_filter"], stored["component_filters"])
+    return BandInverse(from_plain(SourceSettings, settings), arrays), fixed

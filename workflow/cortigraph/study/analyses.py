@@ -52,3 +52,9 @@ def deciding_step(config: Config, recording: Recording) -> str:
 
 def is_cleaned(config: Config, recording: Recording) -> bool:
     return recording.datatype == "eeg" and uses_cleaning(config)
+
+
+def other_testers(config: Config) -> int:
+    """With how many other analyses one that tests shares the study's level of error."""
+    testing = {"dynamic", "ieeg", *["connectome"] * bool(config.contrasts)}
+    return max(len(testing & set(config.analyses)) - 1, 0)

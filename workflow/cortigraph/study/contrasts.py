@@ -1,21 +1,25 @@
 """Who is compared with whom. A subject is one observation, however many recordings they have."""
 
 import re
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from cortigraph.errors import InputError, listing, naming, suggestion
 from cortigraph.settings import Contrast
-from cortigraph.study.recording import ENTITIES, Recording
+from cortigraph.study.recording import ENTITIES, Recording, file_label
 from cortigraph.study.study import matches
 from cortigraph.study.text import keyword, parse_number
+
+# A covariate whose change explains more of a paired contrast would double its standard error.
+_COLLINEAR = 0.75
 
 
 @dataclass
 class Comparison:
     """One test of a contrast. `cells` gives each subject's recordings at the first and at the second level.
 
-    `condition` is set where the contrast runs once per condition. `covariates` is (subjects, terms).
+    `condition` is set where the contrast runs once per condition. `covariates` is (subjects, terms). Those
+    named in `unadjusted` change with the contrast, so only their level is among them.
     """
 
     contrast: str
@@ -25,6 +29,32 @@ class Comparison:
     cells: dict[str, tuple[list[Recording], list[Recording]]]
     covariates: list[list[float]] = field(default_factory=list)
     left_out: dict[str, str] = field(default_factory=dict)
+    unadjusted: list[str] = field(default_factory=list)
+
+    @property
+    def label(self) -> str:
+        """For the names of files."""
+        return "-".join(file_label(text) for text in (self.contrast, self.condition) if text)
+
+    @property
+    def title(self) -> str:
+        return self.contrast + (f" ({self.condition})" if self.condition else "")
+
+    @property
+    def doubts(self) -> list[str]:
+        """Each continues a sentence that names the contrast."""
+        return [
+            f"cannot be told from the change of '{term}', which is much the same in all subjects. It is adjusted for "
+            f"each subject's mean '{term}', and includes whatever that change does."
+            for term in self.unadjusted
+        ]
+
+    def leave_out(self, reasons: Mapping[str, str]) -> None:
+        self.covariates = [
+            row for subject, row in zip(self.cells, self.covariates, strict=True) if subject not in reasons
+        ]
+        self.cells = {subject: cell for subject, cell in self.cells.items() if subject not in reasons}
+        self.left_out |= reasons
 
 
 def comparisons(
@@ -109,8 +139,8 @@ def _texts(recordings: list[Recording], term: str) -> list[str]:
 
 
 def _covariates(comparison: Comparison, terms: list[str]) -> list[list[float]]:
-    """A paired design adjusts for the change in a covariate that differs between the levels, and else
-    for its distance from the mean."""
+    """A paired design adjusts for the change in a covariate that differs between the levels, unless that change is
+    the contrast over again, as age is for two sessions. Else it adjusts for the distance from the mean."""
     cells, columns = list(comparison.cells.values()), []
     for term in terms if cells else ():
         # A value that a subject's sheet rows give only once holds for all of their recordings.
@@ -119,10 +149,14 @@ def _covariates(comparison: Comparison, terms: list[str]) -> list[list[float]]:
             means = [[sum(coding[text] for text in side) / len(side) for side in cell] for cell in sides]
             changes = [first - second for first, second in means]
             if comparison.paired and max(map(abs, changes)) > 1e-9:
-                columns.append(changes)
-            elif len({round(first, 9) for first, _ in means}) > 1:
-                centre = sum(first for first, _ in means) / len(means)
-                columns.append([first - centre for first, _ in means])
+                if sum(changes) ** 2 <= _COLLINEAR * len(changes) * sum(change**2 for change in changes):
+                    columns.append(changes)
+                    continue
+                comparison.unadjusted += [term] * (term not in comparison.unadjusted)
+            levels = [(first + second) / 2 for first, second in means]
+            if len({round(level, 9) for level in levels}) > 1:
+                centre = sum(levels) / len(levels)
+                columns.append([level - centre for level in levels])
     return [[column[row] for column in columns] for row in range(len(cells))]
 
 

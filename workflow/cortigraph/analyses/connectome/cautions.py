@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator, Mapping
 from statistics import fmean
 
 from cortigraph.errors import listing
+from cortigraph.statistics.models import Model
 from cortigraph.store.study import Entry
 from cortigraph.study.contrasts import Comparison
 
@@ -18,13 +19,16 @@ _SET_UPS: dict[str, Callable[[Entry], str]] = {
 
 
 def cautions(
-    comparison: Comparison, entries: Mapping[str, Entry], rearrangements: int, alpha: float, one_length: bool
+    comparison: Comparison, entries: Mapping[str, Entry], model: Model, alpha: float, one_length: bool
 ) -> Iterator[str]:
     """Each continues a sentence that names the contrast."""
     if comparison.left_out:
         yield f"leaves out {listing(f'{subject} ({why})' for subject, why in comparison.left_out.items())}."
-    if 2 / rearrangements > alpha:
+    if 2 / len(model.bases) > alpha:
         yield f"has too few subjects to be sure of reaching p < {alpha:g}, however large the effect."
+    yield from comparison.doubts
+    if model.explained > 0.5:
+        yield f"has little power, since its covariates explain {model.explained:.0%} of the contrast itself."
     levels = [
         [[entries[one.name] for one in side] for side in sides if side]
         for sides in zip(*comparison.cells.values(), strict=True)
@@ -33,7 +37,7 @@ def cautions(
     if not one_length and max(seconds) > _LENGTH_RATIO * min(seconds):
         yield (
             f"compares {seconds[0]:.0f} with {seconds[1]:.0f} clean seconds on average, and shorter data look more "
-            "connected. Set 'connectivity.seconds' to use one length for all."
+            "connected. Set 'statistics.values: matched' to compare equal amounts."
         )
     for what, describe in _SET_UPS.items():
         first, second = (Counter(describe(one) for own in level for one in own) for level in levels)

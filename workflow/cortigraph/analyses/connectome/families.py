@@ -1,23 +1,26 @@
-"""The values that a contrast tests, read from the stored results one family at a time."""
+"""The values that a contrast tests, one family at a time."""
 
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
 from itertools import product
 
 import numpy as np
 
-from cortigraph.analyses.connectome import names
-from cortigraph.analyses.connectome.nodes import common_nodes, node_indices, read_matrices
-from cortigraph.atlas import network_labels
+from cortigraph.graphs.describe import AUC_DENSITIES, is_nodal, quantities
 from cortigraph.graphs.networks import edge_means, membership, node_means
-from cortigraph.store.arrays import Arrays
-from cortigraph.store.study import Entry, Results
-from cortigraph.study.contrasts import Comparison
+from cortigraph.settings import Config
+
+# Gives the values of some quantities of the named recording, for one measure and band or for all (None).
+Reader = Callable[[str, Sequence[str], str | None, str | None], list[np.ndarray]]
+_SWEEP = f"density {AUC_DENSITIES[0]:g}-{AUC_DENSITIES[-1]:g}"
 
 
 @dataclass
 class Family:
-    """Tests that are corrected together. `level` is edge, node, network or global; `values` is (subjects, tests)."""
+    """Tests that are corrected together. `level` is edge, node, network or global.
+
+    `values` is (subjects, tests), and `power` has the band's power in dB at the nodes of each test.
+    """
 
     level: str
     quantity: str
@@ -26,84 +29,92 @@ class Family:
     threshold: str | None
     features: list[str]
     values: np.ndarray
+    power: np.ndarray
 
 
+@dataclass
 class Families:
-    """Those of one comparison in one space. `entries` are its recordings by name."""
+    """Those of one comparison in one space. `subjects` names each one's recordings: at one level, or if paired at two.
 
-    def __init__(self, results: Results, comparison: Comparison, entries: dict[str, Entry], space: str) -> None:
-        self.config, self.comparison, self.entries, self.space = results.config, comparison, entries, space
-        self.nodes, self.alike = common_nodes(list(entries.values()), space, results.atlas)
-        self.labels = network_labels(results.parcels(space))
-        self.networks = membership(self.labels)[0]
+    `labels` are the nodes' networks, if they have any. Without `thresholds`, no graph measure is tested.
+    """
+
+    config: Config
+    subjects: Sequence[Sequence[Sequence[str]]]
+    read: Reader
+    nodes: list[str]
+    labels: list[str]
+    thresholds: list[str]
 
     def __iter__(self) -> Iterator[Family]:
-        """Graph measures depend on the number of nodes, so they are tested only if all recordings are `alike`."""
-        power = self._subject_values(self._log_power)
-        for column, band in enumerate(self.config.bands):
-            yield from self._nodal(Family("node", "power_db", band, None, None, self.nodes, power[:, column]))
-        for measure, band in product(self.config.connectivity.measures, self.config.bands):
-            yield from self._of_edges(measure, band)
-        for measure in self.config.connectivity.measures if self.alike else ():
-            yield from self._of_graphs(measure)
+        (levels,) = self._subject_values(["power_db"])
+        power = dict(zip(self.config.bands, levels.swapaxes(0, 1), strict=True))
+        for band, own in power.items():
+            yield from self._nodal(Family("node", "power_db", band, None, None, self.nodes, own, own))
+        for measure, band in product(self.config.connectivity.measures, power):
+            yield from self._of_edges(measure, band, power[band])
+        for measure in self.config.connectivity.measures if self.thresholds else ():
+            yield from filter(_can_vary, self._of_graphs(measure, power))
 
-    def _subject_values(self, read: Callable[[Entry], np.ndarray]) -> np.ndarray:
+    def _subject_values(
+        self, names: list[str], measure: str | None = None, band: str | None = None
+    ) -> list[np.ndarray]:
         """One row per subject: the mean of their recordings, or if paired the difference of the levels' means."""
-        values = np.empty(0)
-        for row, cell in enumerate(self.comparison.cells.values()):
-            means = [np.mean([read(self.entries[one.name]) for one in side], axis=0) for side in cell if side]
-            if row == 0:
-                values = np.empty((len(self.comparison.cells), *means[0].shape))
-            values[row] = means[0] - means[1] if self.comparison.paired else means[0]
-            if self.comparison.paired:
+        found: list[np.ndarray] = []
+        for row, levels in enumerate(self.subjects):
+            read = [[self.read(name, names, measure, band) for name in level] for level in levels]
+            for at in range(len(names)):
+                first, *second = (np.mean([own[at] for own in level], axis=0, dtype=float) for level in read)
+                if row == 0:
+                    found.append(np.empty((len(self.subjects), *first.shape)))
+                found[at][row] = first - sum(second)
                 # Equal values that were summed in another order differ by rounding, which is no effect.
-                values[row] *= np.abs(values[row]) > 1e-12 * np.abs(means[0])
-        return values
-
-    def _log_power(self, entry: Entry) -> np.ndarray:
-        with Arrays(entry.files.of(names.SUMMARY, self.space)) as summary:
-            return 10 * np.log10(summary["power"][:, node_indices(summary, self.nodes)])
+                found[at][row] *= np.abs(found[at][row]) > 1e-12 * np.abs(first)
+        return found
 
     def _nodal(self, family: Family) -> Iterator[Family]:
         """A family of nodes, then their means per network and over all."""
         yield family
-        about = family.quantity, family.band, family.measure, family.threshold
+        both = np.array([family.values, family.power])
         if self.labels:
-            yield Family("network", *about, self.networks, node_means(family.values, self.labels))
-        overall = family.values.mean(axis=1, keepdims=True)
-        # At a fixed density, the changes of degree cancel to rounding.
-        yield Family("global", *about, ["all"], overall * (np.abs(overall) > 1e-12 * np.abs(family.values).max()))
+            values, power = node_means(both, self.labels)
+            yield replace(family, level="network", features=membership(self.labels)[0], values=values, power=power)
+        values, power = both.mean(axis=2, keepdims=True)
+        yield replace(family, level="global", features=["all"], values=values, power=power)
 
-    def _of_edges(self, measure: str, band: str) -> Iterator[Family]:
-        edges, blocks = np.triu_indices(len(self.nodes), 1), np.triu_indices(len(self.networks))
-
-        def read(entry: Entry) -> np.ndarray:
-            matrix = read_matrices(entry, self.space, self.nodes, measure=measure, band=band)
-            return np.r_[matrix[edges], edge_means(matrix, self.labels)[blocks] if self.labels else []]
-
-        values, count = self._subject_values(read), len(edges[0])
-        about = "connectivity", band, measure, None
-        yield Family("edge", *about, [], values[:, :count])
+    def _of_edges(self, measure: str, band: str, power: np.ndarray) -> Iterator[Family]:
+        (matrices,), about = (
+            self._subject_values(["connectivity"], measure, band),
+            ("connectivity", band, measure, None),
+        )
+        one, other = np.triu_indices(len(self.nodes), 1)
+        edges = matrices[:, one, other]
+        yield Family("edge", *about, [], edges, power[:, one] + power[:, other])
         if self.labels:
-            features = [f"{self.networks[one]} - {self.networks[other]}" for one, other in zip(*blocks, strict=True)]
-            yield Family("network", *about, features, values[:, count:])
-        yield Family("global", *about, ["all"], values[:, :count].mean(axis=1, keepdims=True))
+            networks, means = membership(self.labels)[0], node_means(power, self.labels)
+            one, other = np.triu_indices(len(networks))
+            features = [f"{networks[a]} - {networks[b]}" for a, b in zip(one, other, strict=True)]
+            values = edge_means(matrices, self.labels)[:, one, other]
+            yield Family("network", *about, features, values, means[:, one] + means[:, other])
+        yield Family("global", *about, ["all"], edges.mean(axis=1, keepdims=True), power.mean(axis=1, keepdims=True))
 
-    def _of_graphs(self, measure: str) -> Iterator[Family]:
-        quantities = ("degree", "strength", *self.config.graph.metrics)
-
-        def read(entry: Entry) -> np.ndarray:
-            with Arrays(entry.files.of(names.GRAPH, self.space)) as graph:
-                return np.concatenate([np.atleast_3d(graph.pick(name, measure=measure)) for name in quantities], axis=2)
-
-        with Arrays(next(iter(self.entries.values())).files.of(names.GRAPH, self.space)) as example:
-            thresholds = example.labels("threshold")
-            ends = np.cumsum([len(self.nodes) if "node" in example.variables()[name] else 1 for name in quantities])
-        parts = np.split(self._subject_values(read), ends[:-1], axis=3)
-        for quantity, part in zip(quantities, parts, strict=True):
-            for (row, threshold), (column, band) in product(enumerate(thresholds), enumerate(self.config.bands)):
-                about, values = (quantity, band, measure, threshold), part[:, row, column]
-                if values.shape[1] == 1:
-                    yield Family("global", *about, ["all"], values)
+    def _of_graphs(self, measure: str, power: dict[str, np.ndarray]) -> Iterator[Family]:
+        names = quantities(self.config.graph)
+        for quantity, found in zip(names, self._subject_values(names, measure), strict=True):
+            thresholds = [_SWEEP] if quantity.endswith("_auc") else self.thresholds
+            for (row, threshold), (column, band) in product(enumerate(thresholds), enumerate(power)):
+                about, values = (quantity, band, measure, threshold), found[:, row, column]
+                if is_nodal(quantity):
+                    yield from self._nodal(Family("node", *about, self.nodes, values, power[band]))
                 else:
-                    yield from self._nodal(Family("node", *about, self.nodes, values))
+                    yield Family("global", *about, ["all"], values[:, None], power[band].mean(axis=1, keepdims=True))
+
+
+def _can_vary(family: Family) -> bool:
+    """A density or a tree fixes the mean degree. A density also fixes the efficiency and the path length of a binary
+    graph whose nodes are all within two steps, which shows in most subjects having one value."""
+    if family.level != "global":
+        return True
+    if family.quantity.startswith("degree") and str(family.threshold).startswith(("density", "mst")):
+        return False
+    return 2 * np.unique(family.values.round(10), return_counts=True, equal_nan=False)[1].max() <= len(family.values)

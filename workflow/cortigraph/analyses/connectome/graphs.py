@@ -7,13 +7,12 @@ import numpy as np
 
 from cortigraph.analyses.connectome import names
 from cortigraph.analyses.job import Job
-from cortigraph.graphs.metrics import graph_metrics
-from cortigraph.graphs.thresholds import thresholded
+from cortigraph.graphs.describe import describe
 from cortigraph.store.arrays import Arrays, write_arrays
 from cortigraph.store.names import RecordingFiles
 from cortigraph.store.records import finished
 
-_DIMENSIONS = ("threshold", "measure", "band", "node")
+DIMENSIONS = ("threshold", "measure", "band", "node")
 
 
 def run(job: Job) -> None:
@@ -37,15 +36,6 @@ def _write(job: Job, space: str, peers: Sequence[RecordingFiles]) -> None:
     for peer in peers:
         with Arrays(peer.of(names.MATRICES, space)) as stored:
             references = np.minimum(references, stored["connectivity"].max(axis=(2, 3)))
-    settings, edges = job.config.graph, np.triu_indices(matrices.shape[-1], 1)
-    found: dict[str, np.ndarray] = {}
-    for place in np.ndindex(matrices.shape[:2]):
-        graphs = thresholded(matrices[place], settings, float(references[place]))
-        for row, graph in enumerate(graphs.values()):
-            own = graph_metrics(graph, settings.metrics, weighted=settings.weighted, seed=settings.seed)
-            own |= {"density": (graph[edges] > 0).mean(), "mean_connectivity": matrices[place][edges].mean()}
-            for name, value in own.items():
-                shape = (len(graphs), *matrices.shape[:2], *value.shape)
-                found.setdefault(name, np.zeros(shape, value.dtype))[(row, *place)] = value
-    variables = {name: (_DIMENSIONS[: values.ndim], values) for name, values in found.items()}
-    write_arrays(job.new.of(names.GRAPH, space), labels | {"threshold": list(graphs)}, variables)
+    thresholds, found = describe(matrices, references, job.config.graph)
+    variables = {name: (DIMENSIONS[: values.ndim], values) for name, values in found.items()}
+    write_arrays(job.new.of(names.GRAPH, space), labels | {"threshold": thresholds}, variables)

@@ -9,14 +9,15 @@ import numpy as np
 from cortigraph.analyses.connectome import names
 from cortigraph.analyses.job import Job
 from cortigraph.connectivity.circular import CLASSES
-from cortigraph.connectivity.connectome import Connectome, connectome
+from cortigraph.connectivity.connectome import Connectome, connectome, fixed_length
 from cortigraph.connectivity.measures import MEASURES
 from cortigraph.errors import naming
 from cortigraph.settings import Config
 from cortigraph.store.arrays import write_arrays
 from cortigraph.store.names import RecordingFiles
-from cortigraph.store.signals import StoredSignals, read_components, read_signals
+from cortigraph.store.signals import StoredSignals, read_for_bands
 from cortigraph.store.tables import cell
+from cortigraph.subsamples import milliseconds
 
 _PAIR_NUMBERS = (
     "mean_phase",
@@ -34,11 +35,12 @@ def run(job: Job) -> None:
     bands, settings = job.config.bands, job.config.connectivity
     multivariate = any(MEASURES[name].multivariate for name in settings.measures)
     for space in settings.spaces:
-        components = read_components(job.old) if multivariate and space == "source" else None
-        signals = read_signals(job.old, space)
+        signals = read_for_bands(job.old, space, multivariate)
         with naming(job.name):
-            result = connectome(signals.data, signals.sfreq, signals.stretches, bands, settings, components)
+            result = connectome(signals.data, signals.sfreq, signals.stretches, bands, settings, signals.filters)
         _write(job.new, space, result, signals, job.config)
+    used = fixed_length(signals.stretches, signals.sfreq, settings.seconds)
+    job.record.facts = {"stretches_ms": milliseconds(used, signals.sfreq)}
     job.record.summary = f"connectivity estimated over {result.seconds:.0f} s"
 
 

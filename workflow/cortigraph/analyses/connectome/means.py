@@ -1,4 +1,4 @@
-"""Each condition's mean over subjects, its graphs, and the leakage of each montage."""
+"""Each condition's mean over subjects, its graphs, and how much of them is leakage."""
 
 from collections.abc import Iterator
 from pathlib import Path
@@ -8,14 +8,18 @@ import numpy as np
 
 from cortigraph.analyses.connectome import names
 from cortigraph.analyses.connectome.nodes import common_nodes, node_indices, read_matrices
+from cortigraph.analyses.connectome.uncoupled import explained, uncoupled_mean
 from cortigraph.atlas import network_labels
+from cortigraph.connectivity.measures import MEASURES
 from cortigraph.graphs.networks import membership, node_means
 from cortigraph.graphs.thresholds import thresholded
-from cortigraph.store.arrays import Arrays, write_arrays
+from cortigraph.settings import GraphSettings
+from cortigraph.store.arrays import Arrays, Variables, write_arrays
 from cortigraph.store.study import Results
 from cortigraph.store.tables import write_table
 
-_NETWORK_COLUMNS = ("condition", "band", "measure", "hemisphere", "network", "degree", "threshold")
+_NETWORK_COLUMNS = ("condition", "band", "measure", "hemisphere", "network", "degree", "threshold", "caution")
+_EXPLAINED_COLUMNS = ("condition", "band", "measure", "threshold", "explained_connectivity", "explained_degree")
 
 
 def group_spaces(results: Results) -> list[str]:
@@ -27,6 +31,7 @@ def write_means(results: Results, target: Path) -> list[str]:
     """Write the files, and return warnings."""
     warnings: list[str] = []
     rows: list[dict[str, Any]] = []
+    shares: list[dict[str, Any]] = []
     for space in results.config.connectivity.spaces if results.usable else ():
         nodes, alike = common_nodes(results.usable, space, results.atlas)
         if not nodes:
@@ -34,16 +39,18 @@ def write_means(results: Results, target: Path) -> list[str]:
             continue
         if not alike:
             warnings.append(f"Group results between sensors use the {len(nodes)} channels that all recordings have.")
-        labels, degree = _write_mean(results, target, space, nodes)
+        labels, variables = _write_mean(results, target, space, nodes)
         if space == "source":
-            rows += _network_rows(labels, degree, network_labels(results.atlas))
+            rows += _network_rows(labels, variables["degree"][1], network_labels(results.atlas))
+            shares += _explained_rows(labels, variables) if "explained_degree" in variables else ()
             _write_leakage(results, target, nodes)
     write_table(target / names.NETWORKS, rows, _NETWORK_COLUMNS)
+    write_table(target / names.NO_COUPLING, shares, _EXPLAINED_COLUMNS)
     return warnings
 
 
-def _write_mean(results: Results, target: Path, space: str, nodes: list[str]) -> tuple[dict[str, Any], np.ndarray]:
-    """Returns the file's labels and degrees."""
+def _write_mean(results: Results, target: Path, space: str, nodes: list[str]) -> tuple[dict[str, Any], Variables]:
+    """Returns what it wrote."""
     config, conditions = results.config, results.conditions
     shape = (len(conditions), len(config.connectivity.measures), len(config.bands))
     matrices = np.zeros((*shape, len(nodes), len(nodes)))
@@ -55,10 +62,7 @@ def _write_mean(results: Results, target: Path, space: str, nodes: list[str]) ->
                 log_power[index] += weight * np.log(summary["power"][:, node_indices(summary, nodes)])
                 unit = summary.attribute("signal_unit")
     references = matrices.max(axis=(3, 4)).min(axis=0)
-    graphs = [thresholded(matrices[place], config.graph, references[place[1:]]) for place in np.ndindex(shape)]
-    kept = np.array([[graph > 0 for graph in found.values()] for found in graphs]).reshape(
-        *shape, -1, *matrices.shape[3:]
-    )
+    thresholds, kept = _kept(matrices, references, config.graph)
     labels = {"condition": conditions, "measure": config.connectivity.measures, "band": list(config.bands)}
     first = tuple(labels)
     subjects = [len({entry.recording.subject for entry, _ in results.weights(one)}) for one in conditions]
@@ -72,9 +76,33 @@ def _write_mean(results: Results, target: Path, space: str, nodes: list[str]) ->
     if space == "sensor":
         with Arrays(results.usable[0].files.views) as views:
             variables["position"] = ("node", "axis"), views["position"][node_indices(views, nodes, "channel")]
-    labels |= {"threshold": list(graphs[0]), "node": nodes, "node_a": nodes, "node_b": nodes}
+    elif (uncoupled := uncoupled_mean(results)) is not None:
+        its, edges = _kept(uncoupled[None], references, config.graph)[1][0], (..., *np.triu_indices(len(nodes), 1))
+        variables |= {
+            "uncoupled_connectivity": ((*first[1:], "node_a", "node_b"), uncoupled),
+            "uncoupled_kept": ((*first[1:], "threshold", "node_a", "node_b"), its),
+            "explained_connectivity": (first, explained(matrices[edges], uncoupled[edges])),
+            "explained_degree": ((*first, "threshold"), explained(kept.sum(axis=-1), its.sum(axis=-1))),
+        }
+    labels |= {"threshold": thresholds, "node": nodes, "node_a": nodes, "node_b": nodes}
     write_arrays(target / names.MEAN.format(space), labels, variables, signal_unit=unit)
-    return labels, variables["degree"][1]
+    return labels, variables
+
+
+def _kept(matrices: np.ndarray, references: np.ndarray, settings: GraphSettings) -> tuple[list[str], np.ndarray]:
+    """The thresholds' labels, and (conditions, measures, bands, thresholds, nodes, nodes)."""
+    graphs = [
+        thresholded(matrices[place], settings, float(references[place[1:]])) for place in np.ndindex(matrices.shape[:3])
+    ]
+    kept = np.array([[graph > 0 for graph in found.values()] for found in graphs])
+    return list(graphs[0]), kept.reshape(*matrices.shape[:3], *kept.shape[1:])
+
+
+def _explained_rows(labels: dict[str, Any], variables: Variables) -> Iterator[dict[str, Any]]:
+    (dimensions, degree), (_, edges) = variables["explained_degree"], variables["explained_connectivity"]
+    for place in np.ndindex(degree.shape):
+        row = {name: labels[name][at] for name, at in zip(dimensions, place, strict=True)}
+        yield row | {"explained_connectivity": edges[place[:3]], "explained_degree": degree[place]}
 
 
 def _network_rows(labels: dict[str, Any], degree: np.ndarray, members: list[str]) -> Iterator[dict[str, Any]]:
@@ -83,6 +111,7 @@ def _network_rows(labels: dict[str, Any], degree: np.ndarray, members: list[str]
     for *place, index in np.ndindex(means.shape):
         hemisphere, _, network = networks[index].partition(" ")
         row = {name: labels[name][at] for name, at in zip(dimensions, place, strict=True)}
+        row["caution"] = MEASURES[row["measure"]].caution
         yield row | {"hemisphere": hemisphere, "network": network, "degree": means[(*place, index)]}
 
 

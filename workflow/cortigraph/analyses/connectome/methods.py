@@ -4,7 +4,8 @@ from collections.abc import Sequence
 from typing import Any
 
 from cortigraph.connectivity.measures import MEASURES
-from cortigraph.report.wording import band_list, series
+from cortigraph.graphs.describe import AUC_DENSITIES
+from cortigraph.report.wording import band_list, series, study_wide_text
 from cortigraph.settings import Config
 
 
@@ -14,6 +15,12 @@ def connectivity_methods(config: Config) -> str:
     nodes = series("parcels" if space == "source" else "sensors" for space in settings.spaces)
     length = f" from the first {settings.seconds:g} clean seconds" if settings.seconds else ""
     sentences = [f"Power and connectivity between {nodes} were estimated{length} in the bands {bands}."]
+    if "source" in settings.spaces and config.source.filters == "band" and config.source.reduction != "magnitude":
+        chosen_by = "that band's covariance" + " together with that of independent dipoles" * (
+            config.source.method != "lcmv"
+        )
+        if config.source.method == "lcmv" or config.source.reduction == "component":
+            sentences.append(f"For each band, the parcels' spatial filters were made anew from {chosen_by}.")
     for spectral, basis in (
         (False, "The analytic signal of the band-passed data (zero-phase, fourth-order Butterworth response)"),
         (
@@ -34,25 +41,52 @@ def connectivity_methods(config: Config) -> str:
     metrics = series(name.replace("_", " ") for name in ("degree", "strength", *graph.metrics))
     sentences.append(
         f"Graphs kept {kept}, and were described by {metrics} (Rubinov and Sporns 2010). "
-        + ("" if graph.weighted else "Only strength used the edges' weights. ")
-        + "Group matrices are means over subjects, thresholded after averaging."
+        + ("" if graph.weighted else "Of these, only strength used the edges' weights. ")
+        + "Degree, and clustering, efficiency and path length where used, were also averaged over the densities from "
+        f"{AUC_DENSITIES[0]:.0%} to {AUC_DENSITIES[-1]:.0%}, and the latter three also taken with weights scaled to a "
+        "mean of 1. Group matrices are means over subjects, thresholded after averaging."
     )
+    if leaky := [MEASURES[name].label for name in settings.measures if MEASURES[name].caution]:
+        sentences.append(f"Volume conduction and source leakage raise {series(leaky)} without any coupling.")
     return " ".join(sentences)
 
 
-def statistics_methods(config: Config, comparisons: Sequence[dict[str, Any]]) -> str:
+def statistics_methods(config: Config, comparisons: Sequence[dict[str, Any]], others: int) -> str:
     described = (
         f"{' against '.join(one['levels'])}{' in ' + one['condition'] if one['condition'] else ''} "
         f"({'paired' if one['paired'] else 'between groups'}, {one['subjects']} subjects, "
         f"{one['rearrangements']} permutations"
-        f"{', adjusted for ' + series(one['covariates']) if one['covariates'] else ''})"
+        f"{', adjusted for ' + series(one['covariates']) if one['covariates'] else ''}"
+        f"{' but not for the change in ' + series(one['unadjusted']) if one['unadjusted'] else ''})"
         for one in comparisons
     )
-    return (
+    sentences = [
         f"We compared {series(described)} by two-sided permutation tests in the general linear model (Winkler et al. "
-        "2014), after averaging each subject's repeated recordings. Within each band and measure, p values "
-        "were corrected "
-        "by the maximum statistic (Nichols and Holmes 2002) and by the false discovery rate (Benjamini and "
-        "Hochberg 1995). Edges were also tested by the network-based statistic (Zalesky et al. 2010) at |t| > "
-        f"{config.statistics.nbs_threshold:g}."
+        "2014), after averaging each subject's repeated recordings."
+    ]
+    if config.statistics.variances == "unequal" and not all(one["paired"] for one in comparisons):
+        sentences.append("Groups were compared by Welch's t, and were allowed to differ in variance.")
+    if seconds := [round(value) for one in comparisons for value in one["seconds"]]:
+        span = " to ".join(map(str, sorted({min(seconds), max(seconds)})))
+        sentences.append(
+            f"The compared recordings were cut into the same pieces, {span} s in all, and the results of a longer "
+            "recording were averaged over several such subsamples."
+        )
+        if "source" in config.connectivity.spaces and config.source.filters == "band":
+            sentences += ["A subject's paired recordings shared one filter in each band."] * any(
+                one["paired"] for one in comparisons
+            )
+        if lagged := [MEASURES[name].label for name in config.connectivity.measures if MEASURES[name].kind == "lagged"]:
+            sentences.append(
+                f"From {series(lagged)} and the graph measures made of them we subtracted the value that the same data "
+                "gave with their second half reversed in time, which cancels coupling and keeps power and leakage."
+            )
+    sentences.append(
+        f"Edges were also tested by the network-based statistic (Zalesky et al. 2010) at |t| > "
+        f"{config.statistics.nbs_threshold:g}. The maximum statistic (Nichols and Holmes 2002) was taken over all "
+        "spaces, bands and measures, for the edges, clusters, nodes, networks and global measures in turn. "
+        f"{study_wide_text(others)} Each connectivity result was also tested with the band's power at its nodes as a "
+        "covariate, without correction. The tables also give the false discovery rate (Benjamini and Hochberg 1995) "
+        "within each band and measure."
     )
+    return " ".join(sentences)

@@ -2,6 +2,7 @@
 
 import base64
 import json
+from collections import Counter
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -33,7 +34,7 @@ def section(job: Job) -> Section:
     links = {"results": "Group results", "explorer": "Explorer"} if spaces else {}
     links |= {"contrasts": "Contrasts", "trust": "Reliability"} if results.usable else {}
     text = [connectivity_methods(config)] if results.usable else []
-    text += [statistics_methods(config, comparisons)] if comparisons else []
+    text += [statistics_methods(config, comparisons, statistics.facts["others"])] if comparisons else []
     return Section(
         "connectome",
         links,
@@ -45,25 +46,32 @@ def section(job: Job) -> Section:
         },
         template="connectome/section.html",
         values={
-            "labels": labels,
+            "labels": labels | {MISSING: "Power (dB)"},
+            "leaky": [name for name in labels if MEASURES[name].caution],
             "comparisons": [one | _findings(results, one, config.statistics.alpha) for one in comparisons],
         },
     )
 
 
 def _findings(results: Results, comparison: dict[str, Any], alpha: float) -> dict[str, Any]:
-    """For each space, band and measure: the mean connectivity's test, and what survives among the edges."""
+    """For each space, band and measure: the test of the mean, and how many other tests hold study-wide."""
     wanted = {"contrast": comparison["contrast"], "condition": comparison["condition"] or MISSING}
-    table = read_rows(results.root / names.CONTRASTS, level="global", quantity="connectivity", **wanted)
-    rows: list[dict[str, Any]] = list(table)
-    for row in rows:
-        with Arrays(results.root / names.EDGES.format(label=comparison["label"], space=row["space"])) as edges:
-            for test in ("p_max", "p_fdr", "p_nbs"):
-                row[f"edges_{test}"] = (
-                    int((edges.pick(test, band=row["band"], measure=row["measure"]) <= alpha).sum()) // 2
-                )
-        row["marked"] = number(row["p_study"]) <= alpha
-    return {"rows": rows}
+    rows: dict[tuple[str, ...], dict[str, Any]] = {}
+    held: Counter[tuple[str, ...]] = Counter()
+    for table in (names.CONTRASTS, names.CLUSTERS):
+        for row in read_rows(results.root / table, **wanted):
+            key, marked = (row["space"], row["measure"], row["band"]), number(row["p_study"]) <= alpha
+            if row.get("level") == "global" and row["quantity"] in ("power_db", "connectivity"):
+                rows[key] = row | {"marked": marked}
+            else:
+                held[*key, "others" if table == names.CONTRASTS else "clusters"] += marked
+    for (space, measure, band), own in rows.items():
+        own |= {name: held[space, measure, band, name] for name in ("others", "clusters")}
+        if measure != MISSING:
+            with Arrays(results.root / names.EDGES.format(label=comparison["label"], space=space)) as edges:
+                own["edges"] = int((edges.pick("p_study", band=band, measure=measure) <= alpha).sum()) // 2
+    holds = any(row["marked"] or row["others"] or row["clusters"] or row.get("edges") for row in rows.values())
+    return {"rows": list(rows.values()), "holds": holds}
 
 
 def _write_explorer(results: Results, path: Path) -> None:

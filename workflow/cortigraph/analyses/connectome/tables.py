@@ -10,7 +10,8 @@ import numpy as np
 
 from cortigraph.analyses.connectome import names
 from cortigraph.atlas import Atlas, network_labels
-from cortigraph.graphs.metrics import NODAL
+from cortigraph.connectivity.measures import MEASURES
+from cortigraph.graphs.describe import is_nodal, quantities
 from cortigraph.graphs.networks import edge_means, membership
 from cortigraph.store.arrays import Arrays
 from cortigraph.store.study import Entry, Results
@@ -18,29 +19,21 @@ from cortigraph.store.tables import table_writer
 
 _REST = ("session", "acquisition", "run")
 _TRUST = ("split_half", "noise_mean", "noise_floor", "above_floor")
+_LEVELS = ("density", "mean_connectivity")
 _PAIRS = ("zero_lag", "uniform", "near_real", "lagged", "overrated", "r_abscpcc_plv", "r_imcpcc_wpli")
 
 Rows = Iterator[tuple[str, Iterable[Any]]]
 
 
 def write_measurements(results: Results, target: Path) -> None:
-    metrics = results.config.graph.metrics
-    nodal = [name for name in metrics if name in NODAL]
+    settings = results.config.graph
+    nodal = [name for name in quantities(settings) if is_nodal(name)]
     columns = {
         names.POWER: ("band", "node", "network", "power"),
-        names.NODES: ("band", "measure", "node", "network", "degree", "strength", *nodal, "threshold"),
-        names.GRAPHS: (
-            "band",
-            "measure",
-            "threshold",
-            "density",
-            "mean_connectivity",
-            "degree",
-            "strength",
-            *metrics,
-        ),
-        names.NETWORK_EDGES: ("band", "measure", "network_a", "network_b", "connectivity"),
-        names.RELIABILITY: ("band", "measure", *_TRUST),
+        names.NODES: ("band", "measure", "node", "network", *nodal, "threshold", "caution"),
+        names.GRAPHS: ("band", "measure", "threshold", *_LEVELS, *quantities(settings), "caution"),
+        names.NETWORK_EDGES: ("band", "measure", "network_a", "network_b", "connectivity", "caution"),
+        names.RELIABILITY: ("band", "measure", *_TRUST, "caution"),
         names.PAIR_CLASSES: ("band", *_PAIRS),
     }
     with ExitStack() as stack:
@@ -53,7 +46,7 @@ def write_measurements(results: Results, target: Path) -> None:
             before, after = (who.subject, who.condition, space), [getattr(who, column) for column in _REST]
             for rows in (
                 _summary_rows(entry, space, atlas),
-                _graph_rows(entry, space, atlas, metrics),
+                _graph_rows(entry, space, atlas, quantities(settings)),
                 _network_rows(entry, space, atlas),
             ):
                 for table, row in rows:
@@ -72,23 +65,23 @@ def _summary_rows(entry: Entry, space: str, atlas: Atlas) -> Rows:
         for row in zip(nodes, _networks(nodes, atlas), stored["power"][column].tolist(), strict=True):
             yield names.POWER, (band, *row)
         for line, measure in enumerate(measures):
-            yield names.RELIABILITY, (band, measure, *(stored[name][line, column] for name in _TRUST))
+            trust = (stored[name][line, column] for name in _TRUST)
+            yield names.RELIABILITY, (band, measure, *trust, MEASURES[measure].caution)
         if "class_share" in stored:
             rest = (stored[name][column] for name in ("overrated_share", *_PAIRS[-2:]))
             yield names.PAIR_CLASSES, (band, *stored["class_share"][column], *rest)
 
 
-def _graph_rows(entry: Entry, space: str, atlas: Atlas, metrics: tuple[str, ...]) -> Rows:
+def _graph_rows(entry: Entry, space: str, atlas: Atlas, measured: list[str]) -> Rows:
     with Arrays(entry.files.of(names.GRAPH, space)) as graph:
         thresholds, measures, bands, nodes = (graph.labels(name) for name in ("threshold", "measure", "band", "node"))
         stored = {name: graph[name] for name in graph.variables()}
-    nodal = ["degree", "strength", *(name for name in metrics if name in NODAL)]
+    nodal = [name for name in measured if is_nodal(name)]
     for (level, threshold), (column, band), (line, measure) in product(*map(enumerate, (thresholds, bands, measures))):
-        own = {name: values[level, line, column] for name, values in stored.items()}
+        own, caution = {name: values[level, line, column] for name, values in stored.items()}, MEASURES[measure].caution
         for row in zip(nodes, _networks(nodes, atlas), *(own[name].tolist() for name in nodal), strict=True):
-            yield names.NODES, (band, measure, *row, threshold)
-        means = (own[name].mean() for name in ("density", "mean_connectivity", "degree", "strength", *metrics))
-        yield names.GRAPHS, (band, measure, threshold, *means)
+            yield names.NODES, (band, measure, *row, threshold, caution)
+        yield names.GRAPHS, (band, measure, threshold, *(own[name].mean() for name in (*_LEVELS, *measured)), caution)
 
 
 def _network_rows(entry: Entry, space: str, atlas: Atlas) -> Rows:
@@ -100,7 +93,5 @@ def _network_rows(entry: Entry, space: str, atlas: Atlas) -> Rows:
     networks = membership(network_labels(atlas))[0]
     for (column, band), (line, measure) in product(enumerate(bands), enumerate(measures)):
         for one, other in zip(*np.triu_indices(len(networks)), strict=True):
-            yield (
-                names.NETWORK_EDGES,
-                (band, measure, networks[one], networks[other], means[line, column, one, other]),
-            )
+            own = networks[one], networks[other], means[line, column, one, other]
+            yield names.NETWORK_EDGES, (band, measure, *own, MEASURES[measure].caution)

@@ -47,8 +47,16 @@ class GroupCourses:
         counts = zip(self.conditions, self.values["value_subjects"], strict=True)
         alone = {condition for condition, own in counts if not (own > 1).any()}
         rows = (row for row in read_rows(path, **wanted) if row["subject"] == MISSING or row["condition"] in alone)
-        rows = (row for row in rows if number(row["p"]) <= alpha)
+        # Results of an earlier release, drawn as they are, have no study-wide p.
+        rows = (row for row in rows if number(row.get("p_study", row["p_all"])) <= alpha)
         return sorted(rows, key=lambda row: -abs(number(row["mass"])))
+
+
+def bars_text(clusters: Path, alpha: float) -> str:
+    scope = (
+        "all tests of the study" if "p_study" in next(read_rows(clusters), ["p_study"]) else "time, bands and series"
+    )
+    return f"Bars mark clusters with p ≤ {alpha:g} after correction for {scope}."
 
 
 def course_grid(

@@ -1,13 +1,15 @@
 """A recording's time courses as both `dynamic` and `ieeg` store them.
 
 `value` is (kind, estimator, band, series, time). `part_value` has the same for each independent part of the recording,
-a trial or a block of trials, whose kind is `part_kind`.
+a trial or a block of trials, whose kind is `part_kind`. Where the parts differ in size between kinds, `block_value` and
+`block_kind` have parts of one size. Where an estimate depends on the number of trials, `subsample_value` has its mean
+over blocks of each `size`, up to each kind's number of `trials`.
 """
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -18,18 +20,42 @@ AXES = ("estimator", "band", "series", "time")
 _MOST_TIMES = 400
 
 
+class Subsamples(NamedTuple):
+    """`trials` counts those of each kind, and `values` is (kind, size, estimator, band, series, time)."""
+
+    sizes: Sequence[int]
+    trials: Sequence[int]
+    values: np.ndarray
+
+
 def write_courses(
     path: Path,
     labels: Mapping[str, Any],
     by_kind: Mapping[str, np.ndarray],
-    parts: Sequence[tuple[str, np.ndarray]],
+    parts: Mapping[str, Sequence[tuple[str, np.ndarray]]],
+    subsamples: Subsamples | None = None,
     **attributes: Any,
 ) -> None:
+    """`parts` has the kind and values of each `part`, and of each `block`."""
     variables: dict[str, Any] = {name: (("kind", *AXES), values.astype(np.float32)) for name, values in by_kind.items()}
-    if parts:
-        variables["part_kind"] = ("part",), np.array([kind for kind, _ in parts])
-        variables["part_value"] = ("part", *AXES), np.array([values for _, values in parts], np.float32)
+    for name, own in parts.items():
+        if own:
+            variables[f"{name}_kind"] = (name,), np.array([kind for kind, _ in own])
+            variables[f"{name}_value"] = (name, *AXES), np.array([values for _, values in own], np.float32)
+    if subsamples:
+        labels = {**labels, "size": subsamples.sizes}
+        variables["trials"] = ("kind",), np.array(subsamples.trials)
+        variables["subsample_value"] = ("kind", "size", *AXES), subsamples.values.astype(np.float32)
     write_arrays(path, labels, variables, **attributes)
+
+
+def trial_sizes_of(path: Path) -> dict[str, set[int]]:
+    """By kind, the numbers of trials for which the file has an estimate. Empty if their number does not matter."""
+    with Arrays(path) as stored:
+        if "size" not in stored:
+            return {}
+        sizes, counts = stored["size"], zip(stored.labels("kind"), stored["trials"], strict=True)
+        return {kind: set(sizes[sizes <= count].tolist()) for kind, count in counts}
 
 
 @dataclass
@@ -63,12 +89,16 @@ class Layout:
     def shape(self) -> tuple[int, ...]:
         return len(self.methods), len(self.bands), len(self.series), len(self.times)
 
-    def read(self, path: Path, name: str = "value") -> dict[str, np.ndarray]:
-        """By kind: (1 or its parts, method, band, series, time), with NaN for what the recording lacks."""
+    def read(self, path: Path, name: str = "value", size: int | None = None) -> dict[str, np.ndarray]:
+        """By kind: (1 or its parts, method, band, series, time), with NaN for what the recording lacks.
+
+        With a `size`, it is the value from so many trials.
+        """
         with Arrays(path) as stored:
             if name not in stored:
                 return {}
-            kinds, values = np.array(stored.labels("part_kind" if name == "part_value" else "kind")), stored[name]
+            kinds = np.array(stored.labels(name.replace("_value", "_kind") if name.endswith("_value") else "kind"))
+            values = stored["subsample_value"][:, stored["size"].tolist().index(size)] if size else stored[name]
             own = zip(AXES, (self.methods, self.bands, self.series), strict=False)
             places = [np.array([labels.index(label) for label in stored.labels(axis)]) for axis, labels in own]
             bins = np.floor((stored["time"] - self.times[0]) / self.step + 0.5).astype(int).clip(0, len(self.times) - 1)

@@ -5,13 +5,12 @@ from pathlib import Path
 
 import numpy as np
 
-from cortigraph.analyses.courses.figures import GroupCourses, course_grid
+from cortigraph.analyses.courses.figures import GroupCourses, bars_text, course_grid
 from cortigraph.analyses.dynamic import names
 from cortigraph.analyses.job import Job
 from cortigraph.connectivity.measures import MEASURES
 from cortigraph.drawing.style import Drawing, draw_step
 from cortigraph.store.records import study_record
-from cortigraph.store.tables import number
 
 WINDOWS = {"fixed": "fixed", "sstd": "SSTD", "rici": "RICI"}
 _SHOWN = 4
@@ -27,20 +26,16 @@ def dynamic_figures(root: Path) -> Iterator[Drawing]:
     for space in record.facts["spaces"]:
         group = GroupCourses(root / names.MEAN.format(space))
         widths: dict[str, tuple[str, str]] = {}
+        marked = bars_text(root / names.CLUSTERS, alpha)
         for method in group.methods:
             window, measure = method.split()
             clusters = group.significant(root / names.CLUSTERS, alpha, space=space, estimator=method)
-            # A series that is shown because it differs has been picked from all of them.
-            clusters = [row for row in clusters if row["series"] in _planned(group) or number(row["p_all"]) <= alpha]
             shown, label = _shown(group, method, [row["series"] for row in clusters]), MEASURES[measure].label
             figure, rows = course_grid(group, "value", {name: (method, name) for name in shown}, label, clusters)
-            rest = (
-                f" Of {len(group.series)} series, the network means shown are those that differ or vary most, and "
-                "their bars are corrected over all series too."
-            )
+            rest = f" Of {len(group.series)} series, the network means shown are those that differ or vary most."
             caption = (
-                f"{group.uncertainty}. Bars mark clusters with p ≤ {alpha:g}, corrected over time and bands within "
-                f"each row.{rest * bool(set(shown) - set(_planned(group)))}"
+                f"{group.uncertainty}. {marked}{rest * bool(set(shown) - set(_planned(group)))}"
+                + " Leakage and power alone move this measure." * bool(MEASURES[measure].caution)
             )
             title = f"{label} over time in {WINDOWS[window]} windows, in {space} space"
             yield Drawing(f"dynamic_{space}_{window}_{measure}", title, caption, rows, figure, section="dynamic")

@@ -1,15 +1,19 @@
 """The study's tables, means and tests of connectivity over time."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import chain
 from typing import Any
 
 import numpy as np
 
+from cortigraph.analyses.courses.clusters import CLUSTER_COLUMNS, Clusters
+from cortigraph.analyses.courses.differences import contrast_tests, kind_tests
 from cortigraph.analyses.courses.files import mean_and_error
-from cortigraph.analyses.courses.group import CLUSTER_COLUMNS, CourseGroup
+from cortigraph.analyses.courses.group import CourseGroup
 from cortigraph.analyses.dynamic import names
 from cortigraph.analyses.job import Job
+from cortigraph.connectivity.measures import MEASURES
 from cortigraph.store.arrays import Arrays
 from cortigraph.store.outcomes import Outcome
 from cortigraph.store.tables import write_table
@@ -31,7 +35,8 @@ _COLUMNS = (
 
 def run(job: Job) -> None:
     outcomes, config, target, warnings = job.outcomes("dynamic"), job.config, job.target, job.record.warnings
-    usable, clusters, spaces = [one for one in outcomes if one.record.status == "ok"], [], []
+    usable, spaces = [one for one in outcomes if one.record.status == "ok"], []
+    clusters = Clusters(job.params["others"])
     timed = [one for one in usable if one.record.facts["trials"]]
     if 0 < len(timed) < len(usable):
         warnings.append(
@@ -41,16 +46,22 @@ def run(job: Job) -> None:
     for space in config.dynamic.spaces:
         files = {one.name: path for one in timed or usable if (path := one.files.of(names.COURSES, space)).exists()}
         if files:
-            group = CourseGroup(job, [one.recording for one in outcomes], files)
+            group = CourseGroup(config, [one.recording for one in outcomes], files, warnings)
             group.write_means(target / names.MEAN.format(space), ["width"])
-            for test in chain(group.kind_tests(), group.contrast_tests()):
-                clusters += [row | {"space": space} for row in group.cluster_rows(test)]
+            for test in chain(kind_tests(group), contrast_tests(group)):
+                clusters.add(group, replace(test, about=test.about | {"space": space}))
             spaces.append(space)
-    write_table(target / names.CLUSTERS, clusters, ("space", *CLUSTER_COLUMNS))
+    pooled = bool(timed) and config.dynamic.pool_trials
+    marked = (row | {"caution": _caution(row["estimator"], pooled)} for row in clusters.rows())
+    write_table(target / names.CLUSTERS, marked, ("space", *CLUSTER_COLUMNS))
     rows = (row for one in usable for space in config.dynamic.spaces for row in _summary(one, space))
     write_table(target / names.TABLE, rows, (*_COLUMNS, "session", "acquisition", "run"))
     warnings[:] = dict.fromkeys(warnings)
     job.record.facts, job.record.summary = {"spaces": spaces}, "time courses averaged and tested"
+
+
+def _caution(estimator: str, pooled: bool) -> str | None:
+    return MEASURES[estimator.split()[-1]].caution or (None if pooled else "single windows: coupling can lower it")
 
 
 def _summary(outcome: Outcome, space: str) -> Iterator[dict[str, Any]]:

@@ -4,7 +4,7 @@ from cortigraph.analyses.dynamic import names
 from cortigraph.analyses.job import Job
 from cortigraph.connectivity.measures import MEASURES
 from cortigraph.report.sections import Section, cluster_table, status_table, trial_cells
-from cortigraph.report.wording import band_list, series
+from cortigraph.report.wording import band_list, cluster_text, series
 from cortigraph.settings import DYNAMIC_SPAN, Config, dynamic_bands, trial_span
 from cortigraph.store.outcomes import read_outcomes
 from cortigraph.store.records import study_record
@@ -16,17 +16,23 @@ def section(job: Job) -> Section:
     outcomes = read_outcomes(root, record.recipe["recordings"], "dynamic")
     tables = [status_table(outcomes, "Trials", ["Used", "Dropped"], trial_cells)]
     tables.append(cluster_table(root, names.CLUSTERS, config.statistics.alpha))
-    lead = (
-        "A short window holds few independent samples, so even unrelated signals get a high value. "
-        "Read the changes over time and between kinds of trial, and not the level. "
-        "A rhythm that only grows stronger, or an evoked response, raises it too."
-    )
     timed = any(one.record.facts.get("trials") for one in outcomes)
-    text = [_methods(config, timed)] if record.facts["spaces"] else []
+    lead = (
+        "A short window holds few independent samples, so even unrelated signals get a high value. In a lagged "
+        "measure, coupling at a short lag gets a lower one, so a fall can be the start of coupling. "
+        "A rhythm that only grows stronger, or an evoked response, moves the value too."
+    )
+    if timed and config.dynamic.pool_trials:
+        lead = (
+            "Lagged measures show the coupling that has the same sign from trial to trial, above what chance gives. "
+            "An evoked response counts as such coupling. Zero-lag measures are high even for unrelated signals, and "
+            "leakage and power move them."
+        )
+    text = [_methods(config, timed, record.recipe["others"])] if record.facts["spaces"] else []
     return Section("dynamic", {"dynamic": "Over time"}, lead, record.warnings, tables, text, list(record.files))
 
 
-def _methods(config: Config, timed: bool) -> str:
+def _methods(config: Config, timed: bool, others: int) -> str:
     settings = config.dynamic
     smallest = f"{settings.min_seconds:g} s" if settings.min_seconds else "one period of the band's lowest frequency"
     limits = f"from {smallest} to {settings.max_seconds:g} s"
@@ -39,10 +45,13 @@ def _methods(config: Config, timed: bool) -> str:
     nodes = series("parcels" if space == "source" else "sensors" for space in settings.spaces)
     step = f"every {settings.step_seconds:g} s" if settings.step_seconds else "at every sample"
     around = " from {:g} to {:g} s around each event".format(*trial_span(config.trials, DYNAMIC_SPAN))
+    pooled = (
+        "Lagged measures were averaged over trials with their sign; from the absolute value we subtracted that with "
+        "the sign of half of the trials turned. "
+    ) * (timed and settings.pool_trials and any(MEASURES[name].kind == "lagged" for name in settings.measures))
     return (
         f"Following Šverko 2023, {series(MEASURES[name].description for name in settings.measures)} between {nodes} "
         f"was estimated {step}{around * timed}, in the bands {band_list(dynamic_bands(config))}, in "
         f"{series(windows[name] for name in settings.windows)}. No window crossed a break or rejected time. "
-        "Differences were tested by cluster-based permutation tests over time and bands (Maris and Oostenveld 2007), "
-        f"with a cluster-forming p of {config.statistics.cluster_threshold:g}."
+        f"{pooled}{cluster_text(config.statistics, bool(pooled), others)}"
     )

@@ -10,7 +10,7 @@ from cortigraph.analyses.features import names
 from cortigraph.analyses.features.table import FeatureTable
 from cortigraph.analyses.job import Job
 from cortigraph.errors import InputError, Unusable, suggestion
-from cortigraph.features.classification import cross_validate, make_folds, shuffled
+from cortigraph.features.classification import cross_validate, make_folds, optimistic_splits, shuffled
 from cortigraph.features.labels import SEIZURE
 from cortigraph.settings import ClassificationSettings
 from cortigraph.store.tables import write_table
@@ -45,13 +45,14 @@ def _classify(
     labels, subjects, recordings = (own[table.kept][known] for own in (table.labels, table.subjects, table.owners))
     positive = _positive(labels, settings.positive)
     if settings.shuffle:
-        labels = shuffled(labels, recordings, settings.seed)
+        labels = shuffled(labels, subjects, recordings, settings.seed)
         warnings.append("The labels were shuffled, so these results show what chance gives.")
     splits: dict[str, list[tuple[np.ndarray, np.ndarray]]] = {}
+    optimistic = optimistic_splits(labels, subjects, recordings)
     for split, groups in (("subject", subjects), ("recording", recordings), ("window", None)):
         try:
-            if groups is None and not splits:
-                raise Unusable("it is shown only beside a split by subject or recording")
+            if split in optimistic and not splits:
+                raise Unusable("it is optimistic, and shown only beside a split that is not")
             splits[split] = make_folds(labels, groups, settings)
         except Unusable as error:
             warnings.append(f"There is no split by {split}: {error}.")
@@ -67,7 +68,7 @@ def _classify(
             values[:, used], labels, folds, classifier, positive, settings
         )
         about = dict(zip(_ABOUT, (classifier, split, subset), strict=True))
-        notes = ["optimistic"] * (split == "window") + ["shuffled labels"] * settings.shuffle
+        notes = ["optimistic"] * (split in optimistic) + ["shuffled labels"] * settings.shuffle
         row = {"columns": used.sum(), "windows": len(labels), "note": ", ".join(notes) or None}
         row["positive"] = positive if len(found.classes) == 2 else None
         rows[0].append(about | {name: getattr(found, name) for name in _SCORES} | row)

@@ -13,7 +13,7 @@ from cortigraph.analyses.job import Job
 from cortigraph.drawing.style import PALETTE, Drawing, canvas, draw_step, lines, panels, width, wrapped
 from cortigraph.store.tables import read_rows
 
-SPLITS = {"subject": "by subject", "recording": "by recording", "window": "by window (optimistic)"}
+SPLITS = {"subject": "by subject", "recording": "by recording", "window": "by window"}
 _SHOWN = 15
 Rows = list[dict[str, str]]
 
@@ -32,19 +32,25 @@ def feature_figures(root: Path) -> Iterator[Drawing]:
         yield _importance([row for row in importance if row["classifier"] == importance[-1]["classifier"]])
 
 
+def split_label(row: dict[str, str]) -> str:
+    return SPLITS[row["split"]] + " (optimistic)" * ("optimistic" in row["note"])
+
+
 def _accuracy(rows: Rows, classes: int) -> Drawing:
     models = list(dict.fromkeys((row["classifier"], row["features"]) for row in rows))
     figure = canvas(lines(7 + 2.4 * len(models)))
     panel = figure.add_subplot()
-    for index, (split, label) in enumerate(SPLITS.items()):
+    for index, split in enumerate(SPLITS):
         if own := [row for row in rows if row["split"] == split]:
             places = [models.index((row["classifier"], row["features"])) + 0.25 * (index - 1) for row in own]
             style: dict[str, Any] = {
                 "color": PALETTE[index],
-                "markerfacecolor": "white" if split == "window" else None,
+                "markerfacecolor": "white" if "optimistic" in own[0]["note"] else None,
                 "markersize": 4,
             }
-            panel.plot([float(row["balanced_accuracy"]) for row in own], places, "o", label=label, **style)
+            panel.plot(
+                [float(row["balanced_accuracy"]) for row in own], places, "o", label=split_label(own[0]), **style
+            )
     for line in range(1, len(models)):
         panel.axhline(line - 0.5, color="0.9", linewidth=0.5)
     panel.axvline(1 / classes, color="0.6", linewidth=0.5, linestyle="--", label="chance")
@@ -54,7 +60,8 @@ def _accuracy(rows: Rows, classes: int) -> Drawing:
     panel.set(xlabel="balanced accuracy", ylim=(len(models) - 0.4, -0.6), xlim=(panel.get_xlim()[0], 1.01))
     figure.legend(loc="outside lower center", ncols=4 if width() > lines(45) else 2, fontsize="small")
     caption = (
-        "Only the split by subject says how a new person would fare. By window, overlapping windows are on both sides."
+        "Only the split by subject says how a new person would fare. "
+        "An optimistic split has overlapping windows, or the same person with the same label, on both sides."
     )
     return Drawing("classification_accuracy", "Balanced accuracy", caption, rows, figure, section="features")
 

@@ -3,7 +3,7 @@
 from typing import Any
 
 from cortigraph.analyses.features import names
-from cortigraph.analyses.features.figures import SPLITS
+from cortigraph.analyses.features.figures import split_label
 from cortigraph.analyses.job import Job
 from cortigraph.report.sections import Section, Table, status_table
 from cortigraph.report.wording import series
@@ -31,7 +31,7 @@ def section(job: Job) -> Section:
         [
             row["classifier"].replace("_", " "),
             row["features"],
-            SPLITS[row["split"]],
+            split_label(row),
             *(f"{number(row[key]):.3f}" for key in _SCORES),
         ]
         for row in scores
@@ -84,7 +84,7 @@ def _methods(config: Config, facts: dict[str, Any], by_sheet: bool, scores: list
             f"event, and resumed {labels.after_seconds:g} s after its start or at its end."
         )
     models = {"decision_tree": "a decision tree", "random_forest": f"a random forest of {learning.trees} trees"}
-    splits = series(dict.fromkeys(f"{SPLITS[row['split']]} in {row['folds']} folds" for row in scores))
+    splits = series(dict.fromkeys(f"{split_label(row)} in {row['folds']} folds" for row in scores))
     return text + (
         f"{' The labels were balanced by leaving out windows at random.' * labels.balance} The windows "
         f"({_counts(facts['windows'])}) were classified with scikit-learn by "

@@ -7,18 +7,19 @@ from typing import Any
 
 import numpy as np
 
-from cortigraph.analyses.courses.files import write_courses
+from cortigraph.analyses.courses.files import Subsamples, write_courses
 from cortigraph.analyses.ieeg import names
 from cortigraph.analyses.ieeg.trials import ImplantTrials, implant_trials
 from cortigraph.analyses.job import Job
 from cortigraph.errors import InputError, listing, naming
 from cortigraph.ieeg.coherence import MEASURES
-from cortigraph.ieeg.coupling import coupling, network_pairs, reference_windows, trial_parts, window_times
+from cortigraph.ieeg.coupling import EqualTrials, coupling, network_pairs, reference_windows, trial_parts, window_times
 from cortigraph.ieeg.evoked import locked_pairs
 from cortigraph.ieeg.power import scalogram, spectrogram
 from cortigraph.settings import StatisticsSettings, baseline_of
 from cortigraph.statistics.clusters import cluster_test
-from cortigraph.statistics.permutation import false_discovery_rate, paired
+from cortigraph.statistics.models import paired
+from cortigraph.statistics.permutation import false_discovery_rate
 from cortigraph.store.arrays import write_arrays
 from cortigraph.store.records import finished
 from cortigraph.store.tables import write_table
@@ -61,21 +62,27 @@ def _write(job: Job, found: ImplantTrials, networks: Sequence[str]) -> dict[str,
 
     courses: dict[str, list[np.ndarray]] = {"value": [], "z": [], "level": []}
     maps: dict[str, list[np.ndarray]] = {"spectrogram": [], "scalogram": [], "band_power": []}
-    parts, responses, locked = [], [], {}
+    equal = EqualTrials(found.trials.counts.values(), job.config.trials.min_trials, settings)
+    parts: dict[str, list[tuple[str, np.ndarray]]] = {"part": [], "block": []}
+    sized, responses, locked = [], [], {}
     for kind in kinds:
         interval = baseline_of(settings, kind, found.trials.span)
         if (reference := reference_windows(times, interval, settings)).sum() < 3:
             raise InputError(f"the reference interval of '{kind}' holds under 3 windows. Set it in 'ieeg.baselines'.")
         power, spectrum = spectrogram(found.of(kind), bands, times, reference, settings.window_seconds, frequencies)
         epochs, mean = found.of(kind, members), power.mean(axis=0)
-        coupled = coupling(epochs, pairs, bands, times, reference, settings)
+        coupled = coupling(epochs, pairs, bands, times, reference, settings, equal.ranges(len(power)))
         if len(pairs.pairs) and not settings.subtract_evoked:
             locked[kind] = locked_pairs(epochs, pairs.pairs, bands, found.trials.span, settings.window_seconds)
         courses["value"].append(with_power(coupled.change, mean))
         courses["z"].append(with_power(coupled.z, mean / mean[..., reference].std(axis=-1, ddof=1, keepdims=True)))
         courses["level"].append(with_power(coupled.level, np.nan * mean))
         for values, rows in zip(coupled.parts, trial_parts(len(power), settings), strict=True):
-            parts.append((kind, with_power(values, power[rows].mean(axis=0))))
+            parts["part"].append((kind, with_power(values, power[rows].mean(axis=0))))
+        blocks, means = equal.split(len(power), coupled.further)
+        for values, (start, stop) in zip(blocks, equal.blocks(len(power)), strict=True):
+            parts["block"].append((kind, with_power(values, power[start:stop].mean(axis=0))))
+        sized.append([with_power(values, mean) for values in means])
         wavelets = np.tensordot(shares[:, members], scalogram(epochs, times, reference, scales), 1)
         for name, values, axis in (
             ("spectrogram", np.tensordot(shares, spectrum, 1), frequencies),
@@ -92,7 +99,12 @@ def _write(job: Job, found: ImplantTrials, networks: Sequence[str]) -> dict[str,
     labels = {"kind": kinds, "band": list(found.bands), "time": times}
     own = {"estimator": [*settings.measures, "power"], "series": list(pairs.spans)}
     write_courses(
-        files.of(names.COHERENCE), labels | own, {name: np.array(values) for name, values in courses.items()}, parts
+        files.of(names.COHERENCE),
+        labels | own,
+        {name: np.array(values) for name, values in courses.items()},
+        parts,
+        Subsamples(equal.sizes, list(found.trials.counts.values()), np.array(sized)) if equal.sizes else None,
+        block_trials=equal.block,
     )
     axes = {"spectrogram": ("network", "frequency"), "scalogram": ("network", "scale"), "band_power": ("name", "band")}
     labels |= {

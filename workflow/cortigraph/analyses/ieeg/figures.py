@@ -9,7 +9,7 @@ import numpy as np
 from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
-from cortigraph.analyses.courses.figures import GroupCourses, course_grid
+from cortigraph.analyses.courses.figures import GroupCourses, bars_text, course_grid
 from cortigraph.analyses.ieeg import names
 from cortigraph.analyses.job import Job
 from cortigraph.atlas import NETWORKS
@@ -43,8 +43,9 @@ def ieeg_figures(root: Path) -> Iterator[Drawing]:
             figure, rows = course_grid(group, column, panels, label, clusters, shared=True)
             caption = (
                 f"{group.uncertainty if group.subjects > 1 or method == 'power' else 'One patient'}, against each "
-                f"kind's reference interval. Bars mark clusters with p ≤ {alpha:g}, corrected over time and bands "
-                "within each row; a z over 1.96 is no test."
+                f"kind's reference interval. {bars_text(root / names.CLUSTERS, alpha)} A z over 1.96 is no test."
+                + " A change of local power alone can change coherence."
+                * (method != "power")
             )
             yield Drawing(f"ieeg_{method}", f"{label} over time", caption, rows, figure, section="ieeg")
     for name, axis in (("spectrogram", "frequency"), ("scalogram", "scale")):

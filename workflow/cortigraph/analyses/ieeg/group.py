@@ -7,11 +7,14 @@ from typing import Any
 
 import numpy as np
 
+from cortigraph.analyses.courses.clusters import CLUSTER_COLUMNS, Clusters
+from cortigraph.analyses.courses.differences import FEW_SUBJECTS, Test, contrast_tests, kind_tests
 from cortigraph.analyses.courses.files import mean_and_error
-from cortigraph.analyses.courses.group import CLUSTER_COLUMNS, CourseGroup, Test
+from cortigraph.analyses.courses.group import CourseGroup
 from cortigraph.analyses.ieeg import names
 from cortigraph.analyses.ieeg.contacts import COLUMNS
 from cortigraph.analyses.job import Job
+from cortigraph.connectivity.measures import MEASURES
 from cortigraph.errors import listing, suggestion
 from cortigraph.settings import IEEG_SPAN, Config, baseline_of, trial_span
 from cortigraph.store.arrays import Arrays, write_arrays
@@ -26,10 +29,10 @@ def run(job: Job) -> None:
     outcomes, config, target, warnings = job.outcomes("coherence"), job.config, job.target, job.record.warnings
     write_table(target / names.ALL_CONTACTS, _contact_rows(outcomes), (*_WHO, *COLUMNS, "responsive", *_REST))
     usable = [one for one in outcomes if one.record.status == "ok"]
-    clusters: list[dict[str, Any]] = []
+    clusters = Clusters(job.params["others"])
     if usable:
         files = {one.name: one.files.of(names.COHERENCE) for one in usable}
-        group = CourseGroup(job, [one.recording for one in outcomes], files)
+        group = CourseGroup(config, [one.recording for one in outcomes], files, warnings)
         group.write_means(target / names.MEAN, ["z", "level"])
         _write_maps(target / names.MEAN_POWER, group, {one.name: one for one in usable})
         if config.ieeg.estimate == "within_trials":
@@ -43,16 +46,22 @@ def run(job: Job) -> None:
             warnings.append(
                 f"'ieeg.baselines' names '{kind}', of which there are no trials. {suggestion(kind, group.layout.kinds)}"
             )
-        for test in chain(_baseline_tests(group, config), group.kind_tests(), group.contrast_tests()):
+        for test in chain(baseline_tests(group, config), kind_tests(group), contrast_tests(group)):
             if test.about["unit"] == "trials" and config.ieeg.estimate == "across_trials":
                 test.about["unit"] = "blocks of trials"
-            clusters += group.cluster_rows(test)
-    write_table(target / names.CLUSTERS, clusters, CLUSTER_COLUMNS)
+            clusters.add(group, test)
+    marked = (row | {"caution": caution(row["estimator"])} for row in clusters.rows())
+    write_table(target / names.CLUSTERS, marked, CLUSTER_COLUMNS)
     warnings[:] = dict.fromkeys(warnings)
     job.record.facts, job.record.summary = {"results": bool(usable)}, "patients averaged and tested"
 
 
-def _baseline_tests(group: CourseGroup, config: Config) -> Iterator[Test]:
+def caution(estimator: str) -> str | None:
+    """Local activity that grows dilutes a constant coupling, in any measure of coherence."""
+    return None if estimator == "power" else MEASURES[estimator].caution or "local power moves it"
+
+
+def baseline_tests(group: CourseGroup, config: Config) -> Iterator[Test]:
     """The change is tested, and not z: coherence is skewed, so its z is above zero on average with no effect."""
     times, span = group.layout.times, trial_span(config.trials, IEEG_SPAN)
     for condition, subjects in group.subjects.items():
@@ -64,7 +73,8 @@ def _baseline_tests(group: CourseGroup, config: Config) -> Iterator[Test]:
             if len(having := [subject for subject, own in subjects.items() if kind in own]) > 1:
                 yield Test(about | {"unit": "subjects"}, outside * np.array([subjects[one][kind] for one in having]))
             for subject in having:
-                yield Test(about | {"subject": subject, "unit": "trials"}, outside * parts[subject][kind])
+                own = about | {"subject": subject, "unit": "trials"}
+                yield Test(own, outside * parts[subject][kind], counted=len(having) < FEW_SUBJECTS)
 
 
 def _lacking(usable: Sequence[Outcome]) -> Iterator[str]:

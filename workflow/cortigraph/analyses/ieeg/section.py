@@ -7,7 +7,7 @@ from cortigraph.analyses.ieeg import names
 from cortigraph.analyses.job import Job
 from cortigraph.connectivity.measures import MEASURES
 from cortigraph.report.sections import Section, cluster_table, status_table, trial_cells
-from cortigraph.report.wording import band_list, series, spread
+from cortigraph.report.wording import band_list, cluster_text, series, spread
 from cortigraph.settings import IEEG_SPAN, Config, baseline_of, trial_span
 from cortigraph.store.outcomes import Outcome, read_outcomes
 from cortigraph.store.records import study_record
@@ -41,16 +41,17 @@ def section(job: Job) -> Section:
         cluster_table(root, names.CLUSTERS, config.statistics.alpha),
     ]
     lead = (
-        "A shared reference or a change of power moves squared and imaginary coherence. Lagged coherence across "
-        "trials is the measure that neither moves."
+        "A shared reference moves squared and imaginary coherence, and not lagged coherence across trials. Local "
+        "activity that grows dilutes a constant coupling in all three, so read each change beside that of power."
     ) + ("" if config.ieeg.subtract_evoked else " Evoked responses move all three.")
     usable = [one for one in outcomes if one.record.status == "ok"]
     used = {one.name for one in usable}
-    text = [_methods(usable, [one.record.facts for one in mapped if one.name in used], config)] if usable else []
+    facts = [one.record.facts for one in mapped if one.name in used]
+    text = [_methods(usable, facts, config, record.recipe["others"])] if usable else []
     return Section("ieeg", {"ieeg": "Intracranial"}, lead, record.warnings, tables, text, list(record.files))
 
 
-def _methods(usable: Sequence[Outcome], mapped: Sequence[Mapping[str, Any]], config: Config) -> str:
+def _methods(usable: Sequence[Outcome], mapped: Sequence[Mapping[str, Any]], config: Config, others: int) -> str:
     settings, span = config.ieeg, trial_span(config.trials, IEEG_SPAN)
     kinds = dict.fromkeys(kind for one in usable for kind in one.record.facts["trials"])
     intervals = series("{:g} to {:g} s for {}".format(*baseline_of(settings, kind, span), kind) for kind in kinds)
@@ -84,7 +85,8 @@ def _methods(usable: Sequence[Outcome], mapped: Sequence[Mapping[str, Any]], con
         f"{settings.window_seconds:g} s that overlapped by {settings.overlap:.0%}, in the bands "
         f"{band_list(bands)}{envelope}. Pairs that shared a contact were not counted. Each pair was "
         f"z-scored against a reference interval ({intervals}), and the {settings.combine.replace('max', 'maximum')} "
-        f"was taken within and between {series(usable[0].record.facts['networks'])}. Changes from the reference "
-        "interval were tested by cluster-based permutation tests over time and bands (Maris and Oostenveld 2007), "
-        f"with a cluster-forming p of {config.statistics.cluster_threshold:g}."
+        f"was taken within and between {series(usable[0].record.facts['networks'])}. Tests used the change "
+        "from the reference interval, and not z. "
+        f"{cluster_text(config.statistics, settings.estimate == 'across_trials', others)} A change of local power "
+        "alone can change coherence."
     )

@@ -1,9 +1,10 @@
 """One experiment on known truth, as a step."""
 
 from collections.abc import Callable
+from functools import partial
 
 from cortigraph.analyses.job import Job
-from cortigraph.analyses.validation import windows
+from cortigraph.analyses.validation import controls, diagnoses, trial_controls, windows
 from cortigraph.analyses.validation.heads import coregistration_errors, fem_errors
 from cortigraph.analyses.validation.null_rates import null_rates
 from cortigraph.analyses.validation.phases import kuramoto, pair_classes
@@ -24,6 +25,9 @@ def run(job: Job) -> None:
         "windows": windows.error_energies,
         "windows_by_band": windows.band_energies,
         "cluster_null_rates": windows.cluster_null_rates,
+        "control_diagnoses": diagnoses.control,
+        **{f"control_{name}": partial(controls.control, name, job.cache) for name in controls.CONTROLS},
+        **{f"control_{name}": partial(trial_controls.control, name) for name in trial_controls.CONTROLS},
     }
     if (name := job.params["experiment"]) == "windows":
         save_all(windows.window_figures(), job.target / "validation", FigureSettings())

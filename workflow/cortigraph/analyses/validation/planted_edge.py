@@ -71,7 +71,7 @@ def planted_edge(
         raw = mne.io.RawArray(data, info, verbose="error")
         for method, reduction, measure in pipelines:
             sources = reconstruct(raw, lead_field, SourceSettings(method=method, reduction=reduction))
-            signals = sources.component_filters @ data if measure == "mim" else sources.raw.get_data()
+            signals = sources.in_band(ALPHA, components=measure == "mim")
             matrix = connectivity(signals, SFREQ, ALPHA, [measure])[measure]
             ranks[method, reduction, measure].append(edge_rank(matrix, pair))
     return [

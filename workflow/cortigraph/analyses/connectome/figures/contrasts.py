@@ -1,6 +1,6 @@
 """The figures of each contrast."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import product
 from typing import Any
 
@@ -15,10 +15,13 @@ from cortigraph.drawing.brain import VIEWS, draw_cortex
 from cortigraph.drawing.matrix import draw_matrix, legend_lines, network_legend
 from cortigraph.drawing.scalp import Scalp
 from cortigraph.drawing.style import Drawing, band_titles, colour_bar, draw_step, grid, scale
+from cortigraph.report.wording import series
 from cortigraph.store.arrays import Arrays
 from cortigraph.store.records import study_record
 from cortigraph.store.study import Results
 from cortigraph.store.tables import MISSING, number, read_rows
+
+_NUMBERS = ("t", "p_max", "p_study")
 
 
 def run(job: Job) -> None:
@@ -41,9 +44,18 @@ def _design(comparison: dict[str, Any]) -> str:
     return f"t of {' less '.join(comparison['levels'])} ({kind}, {comparison['subjects']} subjects)."
 
 
+def _marked(comparison: dict[str, Any], alpha: float, measures: Iterable[str]) -> str:
+    # Results of an earlier release, drawn as they are, were corrected less widely and have no account of lengths.
+    scope = "the study" if "seconds" in comparison else "this contrast at this level"
+    leaky = [MEASURES[name].label for name in measures if name in MEASURES and MEASURES[name].caution]
+    caution = f" Leakage and power alone move {series(leaky)}." if leaky else ""
+    return f"p ≤ {alpha:g} after correction for all tests of {scope}.{caution}"
+
+
 def _edges(results: Results, comparison: dict[str, Any], space: str, alpha: float) -> Drawing:
     with Arrays(results.root / names.EDGES.format(label=comparison["label"], space=space)) as stored:
-        t, p, measures, nodes = stored["t"], stored["p_max"], stored.labels("measure"), stored.labels("node_a")
+        t, p, measures, nodes = stored["t"], stored["p_study"], stored.labels("measure"), stored.labels("node_a")
+        within = stored["p_max"]
     bands, atlas = results.config.bands, results.parcels(space)
     figure, axes = grid([MEASURES[one].label for one in measures], band_titles(bands), 0.92, legend_lines(atlas))
     colours, upper = scale(t, centred=True), np.triu(np.ones(t.shape[2:], bool), 1)
@@ -53,14 +65,15 @@ def _edges(results: Results, comparison: dict[str, Any], space: str, alpha: floa
     network_legend(figure, atlas)
     labels = product(measures, bands, np.argwhere(upper).tolist())
     rows = (
-        {"measure": measure, "band": band, "node_a": nodes[one], "node_b": nodes[other], "t": value, "p_max": chance}
-        for (measure, band, (one, other)), value, chance in zip(
-            labels, t[..., upper].ravel().tolist(), p[..., upper].ravel().tolist(), strict=True
+        {"measure": measure, "band": band, "node_a": nodes[one], "node_b": nodes[other]}
+        | dict(zip(_NUMBERS, numbers, strict=True))
+        for (measure, band, (one, other)), *numbers in zip(
+            labels, *(values[..., upper].ravel().tolist() for values in (t, within, p)), strict=True
         )
     )
     caption = (
-        f"{_design(comparison)} Below the diagonal, all edges in {space} space. Above it, those with p ≤ "
-        f"{alpha:g} after correction for all edges of the panel by the maximum statistic."
+        f"{_design(comparison)} Below the diagonal, all edges in {space} space. Above it, those with "
+        f"{_marked(comparison, alpha, measures)}"
     )
     return Drawing(
         f"contrast_{comparison['label']}_edges",
@@ -77,12 +90,12 @@ def _nodes(results: Results, comparison: dict[str, Any], space: str, alpha: floa
     wanted = {"contrast": comparison["contrast"], "condition": comparison["condition"] or MISSING}
     rows = [
         {key: row[key] for key in ("quantity", "measure", "band", "feature")}
-        | {key: number(row[key]) for key in ("t", "p_max")}
+        | {key: number(row[key]) for key in _NUMBERS}
         for row in read_rows(results.root / names.CONTRASTS, space=space, level="node", **wanted)
         if row["quantity"] in ("power_db", "strength") and row["threshold"] in (MISSING, means.threshold)
     ]
     measures = list(dict.fromkeys(row["measure"] for row in rows))
-    found = {(row["measure"], row["band"], row["feature"]): (row["t"], row["p_max"]) for row in rows}
+    found = {(row["measure"], row["band"], row["feature"]): (row["t"], row["p_study"]) for row in rows}
     values = np.array([found[key] for key in product(measures, means.bands, means.nodes)])
     t, p = values.T.reshape(2, len(measures), len(means.bands), -1)
     labels = ["Power" if one == MISSING else f"{MEASURES[str(one)].label} strength" for one in measures]
@@ -98,8 +111,8 @@ def _nodes(results: Results, comparison: dict[str, Any], space: str, alpha: floa
     colour_bar(figure, colours, axes, "t", "right")
     marked = "White dots mark the sensors" if scalp else "Full colour marks the parcels"
     caption = (
-        f"{_design(comparison)} {marked} with p ≤ {alpha:g} after correction for all nodes of the panel by the maximum "
-        f"statistic. {'The nose is up.' if scalp else VIEWS}"
+        f"{_design(comparison)} {marked} with {_marked(comparison, alpha, map(str, measures))} "
+        f"{'The nose is up.' if scalp else VIEWS}"
     )
     return Drawing(
         f"contrast_{comparison['label']}_nodes",

@@ -3,10 +3,14 @@
 import numpy as np
 
 from cortigraph.analyses.connectome import names
+from cortigraph.connectivity.measures import MEASURES
 from cortigraph.drawing.style import decibels
 from cortigraph.errors import InputError, suggestion
 from cortigraph.store.arrays import Arrays
 from cortigraph.store.study import Results
+
+NO_COUPLING = "no coupling"
+_MAPS = ("connectivity", "degree")
 
 
 def featured_band(results: Results, chosen: str | None) -> str:
@@ -17,7 +21,11 @@ def featured_band(results: Results, chosen: str | None) -> str:
 
 
 class Means:
-    """`graphs` is (conditions, measures, bands, nodes, nodes), NaN where the first threshold drops an edge."""
+    """`graphs` is (conditions, measures, bands, nodes, nodes), NaN where the first threshold drops an edge.
+
+    In source space, `uncoupled` is the same without conditions for independent dipoles, and `explained` has the share
+    of each condition's `connectivity` and `degree` that they explain.
+    """
 
     def __init__(self, results: Results, space: str) -> None:
         self.space, self.bands = space, results.config.bands
@@ -29,8 +37,35 @@ class Means:
             self.degree = stored.pick("degree", threshold=self.threshold)
             self.power, self.power_unit = decibels(stored["power"], stored.attribute("signal_unit"))
             self.positions = stored["position"] if space == "sensor" else np.empty((0, 3))
+            self.uncoupled: np.ndarray | None = None
+            if "uncoupled_kept" in stored:
+                kept = stored.pick("uncoupled_kept", threshold=self.threshold)
+                self.uncoupled = np.where(kept, stored["uncoupled_connectivity"], np.nan)
+                self.explained = {name: stored.pick(f"explained_{name}", threshold=self.threshold) for name in _MAPS}
             counts = zip(self.conditions, stored["subjects"], strict=True)
             self.subjects = ", ".join(f"{condition}: n = {count}" for condition, count in counts)
+
+    def beside_uncoupled(self, measure: str) -> tuple[list[str], np.ndarray]:
+        """The labels and the graphs (labels, bands, nodes, nodes) of the conditions, then of independent dipoles."""
+        graphs = self.graphs[:, at := self.measures.index(measure)]
+        if self.uncoupled is None:
+            return self.conditions, graphs
+        return [*self.conditions, NO_COUPLING], np.concatenate([graphs, self.uncoupled[None, at]])
+
+    def shares(self, quantity: str, measure: str) -> list[list[str]]:
+        """For each condition and band, in words."""
+        found = () if self.uncoupled is None else self.explained[quantity][:, self.measures.index(measure)]
+        return [[f"{share:.0%} explained" if np.isfinite(share) else "" for share in own] for own in found]
+
+    def caution(self, measure: str, whole: str = "") -> str:
+        """The end of a caption. `whole` names what independent dipoles explain, if the figure shows them."""
+        text = " Leakage alone raises this measure, so it is no evidence of coupling." * bool(MEASURES[measure].caution)
+        if whole and self.uncoupled is not None:
+            return (
+                f" '{NO_COUPLING.capitalize()}' is what independent dipoles give through the same heads and analysis, "
+                f"and each percentage is the share of the variance over {whole} that they explain.{text}"
+            )
+        return text
 
     @property
     def rule(self) -> str:

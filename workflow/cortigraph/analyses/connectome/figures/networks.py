@@ -1,8 +1,8 @@
 """The group networks between parcels and between sensors."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
-from itertools import product
+from itertools import cycle, product
 from typing import Any
 
 import numpy as np
@@ -55,7 +55,7 @@ def sensor_figures(means: Means, with_matrices: bool) -> Iterator[Drawing]:
 
 
 def _scalp_power(means: Means, scalp: Scalp) -> Drawing:
-    figure = _band_maps(means, means.power, means.power_unit, scalp.draw_map, 1)
+    figure = _band_maps(means, means.conditions, means.power, means.power_unit, scalp.draw_map, 1)
     caption = f"The geometric mean over subjects ({means.subjects}), at average reference. The nose is up."
     return Drawing(
         "power_scalp", "Band power on the scalp", caption, _node_rows(means, means.power, "power_db"), figure
@@ -63,7 +63,7 @@ def _scalp_power(means: Means, scalp: Scalp) -> Drawing:
 
 
 def _power(means: Means) -> Drawing:
-    figure = _band_maps(means, means.power, means.power_unit, partial(draw_cortex, means.atlas), 0.75)
+    figure = _band_maps(means, means.conditions, means.power, means.power_unit, partial(draw_cortex, means.atlas), 0.75)
     caption = f"The geometric mean over subjects ({means.subjects}) of each parcel signal's power. {VIEWS}"
     return Drawing(
         "power_cortex", "Band power on the cortex", caption, _node_rows(means, means.power, "power_db"), figure
@@ -71,16 +71,30 @@ def _power(means: Means) -> Drawing:
 
 
 def _band_maps(
-    means: Means, values: np.ndarray, unit: str, draw: Callable[[Any, np.ndarray, ScalarMappable], None], aspect: float
+    means: Means,
+    rows: Sequence[str],
+    values: np.ndarray,
+    unit: str,
+    draw: Callable[[Any, np.ndarray, ScalarMappable], None],
+    aspect: float,
+    notes: Sequence[Sequence[str]] = (),
 ) -> Figure:
-    """Maps of (conditions, bands, nodes), with one scale for each band."""
-    figure, axes = grid(means.conditions, band_titles(means.bands), aspect, 3.5)
+    """Maps of (rows, bands, nodes), with one scale for each band."""
+    figure, axes = grid(rows, band_titles(means.bands), aspect, 3.5 + len(notes))
+    _note(axes, notes)
     for column in range(len(means.bands)):
         colours = scale(values[:, column])
         for panel, own in zip(axes[:, column], values[:, column], strict=True):
             draw(panel, own, colours)
         colour_bar(figure, colours, axes[:, column], unit)
     return figure
+
+
+def _note(axes: Any, notes: Sequence[Sequence[str]]) -> None:
+    """Below the panels of the first rows."""
+    for row, own in zip(axes, notes, strict=False):
+        for panel, text in zip(row, own, strict=True):
+            panel.set_xlabel(text, size="small", labelpad=1)
 
 
 def _node_rows(means: Means, values: np.ndarray, name: str) -> Iterator[dict[str, object]]:
@@ -90,21 +104,24 @@ def _node_rows(means: Means, values: np.ndarray, name: str) -> Iterator[dict[str
 
 
 def _band_matrices(means: Means, measure: str) -> Drawing:
-    graphs, label = means.graphs[:, means.measures.index(measure)], MEASURES[measure].label
-    by_network = means.space == "source"
-    figure, axes = grid(means.conditions, band_titles(means.bands), 1, 3.5 + legend_lines(means.atlas))
+    (titles, graphs), label = means.beside_uncoupled(measure), MEASURES[measure].label
+    by_network, shares = means.space == "source", means.shares("connectivity", measure)
+    figure, axes = grid(titles, band_titles(means.bands), 1, 3.5 + len(shares) + legend_lines(means.atlas))
     rows: list[dict[str, object]] = []
     for column, band in enumerate(means.bands):
         colours = scale(graphs[:, column])
-        for panel, graph, condition in zip(axes[:, column], graphs[:, column], means.conditions, strict=True):
+        for panel, graph in zip(axes[:, column], graphs[:, column], strict=True):
             draw_matrix(panel, graph, colours, means.atlas)
+        for graph, condition in zip(graphs[:, column], means.conditions, strict=False):
             rows += edge_rows(graph, means.nodes, measure, condition=condition, band=band)
         colour_bar(figure, colours, axes[:, column], label)
+    _note(axes, shares)
     network_legend(figure, means.atlas)
     order = (
         "Parcels are ordered by network, the left hemisphere first" if by_network else "Channels are in the cap's order"
     )
     caption = f"The mean over subjects ({means.subjects}), of which {means.rule} are shown. {order}."
+    caption += means.caution(measure, "all edges")
     nodes = "parcels" if by_network else "sensors"
     return Drawing(
         f"matrices_{means.space}_{measure}",
@@ -121,28 +138,41 @@ def _in_band(means: Means, measure: str, band: str) -> np.ndarray:
 
 
 def _featured_matrices(means: Means, measure: str, band: str) -> Drawing:
-    graphs, label = _in_band(means, measure, band), MEASURES[measure].label
-    figure, axes = panels(means.conditions, 2.6, 0.9, 1 + legend_lines(means.atlas))
+    (titles, graphs), column = means.beside_uncoupled(measure), list(means.bands).index(band)
+    graphs, label = graphs[:, column], MEASURES[measure].label
+    figure, axes = panels(titles, 2.2, 0.9, 3 + legend_lines(means.atlas))
     colours = scale(graphs)
     rows: list[dict[str, object]] = []
-    for panel, graph, condition in zip(axes, graphs, means.conditions, strict=True):
+    for panel, graph in zip(axes, graphs, strict=True):
         bare(panel)
         draw_matrix(panel, graph, colours, means.atlas, named=True)
+    for graph, condition in zip(graphs, means.conditions, strict=False):
         rows += edge_rows(graph, means.nodes, measure, condition=condition, band=band)
+    _note([[panel] for panel in axes], [[own[column]] for own in means.shares("connectivity", measure)])
     colour_bar(figure, colours, axes, label, "right")
     network_legend(figure, means.atlas)
     caption = f"The mean over subjects ({means.subjects}), of which {means.rule} are shown. Lines part the networks."
+    caption += means.caution(measure, "all edges")
     return Drawing(
         f"matrix_{measure}", f"{label} between parcels in the {band} band", caption, rows, figure, section=measure
     )
 
 
 def _degree(means: Means, measure: str) -> Drawing:
-    degree = means.degree[:, means.measures.index(measure)]
-    figure = _band_maps(means, degree, "degree (edges)", partial(draw_cortex, means.atlas), 0.75)
+    titles, graphs = means.beside_uncoupled(measure)
+    degree, draw = np.isfinite(graphs).sum(axis=-1), partial(draw_cortex, means.atlas)
+    figure = _band_maps(means, titles, degree, "degree (edges)", draw, 0.75, means.shares("degree", measure))
     caption = f"The number of each parcel's edges among {means.rule} of the group mean ({means.subjects}). {VIEWS}"
-    title = f"Node degree of {MEASURES[measure].label}"
-    return Drawing(f"degree_{measure}", title, caption, _node_rows(means, degree, "degree"), figure, section=measure)
+    title, rows = (
+        f"Node degree of {MEASURES[measure].label}",
+        _node_rows(means, degree[: len(means.conditions)], "degree"),
+    )
+    if means.uncoupled is not None:
+        uncoupled = cycle(degree[-1].ravel().tolist())
+        rows = (row | {"uncoupled_degree": next(uncoupled)} for row in rows)
+    return Drawing(
+        f"degree_{measure}", title, caption + means.caution(measure, "the parcels"), rows, figure, section=measure
+    )
 
 
 def _degree_table(means: Means, measure: str) -> Drawing:
@@ -158,7 +188,8 @@ def _degree_table(means: Means, measure: str) -> Drawing:
     return Drawing(
         f"network_degree_{measure}",
         f"Mean degree per network, {MEASURES[measure].label}",
-        f"The mean over a network's parcels of their degree among {means.rule} of the group mean ({means.subjects}).",
+        f"The mean over a network's parcels of their degree among {means.rule} of the group mean ({means.subjects})."
+        + means.caution(measure),
         rows,
         latex=latex_table("Network", means.conditions, list(means.bands), cells),
         section=measure,
@@ -191,7 +222,7 @@ def _connections(means: Means, scalp: Scalp, measure: str) -> Drawing:
         colour_bar(figure, colours, column, label)
     caption = (
         f"From the mean over subjects ({means.subjects}), {means.rule}; where those are more than "
-        f"{_SCALP_EDGES_SHOWN}, the strongest {_SCALP_EDGES_SHOWN}. The nose is up."
+        f"{_SCALP_EDGES_SHOWN}, the strongest {_SCALP_EDGES_SHOWN}. The nose is up.{means.caution(measure)}"
     )
     return Drawing(f"scalp_{measure}", f"{label} between sensors", caption, rows, figure, section=measure)
 
@@ -212,6 +243,7 @@ def _glass_brain(means: Means, measure: str, band: str) -> Drawing:
     caption = (
         f"The strongest edges of the thresholded group mean ({means.subjects}), up to {_EDGES_SHOWN} in each "
         "condition. A node's area grows with its number of these edges. From behind and above, left is on the left."
+        + means.caution(measure)
     )
     return Drawing(
         f"glass_brain_{measure}", f"The {band} connectome of {label}", caption, rows, figure, section=measure
@@ -229,6 +261,7 @@ def _circle(means: Means, measure: str, band: str) -> Drawing:
     network_legend(figure, means.atlas)
     caption = (
         f"The strongest edges of the thresholded group mean ({means.subjects}), up to {_EDGES_SHOWN} in each condition."
+        + means.caution(measure)
     )
     return Drawing(
         f"circle_{measure}", f"The {band} connectome of {label} by network", caption, rows, figure, section=measure

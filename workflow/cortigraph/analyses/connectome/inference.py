@@ -1,0 +1,57 @@
+"""The tests of one comparison's families, and the nulls that correct for them all."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from cortigraph.analyses.connectome.families import Family
+from cortigraph.statistics.adjusted import adjusted_p
+from cortigraph.statistics.models import Model
+from cortigraph.statistics.permutation import Outcome, permutation_test, share_reaching
+from cortigraph.statistics.study import StudyWide
+
+CLUSTER = "cluster"
+_NUMBERS = ("difference", "d", "t", "p", "p_fdr", "p_max")
+NUMBERS = (*_NUMBERS, "p_study", "p_level", "p_power")
+
+
+@dataclass
+class Tested:
+    """A family of the comparison with this `label`, without its values."""
+
+    label: str
+    space: str
+    family: Family
+    outcome: Outcome
+    p_power: np.ndarray
+
+    def numbers(self, study: StudyWide) -> dict[str, np.ndarray]:
+        """NUMBERS for each test. Edges also get their `cluster`, and its `p_nbs` and `p_nbs_study`."""
+        outcome, key = self.outcome, (self.label, self.family.level)
+        found = {name: getattr(outcome, name) for name in _NUMBERS} | {
+            "p_study": study.p(key, outcome.t),
+            "p_level": share_reaching(study.nulls[key], outcome.t),
+            "p_power": self.p_power,
+        }
+        if self.family.level == "edge":
+            overall = study.p((self.label, CLUSTER), outcome.extent)
+            found |= {"cluster": outcome.component, "p_nbs": outcome.p_nbs, "p_nbs_study": overall}
+        return found
+
+
+def tested(label: str, space: str, families: Iterable[Family], model: Model, nbs_threshold: float) -> Iterator[Tested]:
+    for family in families:
+        outcome = permutation_test(family.values, model, nbs_threshold if family.level == "edge" else None)
+        p_power = adjusted_p(family.values, family.power, model) if family.measure else np.nan * outcome.p
+        yield Tested(label, space, replace(family, values=np.empty(0), power=np.empty(0)), outcome, p_power)
+
+
+def study_wide(tests: Sequence[Tested], others: int = 0) -> StudyWide:
+    """A comparison's families are rearranged alike, so the largest statistic among a level's corrects for them all."""
+    nulls: dict[tuple[str, str], np.ndarray] = {}
+    for test in tests:
+        for level, null in ((test.family.level, test.outcome.maxima), (CLUSTER, test.outcome.extents)):
+            if len(null):
+                nulls[test.label, level] = np.maximum(nulls.get((test.label, level), 0), null)
+    return StudyWide(nulls, others)

@@ -1,0 +1,147 @@
+"""Negative controls of the connectome: studies without a true difference, tested as the workflow tests them.
+
+The studies are drawn from one pool of subjects. Each is a null study of its own, but they overlap.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+import mne
+import numpy as np
+
+from cortigraph.analyses.connectome.families import Families
+from cortigraph.analyses.connectome.inference import study_wide, tested
+from cortigraph.analyses.connectome.lengths import pieces_of
+from cortigraph.analyses.connectome.matched import Values, matched_values
+from cortigraph.analyses.validation.subjects import SFREQ, State, Subjects
+from cortigraph.atlas import network_labels, schaefer_parcels
+from cortigraph.connectivity.connectome import connectome
+from cortigraph.connectivity.measures import MEASURES
+from cortigraph.graphs.describe import describe
+from cortigraph.settings import Config, ConnectivitySettings, SourceSettings, StatisticsSettings, default_bands
+from cortigraph.sources import reconstruct
+from cortigraph.statistics import between, paired
+from cortigraph.subsamples import milliseconds
+
+ALPHA = 0.05
+Pool = list[list[Values]]
+
+
+@dataclass(frozen=True)
+class Control:
+    """Two states in each of 12 subjects, or in `groups` of these sizes, of which the first has `spread` times the
+    deviation. Where the states differ in `power`, it and the zero-lag measures do not count."""
+
+    first: State = field(default_factory=State)
+    second: State = field(default_factory=State)
+    groups: tuple[int, int] | None = None
+    spread: float = 1
+    power: bool = False
+    bands: tuple[str, ...] = ("alpha", "beta")
+    method: str = "eloreta"
+
+
+_QUIET, _GAMMA = State(coupled=0), State(rhythms=0, band=(30, 45), seconds=30)
+CONTROLS = {
+    "length": Control(State(seconds=120), State(seconds=40)),
+    "fragments": Control(State(), State(pieces=9)),
+    "power": Control(replace(_QUIET, rhythms=4, seconds=60), replace(_QUIET, seconds=60), power=True),
+    "another_band": Control(replace(_GAMMA, rhythms=4), _GAMMA, (12, 12), bands=("gamma",)),
+    "another_band_lcmv": Control(replace(_GAMMA, rhythms=4, seconds=60), _GAMMA, bands=("gamma",), method="lcmv"),
+    "variance": Control(groups=(15, 45), spread=2),
+    "many_tables": Control(groups=(10, 10), bands=tuple(default_bands())),
+    "leakage": Control(replace(_QUIET, sources=30), _QUIET, power=True),
+    "all_at_once": Control(
+        replace(_QUIET, rhythms=4, seconds=40, pieces=5), replace(_QUIET, seconds=90), (10, 20), 1.5, True
+    ),
+}
+
+
+def control(name: str, cache: Path, studies: int = 200, pool: int = 80) -> list[dict[str, object]]:
+    """The share of studies with a study-wide finding; the same with a weak coupling planted, and with the settings
+    that take the stored results and equal variances."""
+    design, few = CONTROLS[name], max(studies // 5, 1)
+    subjects, size = Subjects(cache, SourceSettings(method=design.method)), sum(design.groups or (12,))
+    planted = replace(design, first=replace(design.first, linked=True))
+    pools = (
+        (matched_pool(design, subjects, max(pool, size)), studies, "unequal"),
+        (matched_pool(planted, subjects, max(pool // 4, size)), few, "unequal"),
+        (stored_pool(design, subjects, max(pool // 4, size)), few, "equal"),
+    )
+    shares = [
+        np.mean([smallest_p(design, own, seed, variances) <= ALPHA for seed in range(count)])
+        for own, count, variances in pools
+    ]
+    return [{"control": name, "studies": studies} | dict(zip(("findings", "power", "unmatched"), shares, strict=True))]
+
+
+def config_of(design: Control) -> Config:
+    bands = {name: default_bands()[name] for name in design.bands}
+    return Config(bands=bands, connectivity=ConnectivitySettings(spaces=("source",), pairs=False))
+
+
+def matched_pool(design: Control, subjects: Subjects, count: int) -> Pool:
+    config, found = config_of(design), []
+    for subject in range(count):
+        both = [subjects.recording(subject, state, at) for at, state in enumerate((design.first, design.second))]
+        pieces = pieces_of((milliseconds(one.stretches, SFREQ) for one in both), config.connectivity)
+        if design.first == design.second and design.groups:
+            found.append(matched_values(both[:1], pieces, config, False)[1] * 2)
+        else:
+            found.append(matched_values(both, pieces, config, not design.groups)[1])
+    return found
+
+
+def stored_pool(design: Control, subjects: Subjects, count: int) -> Pool:
+    """Each recording whole, through one filter for all bands."""
+    config = config_of(design)
+
+    def values(subject: int, state: State, number: int) -> Values:
+        one = subjects.recording(subject, state, number)
+        raw = mne.io.RawArray(one.data, subjects.info, verbose="error")
+        signals = reconstruct(raw, subjects.lead_field, subjects.inverse.settings).raw.get_data()
+        found = connectome(signals, SFREQ, one.stretches, config.bands, config.connectivity)
+        graphs = describe(found.matrices, found.matrices.max(axis=(2, 3)), config.graph)[1]
+        return graphs | {"connectivity": found.matrices, "power_db": 10 * np.log10(found.power)}
+
+    states = list(enumerate((design.first, design.second)))
+    return [[values(subject, state, number) for number, state in states] for subject in range(count)]
+
+
+def smallest_p(design: Control, pool: Pool, seed: int, variances: str = "unequal") -> float:
+    """The smallest study-wide p that counts, in one study drawn from the pool."""
+    config, settings = config_of(design), StatisticsSettings(permutations=200, seed=seed, variances=variances)
+    drawn = np.random.default_rng(seed).permutation(len(pool))[: sum(design.groups or (12,))]
+    if design.groups:
+        first = np.arange(len(drawn)) < design.groups[0]
+        model, members = (
+            between(first, None, settings),
+            [[[f"{at} {1 - own}"]] for at, own in zip(drawn, first, strict=True)],
+        )
+    else:
+        model, members = paired(len(drawn), None, settings), [[[f"{at} 0"], [f"{at} 1"]] for at in drawn]
+    means = {key: np.mean([own[0][key] for own in pool], axis=0) for key in pool[0][0]} if design.spread != 1 else {}
+
+    def read(name: str, quantities: Sequence[str], measure: str | None, band: str | None) -> list[np.ndarray]:
+        subject, level = map(int, name.split())
+        place: tuple[int | slice, ...] = ()
+        if measure:
+            at = config.connectivity.measures.index(measure)
+            place = (at, design.bands.index(band)) if band else (slice(None), at)
+        found = [pool[subject][level][key][place] for key in quantities]
+        if level or not means:
+            return found
+        return [
+            design.spread * (own - means[key][place]) + means[key][place]
+            for key, own in zip(quantities, found, strict=True)
+        ]
+
+    atlas = schaefer_parcels()
+    families = Families(config, members, read, [one.name for one in atlas], network_labels(atlas), ["density 0.6"])
+    tests = list(tested("", "source", families, model, settings.nbs_threshold))
+    if design.power:
+        # Correcting for the tests that do not count would only make the control easier.
+        tests = [test for test in tests if test.family.measure and not MEASURES[test.family.measure].caution]
+    study = study_wide(tests)
+    return min(float(study.p(key, null[:1])[0]) for key, null in study.nulls.items())

@@ -1,0 +1,73 @@
+"""A parcel filter for each band, so that a change in one band cannot move another by turning the filter."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from cortigraph.settings import SourceSettings
+from cortigraph.sources.inverse import lcmv
+from cortigraph.sources.reduction import component_filters, mean_flip_filter, parcel_rows
+
+if TYPE_CHECKING:
+    from cortigraph.head.lead_field import LeadField
+
+# A parcel's dipoles look alike from the scalp: further directions hold under 1% of its kernel's power each.
+_DIRECTIONS = 16
+# How many times the band's power independent dipoles add to the covariance that chooses the components. Without
+# them, one strong source turns every parcel toward itself.
+_BACKGROUND = 4
+
+
+class Filters(NamedTuple):
+    """`linear` (parcels, channels) gives the parcels' signals, and `components` (parcels, 3, channels) is for mim."""
+
+    linear: np.ndarray
+    components: np.ndarray
+
+
+@dataclass
+class BandInverse:
+    """Called with the channels' covariance in a band, it gives that band's filters.
+
+    `background` is the channels' covariance if all dipoles are independent and equally strong. A fixed kernel is held
+    as each parcel's `basis` (parcels, directions, channels) and its `mean_flip` filter. LCMV's kernel follows the
+    band too, and needs the `gain`, with each dipole's `parcels` and `normals`. No filter makes a `magnitude`, for
+    which the recording's whole `kernel` is held.
+    """
+
+    settings: SourceSettings
+    arrays: dict[str, np.ndarray]
+
+    @classmethod
+    def of(cls, lead_field: "LeadField", kernel: np.ndarray, settings: SourceSettings) -> "BandInverse":
+        gain, parcels, normals = lead_field.gain, lead_field.parcels, lead_field.normals
+        fields = gain.reshape(len(gain), -1)
+        arrays = {"background": fields @ fields.T}
+        if settings.reduction == "magnitude":
+            return cls(settings, arrays | {"kernel": kernel.astype(np.float32), "parcels": parcels})
+        if settings.method == "lcmv":
+            return cls(settings, arrays | {"gain": gain.astype(np.float32), "parcels": parcels, "normals": normals})
+        basis = np.zeros((parcels.max() + 1, _DIRECTIONS, len(gain)))
+        for own, rows in zip(basis, parcel_rows(kernel, parcels), strict=True):
+            _, sizes, directions = np.linalg.svd(rows, full_matrices=False)
+            own[: len(sizes)] = (sizes[:, None] * directions)[:_DIRECTIONS]
+        return cls(settings, arrays | {"basis": basis, "mean_flip": mean_flip_filter(kernel, parcels, normals)})
+
+    @property
+    def by_band(self) -> bool:
+        """Otherwise the filter of the stored signals serves all bands."""
+        return self.settings.filters == "band" and self.settings.reduction != "magnitude"
+
+    def __call__(self, covariance: np.ndarray) -> Filters:
+        arrays, centring = self.arrays, np.eye(len(covariance)) - 1 / len(covariance)
+        covariance = centring @ covariance @ centring
+        if self.settings.method == "lcmv":
+            kernel = lcmv(arrays["gain"].astype(float), covariance, self.settings.regularisation)
+            mean = mean_flip_filter(kernel, arrays["parcels"], arrays["normals"])
+            components = component_filters(parcel_rows(kernel, arrays["parcels"]), covariance, mean)
+        else:
+            background, mean = arrays["background"], arrays["mean_flip"]
+            covariance += background * (_BACKGROUND * covariance.trace() / background.trace())
+            components = component_filters(arrays["basis"], covariance, mean)
+        return Filters(mean if self.settings.reduction == "mean_flip" else components[:, 0], components)

@@ -1,0 +1,27 @@
+"""A test in which each column has a covariate of its own, such as the power of an edge's two nodes."""
+
+import numpy as np
+from scipy.special import stdtr
+
+from cortigraph.statistics.models import Model
+from cortigraph.statistics.t import standardised
+
+
+def adjusted_p(values: np.ndarray, covariate: np.ndarray, model: Model) -> np.ndarray:
+    """Two-sided and uncorrected, from the t distribution. Both arrays are (subjects, tests).
+
+    Where variances may differ, it has the degrees of freedom of Satterthwaite (1946).
+    """
+    (residuals, _, complete), (own, _, known) = standardised(values, model), standardised(covariate, model)
+    effect = model.bases[0, 0, :, None] - own * (model.bases[0, 0] @ own)
+    length = np.linalg.norm(effect, axis=0)
+    effect /= length.clip(1e-8)
+    fitted = (effect * residuals).sum(axis=0)
+    errors = residuals - own * (own * residuals).sum(axis=0) - effect * fitted
+    groups = np.ones((1, len(values))) if model.first is None else np.array([model.first[0], ~model.first[0]], float)
+    free = groups @ (1 - (model.bases[0, 1:, :, None] ** 2).sum(axis=0) - own**2 - effect**2)
+    usable = complete & known & (length > 1e-8) & (free > 1e-6).all(axis=0)
+    free = free.clip(1e-6)
+    variances = ((groups @ effect**2) * (groups @ errors**2) / free).clip(1e-30)
+    freedom = variances.sum(axis=0) ** 2 / (variances**2 / free).sum(axis=0)
+    return np.where(usable, 2 * stdtr(freedom, -np.abs(fitted) / np.sqrt(variances.sum(axis=0))), np.nan)

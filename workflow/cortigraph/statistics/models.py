@@ -1,0 +1,91 @@
+"""Designs in the general linear model, and how their subjects are rearranged (Winkler et al. 2014)."""
+
+import math
+from dataclasses import dataclass
+from itertools import combinations, product
+
+import numpy as np
+
+from cortigraph.errors import InputError
+from cortigraph.settings import StatisticsSettings
+
+# Covariates that explain more of the contrast triple its standard error.
+_MOST_EXPLAINED = 0.9
+
+
+@dataclass(frozen=True)
+class Model:
+    """`bases` is (rearrangements, 1 + nuisance terms, subjects), orthonormal; the first is the data as they are.
+
+    Its first row is the effect. `scale` turns a projection on that row into the difference of means. Where two groups
+    may differ in variance, `first` (rearrangements, subjects) says who is in the first. `explained` is the share of
+    the contrast that the covariates explain.
+    """
+
+    bases: np.ndarray
+    scale: float
+    first: np.ndarray | None = None
+    explained: float = 0
+
+    @property
+    def freedom(self) -> int:
+        return self.bases.shape[2] - self.bases.shape[1]
+
+
+def paired(count: int, covariates: np.ndarray | None = None, settings: StatisticsSettings | None = None) -> Model:
+    """Signs are flipped. The effect is the mean difference, where the (subjects, terms) covariates are zero."""
+    settings = settings or StatisticsSettings()
+    basis, scale = _basis(np.ones(count), np.empty((count, 0)) if covariates is None else covariates)
+    if 2**count <= settings.permutations:
+        signs = np.array(list(product((1, -1), repeat=count)))
+    else:
+        signs = np.random.default_rng(settings.seed).choice([1, -1], (settings.permutations, count))
+        signs[0] = 1
+    return Model(signs[:, None] * basis, scale, explained=_explained(scale, count))
+
+
+def between(
+    first: np.ndarray, covariates: np.ndarray | None = None, settings: StatisticsSettings | None = None
+) -> Model:
+    """Subjects are exchanged. The effect is the group where `first` is true, less the other.
+
+    The groups may differ in variance, unless the settings say that they do not.
+    """
+    settings, first = settings or StatisticsSettings(), np.asarray(first, bool)
+    count, size = len(first), int(first.sum())
+    nuisance = np.ones((count, 1)) if covariates is None else np.column_stack([np.ones(count), covariates])
+    basis, scale = _basis(first.astype(float), nuisance)
+    explained = _explained(scale, size * (count - size) / count)
+    if nuisance.shape[1] == 1 and math.comb(count, size) <= settings.permutations:
+        members = np.argsort(~first, kind="stable")
+        orders = np.empty((math.comb(count, size), count), int)
+        for order, chosen in zip(orders, combinations(members, size), strict=True):
+            order[[*chosen, *(one for one in members if one not in chosen)]] = members
+    else:
+        orders = np.tile(np.arange(count), (settings.permutations, 1))
+        orders[1:] = np.random.default_rng(settings.seed).permuted(orders[1:], axis=1)
+    free = 1 - (basis**2).sum(axis=0)
+    # A group without a residual, such as a single case, has no variance of its own.
+    apart = settings.variances == "unequal" and min(free[first].sum(), free[~first].sum()) > 1e-6
+    bases = np.ascontiguousarray(basis[:, orders].swapaxes(0, 1))
+    return Model(bases, scale, first[orders] if apart else None, explained)
+
+
+def _basis(effect: np.ndarray, nuisance: np.ndarray) -> tuple[np.ndarray, float]:
+    design = np.column_stack([nuisance, effect])
+    if len(design) <= design.shape[1]:
+        raise InputError(f"{len(design)} subjects are too few for a model of {design.shape[1]} terms.")
+    if np.linalg.matrix_rank(design / np.linalg.norm(design, axis=0).clip(1e-300), 1e-8) < design.shape[1]:
+        raise InputError("the covariates repeat each other or the effect, so it cannot be told from them.")
+    axes, triangle = np.linalg.qr(design)
+    return np.vstack([axes[:, -1] * np.sign(triangle[-1, -1]), axes[:, :-1].T]), 1 / abs(triangle[-1, -1])
+
+
+def _explained(scale: float, squares: float) -> float:
+    """`squares` is the contrast's sum of squares without covariates."""
+    if (explained := 1 - 1 / (scale**2 * squares)) > _MOST_EXPLAINED:
+        raise InputError(
+            f"the covariates explain {math.floor(explained * 100)}% of the contrast itself, so its effect cannot be "
+            "told from them."
+        )
+    return explained

@@ -1,0 +1,87 @@
+"""The t of every column under every rearrangement. The model moves instead of the data."""
+
+from collections.abc import Iterator
+from itertools import chain
+
+import numpy as np
+
+from cortigraph.statistics.models import Model
+
+_BATCH_VALUES = 2**19
+_CACHED_VALUES = 2**17
+_ROUNDING = 1e-12
+
+
+def standardised(values: np.ndarray, model: Model) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The columns without the nuisance terms and at unit length, their lengths before, and which lack no value."""
+    complete = np.isfinite(values).all(axis=0)
+    residuals = np.where(complete, values, 0)
+    sizes = np.linalg.norm(residuals, axis=0)
+    nuisance = model.bases[0, 1:]
+    residuals -= nuisance.T @ (nuisance @ residuals)
+    spread = np.linalg.norm(residuals, axis=0)
+    # What does not vary has only rounding left.
+    residuals *= np.divide(1, spread, out=np.zeros(len(spread)), where=spread > 1e-10 * sizes)
+    return residuals, spread, complete
+
+
+def t_values(residuals: np.ndarray, model: Model) -> tuple[np.ndarray, Iterator[np.ndarray]]:
+    """The data's t, and batches of (rearrangements, tests), for columns of unit length.
+
+    The former is taken from the first batch, since a huge t, computed apart, could round to more than itself.
+    """
+    batches = _student(residuals, model) if model.first is None else _welch(residuals, model, model.first)
+    first = next(batches)
+    return first[0].copy(), chain([first], batches)
+
+
+def _student(residuals: np.ndarray, model: Model) -> Iterator[np.ndarray]:
+    terms, count = model.bases.shape[1:]
+    size = max(_BATCH_VALUES // (residuals.shape[1] * terms), 8)
+    for first in range(0, len(model.bases), size):
+        fitted = (model.bases[first : first + size].reshape(-1, count) @ residuals).reshape(
+            -1, terms, residuals.shape[1]
+        )
+        error = (1 - np.einsum("btc,btc->bc", fitted, fitted)).clip(_ROUNDING) / model.freedom
+        yield fitted[:, 0] / np.sqrt(error, out=error)
+
+
+def _welch(residuals: np.ndarray, model: Model, first: np.ndarray) -> Iterator[np.ndarray]:
+    """Welch's t (with covariates, Aspin and Welch's v). Each rearrangement counts with the larger of two.
+
+    Exchanging the subjects is exact if the groups are alike, but mixes their variances if they are not. So the
+    residuals are also exchanged in units of their own group's deviation, and take on that of the group they join.
+    """
+    basis, own = model.bases[0], first[0]
+    groups = np.array([own, ~own], float)
+    free = groups @ (1 - (basis**2).sum(axis=0))
+    weights = groups @ basis[0] ** 2 / free
+    # On these axes, each group's residual sum of squares is a sum over the terms.
+    shares, axes = np.linalg.eigh(basis[:, own] @ basis[:, own].T)
+    errors = residuals - basis.T @ (basis @ residuals)
+    deviations = np.sqrt(groups @ errors**2 / free[:, None])
+    scaled = errors / (groups.T @ deviations).clip(1e-9)
+    # For each of the two, the values that the first group draws from, and those of the second.
+    pools = [[(pool, pool**2) for pool in two] for two in ([residuals] * 2, scaled * deviations[:, None])]
+
+    def statistic(terms: np.ndarray, masks: np.ndarray, drawn: list[tuple[np.ndarray, np.ndarray]]) -> np.ndarray:
+        variance = sum((weights[group] * masks[group]) @ drawn[group][1] for group in range(2))
+        effect = np.zeros_like(variance)
+        for term, share, weight in zip(terms, shares, axes[0], strict=True):
+            if min(share, 1 - share) < _ROUNDING:
+                # Without covariates, each term lies in one group.
+                fitted = term @ drawn[group := int(share < 0.5)][0]
+                variance -= weights[group] * fitted**2
+            else:
+                parts = [(term * masks[group]) @ drawn[group][0] for group in range(2)]
+                fitted = parts[0] + parts[1]
+                variance -= fitted * (2 * weights[0] * parts[0] + 2 * weights[1] * parts[1])
+                variance += weights @ (share, 1 - share) * fitted**2
+            effect += weight * fitted
+        return effect / np.sqrt(np.maximum(variance, _ROUNDING / model.freedom))
+
+    size = max(_CACHED_VALUES // residuals.shape[1], 8)
+    for start in range(0, len(first), size):
+        terms, members = (axes.T @ model.bases[start : start + size]).swapaxes(0, 1), first[start : start + size]
+        exchanged, rescaled = (statistic(terms, np.array([members, ~members], float), drawn) for drawn in pools)
+        yield np.where(np.abs(rescaled) > np.abs(exchanged), rescaled, exchanged)
