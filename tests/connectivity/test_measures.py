@@ -4,12 +4,15 @@ import pytest
 from scipy.signal import butter, hilbert, sosfiltfilt, welch
 
 from cortigraph.connectivity import connectivity
+from cortigraph.connectivity.band import InBand
 from cortigraph.connectivity.connectome import connectome
+from cortigraph.connectivity.estimate import Signals
 from cortigraph.connectivity.measures import MEASURES
 from cortigraph.connectivity.sums import Sums
 from cortigraph.errors import InputError, Unusable
 from cortigraph.settings import ConnectivitySettings
-from cortigraph.simulation.brain import ALPHA, lagged_rhythms
+from cortigraph.simulation.brain import ALPHA, in_band, lagged_rhythms
+from cortigraph.sources.bands import Filters
 
 RATE, COUNT = 200, 12_000
 RNG = np.random.default_rng(0)
@@ -171,3 +174,36 @@ def test_trust_tells_coupling_from_noise():
     trust = connectome(coupled, RATE, [(0, COUNT)], {"alpha": ALPHA}, settings).trust
     assert trust["split_half"][:4].min() > 0.8
     assert trust["above_floor"][:4].min() > 0.6
+
+
+def test_filters_give_what_the_signals_that_they_make_give():
+    filters = np.random.default_rng(0).standard_normal((5, 3, len(DATA))) * 1e-9
+    settings, data = ConnectivitySettings(measures=tuple(MEASURES)), DATA * np.geomspace(1, 50, len(DATA))[:, None]
+    found = connectome(data, RATE, [(0, COUNT)], {"alpha": ALPHA}, settings, lambda _: Filters(filters[:, 0], filters))
+    expected = connectivity(filters @ data, RATE, ALPHA, MEASURES)
+    np.testing.assert_allclose(found.matrices[:, 0], list(expected.values()), atol=2e-3)
+    frequencies, density = welch(filters[:, 0] @ data, RATE, np.hanning(400))
+    np.testing.assert_allclose(found.power[0], np.trapezoid(density[:, 16:27], frequencies[16:27]), rtol=1e-5)
+
+
+@pytest.mark.parametrize("name", [name for name, one in MEASURES.items() if one.kind == "lagged"])
+def test_chance_is_the_measure_with_the_second_half_run_backward(name):
+    values = ANALYTIC[:, : ANALYTIC.shape[1] // 2 * 2].astype(np.complex64)
+    first, second = np.split(values, 2, axis=1)
+    backward, shape = np.hstack([first, second[:, ::-1].conj()]), (1,) * MEASURES[name].spectral + values.shape
+    np.testing.assert_allclose(
+        MEASURES[name].matrix(Sums(values.reshape(shape), split=True).half_reversed()),
+        MEASURES[name].matrix(Sums(backward.reshape(shape))),
+        atol=1e-6,
+    )
+
+
+def test_a_narrow_rhythm_raises_wpli_and_its_chance_alike():
+    rng, found = np.random.default_rng(0), []
+    for strength in (0, 30):
+        noise = rng.standard_normal((2, 60, 60 * RATE))
+        signals = Signals(noise[0] + strength * in_band(noise[1], RATE, (9.5, 10.5)), RATE, None, 2, 13)
+        found.append(InBand(signals, ALPHA, None).with_chance(["wpli"]).mean(axis=(1, 2, 3)))
+    (quiet, quiet_chance), (loud, loud_chance) = found
+    assert loud > 1.7 * quiet
+    assert (quiet_chance, loud_chance) == pytest.approx((quiet, loud), rel=0.06)

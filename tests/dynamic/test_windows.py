@@ -5,10 +5,12 @@ from scipy.signal import hilbert
 from cortigraph.analyses.validation.windows import error_energies
 from cortigraph.atlas import schaefer_parcels
 from cortigraph.dynamic import fixed, rici, sstd
-from cortigraph.dynamic.courses import Courses, make_timing
+from cortigraph.dynamic.courses import Courses, Timing, make_timing
+from cortigraph.dynamic.pooling import Pooling
 from cortigraph.dynamic.series import make_series, require_pairs
 from cortigraph.errors import InputError
 from cortigraph.settings import DynamicSettings
+from cortigraph.simulation.brain import lagged_rhythms
 from support.slow_rici import slow_rici
 
 RNG = np.random.default_rng(0)
@@ -89,3 +91,27 @@ def test_network_means_and_chosen_pairs():
     assert len(series.names) == 2 + 36
     with pytest.raises(InputError, match="Did you mean 'Pz'"):
         require_pairs([nodes, ["Fz", "Pz"]], [("Fz", "Pzz")])
+
+
+@pytest.mark.parametrize("lag", [0.002, 0.005, 0.025, -0.005])
+def test_coupling_that_starts_reads_as_a_rise_over_trials_at_any_lag(lag):
+    rng, sfreq, trials = np.random.default_rng(0), 250, 40
+    count = trials * 4 * sfreq
+    signals, later = lagged_rhythms([0, lag], count, sfreq, rng), np.arange(count) % (4 * sfreq) >= 2 * sfreq
+    signals[1] = np.where(later, signals[1], lagged_rhythms([0], count, sfreq, rng)[0])
+    times = np.r_[-1.2:-0.7:0.1, 0.8:1.3:0.1]
+    timing = Timing(times, np.round((4 * np.arange(trials)[:, None] + 2 + times) * sfreq).astype(int), ["go"] * trials)
+    courses, series = (
+        Courses(signals, sfreq, [(0, count)], timing, DynamicSettings()),
+        make_series("ab", (), DynamicSettings()),
+    )
+
+    def before_and_after(pooling):
+        each, pooled, _ = pooling.split(courses.estimate((8, 13), "rici", series, pool=pooling)[0, 0])
+        return np.array([[part.mean() for part in np.split(values, 2, axis=1)] for values in (pooled, each)])
+
+    expected = abs(np.sin(2 * np.pi * 10.3 * lag))
+    for before, after in before_and_after(Pooling(timing.kinds, [trials])):
+        assert abs(before) < 0.08
+        assert after == pytest.approx(expected, rel=0.1)
+    assert before_and_after(Pooling(timing.kinds))[0, 0] > 0.45

@@ -5,7 +5,7 @@ import pytest
 
 from cortigraph.analyses.features.classification import _subsets
 from cortigraph.errors import InputError, Unusable
-from cortigraph.features.classification import cross_validate, make_folds, shuffled
+from cortigraph.features.classification import cross_validate, make_folds, optimistic_splits, shuffled
 from cortigraph.features.labels import balanced, labelled_events, thinned, window_labels
 from cortigraph.reading.derivations import open_derivations, resolve
 from cortigraph.reading.spans import Event
@@ -105,7 +105,14 @@ def test_what_only_tells_recordings_apart_is_learnt_by_window_and_not_by_subject
         (hit / (hit + missed), rejected / (false + rejected))
     )
     assert (found.importance.argmax(), found.sensitivity < found.specificity) == (7, True)
-    assert (np.ptp((shuffled(labels, subjects, 0) == "ill").reshape(80, 8).astype(int), axis=1) == 0).all()
+    recordings = np.arange(len(labels)) // 2
+    assert (np.ptp((shuffled(labels, subjects, recordings, 0) == "ill").reshape(80, 8).astype(int), axis=1) == 0).all()
+    assert optimistic_splits(labels, subjects, recordings) == ["window", "recording"]
+    assert (
+        optimistic_splits(labels, subjects, subjects)
+        == optimistic_splits(recordings % 2, subjects, recordings)
+        == ["window"]
+    )
     with pytest.raises(Unusable, match="only one has the label 'ill'"):
         make_folds(labels, np.where(labels == "ill", 0, subjects), settings)
 

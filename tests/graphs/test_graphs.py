@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 
 from cortigraph.errors import InputError
 from cortigraph.graphs import by_density, by_value, graph_metrics, spanning_tree
+from cortigraph.graphs.describe import describe
 from cortigraph.graphs.metrics import METRICS, _Graph, rewired
 from cortigraph.graphs.networks import edge_means, node_means
 from cortigraph.graphs.thresholds import thresholded
@@ -120,3 +121,18 @@ def test_network_means():
     np.testing.assert_allclose(node_means(np.array([1, 5, 2, 6]), labels), [3, 5])
     within, between = (matrix[0, 2] + matrix[0, 3] + matrix[2, 3]) / 3, matrix[1].sum() / 3
     np.testing.assert_allclose(edge_means(matrix, labels), [[within, between], [between, np.nan]])
+
+
+def test_the_weighted_measures_and_the_areas_equal_bctpys():
+    matrix = np.triu(np.random.default_rng(3).uniform(0.1, 0.9, (30, 30)), 1)
+    matrix += matrix.T
+    found = {name: values[0] for name, values in describe(matrix, np.array(1.0), GraphSettings())[1].items()}
+    kept = bct.threshold_proportional(matrix, 0.6)
+    kept /= kept[kept > 0].mean()
+    assert found["global_efficiency"] == pytest.approx(0.8)
+    assert found["weighted_global_efficiency"] == pytest.approx(bct.efficiency_wei(kept))
+    np.testing.assert_allclose(found["weighted_clustering"], bct.clustering_coef_wu(kept))
+    densities = [0.1, 0.2, 0.3, 0.4, 0.5]
+    graphs = [bct.binarize(bct.threshold_proportional(matrix, density)) for density in densities]
+    for name, measure in (("global_efficiency_auc", bct.efficiency_bin), ("degree_auc", bct.degrees_und)):
+        np.testing.assert_allclose(found[name], np.trapezoid(list(map(measure, graphs)), densities, axis=0) / 0.4)

@@ -4,6 +4,7 @@ import pytest
 from scipy import signal
 
 from cortigraph.ieeg import coherence
+from cortigraph.ieeg.coherence import pair_coherence, range_coherence
 from cortigraph.ieeg.contacts import Site
 from cortigraph.ieeg.coupling import coupling, network_pairs, reference_windows, window_times
 from cortigraph.ieeg.epochs import Epochs, artefacts, average_reference, read_epochs
@@ -155,3 +156,17 @@ def test_power_that_rises_at_two_latencies_is_no_coupling_of_envelopes():
     pairs = network_pairs(SITES[:2], ["Default", "Control"])
     found = coupling(epochs, pairs, [(50, 80)], times, times < 0, IeegSettings(envelope_from=13))
     assert found.level[1, 0, 1].max() < 3 / 200
+
+
+def test_any_range_of_trials_has_the_coherence_of_those_trials_alone():
+    rng = np.random.default_rng(0)
+    coefficients = (rng.standard_normal((4, 30, 20, 2)) @ [1, 1j] * rng.lognormal(0, 1, (4, 30, 1))).astype(
+        np.complex64
+    )
+    ranges, pairs, bins = (
+        np.array([(0, 30), (27, 30), (5, 17)]),
+        np.array([(0, 1), (1, 3)]),
+        np.array([(1, 6), (6, 20)]),
+    )
+    expected = pair_coherence(coefficients, [np.arange(*own) for own in ranges], pairs, bins)
+    np.testing.assert_allclose(range_coherence(coefficients, ranges, pairs, bins), expected, atol=1e-4)

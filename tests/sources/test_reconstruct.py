@@ -1,7 +1,7 @@
 import mne
 import numpy as np
 import pytest
-from scipy.signal import butter, sosfiltfilt
+from scipy.signal import butter, sosfiltfilt, welch
 
 from cortigraph.analyses.validation.planted_edge import planted_edge
 from cortigraph.atlas import NETWORKS, schaefer_parcels
@@ -11,6 +11,7 @@ from cortigraph.head.atlases import dipole_counts
 from cortigraph.head.template import shells, template_bem
 from cortigraph.reading.scalp import CENTRE
 from cortigraph.settings import HeadSettings, SourceSettings
+from cortigraph.simulation.brain import in_band
 from cortigraph.sources import reconstruct
 from cortigraph.sources.inverse import inverse_kernel
 from cortigraph.spectra import band_covariance
@@ -34,9 +35,9 @@ def mnes(cache, tmp_path_factory):
     return raw, stock.inverse_operator(raw, space, template_bem("coarse", cache)), labels
 
 
-def assert_close(ours, theirs):
+def assert_close(ours, theirs, share=1e-5):
     signs = np.sign((ours * theirs).sum(axis=1, keepdims=True))
-    assert (np.linalg.norm(ours - signs * theirs, axis=1) < 1e-5 * np.linalg.norm(theirs, axis=1)).all()
+    assert (np.linalg.norm(ours - signs * theirs, axis=1) < share * np.linalg.norm(theirs, axis=1)).all()
 
 
 def test_the_parcel_filter_equals_mnes_eloreta_and_the_same_reductions(lead_field, mnes):
@@ -47,7 +48,7 @@ def test_the_parcel_filter_equals_mnes_eloreta_and_the_same_reductions(lead_fiel
     def ours(**settings):
         return reconstruct(RAW, lead_field, SourceSettings(**settings)).raw.get_data()
 
-    def in_band(course):
+    def band_component(course):
         rows = course.reshape(-1, course.shape[-1])
         segments = np.stack([rows[:, start : start + 400] for start in (0, 200, 400)], axis=1)
         spectra = np.fft.rfft((segments - segments.mean(axis=2, keepdims=True)) * np.hanning(400))[..., 8:61].reshape(
@@ -55,7 +56,7 @@ def test_the_parcel_filter_equals_mnes_eloreta_and_the_same_reductions(lead_fiel
         )
         return np.linalg.eigh((spectra @ spectra.conj().T).real)[1][:, -1] @ rows / np.sqrt(len(course))
 
-    assert_close(ours(), np.array([in_band(course) for course in courses]))
+    assert_close(ours(), np.array([band_component(course) for course in courses]))
     assert_close(ours(component_band=None), np.array([stock.first_component(course) for course in courses]))
     assert_close(
         ours(reduction="magnitude"), np.array([np.linalg.norm(course, axis=1).mean(axis=0) for course in courses])
@@ -111,6 +112,34 @@ def test_leakage_is_the_power_that_independent_dipoles_send(lead_field):
         [(sources.parcel_filter @ gain @ rng.standard_normal((gain.shape[1], 3000))).var(axis=1) for gain in sent]
     ).T
     np.testing.assert_allclose(sources.leakage, received / received.sum(axis=1, keepdims=True), rtol=0.15)
+
+
+@pytest.mark.parametrize("method", ["eloreta", "lcmv"])
+def test_a_rhythm_in_one_band_moves_no_parcels_power_in_another(lead_field, method):
+    raw, rng = smooth_eeg(seconds=30), np.random.default_rng(0)
+    rhythm = lead_field.gain[:, [300, 3000], 0] @ in_band(rng.standard_normal((2, raw.n_times)), 200, (9, 11))
+    louder = mne.io.RawArray(raw.get_data() + rhythm * 2 * raw.get_data().std() / rhythm.std(), raw.info)
+
+    def change(filters):
+        found = (reconstruct(one, lead_field, SourceSettings(method=method, filters=filters)) for one in (raw, louder))
+        before, after = (welch(one.in_band((30, 45)), 200, nperseg=400)[1][:, 60:91].sum(axis=1) for one in found)
+        return np.abs(10 * np.log10(after / before)).max()
+
+    assert change("band") < 0.01
+    assert change("recording") > 1
+
+
+def test_a_bands_filter_equals_the_components_of_the_whole_kernel(lead_field):
+    fields = lead_field.gain.reshape(32, -1)
+    spread = band_covariance(RAW.get_data() - RAW.get_data().mean(axis=0), 200, [(0, 800)], (8, 13))
+    spread += 6 * fields @ fields.T * spread.trace() / (fields**2).sum()
+    kernel, expected = inverse_kernel(lead_field, None, SourceSettings()), []
+    for parcel in range(100):
+        rows = kernel[lead_field.parcels == parcel].reshape(-1, 32)
+        expected.append(
+            np.linalg.eigh(rows @ spread @ rows.T)[1][:, -1] @ rows @ RAW.get_data() / np.sqrt(len(rows) / 3)
+        )
+    assert_close(reconstruct(RAW, lead_field).in_band((8, 13)), np.array(expected), 0.01)
 
 
 def test_band_covariance_is_that_of_the_filtered_signal():

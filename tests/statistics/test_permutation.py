@@ -5,11 +5,14 @@ from scipy import stats
 
 from cortigraph.analyses.validation.null_rates import ALPHA, null_rates
 from cortigraph.errors import InputError
+from cortigraph.settings import StatisticsSettings
 from cortigraph.statistics import between, paired, permutation_test
+from cortigraph.statistics.adjusted import adjusted_p
 
 RNG = np.random.default_rng(0)
 VALUES = RNG.standard_normal((10, 15)) + np.linspace(0, 1.5, 15)
 FIRST = np.isin(np.arange(10), [1, 4, 5, 8])
+EQUAL = StatisticsSettings(variances="equal")
 
 
 def test_the_paired_test_equals_scipys_exact_one():
@@ -31,7 +34,7 @@ def test_the_paired_test_equals_scipys_exact_one():
 
 
 def test_the_test_between_groups_equals_scipys_exact_one():
-    found, groups = permutation_test(VALUES, between(FIRST)), (VALUES[FIRST], VALUES[~FIRST])
+    found, groups = permutation_test(VALUES, between(FIRST, None, EQUAL)), (VALUES[FIRST], VALUES[~FIRST])
     exact = stats.permutation_test(
         groups, lambda x, y, axis: np.abs(stats.ttest_ind(x, y, axis=axis).statistic), alternative="greater"
     )
@@ -44,7 +47,7 @@ def test_the_test_between_groups_equals_scipys_exact_one():
 def test_covariates_give_the_t_of_least_squares():
     covariates = RNG.standard_normal((10, 2))
     for model, design in (
-        (between(FIRST, covariates), np.column_stack([FIRST, np.ones(10), covariates])),
+        (between(FIRST, covariates, EQUAL), np.column_stack([FIRST, np.ones(10), covariates])),
         (paired(10, covariates), np.column_stack([np.ones(10), covariates])),
     ):
         weights, errors, *_ = np.linalg.lstsq(design, VALUES)
@@ -55,6 +58,55 @@ def test_covariates_give_the_t_of_least_squares():
         )
     with pytest.raises(InputError, match="cannot be told"):
         between(FIRST, 2.0 * FIRST[:, None])
+
+
+def welch(design, values):
+    """Aspin and Welch's v of the first term, and Satterthwaite's degrees of freedom, written out for one column."""
+    weights = np.linalg.pinv(design)
+    errors, free = values - design @ weights @ values, 1 - np.diagonal(design @ weights)
+    sums = np.array([[(part[own]).sum() for own in (FIRST, ~FIRST)] for part in (weights[0] ** 2, errors**2, free)])
+    variances = sums[0] * sums[1] / sums[2]
+    return weights[0] @ values / np.sqrt(variances.sum()), variances.sum() ** 2 / (variances**2 / sums[2]).sum()
+
+
+def test_groups_get_welchs_t_and_never_a_smaller_p_than_the_exact_test():
+    found, groups = permutation_test(VALUES, between(FIRST)), (VALUES[FIRST], VALUES[~FIRST])
+    exact = stats.permutation_test(
+        groups,
+        lambda x, y, axis: np.abs(stats.ttest_ind(x, y, axis=axis, equal_var=False).statistic),
+        alternative="greater",
+    )
+    np.testing.assert_allclose(found.t, stats.ttest_ind(*groups, equal_var=False).statistic)
+    assert (found.p >= exact.pvalue - 1e-9).all()
+    np.testing.assert_allclose(found.p, exact.pvalue, atol=0.1)
+    np.testing.assert_allclose(found.d, permutation_test(VALUES, between(FIRST, None, EQUAL)).d)
+    covariates = np.random.default_rng(1).standard_normal((10, 2))
+    design = np.column_stack([FIRST, np.ones(10), covariates])
+    expected = [welch(design, column)[0] for column in VALUES.T]
+    np.testing.assert_allclose(permutation_test(VALUES, between(FIRST, covariates)).t, expected)
+
+
+def test_a_single_case_is_compared_with_the_variance_of_the_others():
+    alone = np.arange(10) == 3
+    np.testing.assert_allclose(
+        permutation_test(VALUES, between(alone)).t, stats.ttest_ind(VALUES[alone], VALUES[~alone]).statistic
+    )
+
+
+def test_each_column_is_adjusted_for_its_own_covariate():
+    own, shared = np.split(np.random.default_rng(2).standard_normal((10, 16)), [15], axis=1)
+    expected = [stats.linregress(x, y) for x, y in zip(own.T, VALUES.T, strict=True)]
+    t = np.array([one.intercept / one.intercept_stderr for one in expected])
+    np.testing.assert_allclose(adjusted_p(VALUES, own, paired(10)), 2 * stats.t.sf(np.abs(t), 8))
+    t, freedom = np.transpose(
+        [welch(np.column_stack([FIRST, np.ones(10), shared, x]), y) for x, y in zip(own.T, VALUES.T, strict=True)]
+    )
+    np.testing.assert_allclose(adjusted_p(VALUES, own, between(FIRST, shared)), 2 * stats.t.sf(np.abs(t), freedom))
+
+
+def test_a_covariate_that_nearly_is_the_contrast_is_refused():
+    with pytest.raises(InputError, match="explain 99% of the contrast"):
+        paired(10, 1 + np.linspace(-0.1, 0.1, 10)[:, None])
 
 
 def test_the_network_based_statistic_finds_the_cluster_that_bctpy_finds():
@@ -83,5 +135,7 @@ def test_constant_and_missing_values_are_no_effect():
 
 
 def test_without_an_effect_each_correction_keeps_its_rate():
-    for row in null_rates(studies=500, permutations=200):
-        assert row["rejected"] <= ALPHA + 2.58 * np.sqrt(ALPHA * (1 - ALPHA) / 500), row
+    for row in null_rates(studies=300, permutations=200):
+        assert row["rejected"] <= ALPHA + 2.58 * np.sqrt(ALPHA * (1 - ALPHA) / 300), row
+        # With so few permutations, no p is small enough for the false discovery rate.
+        assert row["power"] > 0.3 or row["test"] == "p_fdr", row

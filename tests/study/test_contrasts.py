@@ -54,3 +54,14 @@ def test_a_typing_slip_does_not_turn_a_number_into_a_category():
     study = [recording(str(n), "rest", group="ab"[n % 2], age=age) for n, age in enumerate(["20", "3O", "41", "25"])]
     with pytest.raises(InputError, match="mixes numbers and words: '3O'"):
         comparisons("x", Contrast(compare="group", levels=("a", "b"), covariates=("age",)), study)
+
+
+def test_an_age_that_grows_with_the_session_counts_by_its_level_and_a_mood_by_its_change():
+    study = [
+        recording(str(n), name, age=str(30 + 10 * n + at * gap), mood=str(at * mood))
+        for n, (gap, mood) in enumerate([(1, 2), (1.1, -1), (0.9, 0)])
+        for at, name in enumerate(["before", "after"])
+    ]
+    [found] = comparisons("x", Contrast(levels=("after", "before"), covariates=("age", "mood")), study)
+    assert found.unadjusted == ["age"]
+    assert found.covariates == [pytest.approx(row) for row in ([-10, 2], [0.05, -1], [9.95, 0])]

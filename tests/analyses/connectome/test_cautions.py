@@ -2,6 +2,7 @@ import pytest
 
 from cortigraph.analyses.connectome.cautions import cautions
 from cortigraph.settings import Contrast
+from cortigraph.statistics import between
 from cortigraph.store.study import Entry
 from cortigraph.study import Recording
 from cortigraph.study.contrasts import comparisons
@@ -33,4 +34,4 @@ def test_groups_that_differ_in_their_heads_or_caps_are_pointed_out(with_t1, dens
     [comparison] = comparisons(
         "x", Contrast(compare="group", levels=("a", "b")), [one.recording for one in entries.values()]
     )
-    assert list(cautions(comparison, entries, 70, 0.05, False)) == expected
+    assert list(cautions(comparison, entries, between([True] * 4 + [False] * 4), 0.05, False)) == expected

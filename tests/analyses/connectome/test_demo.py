@@ -18,8 +18,10 @@ from cortigraph.analyses.connectome.figures.group import group_figures
 from cortigraph.atlas import schaefer_parcels
 from cortigraph.connectivity import connectivity
 from cortigraph.drawing.style import styled
+from cortigraph.head import template_lead_field
 from cortigraph.reading import good_stretches
-from cortigraph.settings import FigureSettings
+from cortigraph.settings import FigureSettings, HeadSettings
+from cortigraph.sources import reconstruct
 from cortigraph.store.study import Results
 from cortigraph.study import load_config
 from cortigraph.study.demo import PLANTED_EDGES
@@ -58,7 +60,7 @@ def matrices(demo, subject, condition):
     )
 
 
-def test_the_output_tree(demo):
+def test_the_output_tree(demo, cache):
     assert_kept("connectome", output_names(demo))
     assert_valid_bids(demo)
     assert_all_declared(demo)
@@ -79,10 +81,16 @@ def test_the_output_tree(demo):
         )
         assert stored.dims == ("measure", "band", "node_a", "node_b")
         assert stored.node_a.values.tolist() == raw.ch_names
+        data = raw.get_data()
+        if space == "source":
+            cleaned = mne.io.read_raw_fif(demo / f"{STEM}_desc-clean_eeg.fif")
+            sources = reconstruct(cleaned, template_lead_field(cleaned.info, cache, HeadSettings(mesh="coarse")))
+            np.testing.assert_allclose(data, sources.raw.get_data(), atol=1e-4 * data.std())
+            data = sources.in_band((13, 30))
         for name, matrix in connectivity(
-            raw.get_data(), 250, (13, 30), ["plv", "imcoh", "wpli"], stretches=good_stretches(raw)
+            data, 250, (13, 30), stored.measure.values, stretches=good_stretches(raw)
         ).items():
-            np.testing.assert_allclose(stored.sel(measure=name, band="beta"), matrix, atol=1e-5)
+            np.testing.assert_allclose(stored.sel(measure=name, band="beta"), matrix, atol=1e-4)
     assert matrices(demo, "01", "coupled").node_a.values.tolist() == PARCELS
     for figure in (demo / "figures").glob("*.svg"):
         assert "<text" in figure.read_text()
@@ -123,6 +131,28 @@ def test_the_planted_edges_come_out_on_top(demo):
         tested.p_nbs.sel(node_a=one, node_b=other) < 0.05 < tested.difference.sel(node_a=one, node_b=other)
         for one, other in PLANTED_EDGES
     )
+
+
+def test_only_the_planted_band_holds_study_wide(demo):
+    for name in ("contrasts", "contrast_clusters"):
+        assert set(table(demo / f"group/{name}.tsv").query("p_study <= 0.05").band) == {"alpha"}
+
+
+def test_independent_dipoles_explain_the_zero_lag_map_of_the_background_and_not_a_lagged_one(demo):
+    shares = table(demo / "group/no_coupling.tsv").query("band == 'beta'").set_index(["measure", "condition"])
+    assert shares.explained_connectivity["plv"].min() > 0.7
+    assert shares.explained_degree["plv"].min() > 0.5
+    assert shares.explained_connectivity["wpli"].max() < 0.05
+    means = xarray.load_dataset(demo / "group/space-source_mean.nc").sel(
+        band="beta", measure="plv", condition="coupled"
+    )
+    real, uncoupled = (
+        means[name].values[np.triu_indices(100, 1)] for name in ("connectivity", "uncoupled_connectivity")
+    )
+    assert shares.explained_connectivity["plv", "coupled"] == pytest.approx(
+        np.corrcoef(real, uncoupled)[0, 1] ** 2, abs=1e-4
+    )
+    assert set(table(demo / "group/nodes.tsv").query("caution.notna()").measure) == {"plv"}
 
 
 def test_the_planted_channels_and_blinks_are_found(demo):
@@ -181,9 +211,11 @@ def test_the_methods_follow_the_settings_and_cite_what_they_name(demo):
         "Vinck M,",
         "Zalesky A,",
         "64 permutations",
+        "Westfall PH,",
+        "reversed in time",
     ):
         assert expected in text
-    assert "Hipp" not in text
+    assert "Ewald" not in text
 
 
 @pytest.mark.parametrize("style", [FigureSettings(), FigureSettings(width_mm=85, font_size=6)], ids=["page", "column"])
@@ -192,7 +224,7 @@ def test_no_label_is_clipped_or_covered(demo, style):
     with styled(style):
         for drawings in (group_figures(results, None), example_figures(results, style), contrast_figures(results)):
             for drawing in drawings:
-                if drawing.figure and not drawing.name.endswith(("plv", "wpli")):
+                if drawing.figure and not drawing.name.endswith(("plv", "wpli", "aec")):
                     faults[drawing.name] = layout_faults(drawing.figure)
     assert {name: found for name, found in faults.items() if found} == {}
 

@@ -12,11 +12,11 @@ from cortigraph.sources.reduction import component_filters, mean_flip_filter, pa
 if TYPE_CHECKING:
     from cortigraph.head.lead_field import LeadField
 
-# A parcel's dipoles look alike from the scalp: further directions hold under 1% of its kernel's power each.
+# A parcel's dipoles look alike from the scalp: further directions hold under 0.2% of its strongest one's power each.
 _DIRECTIONS = 16
 # How many times the band's power independent dipoles add to the covariance that chooses the components. Without
 # them, one strong source turns every parcel toward itself.
-_BACKGROUND = 4
+_BACKGROUND = 6
 
 
 class Filters(NamedTuple):

@@ -58,10 +58,10 @@ CONTROLS = {
 }
 
 
-def control(name: str, cache: Path, studies: int = 200, pool: int = 80) -> list[dict[str, object]]:
+def control(name: str, cache: Path, studies: int = 200, pool: int = 60) -> list[dict[str, object]]:
     """The share of studies with a study-wide finding; the same with a weak coupling planted, and with the settings
     that take the stored results and equal variances."""
-    design, few = CONTROLS[name], max(studies // 5, 1)
+    design, few = CONTROLS[name], max(studies // 10, 1)
     subjects, size = Subjects(cache, SourceSettings(method=design.method)), sum(design.groups or (12,))
     planted = replace(design, first=replace(design.first, linked=True))
     pools = (
@@ -111,7 +111,7 @@ def stored_pool(design: Control, subjects: Subjects, count: int) -> Pool:
 
 def smallest_p(design: Control, pool: Pool, seed: int, variances: str = "unequal") -> float:
     """The smallest study-wide p that counts, in one study drawn from the pool."""
-    config, settings = config_of(design), StatisticsSettings(permutations=200, seed=seed, variances=variances)
+    config, settings = config_of(design), StatisticsSettings(permutations=100, seed=seed, variances=variances)
     drawn = np.random.default_rng(seed).permutation(len(pool))[: sum(design.groups or (12,))]
     if design.groups:
         first = np.arange(len(drawn)) < design.groups[0]

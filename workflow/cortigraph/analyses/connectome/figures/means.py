@@ -63,7 +63,8 @@ class Means:
         if whole and self.uncoupled is not None:
             return (
                 f" '{NO_COUPLING.capitalize()}' is what independent dipoles give through the same heads and analysis, "
-                f"and each percentage is the share of the variance over {whole} that they explain.{text}"
+                f"and each percentage is the share of the variance over {whole} that they explain. The rest need "
+                f"not be coupling, since real sources differ in strength.{text}"
             )
         return text
 
