@@ -5,7 +5,7 @@ import shutil
 from pathlib import Path
 
 from benchmarks.chain import stock_chain
-from benchmarks.dense import apart, simulate, workflow
+from benchmarks.dense import apart, simulate
 from benchmarks.measuring import cortigraph, job_costs, show
 from cortigraph.head.template import template_bem
 from cortigraph.store import names
@@ -24,9 +24,8 @@ def short_recordings(base):
         (output / ".cortigraph/cache" / bem.name).symlink_to(bem)
         runs.append(cortigraph("run", sheet, output, "--cores", cores))
     paths = [sheet.parent / row["path"] for row in read_rows(sheet)]
-    loop = sum(
-        cost.cpu for cost in apart(stock_chain, paths, base, "fine", False, ["plv", "imcoh", "wpli"])[0].values()
-    )
+    measures = ["plv", "imcoh", "wpli", "wpli2_debiased"]
+    loop = sum(cost.cpu for cost in apart(stock_chain, paths, base, "fine", False, measures)[0].values())
     rows = [("stock loop", loop, "", 1.0, "")]
     rows += [
         (f"cortigraph, {n} core(s)", run.cpu, run.wall, run.cpu / loop, runs[0].wall / run.wall)
@@ -38,9 +37,14 @@ def short_recordings(base):
 def many_subjects(base):
     """One recording's results stand for every subject's, under hard links."""
     apart(simulate, folder := base / "many", "biosemi64", 250, 1)
-    workflow(folder, "connectivity.pairs=false")
+    settings = [
+        "head.mesh=coarse",
+        f"cache={base / 'cache'}",
+        "connectivity.pairs=false",
+        "contrasts={groups: {compare: group, levels: [a, b]}}",
+    ]
     rows = []
-    for count in (100, 1000):
+    for count in (2, 100, 1000):
         shutil.rmtree(output := folder / str(count), ignore_errors=True)
         subjects = [f"{number:04}" for number in range(count)]
         study = [
@@ -51,14 +55,12 @@ def many_subjects(base):
         for row in study:
             if not (folder / row["path"]).exists():
                 (folder / row["path"]).symlink_to("simulated_raw.fif")
-        settings = [
-            "head.mesh=coarse",
-            "connectivity.pairs=false",
-            "contrasts={groups: {compare: group, levels: [a, b]}}",
-        ]
+        if count == 2:
+            cortigraph("run", sheet, output, "graphs", names.record("match-sub-0000"), "--config", *settings)
+            continue
         command = ("run", sheet, output, "--config", *settings)
         planning = cortigraph(*command, "-n")
-        _copy_results(folder / "out", output, subjects)
+        _copy_results(folder / "2", output, subjects)
         cortigraph(
             *command,
             "--cores",
@@ -104,12 +106,15 @@ def _copy_results(source, output, subjects):
     shutil.copytree(source / "provenance", output / "provenance")
     (output / names.ATLAS).parent.mkdir()
     shutil.copy(source / names.ATLAS, output / names.ATLAS)
-    for step in ("clean", "sources", "connectivity", "graph", "page"):
+    stem = names.stem_of("sub-0000_task-rest")
+    paths = [names.record(step, stem) for step in ("clean", "sources", "connectivity", "graph", "page")]
+    for path in [*paths, names.record("match-sub-0000")]:
         for subject in subjects:
-            record = finished(source / names.record(step.replace("page", "graph"), names.stem_of("sub-1_task-rest")))
-            files = {} if step == "page" else record.files
-            record.files = {file.replace("sub-1", f"sub-{subject}"): size for file, size in files.items()}
+            record = finished(source / path.replace("desc-page", "desc-graph"))
+            files = {} if "desc-page" in path else record.files
+            record.files = {file.replace("sub-0000", f"sub-{subject}"): size for file, size in files.items()}
             record.checksums = dict(zip(record.files, record.checksums.values(), strict=False))
-            record.write(output / names.record(step, names.stem_of(f"sub-{subject}_task-rest")))
+            record.write(output / path.replace("sub-0000", f"sub-{subject}"))
             for old, new in zip(files, record.files, strict=True):
+                (output / new).parent.mkdir(exist_ok=True)
                 (output / new).hardlink_to(source / old)
