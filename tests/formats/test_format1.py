@@ -1,5 +1,6 @@
 """Stored results open in every later release. This uses only the command and the files, as their owner would."""
 
+import re
 import shutil
 import tarfile
 from pathlib import Path
@@ -16,6 +17,8 @@ NEW_ROWS = [
     {"subject": "g", "datatype": "eeg", "group": "control", "label": "control", "path": "g_raw.fif"},
     {"subject": "t", "datatype": "ieeg", "label": "patient", "electrodes": "electrodes.tsv", "path": "t_raw.fif"},
 ]
+KEEP = ("--rerun-triggers", "mtime", "params", "input")
+FORMER = ("source.filters=recording", "dynamic.pool_trials=false", "statistics.values=stored")
 # The group's tables with rows for each recording, and the subjects that they gain.
 GAINS = {
     **dict.fromkeys(["power.tsv", "nodes.tsv", "graphs.tsv", "network_edges.tsv", "reliability.tsv"], ("g",)),
@@ -43,8 +46,8 @@ def study(tmp_path):
     return unpack(tmp_path / "study")
 
 
-def run(study, cache, target, *options):
-    config = ("--configfile", study / "config.yaml", "--config", f"cache={cache}")
+def run(study, cache, target, *options, settings=()):
+    config = ("--configfile", study / "config.yaml", "--config", f"cache={cache}", *settings)
     return cortigraph("run", study / "sheet.tsv", study / "out", target, *config, "--cores", 1, *options)
 
 
@@ -99,7 +102,10 @@ def test_it_is_extended_by_subjects(study, stored, cache):
         pandas.concat([table(study / name), rows]).to_csv(study / name, sep="\t", index=False)
     own = [name for name in result_files(stored) if name.parts[0] != "group"]
     before, overrides = states(output, own), (study / "overrides.tsv").read_bytes()
-    run(study, cache, "group", "--rerun-triggers", "mtime", "params", "input")
+    planned = run(study, cache, "group", "-n", *KEEP)
+    assert 'source.filters was "recording" and is "band"' in planned
+    assert not re.search(r"^clean .* is outdated", planned, re.MULTILINE)
+    run(study, cache, "group", *KEEP, settings=FORMER)
     assert [name for name, state in states(output, own).items() if state != before[name]] == []
     assert (study / "overrides.tsv").read_bytes() == overrides
     assert bids_errors(output) == set()
@@ -117,3 +123,5 @@ def test_it_is_extended_by_subjects(study, stored, cache):
     assert set(table(output / "group/dynamic_clusters.tsv").query("test == 'illness'")["count"]) == {5}
     assert xarray.load_dataset(output / "group/ieeg_coherence.nc").value_subjects.max() == 3
     assert table(output / "group/classification.tsv").windows.max() == len(table(output / "group/features.csv"))
+    run(study, cache, "group/contrasts.tsv", *KEEP, settings=FORMER[:2])
+    assert list(table(output / "group/contrast_subjects.tsv").query("status == 'used'").seconds.notna()) == [True] * 5

@@ -88,7 +88,7 @@ rule lengths:
         **step.needs(mem_mb=(500, 0), runtime=(5, 0)),
     params:
         **step.uses(
-            settings=study.settings("connectivity.segment_seconds"),
+            settings=study.settings("connectivity.segment_seconds", "connectivity.seconds"),
             groups=pairing.groups,
         ),
     shell:

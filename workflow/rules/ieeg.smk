@@ -56,7 +56,7 @@ rule coherence:
         **step.needs(mem_mb=(2500, 2), runtime=(20, 0.05)),
     params:
         **step.uses(
-            settings=study.settings("reading", "ieeg", *TRIALS),
+            settings=study.settings("reading", "ieeg", "statistics.values", *TRIALS),
             band_order=list(settings.ieeg.bands),
             recording=study.row,
             overrides=study.overrides,

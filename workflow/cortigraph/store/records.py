@@ -12,6 +12,13 @@ from cortigraph.errors import InputError
 from cortigraph.store import names
 from cortigraph.store.names import FORMAT_VERSION
 
+# By step, the settings that older records do not name, and the value with which they were in effect made.
+_UNNAMED: dict[str, tuple[str, str, object]] = {
+    "sources": ("source", "filters", "recording"),
+    "dynamic": ("dynamic", "pool_trials", False),
+    "coherence": ("statistics", "values", "stored"),
+}
+
 
 @dataclass
 class Record:
@@ -61,10 +68,17 @@ def read_record(path: Path) -> Record | None:
     try:
         content = json.loads(path.read_bytes())
         if content["format_version"] <= FORMAT_VERSION:
-            return Record(**content)
+            return _completed(Record(**content))
     except (OSError, ValueError, TypeError, KeyError):
         return None
     raise InputError(f"{path}: written by a newer cortigraph. Upgrade, or use another output folder.")
+
+
+def _completed(record: Record) -> Record:
+    if record.step in _UNNAMED and "settings" in record.recipe:
+        section, key, value = _UNNAMED[record.step]
+        record.recipe["settings"].setdefault(section, {}).setdefault(key, value)
+    return record
 
 
 def finished(path: Path) -> Record:

@@ -7,7 +7,7 @@ import numpy as np
 
 from cortigraph.analyses.connectome import names
 from cortigraph.analyses.job import Job
-from cortigraph.graphs.describe import describe
+from cortigraph.graphs.describe import describe, is_nodal
 from cortigraph.store.arrays import Arrays, write_arrays
 from cortigraph.store.names import RecordingFiles
 from cortigraph.store.records import finished
@@ -21,6 +21,13 @@ def run(job: Job) -> None:
     for space in job.config.connectivity.spaces:
         _write(job, space, usable)
     job.record.summary = "graphs measured"
+
+
+def read_quantity(graph: Arrays, name: str, **chosen: str) -> np.ndarray:
+    """NaN if the file was kept from a release that did not have it."""
+    if name in graph:
+        return graph.pick(name, **chosen)
+    return np.nan * graph.pick("degree" if is_nodal(name) else "density", **chosen)
 
 
 def _write(job: Job, space: str, peers: Sequence[RecordingFiles]) -> None:

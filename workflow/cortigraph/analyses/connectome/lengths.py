@@ -5,16 +5,18 @@ from pathlib import Path
 from statistics import median
 
 from cortigraph.analyses.job import Job
+from cortigraph.connectivity.connectome import fixed_length
 from cortigraph.errors import listing
 from cortigraph.settings import ConnectivitySettings
 from cortigraph.store.names import RecordingFiles
 from cortigraph.store.records import finished
-from cortigraph.subsamples import common_pieces
+from cortigraph.store.signals import read_signals
+from cortigraph.subsamples import common_pieces, milliseconds
 
 
 def run(job: Job) -> None:
     for label, members in job.params["groups"].items():
-        if not (lengths := usable_lengths(job.root, members)):
+        if not (lengths := usable_lengths(job.root, members, job.config.connectivity)):
             continue
         job.record.facts[label] = pieces = pieces_of(lengths.values(), job.config.connectivity)
         usual = median(map(sum, lengths.values()))
@@ -27,10 +29,19 @@ def run(job: Job) -> None:
     job.record.summary = "common lengths found"
 
 
-def usable_lengths(root: Path, recordings: Iterable[str]) -> dict[str, list[int]]:
+def usable_lengths(root: Path, recordings: Iterable[str], settings: ConnectivitySettings) -> dict[str, list[int]]:
     """The stretches of those that have matrices, in milliseconds."""
-    records = {name: finished(RecordingFiles(root, name).record("connectivity")) for name in recordings}
-    return {name: record.facts["stretches_ms"] for name, record in records.items() if record.status == "ok"}
+    found = {}
+    for files in (RecordingFiles(root, name) for name in recordings):
+        if (record := finished(files.record("connectivity"))).status == "ok":
+            found[files.name] = record.facts.get("stretches_ms") or _from_the_file(files, settings)
+    return found
+
+
+def _from_the_file(files: RecordingFiles, settings: ConnectivitySettings) -> list[int]:
+    """For matrices that were kept from a release which did not note them."""
+    signals = read_signals(files, "sensor")
+    return milliseconds(fixed_length(signals.stretches, signals.sfreq, settings.seconds), signals.sfreq)
 
 
 def pieces_of(lengths: Iterable[list[int]], settings: ConnectivitySettings) -> list[int]:

@@ -23,7 +23,7 @@ _OWN_DIMENSIONS = {"connectivity": ("measure", "band", "node_a", "node_b"), "pow
 def run(job: Job) -> None:
     """The record gives, by comparison, the `seconds` of a subsample or the `reason` why there is none."""
     for label, comparison in job.params["comparisons"].items():
-        levels = [usable_lengths(job.root, level) for level in comparison["levels"]]
+        levels = [usable_lengths(job.root, level, job.config.connectivity) for level in comparison["levels"]]
         if not all(levels):
             continue
         lengths, paired = {name: own for level in levels for name, own in level.items()}, comparison["paired"]

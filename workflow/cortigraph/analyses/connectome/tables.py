@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from cortigraph.analyses.connectome import names
+from cortigraph.analyses.connectome.graphs import read_quantity
 from cortigraph.atlas import Atlas, network_labels
 from cortigraph.connectivity.measures import MEASURES
 from cortigraph.graphs.describe import is_nodal, quantities
@@ -75,7 +76,7 @@ def _summary_rows(entry: Entry, space: str, atlas: Atlas) -> Rows:
 def _graph_rows(entry: Entry, space: str, atlas: Atlas, measured: list[str]) -> Rows:
     with Arrays(entry.files.of(names.GRAPH, space)) as graph:
         thresholds, measures, bands, nodes = (graph.labels(name) for name in ("threshold", "measure", "band", "node"))
-        stored = {name: graph[name] for name in graph.variables()}
+        stored = {name: read_quantity(graph, name) for name in (*_LEVELS, *measured)}
     nodal = [name for name in measured if is_nodal(name)]
     for (level, threshold), (column, band), (line, measure) in product(*map(enumerate, (thresholds, bands, measures))):
         own, caution = {name: values[level, line, column] for name, values in stored.items()}, MEASURES[measure].caution

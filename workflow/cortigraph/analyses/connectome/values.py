@@ -7,6 +7,7 @@ import numpy as np
 
 from cortigraph.analyses.connectome import names
 from cortigraph.analyses.connectome.families import Families
+from cortigraph.analyses.connectome.graphs import read_quantity
 from cortigraph.analyses.connectome.nodes import common_nodes, node_indices
 from cortigraph.atlas import network_labels
 from cortigraph.store.arrays import Arrays
@@ -36,7 +37,7 @@ def read_families(
             if quantities[0] == "power_db":
                 power = stored["power_db"] if matched else 10 * np.log10(stored["power"])
                 return [power[:, node_indices(stored, nodes)]]
-            return [stored.pick(quantity, **chosen) for quantity in quantities]
+            return [read_quantity(stored, quantity, **chosen) for quantity in quantities]
 
     with Arrays(path(next(iter(entries)), "degree")) as example:
         # Graph measures depend on the number of nodes.
