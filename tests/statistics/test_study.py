@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 
+from cortigraph.statistics import paired, permutation_test
 from cortigraph.statistics.study import StudyWide
 
 
@@ -26,3 +27,15 @@ def test_six_subjects_can_have_a_finding_that_stands_out():
     nulls = {at: np.random.default_rng(at).uniform(1, 2, 32) for at in range(5)}
     nulls[0][0] = 10
     assert StudyWide(nulls).p(0, np.array([10, np.nan])) == pytest.approx([1 / 32, np.nan], nan_ok=True)
+
+
+def test_the_moderated_t_follows_its_formula_and_finds_an_effect_that_lucky_variances_hide():
+    rng = np.random.default_rng(0)
+    values = rng.standard_normal((6, 20_000))
+    values[:, 0] = 6 + np.array([1, -1, 1, -1, 1, -1])
+    outcome = permutation_test(values, paired(6))
+    variances = (5 * values.var(axis=0, ddof=1) + 4 * np.median((values**2).mean(axis=0))) / 9
+    np.testing.assert_allclose(outcome.moderated, np.abs(values.mean(axis=0)) / np.sqrt(variances / 6), rtol=1e-3)
+    assert outcome.p_max[0] > 0.2
+    p = StudyWide({"edge": outcome.moderated_maxima}).p("edge", outcome.moderated)
+    assert list(np.flatnonzero(p <= 0.05)) == [0]

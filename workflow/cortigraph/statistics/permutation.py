@@ -16,6 +16,8 @@ from cortigraph.statistics.t import standardised, t_values
 
 # A rearrangement that equals the data must count as reaching them, whatever the rounding.
 _TIE = 1 - 1e-9
+# The degrees of freedom with which the columns' typical variance counts in the moderated t.
+_BORROWED = 4
 
 
 @dataclass
@@ -24,7 +26,8 @@ class Outcome:
 
     `d` is the difference over the residual standard deviation: Cohen's d, or d_z if paired. With a network
     test, `component` numbers each edge's cluster from 1, largest first, `extent` counts that cluster's edges, and
-    `p_nbs` is its p. `extents` is the null of the largest cluster.
+    `p_nbs` is its p. `extents` is the null of the largest cluster. `moderated` is |t| with each variance drawn toward
+    that of the typical column, and `moderated_maxima` the null of its largest.
     """
 
     difference: np.ndarray
@@ -38,6 +41,8 @@ class Outcome:
     p_nbs: np.ndarray = field(default_factory=lambda: np.empty(0))
     extent: np.ndarray = field(default_factory=lambda: np.empty(0))
     extents: np.ndarray = field(default_factory=lambda: np.empty(0))
+    moderated: np.ndarray = field(default_factory=lambda: np.empty(0))
+    moderated_maxima: np.ndarray = field(default_factory=lambda: np.empty(0))
 
 
 def permutation_test(values: np.ndarray, model: Model, nbs_threshold: float | None = None) -> Outcome:
@@ -49,12 +54,14 @@ def permutation_test(values: np.ndarray, model: Model, nbs_threshold: float | No
     residuals, spread, complete = standardised(values, model)
     observed, batches = t_values(residuals, model)
     reached, maxima, extents = np.zeros(len(observed)), [], []
+    moderation, moderated_maxima = _Moderation(spread, model.freedom), []
     for batch in batches:
         if nbs_threshold is not None:
             extents.append(_largest_clusters(batch, nbs_threshold))
         np.abs(batch, out=batch)
         reached += (batch >= np.abs(observed) * _TIE).sum(axis=0)
         maxima.append(batch.max(axis=1))
+        moderated_maxima.append(moderation.largest(batch))
     missing = np.where(complete, 0, np.nan)
     p = reached / len(model.bases) + missing
     effect = model.bases[0, 0] @ residuals
@@ -66,12 +73,37 @@ def permutation_test(values: np.ndarray, model: Model, nbs_threshold: float | No
         p_fdr=false_discovery_rate(p),
         p_max=share_reaching(np.concatenate(maxima), observed + missing),
         maxima=np.concatenate(maxima),
+        moderated=moderation.each(observed) + missing,
+        moderated_maxima=np.concatenate(moderated_maxima),
     )
     if nbs_threshold is not None:
         outcome.component, extent = _numbered_clusters(observed, nbs_threshold)
         outcome.extent, outcome.extents = extent + missing, np.concatenate(extents)
         outcome.p_nbs = share_reaching(outcome.extents, outcome.extent)
     return outcome
+
+
+class _Moderation:
+    """Among many tests of few subjects, the largest t belongs to a variance that is tiny by luck.
+
+    So each variance is averaged with the median one, much as in Smyth (2004). That median is of the columns' whole
+    sums of squares, which no rearrangement changes, so an effect in one column cannot bias the test of another.
+    """
+
+    def __init__(self, spread: np.ndarray, freedom: int) -> None:
+        varying = spread[spread > 0]
+        typical = np.median(varying) if len(varying) else 1
+        borrowed = _BORROWED * (typical / spread.clip(1e-9 * typical)) ** 2 / (freedom + 1)
+        self.above, self.beside = freedom * (1 + borrowed) / (freedom + _BORROWED), borrowed / (freedom + _BORROWED)
+
+    def each(self, t: np.ndarray) -> np.ndarray:
+        return np.abs(t) / np.sqrt(self.above + self.beside * t**2)
+
+    def largest(self, batch: np.ndarray) -> np.ndarray:
+        """Of each row. It overwrites the batch."""
+        np.square(batch, out=batch)
+        batch /= self.above + self.beside * batch
+        return np.sqrt(batch.max(axis=1))
 
 
 def share_reaching(null: np.ndarray, observed: np.ndarray) -> np.ndarray:

@@ -8,7 +8,7 @@ import numpy as np
 
 from cortigraph.analyses.connectome import names
 from cortigraph.analyses.connectome.cautions import cautions
-from cortigraph.analyses.connectome.inference import NUMBERS, Tested, study_wide, tested
+from cortigraph.analyses.connectome.inference import NUMBERS, Nulls, Tested, level_nulls, study_wide, tested
 from cortigraph.analyses.connectome.values import read_families
 from cortigraph.analyses.job import Job
 from cortigraph.connectivity.measures import MEASURES
@@ -56,15 +56,15 @@ def run(job: Job) -> None:
                 tests += tested(label, space, families, model, job.config.statistics.nbs_threshold)
         accounts[label] = _account(job.config, comparison, model, seconds)
         accounts[label]["spaces"] = [space for own, space in nodes if own == label]
-    study = study_wide(tests, job.params["others"])
+    study, levels = study_wide(tests, job.params["others"]), level_nulls(tests)
     clusters: list[dict[str, Any]] = []
     for (label, space), common in nodes.items():
         edges = [test for test in tests if (test.label, test.space, test.family.level) == (label, space, "edge")]
-        numbers = [test.numbers(study) for test in edges]
+        numbers = [test.numbers(study, levels) for test in edges]
         _write_edges(target / names.EDGES.format(label=label, space=space), results.config, common, numbers)
         for test, own in zip(edges, numbers, strict=True):
             clusters += (_about(test, accounts) | row for row in _cluster_rows(own, len(common)))
-    write_table(target / names.CONTRASTS, _rows(tests, accounts, study), _COLUMNS)
+    write_table(target / names.CONTRASTS, _rows(tests, accounts, study, levels), _COLUMNS)
     write_table(target / names.CLUSTERS, clusters, _CLUSTER_COLUMNS)
     write_table(target / names.SUBJECTS, subjects, _SUBJECT_COLUMNS)
     job.record.facts = {"comparisons": list(accounts.values()), "others": job.params["others"]}
@@ -129,9 +129,11 @@ def _about(test: Tested, accounts: dict[str, dict[str, Any]]) -> dict[str, Any]:
     )
 
 
-def _rows(tests: list[Tested], accounts: dict[str, dict[str, Any]], study: StudyWide) -> Iterator[dict[str, Any]]:
+def _rows(
+    tests: list[Tested], accounts: dict[str, dict[str, Any]], study: StudyWide, levels: Nulls
+) -> Iterator[dict[str, Any]]:
     for test in (test for test in tests if test.family.features):
-        about, numbers = _about(test, accounts), test.numbers(study)
+        about, numbers = _about(test, accounts), test.numbers(study, levels)
         for index, feature in enumerate(test.family.features):
             yield about | {"feature": feature} | {name: values[index] for name, values in numbers.items()}
 

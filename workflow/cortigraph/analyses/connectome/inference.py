@@ -14,6 +14,7 @@ from cortigraph.statistics.study import StudyWide
 CLUSTER = "cluster"
 _NUMBERS = ("difference", "d", "t", "p", "p_fdr", "p_max")
 NUMBERS = (*_NUMBERS, "p_study", "p_level", "p_power")
+Nulls = dict[tuple[str, str], np.ndarray]
 
 
 @dataclass
@@ -26,12 +27,16 @@ class Tested:
     outcome: Outcome
     p_power: np.ndarray
 
-    def numbers(self, study: StudyWide) -> dict[str, np.ndarray]:
+    def p_study(self, study: StudyWide) -> np.ndarray:
+        """A test that holds study-wide must hold within its family by the plain t too."""
+        return np.maximum(study.p((self.label, self.family.level), self.outcome.moderated), self.outcome.p_max)
+
+    def numbers(self, study: StudyWide, levels: Nulls) -> dict[str, np.ndarray]:
         """NUMBERS for each test. Edges also get their `cluster`, and its `p_nbs` and `p_nbs_study`."""
-        outcome, key = self.outcome, (self.label, self.family.level)
+        outcome = self.outcome
         found = {name: getattr(outcome, name) for name in _NUMBERS} | {
-            "p_study": study.p(key, outcome.t),
-            "p_level": share_reaching(study.nulls[key], outcome.t),
+            "p_study": self.p_study(study),
+            "p_level": share_reaching(levels[self.label, self.family.level], outcome.t),
             "p_power": self.p_power,
         }
         if self.family.level == "edge":
@@ -48,10 +53,19 @@ def tested(label: str, space: str, families: Iterable[Family], model: Model, nbs
 
 
 def study_wide(tests: Sequence[Tested], others: int = 0) -> StudyWide:
+    clusters = _largest(((test.label, CLUSTER), test.outcome.extents) for test in tests if len(test.outcome.extents))
+    levels = _largest(((test.label, test.family.level), test.outcome.moderated_maxima) for test in tests)
+    return StudyWide(levels | clusters, others)
+
+
+def level_nulls(tests: Sequence[Tested]) -> Nulls:
+    """Those of the plain t."""
+    return _largest(((test.label, test.family.level), test.outcome.maxima) for test in tests)
+
+
+def _largest(nulls: Iterable[tuple[tuple[str, str], np.ndarray]]) -> Nulls:
     """A comparison's families are rearranged alike, so the largest statistic among a level's corrects for them all."""
-    nulls: dict[tuple[str, str], np.ndarray] = {}
-    for test in tests:
-        for level, null in ((test.family.level, test.outcome.maxima), (CLUSTER, test.outcome.extents)):
-            if len(null):
-                nulls[test.label, level] = np.maximum(nulls.get((test.label, level), 0), null)
-    return StudyWide(nulls, others)
+    found: Nulls = {}
+    for key, null in nulls:
+        found[key] = np.maximum(found.get(key, 0), null)
+    return found

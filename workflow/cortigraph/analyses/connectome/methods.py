@@ -84,7 +84,8 @@ def statistics_methods(config: Config, comparisons: Sequence[dict[str, Any]], ot
     sentences.append(
         f"Edges were also tested by the network-based statistic (Zalesky et al. 2010) at |t| > "
         f"{config.statistics.nbs_threshold:g}. The maximum statistic (Nichols and Holmes 2002) was taken over all "
-        "spaces, bands and measures, for the edges, clusters, nodes, networks and global measures in turn. "
+        "spaces, bands and measures, for the edges, clusters, nodes, networks and global measures in turn, with "
+        "each variance moderated toward the median of its band and measure (after Smyth 2004). "
         f"{study_wide_text(others)} Each connectivity result was also tested with the band's power at its nodes as a "
         "covariate, without correction. The tables also give the false discovery rate (Benjamini and Hochberg 1995) "
         "within each band and measure."

@@ -11,7 +11,7 @@ import mne
 import numpy as np
 
 from cortigraph.analyses.connectome.families import Families
-from cortigraph.analyses.connectome.inference import study_wide, tested
+from cortigraph.analyses.connectome.inference import CLUSTER, study_wide, tested
 from cortigraph.analyses.connectome.lengths import pieces_of
 from cortigraph.analyses.connectome.matched import Values, matched_values
 from cortigraph.analyses.validation.subjects import SFREQ, State, Subjects
@@ -144,4 +144,5 @@ def smallest_p(design: Control, pool: Pool, seed: int, variances: str = "unequal
         # Correcting for the tests that do not count would only make the control easier.
         tests = [test for test in tests if test.family.measure and not MEASURES[test.family.measure].caution]
     study = study_wide(tests)
-    return min(float(study.p(key, null[:1])[0]) for key, null in study.nulls.items())
+    clusters = study.p(("", CLUSTER), study.nulls["", CLUSTER][:1])
+    return float(np.nanmin(np.concatenate([clusters, *(test.p_study(study) for test in tests)])))

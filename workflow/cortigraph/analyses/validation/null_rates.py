@@ -48,9 +48,10 @@ def null_study(design: str, seed: int, permutations: int, effect: float = 0) -> 
         values += 0.5 * covariates
     model = paired(count, covariates, settings) if design.startswith("paired") else between(first, covariates, settings)
     outcome = permutation_test(values, model, nbs_threshold=3)
-    study = StudyWide({"edge": outcome.maxima, "cluster": outcome.extents})
+    study = StudyWide({"edge": outcome.moderated_maxima, "cluster": outcome.extents})
     found = {name: getattr(outcome, name) for name in ("p_max", "p_fdr", "p_nbs")}
-    found["p_study"] = np.minimum(study.p("edge", outcome.t), study.p("cluster", outcome.extent))
+    edges = np.maximum(study.p("edge", outcome.moderated), outcome.p_max)
+    found["p_study"] = np.minimum(edges, study.p("cluster", outcome.extent))
     return {name: bool(p.min() <= ALPHA) for name, p in found.items()}
 
 
