@@ -145,8 +145,9 @@ bands:
 connectivity:
   # Any of: source, sensor.
   spaces: [source, sensor]
-  # Any of: plv, pli, wpli, ciplv, abscpcc, imcpcc, aec, coh, mscoh, imcoh, lagcoh, dwpli, mim.
-  # Those before coh are taken over time, the others over segments.
+  # Any of: plv, pli, wpli, ciplv, abscpcc, imcpcc, aec, coh, mscoh, imcoh, lagcoh, dwpli, mim, trgc, psi, pac.
+  # Those before coh are taken over time, the others over segments. The last three have files of their own, and
+  # if they are all that you name, imcoh comes with them.
   measures: [plv, imcoh, wpli, dwpli, aec]
   # The length of the segments for power and for the measures over segments.
   segment_seconds: 2

@@ -17,7 +17,7 @@ TRIALS = ["trials.kinds", "trials.start", "trials.stop", "trials.min_trials"]
 
 def figure_files(*names):
     """Each figure in each format, with its numbers and its caption."""
-    measures = settings.connectivity.measures
+    measures = [*settings.connectivity.symmetric, *settings.connectivity.asymmetric]
     return [f"figures/{name.replace('{measure}', measure)}.{{format}}" for name in names for measure in measures]
 
 

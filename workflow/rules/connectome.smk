@@ -18,6 +18,8 @@ rule connectivity:
             matrices="{stem}_space-{space}_connectivity.nc",
             power="{stem}_space-{space}_summary.nc",
             pairs="{stem}_space-{space}_pairs.tsv",
+            directed="{stem}_space-{space}_directed.nc",
+            pac="{stem}_space-{space}_pac.nc",
         ),
         record=step.record,
     log:
@@ -129,7 +131,7 @@ step = run.step("statistics", "connectome")
 
 
 rule statistics:
-    """Test the contrasts."""
+    """Test the contrasts, and find the lead edges and their direction."""
     input:
         **step.reads(
             recordings="group/recordings.tsv",
@@ -140,6 +142,8 @@ rule statistics:
         ),
     output:
         **step.writes(
+            findings="group/findings.tsv",
+            finding_values="group/finding_values.tsv",
             contrasts="group/contrasts.tsv",
             clusters="group/contrast_clusters.tsv",
             subjects="group/contrast_subjects.tsv",
@@ -151,7 +155,7 @@ rule statistics:
     conda:
         step.conda("analysis")
     resources:
-        **step.needs(mem_mb=(2000, 1), runtime=(30, 0.2)),
+        **step.needs(mem_mb=(2000, 2), runtime=(30, 0.3)),
     params:
         **step.uses(
             settings=study.settings("contrasts", "statistics"),
@@ -220,11 +224,14 @@ step = run.step("contrast_figures", "connectome", draws=True)
 
 
 rule contrast_figures:
-    """Draw the contrasts."""
+    """Draw the findings and the contrasts."""
     input:
         **step.reads(contrasts="group/contrasts.tsv"),
     output:
-        **step.may_write(figures=figure_files("contrast_{label}_edges", "contrast_{label}_nodes")),
+        **step.may_write(
+            findings=figure_files("finding_{label}_{band}_{kind}"),
+            contrasts=figure_files("contrast_{label}_edges", "contrast_{label}_nodes"),
+        ),
         record=step.record,
     log:
         step.log,

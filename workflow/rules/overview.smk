@@ -28,6 +28,8 @@ rule tables:
         ),
         **step.may_write(
             means="group/space-{space}_mean.nc",
+            directed="group/space-{space}_directed.nc",
+            pac="group/space-{space}_pac.nc",
             leakage="group/leakage.nc",
         ),
         record=step.record,
@@ -88,6 +90,7 @@ rule report:
             page="report.html",
             config="group/config.yaml",
             methods="report/methods.txt",
+            references="report/references.bib",
         ),
         **step.may_write(explorer="report/explorer.js"),
         record=step.record,

@@ -1,4 +1,13 @@
-EXPERIMENTS = ["planted_edge", "kuramoto", "pair_classes", "null_rates", "fem", "coregistration"]
+EXPERIMENTS = [
+    "planted_edge",
+    "lead_edges",
+    "false_leads",
+    "kuramoto",
+    "pair_classes",
+    "null_rates",
+    "fem",
+    "coregistration",
+]
 EXPERIMENTS += ["windows", "windows_by_band", "cluster_null_rates"]
 CONTROLS = ["length", "fragments", "power", "another_band", "another_band_lcmv", "variance", "many_tables", "leakage"]
 CONTROLS += ["all_at_once", "ieeg_trials", "ieeg_trials_one_patient", "ieeg_power", "dynamic_trials"]

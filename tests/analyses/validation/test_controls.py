@@ -45,7 +45,7 @@ def test_a_finding_from_local_power_alone_is_marked():
 def test_random_diagnoses_score_only_in_the_split_that_is_marked():
     found = [diagnoses.scores(seed, 0) for seed in range(5)]
     subject, recording = (np.mean([one[split] for one in found], axis=0) for split in ("subject", "recording"))
-    assert subject == pytest.approx([0.5, False], abs=0.08)
+    assert subject == pytest.approx([0.5, 0], abs=0.08)
     assert recording[0] > 0.62
     assert recording[1] == 1
 

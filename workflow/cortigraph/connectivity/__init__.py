@@ -1,5 +1,5 @@
 """Coupling between all pairs of signals, per frequency band."""
 
-from cortigraph.connectivity.estimate import connectivity
+from cortigraph.connectivity.estimate import connectivity, phase_amplitude
 
-__all__ = ["connectivity"]
+__all__ = ["connectivity", "phase_amplitude"]

@@ -19,7 +19,8 @@ class InBand:
     """`filters` are given, or made from the signals' covariance in the band. Without any, the signals are the nodes."""
 
     def __init__(self, signals: Signals, band: Band, filters: Filters | FilterMaker | None) -> None:
-        self.signals, self.band, covariance = signals, band, signals.covariance(band)
+        self.signals, self.band = signals, band
+        self.covariance = covariance = signals.covariance(band)
         made = filters(covariance) if callable(filters) else filters
         self.linear = linear = made.linear if made else None
         self.components = made.components if made else None
@@ -27,6 +28,9 @@ class InBand:
 
     def analytic(self) -> tuple[np.ndarray, float]:
         return self.signals.analytic(self.band, self.linear)
+
+    def spectra(self) -> tuple[np.ndarray, np.ndarray]:
+        return self.signals.spectra(self.linear)
 
     def sums(self, measure: Measure) -> Sums:
         return self.signals.sums(self.band, measure, True, self.components if measure.multivariate else self.linear)

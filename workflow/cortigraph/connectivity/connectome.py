@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from cortigraph.connectivity.asymmetric import asymmetric, reach
 from cortigraph.connectivity.band import FilterMaker, InBand
 from cortigraph.connectivity.circular import HISTOGRAM_BINS, example_pairs, pair_statistics, phase_histogram
 from cortigraph.connectivity.estimate import Signals, sharing_sums
@@ -29,6 +30,7 @@ class Connectome:
     trust: dict[str, np.ndarray] = field(default_factory=dict)
     pairs: list[dict[str, np.ndarray]] = field(default_factory=list)
     examples: list[dict[str, tuple[tuple[int, int], np.ndarray]]] = field(default_factory=list)
+    asymmetric: dict[str, np.ndarray] = field(default_factory=dict)
 
 
 def connectome(
@@ -41,18 +43,18 @@ def connectome(
 ) -> Connectome:
     """`data` holds the nodes, or the channels from whose covariance in each band `filters` makes them."""
     stretches = fixed_length(stretches, sfreq, settings.seconds)
-    signals = Signals(data, sfreq, stretches, settings.segment_seconds, max(high for _, high in bands.values()))
+    signals = Signals(data, sfreq, stretches, settings.segment_seconds, reach(bands, settings.measures, sfreq))
     parts = [InBand(signals, band, filters) for band in bands.values()]
-    shape, power = (len(settings.measures), len(bands)), np.array([part.power for part in parts])
+    shape, power = (len(settings.symmetric), len(bands)), np.array([part.power for part in parts])
     result = Connectome(np.zeros((*shape, power.shape[1], power.shape[1])), total_length(stretches) / sfreq, power)
     for column, part in enumerate(parts):
         analytic, rate = part.analytic()
         over_time = Sums(analytic, split=True)
-        for kin in sharing_sums(settings.measures):
+        for kin in sharing_sums(settings.symmetric):
             sums = part.sums(MEASURES[kin[0]]) if MEASURES[kin[0]].spectral else over_time
             surrogates = surrogate_sums(sums)
             for name in kin:
-                place = settings.measures.index(name), column
+                place = settings.symmetric.index(name), column
                 result.matrices[place] = MEASURES[name].matrix(sums)
                 for key, value in verdict(MEASURES[name], result.matrices[place], sums, surrogates).items():
                     result.trust.setdefault(key, np.zeros(shape))[place] = value
@@ -66,6 +68,7 @@ def connectome(
                     for name, pair in example_pairs(result.pairs[-1]).items()
                 }
             )
+    result.asymmetric = asymmetric(dict(zip(bands, parts, strict=True)), settings.measures)
     return result
 
 

@@ -7,6 +7,8 @@ import numpy as np
 from scipy import fft
 
 from cortigraph.connectivity.analytic import Spectrum
+from cortigraph.connectivity.bispectrum import pac
+from cortigraph.connectivity.directed import MODEL_HZ, psi, trgc
 from cortigraph.connectivity.measures import MEASURES, Measure
 from cortigraph.connectivity.sums import Sums
 from cortigraph.errors import InputError, Unusable, listing, suggestion
@@ -16,6 +18,7 @@ from cortigraph.stretches import Stretch, joined
 
 # With fewer, coherence is near 1 whatever the signals are.
 MIN_SEGMENTS = 4
+DIRECTED = {"trgc": trgc, "psi": psi}
 
 
 class Signals:
@@ -80,20 +83,28 @@ class Signals:
         """What `measure` needs. Measures that agree in `spectral` and `multivariate` can share it."""
         if not measure.spectral:
             return Sums(self.analytic(band, filters)[0], split)
+        segments = self._through(filters, self.inside(band))
+        components = self.components if filters is None else filters[0].size // len(self.data)
+        if measure.multivariate:
+            return Sums(segments, split, components)
+        return Sums(segments[:, ::components], split)
+
+    def inside(self, band: Band) -> np.ndarray:
+        """The (frequencies, rows, segments) of a band, with each row at unit size."""
+        frequencies, segments = self.spectra()
+        inside = np.flatnonzero((frequencies >= band[0] - 1e-9) & (frequencies <= band[1] + 1e-9) & (frequencies > 0))
+        if not len(inside):
+            raise InputError(f"no frequency of {self.length / self.sfreq:g} s segments lies in the band {band}.")
+        return segments[inside[0] : inside[-1] + 1]
+
+    def spectra(self, filters: np.ndarray | None = None) -> tuple[np.ndarray, np.ndarray]:
+        """The frequencies from 0 Hz, and their (frequencies, rows, segments)."""
         if len(self.starts) < MIN_SEGMENTS:
             raise Unusable(
                 f"only {len(self.starts)} segments of {self.length / self.sfreq:g} s fit between its breaks and bad "
                 f"spans; spectral measures need {MIN_SEGMENTS}."
             )
-        frequencies = fft.rfftfreq(self.length, 1 / self.sfreq)
-        inside = np.flatnonzero((frequencies >= band[0] - 1e-9) & (frequencies <= band[1] + 1e-9) & (frequencies > 0))
-        if not len(inside):
-            raise InputError(f"no frequency of {self.length / self.sfreq:g} s segments lies in the band {band}.")
-        segments = self._through(filters, self._segments[inside[0] : inside[-1] + 1])
-        components = self.components if filters is None else filters[0].size // len(self.data)
-        if measure.multivariate:
-            return Sums(segments, split, components)
-        return Sums(segments[:, ::components], split)
+        return fft.rfftfreq(self.length, 1 / self.sfreq)[: len(self._segments)], self._through(filters, self._segments)
 
     def _through(self, filters: np.ndarray | None, values: np.ndarray) -> np.ndarray:
         if filters is None:
@@ -112,27 +123,57 @@ def connectivity(
     stretches: Sequence[Stretch] | None = None,
     segment_seconds: float = 2,
 ) -> dict[str, np.ndarray]:
-    """A symmetric (nodes, nodes) matrix with a zero diagonal for each measure.
+    """A (nodes, nodes) matrix with a zero diagonal for each measure. It is symmetric, but for `trgc` and `psi`:
+    there entry [a, b] is positive if a leads b, and [b, a] is its negative.
 
     `data` is (nodes, samples). It may be (nodes, components, samples): then `mim` uses all components and the
     other measures the first. Only the `stretches` are used (see `reading.good_stretches`), each on its own.
     """
-    if not 0 <= band[0] < band[1]:
-        raise InputError(f"the band must be (low, high) in Hz, not {band}.")
+    _require_band(band)
     names = [measures] if isinstance(measures, str) else list(measures)
-    signals = Signals(np.asarray(data), sfreq, stretches, segment_seconds, band[1])
+    highest = max(band[1], min(MODEL_HZ, sfreq / 2) * ("trgc" in names))
+    signals = Signals(np.asarray(data), sfreq, stretches, segment_seconds, highest)
     matrices: dict[str, np.ndarray] = {}
-    for kin in sharing_sums(names):
+    for name in DIRECTED.keys() & names:
+        frequencies, segments = signals.spectra()
+        matrices[name] = DIRECTED[name](frequencies, segments[:, :: signals.components], band)
+    for kin in sharing_sums(name for name in names if name not in DIRECTED):
         sums = signals.sums(band, MEASURES[kin[0]])
         matrices |= {name: MEASURES[name].matrix(sums) for name in kin}
     return {name: matrices[name] for name in names}
+
+
+def phase_amplitude(
+    data: np.ndarray,
+    sfreq: float,
+    phase: Band,
+    amplitude: Band,
+    *,
+    stretches: Sequence[Stretch] | None = None,
+    segment_seconds: float = 2,
+) -> tuple[np.ndarray, np.ndarray]:
+    """Two (nodes, nodes) matrices from (nodes, samples): how far the `phase` band of a moves the `amplitude` band
+    of b, from 0 to 1, and what chance gives. The diagonal is the coupling within each node."""
+    for band in (phase, amplitude):
+        _require_band(band)
+    if phase[1] > amplitude[0]:
+        raise InputError(f"the band of the phase, {phase}, must lie below that of the amplitude, {amplitude}.")
+    highest = max(amplitude[1], min(phase[1] + amplitude[1], sfreq / 2))
+    signals = Signals(np.asarray(data), sfreq, stretches, segment_seconds, highest)
+    coupling, chance = pac(*signals.spectra(), phase, amplitude)
+    return coupling, chance
+
+
+def _require_band(band: Band) -> None:
+    if not 0 <= band[0] < band[1]:
+        raise InputError(f"the band must be (low, high) in Hz, not {band}.")
 
 
 def sharing_sums(names: Iterable[str]) -> list[list[str]]:
     groups: dict[tuple[bool, bool], list[str]] = {}
     for name in names:
         if name not in MEASURES:
-            raise InputError(f"'{name}' is no measure. {suggestion(name, MEASURES)}")
+            raise InputError(f"'{name}' is no measure. {suggestion(name, [*MEASURES, *DIRECTED])}")
         groups.setdefault((MEASURES[name].spectral, MEASURES[name].multivariate), []).append(name)
     return list(groups.values())
 

@@ -12,23 +12,27 @@ LEAKAGE = "zero lag: leakage and power move it"
 
 
 @dataclass(frozen=True)
-class Measure:
-    """A `spectral` formula works on each frequency of the segments, the others on the analytic signal.
+class Described:
+    """The `kind` is `zero-lag` if mixing alone raises the measure, and else `lagged`, `envelope`, `directed` or
+    `cross-frequency`. The `description` is for the methods text."""
 
-    Its `kind` is `zero-lag` if mixing alone raises it, and else `lagged` or `envelope`.
-    """
-
-    formula: Formula
     label: str
     description: str
-    spectral: bool
-    multivariate: bool
     kind: str
 
     @property
     def caution(self) -> str | None:
         """For the column of this name in the tables."""
         return LEAKAGE if self.kind == "zero-lag" else None
+
+
+@dataclass(frozen=True)
+class Measure(Described):
+    """A `spectral` formula works on each frequency of the segments, the others on the analytic signal."""
+
+    formula: Formula
+    spectral: bool
+    multivariate: bool
 
     def matrix(self, sums: Sums) -> np.ndarray:
         """Exactly symmetric, with a zero diagonal."""
@@ -44,7 +48,7 @@ def _measure(label: str, kind: str, spectral: bool = False, multivariate: bool =
     """The docstring is the measure's entry in the report's methods text."""
 
     def register(formula: Formula) -> Formula:
-        MEASURES[formula.__name__] = Measure(formula, label, str(formula.__doc__), spectral, multivariate, kind)
+        MEASURES[formula.__name__] = Measure(label, str(formula.__doc__), kind, formula, spectral, multivariate)
         return formula
 
     return register

@@ -27,7 +27,8 @@ class Table:
 class Section:
     """`links` are its headings by their ids, and it shows the figures whose section is its `name`.
 
-    `notices` and `settings` go to the top of the page. A `template` of its own can use `values`.
+    The page starts with the `findings` of all sections, which are sentences or a template, and has their `notices`
+    and `settings` next. A `template` of its own can use `values`.
     """
 
     name: str
@@ -40,6 +41,8 @@ class Section:
     after_figures: Sequence[Table] = ()
     notices: Sequence[str] = ()
     settings: dict[str, str] = field(default_factory=dict)
+    findings: Sequence[str] = ()
+    findings_template: str | None = None
     template: str = "section.html"
     values: dict[str, Any] = field(default_factory=dict)
 
@@ -66,6 +69,16 @@ def trial_cells(outcome: Outcome) -> list[str]:
         ", ".join(f"{kind}: {count}" for kind, count in facts["trials"].items()) or "continuous",
         "; ".join(dropped) or "0",
     ]
+
+
+def cluster_finding(root: Path, file: str, alpha: float, heading: str) -> str:
+    """For the top of the page. `heading` is that of the analysis."""
+    held = [row["caution"] != MISSING for row in read_rows(root / file) if number(row["p_study"]) <= alpha]
+    if not held:
+        return f"{heading}: no cluster holds study-wide."
+    doubts = f", {sum(held)} with a caution" * any(held)
+    count = "1 cluster holds" if len(held) == 1 else f"{len(held)} clusters hold"
+    return f"{heading}: {count} study-wide{doubts}; see below."
 
 
 def cluster_table(root: Path, file: str, alpha: float) -> Table:

@@ -1,12 +1,9 @@
 """Lists, numbers and references in running text."""
 
-import re
 from collections.abc import Iterable, Mapping, Sequence
-from pathlib import Path
 from statistics import median
 
 from cortigraph.settings import StatisticsSettings
-from cortigraph.store.tables import read_rows
 
 
 def series(items: Iterable[str]) -> str:
@@ -23,12 +20,6 @@ def spread(numbers: Iterable[float]) -> str:
 
 def band_list(bands: Mapping[str, Sequence[float]]) -> str:
     return series(f"{name} ({low:g}–{high:g} Hz)" for name, (low, high) in bands.items())
-
-
-def cited(paragraphs: Iterable[str]) -> list[str]:
-    """The references that the text cites."""
-    text, listed = " ".join(paragraphs), read_rows(Path(__file__).parent / "templates/references.tsv")
-    return [row["reference"] for row in listed if re.search(re.escape(row["cited"]) + r"\b", text)]
 
 
 def study_wide_text(others: int) -> str:

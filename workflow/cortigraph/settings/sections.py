@@ -1,5 +1,6 @@
 """The config, and the sections of it that belong to no single further analysis."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Annotated
 
@@ -33,6 +34,7 @@ _CRITERIA = ("dropout", "deviation", "hf_noise", "correlation", "ransac", "imped
 _FURTHER_CRITERIA = ("neighbour_correlation", "kurtosis", "spectrum", "joint_probability", "max_correlation")
 _OVER_TIME = ("plv", "pli", "wpli", "ciplv", "abscpcc", "imcpcc", "aec")
 _OVER_SEGMENTS = ("coh", "mscoh", "imcoh", "lagcoh", "dwpli", "mim")
+_ASYMMETRIC = ("trgc", "psi", "pac")
 _USUAL_MEASURES = ("plv", "imcoh", "wpli", "dwpli", "aec")
 _PATH_METRICS = ("global_efficiency", "local_efficiency", "path_length", "betweenness")
 METRICS = ("clustering", *_PATH_METRICS, "modularity", "participation", "small_worldness")
@@ -41,6 +43,11 @@ _TWO_LEVELS = Limits(minItems=2, maxItems=2, description="Name two levels, such 
 
 def default_bands() -> dict[str, Band]:
     return {"delta": (1, 4), "theta": (4, 8), "alpha": (8, 13), "beta": (13, 30), "gamma": (30, 45)}
+
+
+def band_pairs(bands: Mapping[str, Band]) -> dict[str, tuple[str, str]]:
+    """Each band with each that lies wholly above it, by a name such as theta-gamma."""
+    return {f"{slow}-{fast}": (slow, fast) for slow in bands for fast in bands if bands[slow][1] <= bands[fast][0]}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -186,14 +193,24 @@ class SourceSettings:
 @dataclass(frozen=True, kw_only=True)
 class ConnectivitySettings:
     spaces: OneOrMore[Space] = ("source", "sensor")
-    measures: OneOrMore[Annotated[str, one_of(*_OVER_TIME, *_OVER_SEGMENTS)]] = _USUAL_MEASURES
-    """Those before coh are taken over time, the others over segments."""
+    measures: OneOrMore[Annotated[str, one_of(*_OVER_TIME, *_OVER_SEGMENTS, *_ASYMMETRIC)]] = _USUAL_MEASURES
+    """Those before coh are taken over time, the others over segments. The last three have files of their own, and
+    if they are all that you name, imcoh comes with them."""
     segment_seconds: Positive = 2
     """The length of the segments for power and for the measures over segments."""
     seconds: Annotated[float, Limits(minimum=10)] | None = None
     """Use only this many clean seconds of every recording. Contrasts need no such limit: they match the lengths."""
     pairs: bool = True
     """Write each pair's circular statistics and class."""
+
+    @property
+    def symmetric(self) -> tuple[str, ...]:
+        """The measures of the matrices and graphs."""
+        return tuple(name for name in self.measures if name not in _ASYMMETRIC) or ("imcoh",)
+
+    @property
+    def asymmetric(self) -> tuple[str, ...]:
+        return tuple(name for name in self.measures if name in _ASYMMETRIC)
 
 
 @dataclass(frozen=True, kw_only=True)

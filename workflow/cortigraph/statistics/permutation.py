@@ -106,6 +106,11 @@ class _Moderation:
         return np.sqrt(batch.max(axis=1))
 
 
+def moderated_alone(t: np.ndarray, model: Model) -> np.ndarray:
+    """What the moderation makes of the t of a family of one, which has no other variance to borrow."""
+    return _Moderation(np.ones(1), model.freedom).each(t)
+
+
 def share_reaching(null: np.ndarray, observed: np.ndarray) -> np.ndarray:
     shares = (len(null) - np.searchsorted(np.sort(null), np.abs(observed) * _TIE)) / len(null)
     return np.where(np.isnan(observed), np.nan, shares)

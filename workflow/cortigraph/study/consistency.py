@@ -1,7 +1,7 @@
 """Settings that are each allowed, but not together."""
 
 from cortigraph.errors import InputError, listing, suggestion
-from cortigraph.settings import DYNAMIC_SPAN, IEEG_SPAN, Config, baseline_of, trial_span
+from cortigraph.settings import DYNAMIC_SPAN, IEEG_SPAN, Config, band_pairs, baseline_of, trial_span
 from cortigraph.study.analyses import uses_cleaning
 from cortigraph.study.recording import file_label
 
@@ -32,6 +32,8 @@ def check_together(config: Config) -> None:
         raise InputError("'classification.subsets': all is the whole table. Give the subset another name.")
     if len(set(config.features.pairs)) < len(config.features.pairs):
         raise InputError("'features.pairs' names a pair twice.")
+    if "pac" in config.connectivity.measures and "connectome" in config.analyses and not band_pairs(config.bands):
+        raise InputError("the measure pac needs two 'bands', of which one lies wholly below the other.")
     _check_trials(config)
     if "ieeg" in config.analyses:
         _check_ieeg(config)
@@ -50,6 +52,8 @@ def check_together(config: Config) -> None:
             raise InputError(f"{band} needs 'cleaning.max_sfreq' of at least {high / 0.4:g}.")
         if (high - low) * config.connectivity.segment_seconds < 1:
             raise InputError(f"{band} needs 'connectivity.segment_seconds' of at least {1 / (high - low):g}.")
+        if "psi" in config.connectivity.measures and (high - low) * config.connectivity.segment_seconds < 3:
+            raise InputError(f"for psi, {band} needs 'connectivity.segment_seconds' of at least {3 / (high - low):g}.")
 
 
 def _check_trials(config: Config) -> None:

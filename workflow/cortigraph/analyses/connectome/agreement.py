@@ -45,7 +45,7 @@ def agreement(first: Results, second: Results) -> Agreement:
         found.bad_channels.append({"recording": one.name, **counts, **listed})
         found.channels += _channel_rows(one, other)
         for space in set(mine.spaces) & set(theirs.spaces) if both and one.status == other.status == "ok" else ():
-            measures = [name for name in mine.measures if name in theirs.measures]
+            measures = [name for name in mine.symmetric if name in theirs.symmetric]
             found.networks += _network_rows(one, other, space, bands, measures)
     found.networks.sort(key=lambda row: (row["recording"], row["space"]))
     return found

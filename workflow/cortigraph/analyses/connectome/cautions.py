@@ -26,21 +26,32 @@ def cautions(
         yield f"leaves out {listing(f'{subject} ({why})' for subject, why in comparison.left_out.items())}."
     if 2 / len(model.bases) > alpha:
         yield f"has too few subjects to be sure of reaching p < {alpha:g}, however large the effect."
-    yield from comparison.doubts
     if model.explained > 0.5:
         yield f"has little power, since its covariates explain {model.explained:.0%} of the contrast itself."
-    levels = [
-        [[entries[one.name] for one in side] for side in sides if side]
-        for sides in zip(*comparison.cells.values(), strict=True)
-    ]
+    levels = _levels(comparison, entries)
     seconds = [fmean(fmean(one.facts["clean_seconds"] for one in own) for own in level) for level in levels]
     if not one_length and max(seconds) > _LENGTH_RATIO * min(seconds):
         yield (
             f"compares {seconds[0]:.0f} with {seconds[1]:.0f} clean seconds on average, and shorter data look more "
             "connected. Set 'statistics.values: matched' to compare equal amounts."
         )
+    yield from confounds(comparison, entries)
+
+
+def confounds(comparison: Comparison, entries: Mapping[str, Entry]) -> Iterator[str]:
+    """The cautions that name another possible cause of a difference."""
+    yield from comparison.doubts
+    levels = _levels(comparison, entries)
     for what, describe in _SET_UPS.items():
         first, second = (Counter(describe(one) for own in level for one in own) for level in levels)
         if any(abs(first[name] / first.total() - second[name] / second.total()) > _UNEVEN for name in first + second):
             told = (listing(f"{count} × {name}" for name, count in counts.items()) for counts in (first, second))
             yield f"may only show a difference of {what}: {' against '.join(told)}."
+
+
+def _levels(comparison: Comparison, entries: Mapping[str, Entry]) -> list[list[list[Entry]]]:
+    """By level and subject."""
+    return [
+        [[entries[one.name] for one in side] for side in sides if side]
+        for sides in zip(*comparison.cells.values(), strict=True)
+    ]

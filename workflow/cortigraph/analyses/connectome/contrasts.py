@@ -1,16 +1,21 @@
 """The statistics step: a study's contrasts, tested and written."""
 
 from collections.abc import Iterator
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from cortigraph.analyses.connectome import names
-from cortigraph.analyses.connectome.cautions import cautions
+from cortigraph.analyses.connectome.cautions import cautions, confounds
+from cortigraph.analyses.connectome.findings import Analysed
 from cortigraph.analyses.connectome.inference import NUMBERS, Nulls, Tested, level_nulls, study_wide, tested
-from cortigraph.analyses.connectome.values import read_families
+from cortigraph.analyses.connectome.stories import write_findings
+from cortigraph.analyses.connectome.values import read_compared, read_families, read_lags
 from cortigraph.analyses.job import Job
+from cortigraph.connectivity.asymmetric import EVERY_MEASURE
 from cortigraph.connectivity.measures import MEASURES
 from cortigraph.errors import InputError
 from cortigraph.settings import Config, StatisticsSettings
@@ -30,33 +35,39 @@ _SUBJECT_COLUMNS = ("contrast", "condition", "subject", "status", "reason", "sec
 
 
 def run(job: Job) -> None:
-    results, target = Results(job.root), job.target
+    results, target, settings = Results(job.root), job.target, job.config.statistics
     retire_jobs("match", job.params["present"])
     subjects: list[dict[str, Any]] = []
     accounts: dict[str, dict[str, Any]] = {}
-    tests: list[Tested] = []
-    nodes: dict[tuple[str, str], list[str]] = {}
+    analysed: list[Analysed] = []
     for comparison, seconds in _comparisons(job, results):
         subjects += _subject_rows(comparison, seconds)
         try:
-            model = _model(comparison, job.config.statistics)
+            model = _model(comparison, settings)
         except InputError as error:
             job.record.warnings.append(f"The contrast {comparison.title} was not tested: {error}")
             continue
         used = {one.name for cell in comparison.cells.values() for side in cell for one in side}
         entries, label = {entry.name: entry for entry in results.usable if entry.name in used}, comparison.label
         one_length = bool(seconds) or results.config.connectivity.seconds is not None
-        doubts = cautions(
-            comparison, entries, model, job.config.statistics.alpha / (job.params["others"] + 1), one_length
-        )
+        doubts = cautions(comparison, entries, model, settings.alpha / (job.params["others"] + 1), one_length)
         job.record.warnings += (f"The contrast {comparison.title} {text}" for text in doubts)
-        for space in results.config.connectivity.spaces:
-            if (families := read_families(results, comparison, entries, space, bool(seconds))).nodes:
-                nodes[label, space] = families.nodes
-                tests += tested(label, space, families, model, job.config.statistics.nbs_threshold)
-        accounts[label] = _account(job.config, comparison, model, seconds)
-        accounts[label]["spaces"] = [space for own, space in nodes if own == label]
+        spaces = results.config.connectivity.spaces
+        families = {space: read_families(results, comparison, entries, space, bool(seconds)) for space in spaces}
+        families = {space: own for space, own in families.items() if own.nodes}
+        own_tests = [
+            test for space, own in families.items() for test in tested(label, space, own, model, settings.nbs_threshold)
+        ]
+        caution = " ".join(f"The contrast {text}" for text in confounds(comparison, entries))
+        config = replace(results.config, statistics=settings)
+        readers = partial(read_lags, job.root, label), partial(read_compared, job.root, "source", config.connectivity)
+        analysed.append(Analysed(config, comparison, model, families, own_tests, *readers, caution))
+        accounts[label] = _account(job.config, comparison, model, seconds) | {"spaces": list(families)}
+    tests = [test for one in analysed for test in one.tests]
+    nodes = {(one.comparison.label, space): own.nodes for one in analysed for space, own in one.families.items()}
     study, levels = study_wide(tests, job.params["others"]), level_nulls(tests)
+    for label, told in write_findings(target, analysed, study).items():
+        accounts[label] |= told
     clusters: list[dict[str, Any]] = []
     for (label, space), common in nodes.items():
         edges = [test for test in tests if (test.label, test.space, test.family.level) == (label, space, "edge")]
@@ -125,7 +136,7 @@ def _about(test: Tested, accounts: dict[str, dict[str, Any]]) -> dict[str, Any]:
     return (
         {name: accounts[test.label][name] for name in ("contrast", "condition", "subjects")}
         | {name: getattr(family, name) for name in ("band", "measure", "threshold", "level", "quantity")}
-        | {"space": test.space, "caution": family.measure and MEASURES[family.measure].caution}
+        | {"space": test.space, "caution": family.measure and EVERY_MEASURE[family.measure].caution}
     )
 
 
@@ -153,7 +164,7 @@ def _cluster_rows(numbers: dict[str, np.ndarray], count: int) -> Iterator[dict[s
 
 
 def _write_edges(path: Path, config: Config, nodes: list[str], families: list[dict[str, np.ndarray]]) -> None:
-    measures = config.connectivity.measures
+    measures = config.connectivity.symmetric
     labels = {"measure": measures, "band": list(config.bands), "node_a": nodes, "node_b": nodes}
     one, other = np.triu_indices(len(nodes), 1)
     variables: dict[str, tuple[tuple[str, ...], np.ndarray]] = {}

@@ -3,12 +3,13 @@
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import product
+from operator import attrgetter
 
 import numpy as np
 
 from cortigraph.graphs.describe import AUC_DENSITIES, is_nodal, quantities
 from cortigraph.graphs.networks import edge_means, membership, node_means
-from cortigraph.settings import Config
+from cortigraph.settings import Config, band_pairs
 
 # Gives the values of some quantities of the named recording, for one measure and band or for all (None).
 Reader = Callable[[str, Sequence[str], str | None, str | None], list[np.ndarray]]
@@ -47,14 +48,36 @@ class Families:
     thresholds: list[str]
 
     def __iter__(self) -> Iterator[Family]:
-        (levels,) = self._subject_values(["power_db"])
-        power = dict(zip(self.config.bands, levels.swapaxes(0, 1), strict=True))
+        power, settings = self._power(), self.config.connectivity
         for band, own in power.items():
-            yield from self._nodal(Family("node", "power_db", band, None, None, self.nodes, own, own))
-        for measure, band in product(self.config.connectivity.measures, power):
+            yield from self._of_power(band, own)
+        for measure, band in product(settings.symmetric, power):
             yield from self._of_edges(measure, band, power[band])
-        for measure in self.config.connectivity.measures if self.thresholds else ():
+        for measure in settings.symmetric if self.thresholds else ():
             yield from filter(_can_vary, self._of_graphs(measure, power))
+        for measure in settings.asymmetric:
+            yield from self._of_asymmetric(measure, power)
+
+    def like(self, other: Family) -> Family:
+        """The family that is called as this one is, with the values of these subjects."""
+        power = self._power()
+        if other.measure is None:
+            found = self._of_power(other.band, power[other.band])
+        elif other.measure in self.config.connectivity.asymmetric:
+            found = self._of_asymmetric(other.measure, power)
+        elif other.quantity == "connectivity":
+            found = self._of_edges(other.measure, other.band, power[other.band])
+        else:
+            found = self._of_graphs(other.measure, power)
+        name = attrgetter("level", "quantity", "band", "threshold")
+        return next(one for one in found if name(one) == name(other))
+
+    def _power(self) -> dict[str, np.ndarray]:
+        (levels,) = self._subject_values(["power_db"])
+        return dict(zip(self.config.bands, levels.swapaxes(0, 1), strict=True))
+
+    def _of_power(self, band: str, power: np.ndarray) -> Iterator[Family]:
+        return self._nodal(Family("node", "power_db", band, None, None, self.nodes, power, power))
 
     def _subject_values(
         self, names: list[str], measure: str | None = None, band: str | None = None
@@ -108,6 +131,29 @@ class Families:
                     yield from self._nodal(Family("node", *about, self.nodes, values, power[band]))
                 else:
                     yield Family("global", *about, ["all"], values[:, None], power[band].mean(axis=1, keepdims=True))
+
+    def _of_asymmetric(self, measure: str, power: dict[str, np.ndarray]) -> Iterator[Family]:
+        """Single edges are not tested: the direction of a lead edge is, and the rest are mostly its ghosts."""
+        (found,), count = self._subject_values([measure]), len(self.nodes)
+        bands = band_pairs(self.config.bands) if measure == "pac" else {band: (band, band) for band in power}
+        for (band, (slow, fast)), matrices in zip(bands.items(), found.swapaxes(0, 1), strict=True):
+            about, both = (band, measure, None), power[slow] + power[fast]
+            between = matrices * (1 - np.eye(count))
+            sent = between.sum(axis=2) / (count - 1)
+            if measure == "pac":
+                yield from self._nodal(Family("node", "within", *about, self.nodes, matrices.diagonal(0, 1, 2), both))
+                yield Family("global", "between", *about, ["all"], *np.mean([sent, both], axis=2, keepdims=True))
+            else:
+                # The mean outflow of all nodes is zero.
+                nodal = self._nodal(Family("node", "outflow", *about, self.nodes, sent, both))
+                yield from (family for family in nodal if family.level != "global")
+            if len(networks := membership(self.labels)[0]) > 1:
+                pairs = np.ones((len(networks),) * 2)
+                one, other = np.nonzero(pairs if measure == "pac" else np.triu(pairs, 1))
+                features = [f"{networks[a]} to {networks[b]}" for a, b in zip(one, other, strict=True)]
+                values = edge_means(between, self.labels)[:, one, other]
+                ends = node_means(power[slow], self.labels)[:, one] + node_means(power[fast], self.labels)[:, other]
+                yield Family("network", "between" if measure == "pac" else "flow", *about, features, values, ends)
 
 
 def _can_vary(family: Family) -> bool:

@@ -1,21 +1,19 @@
 """The match step: one subject's values for each comparison that they are in."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from cortigraph.analyses.connectome import names
+from cortigraph.analyses.connectome.asymmetric import dimensions
 from cortigraph.analyses.connectome.graphs import DIMENSIONS
 from cortigraph.analyses.connectome.lengths import pieces_of, usable_lengths
 from cortigraph.analyses.connectome.matched import matched_values
+from cortigraph.analyses.connectome.values import lag_variables, read_compared
 from cortigraph.analyses.job import Job
-from cortigraph.connectivity.connectome import fixed_length
 from cortigraph.connectivity.measures import MEASURES
 from cortigraph.errors import Unusable
+from cortigraph.settings import band_pairs
 from cortigraph.store.arrays import write_arrays
-from cortigraph.store.names import RecordingFiles
 from cortigraph.store.records import study_record
-from cortigraph.store.signals import StoredSignals, read_for_bands
 
 _OWN_DIMENSIONS = {"connectivity": ("measure", "band", "node_a", "node_b"), "power_db": ("band", "node")}
 
@@ -41,21 +39,19 @@ def run(job: Job) -> None:
 
 
 def _write(job: Job, label: str, space: str, recordings: list[str], pieces: list[int], paired: bool) -> None:
-    config, signals = job.config, [_read(job, name, space) for name in recordings]
-    thresholds, found = matched_values(signals, pieces, config, paired)
-    labels = {"threshold": thresholds, "measure": config.connectivity.measures, "band": list(config.bands)}
-    for name, own, values in zip(recordings, signals, found, strict=True):
+    config, measures = job.config, job.config.connectivity.symmetric
+    signals = [read_compared(job.root, space, config.connectivity, name) for name in recordings]
+    with_lags = space == "source" and any(MEASURES[name].kind == "lagged" for name in measures)
+    found = matched_values(signals, pieces, config, paired, with_lags)
+    labels = {"threshold": found.thresholds, "measure": measures, "band": list(config.bands)}
+    labels |= {"band_pair": list(band_pairs(config.bands))} if "pac" in config.connectivity.measures else {}
+    own_dimensions = _OWN_DIMENSIONS | {name: dimensions(name) for name in config.connectivity.asymmetric}
+    for name, own, values, lags in zip(recordings, signals, found.values, found.lags, strict=True):
         values["connectivity"] = values["connectivity"].astype(np.float32)
+        variables = {key: (own_dimensions.get(key, DIMENSIONS[: value.ndim]), value) for key, value in values.items()}
         write_arrays(
             job.target / names.MATCHED.format(name=name, label=label, space=space),
             labels | dict.fromkeys(("node", "node_a", "node_b"), own.nodes),
-            {key: (_OWN_DIMENSIONS.get(key, DIMENSIONS[: value.ndim]), value) for key, value in values.items()},
+            {**variables, **(lag_variables(config.bands, lags) if with_lags else {})},
             seconds=sum(pieces) / 1000,
         )
-
-
-def _read(job: Job, name: str, space: str) -> StoredSignals:
-    settings = job.config.connectivity
-    multivariate = any(MEASURES[measure].multivariate for measure in settings.measures)
-    signals = read_for_bands(RecordingFiles(job.root, name), space, multivariate)
-    return replace(signals, stretches=fixed_length(signals.stretches, signals.sfreq, settings.seconds))

@@ -2,16 +2,19 @@
 
 from collections.abc import Iterator, Sequence
 from itertools import accumulate, pairwise
+from typing import NamedTuple
 
 import numpy as np
 
+from cortigraph.connectivity.asymmetric import asymmetric, reach
 from cortigraph.connectivity.band import InBand
 from cortigraph.connectivity.estimate import Signals
+from cortigraph.connectivity.lags import Lags
 from cortigraph.connectivity.measures import MEASURES
 from cortigraph.errors import Unusable
 from cortigraph.graphs.describe import describe, quantities
 from cortigraph.settings import Config
-from cortigraph.sources.bands import Filters
+from cortigraph.sources.bands import BandInverse, Filters
 from cortigraph.store.signals import StoredSignals
 from cortigraph.stretches import Stretch, joined
 from cortigraph.subsamples import subsamples
@@ -19,10 +22,27 @@ from cortigraph.subsamples import subsamples
 Values = dict[str, np.ndarray]
 
 
+class Matched(NamedTuple):
+    """The thresholds' labels, each recording's `values`, and its `lags` by band and subsample."""
+
+    thresholds: list[str]
+    values: list[Values]
+    lags: list[list[Sequence[Lags]]]
+
+
+class _Estimate(NamedTuple):
+    """Of one subsample. `matrices` and `chance` are (measures, bands, nodes, nodes), and `further` is ready to test."""
+
+    matrices: np.ndarray
+    chance: np.ndarray
+    further: Values
+    lags: list[Lags]
+
+
 def matched_values(
-    recordings: Sequence[StoredSignals], pieces: Sequence[int], config: Config, paired: bool
-) -> tuple[list[str], list[Values]]:
-    """The thresholds' labels, and for each of one subject's recordings the means over its subsamples.
+    recordings: Sequence[StoredSignals], pieces: Sequence[int], config: Config, paired: bool, with_lags: bool = False
+) -> Matched:
+    """For each of one subject's recordings, the means over its subsamples.
 
     `connectivity` is (measures, bands, nodes, nodes), `power_db` (bands, nodes), and the graph measures have the
     thresholds first. In a paired comparison the recordings share their filters. Between groups each subject has their
@@ -30,14 +50,14 @@ def matched_values(
     """
     if not pieces:
         raise Unusable("the recordings have no length in common.")
-    filters = _common_filters(recordings, config) if paired else [None] * len(recordings)
-    found = [list(_estimates(one, pieces, config, own)) for one, own in zip(recordings, filters, strict=True)]
-    references = np.min([np.mean([both[0].max(axis=(2, 3)) for both, _ in own], axis=0) for own in found], axis=0)
-    kinds = np.array([MEASURES[name].kind for name in config.connectivity.measures])
+    pooled = _pooled([one for one in recordings if paired and (one.filters or with_lags)], config)
+    found = [list(_estimates(one, pieces, config, pooled.get(one.channels), with_lags)) for one in recordings]
+    references = np.min([np.mean([one.matrices.max(axis=(2, 3)) for one in own], axis=0) for own in found], axis=0)
+    kinds = np.array([MEASURES[name].kind for name in config.connectivity.symmetric])
     means = []
     for own in found:
         totals: Values = {}
-        for (matrices, chance), power in own:
+        for matrices, chance, further, _ in own:
             thresholds, graphs = describe(matrices, references, config.graph)
             values = {name: graphs[name].astype(float) for name in quantities(config.graph)}
             if (kept := kinds != "zero-lag").any():
@@ -46,38 +66,52 @@ def matched_values(
                     value[:, kept] -= by_chance[name]
             # An envelope correlation is signed, so by chance its edges are zero on average.
             values["connectivity"] = matrices - chance * (kinds == "lagged")[:, None, None, None]
-            for name, value in (values | {"power_db": 10 * np.log10(power)}).items():
+            for name, value in (values | further).items():
                 totals[name] = totals.get(name, 0) + value / len(own)
         means.append(totals)
-    return thresholds, means
+    return Matched(thresholds, means, [list(zip(*(one.lags for one in own), strict=True)) for own in found])
+
+
+class _Shared(NamedTuple):
+    """For one band of all that is paired."""
+
+    covariance: np.ndarray
+    filters: Filters | None
 
 
 def _estimates(
-    recording: StoredSignals, pieces: Sequence[int], config: Config, filters: list[Filters] | None
-) -> Iterator[tuple[np.ndarray, np.ndarray]]:
-    """For each subsample: its matrices and those by chance, and its power."""
+    recording: StoredSignals, pieces: Sequence[int], config: Config, shared: list[_Shared] | None, with_lags: bool
+) -> Iterator[_Estimate]:
+    inverse = recording.filters if isinstance(recording.filters, BandInverse) else None
     for stretches in subsamples(recording.stretches, recording.sfreq, pieces):
-        signals = _signals(recording, stretches, config)
-        parts = [
-            InBand(signals, band, filters[at] if filters else recording.filters)
-            for at, band in enumerate(config.bands.values())
-        ]
-        matrices = np.stack([part.with_chance(config.connectivity.measures) for part in parts], axis=2)
-        yield matrices, np.array([part.power for part in parts])
+        signals, parts, lags = _signals(recording, stretches, config), {}, []
+        for at, (name, band) in enumerate(config.bands.items()):
+            parts[name] = InBand(signals, band, shared[at].filters if shared else recording.filters)
+            if with_lags:
+                lags.append(Lags.of(parts[name], shared[at].covariance if shared else None, inverse))
+        both = np.stack([part.with_chance(config.connectivity.symmetric) for part in parts.values()], axis=2)
+        further = asymmetric(parts, config.connectivity.measures)
+        if "pac" in further:
+            further["pac"] = further["pac"] - further.pop("chance")
+        further["power_db"] = 10 * np.log10([part.power for part in parts.values()])
+        yield _Estimate(both[0], both[1], further, lags)
 
 
-def _common_filters(recordings: Sequence[StoredSignals], config: Config) -> list[list[Filters] | None]:
-    """Each band's, from all recordings with the same channels. Every second counts alike, whichever it is from."""
+def _pooled(recordings: Sequence[StoredSignals], config: Config) -> dict[tuple[str, ...], list[_Shared]]:
+    """From all recordings with the same channels. Every second counts alike, whichever it is from."""
     pooled: dict[tuple[str, ...], np.ndarray] = {}
     for one in recordings:
-        if one.filters:
-            signals = _signals(one, one.stretches, config)
-            own = len(signals.starts) * np.array([signals.covariance(band) for band in config.bands.values()])
-            pooled[one.channels] = pooled.get(one.channels, 0) + own
-    return [list(map(one.filters, pooled[one.channels])) if one.filters else None for one in recordings]
+        signals = _signals(one, one.stretches, config)
+        own = len(signals.starts) * np.array([signals.covariance(band) for band in config.bands.values()])
+        pooled[one.channels] = pooled.get(one.channels, 0) + own
+    makers = {one.channels: one.filters for one in recordings}
+    return {key: [_Shared(own, make(own) if make else None) for own in pooled[key]] for key, make in makers.items()}
 
 
 def _signals(recording: StoredSignals, stretches: Sequence[Stretch], config: Config) -> Signals:
     borders = accumulate((stop - start for start, stop in stretches), initial=0)
-    highest, seconds = max(high for _, high in config.bands.values()), config.connectivity.segment_seconds
+    highest, seconds = (
+        reach(config.bands, config.connectivity.measures, recording.sfreq),
+        config.connectivity.segment_seconds,
+    )
     return Signals(joined(recording.data, stretches), recording.sfreq, list(pairwise(borders)), seconds, highest)

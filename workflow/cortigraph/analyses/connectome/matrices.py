@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from cortigraph.analyses.connectome import names
+from cortigraph.analyses.connectome.asymmetric import write_asymmetric
 from cortigraph.analyses.job import Job
 from cortigraph.connectivity.circular import CLASSES
 from cortigraph.connectivity.connectome import Connectome, connectome, fixed_length
@@ -33,19 +34,20 @@ _PAIR_NUMBERS = (
 
 def run(job: Job) -> None:
     bands, settings = job.config.bands, job.config.connectivity
-    multivariate = any(MEASURES[name].multivariate for name in settings.measures)
+    multivariate = any(MEASURES[name].multivariate for name in settings.symmetric)
     for space in settings.spaces:
         signals = read_for_bands(job.old, space, multivariate)
         with naming(job.name):
             result = connectome(signals.data, signals.sfreq, signals.stretches, bands, settings, signals.filters)
         _write(job.new, space, result, signals, job.config)
+        write_asymmetric(str(job.new.of("")), space, job.config, signals.nodes, result.asymmetric)
     used = fixed_length(signals.stretches, signals.sfreq, settings.seconds)
     job.record.facts = {"stretches_ms": milliseconds(used, signals.sfreq)}
     job.record.summary = f"connectivity estimated over {result.seconds:.0f} s"
 
 
 def _write(files: RecordingFiles, space: str, result: Connectome, signals: StoredSignals, config: Config) -> None:
-    nodes, bands, measures = signals.nodes, config.bands, config.connectivity.measures
+    nodes, bands, measures = signals.nodes, config.bands, config.connectivity.symmetric
     labels: dict[str, Any] = {"measure": measures, "band": list(bands)}
     write_arrays(
         files.of(names.MATRICES, space),

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from cortigraph.analyses.connectome import names
+from cortigraph.analyses.connectome.asymmetric import write_asymmetric_means
 from cortigraph.analyses.connectome.nodes import common_nodes, node_indices, read_matrices
 from cortigraph.analyses.connectome.uncoupled import explained, uncoupled_mean
 from cortigraph.atlas import network_labels
@@ -40,6 +41,7 @@ def write_means(results: Results, target: Path) -> list[str]:
         if not alike:
             warnings.append(f"Group results between sensors use the {len(nodes)} channels that all recordings have.")
         labels, variables = _write_mean(results, target, space, nodes)
+        write_asymmetric_means(results, target, space, nodes)
         if space == "source":
             rows += _network_rows(labels, variables["degree"][1], network_labels(results.atlas))
             shares += _explained_rows(labels, variables) if "explained_degree" in variables else ()
@@ -52,7 +54,7 @@ def write_means(results: Results, target: Path) -> list[str]:
 def _write_mean(results: Results, target: Path, space: str, nodes: list[str]) -> tuple[dict[str, Any], Variables]:
     """Returns what it wrote."""
     config, conditions = results.config, results.conditions
-    shape = (len(conditions), len(config.connectivity.measures), len(config.bands))
+    shape = (len(conditions), len(config.connectivity.symmetric), len(config.bands))
     matrices = np.zeros((*shape, len(nodes), len(nodes)))
     log_power = np.zeros((len(conditions), len(config.bands), len(nodes)))
     for index, condition in enumerate(conditions):
@@ -63,7 +65,7 @@ def _write_mean(results: Results, target: Path, space: str, nodes: list[str]) ->
                 unit = summary.attribute("signal_unit")
     references = matrices.max(axis=(3, 4)).min(axis=0)
     thresholds, kept = _kept(matrices, references, config.graph)
-    labels = {"condition": conditions, "measure": config.connectivity.measures, "band": list(config.bands)}
+    labels = {"condition": conditions, "measure": config.connectivity.symmetric, "band": list(config.bands)}
     first = tuple(labels)
     subjects = [len({entry.recording.subject for entry, _ in results.weights(one)}) for one in conditions]
     variables = {

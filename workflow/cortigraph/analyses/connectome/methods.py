@@ -3,10 +3,12 @@
 from collections.abc import Sequence
 from typing import Any
 
+from cortigraph.connectivity.asymmetric import EVERY_MEASURE
 from cortigraph.connectivity.measures import MEASURES
 from cortigraph.graphs.describe import AUC_DENSITIES
 from cortigraph.report.wording import band_list, series, study_wide_text
 from cortigraph.settings import Config
+from cortigraph.statistics.leads import MOST_LEADS
 
 
 def connectivity_methods(config: Config) -> str:
@@ -29,8 +31,10 @@ def connectivity_methods(config: Config) -> str:
             f"{settings.segment_seconds:g} s that overlapped by half,",
         ),
     ):
-        if chosen := [MEASURES[name].description for name in settings.measures if MEASURES[name].spectral == spectral]:
+        if chosen := [MEASURES[name].description for name in settings.symmetric if MEASURES[name].spectral == spectral]:
             sentences.append(f"{basis} gave {series(chosen)}.")
+    if further := [EVERY_MEASURE[name].description for name in settings.asymmetric]:
+        sentences.append(f"The same kind of segments gave {series(further)}.")
     densities = graph.density if isinstance(graph.density, tuple) else (graph.density,)
     kept = {
         "density": f"the strongest {series(f'{density * 100:g}%' for density in densities)} of edges",
@@ -46,7 +50,7 @@ def connectivity_methods(config: Config) -> str:
         f"{AUC_DENSITIES[0]:.0%} to {AUC_DENSITIES[-1]:.0%}, and the latter three also taken with weights scaled to a "
         "mean of 1. Group matrices are means over subjects, thresholded after averaging."
     )
-    if leaky := [MEASURES[name].label for name in settings.measures if MEASURES[name].caution]:
+    if leaky := [MEASURES[name].label for name in settings.symmetric if MEASURES[name].caution]:
         sentences.append(f"Volume conduction and source leakage raise {series(leaky)} without any coupling.")
     return " ".join(sentences)
 
@@ -65,7 +69,7 @@ def statistics_methods(config: Config, comparisons: Sequence[dict[str, Any]], ot
         "2014), after averaging each subject's repeated recordings."
     ]
     if config.statistics.variances == "unequal" and not all(one["paired"] for one in comparisons):
-        sentences.append("Groups were compared by Welch's t, and were allowed to differ in variance.")
+        sentences.append("Groups were compared by Welch's t (Welch 1947), and were allowed to differ in variance.")
     if seconds := [round(value) for one in comparisons for value in one["seconds"]]:
         span = " to ".join(map(str, sorted({min(seconds), max(seconds)})))
         sentences.append(
@@ -76,7 +80,9 @@ def statistics_methods(config: Config, comparisons: Sequence[dict[str, Any]], ot
             sentences += ["A subject's paired recordings shared one filter in each band."] * any(
                 one["paired"] for one in comparisons
             )
-        if lagged := [MEASURES[name].label for name in config.connectivity.measures if MEASURES[name].kind == "lagged"]:
+        if lagged := [
+            MEASURES[name].label for name in config.connectivity.symmetric if MEASURES[name].kind == "lagged"
+        ]:
             sentences.append(
                 f"From {series(lagged)} and the graph measures made of them we subtracted the value that the same data "
                 "gave with their second half reversed in time, which cancels coupling and keeps power and leakage."
@@ -90,4 +96,24 @@ def statistics_methods(config: Config, comparisons: Sequence[dict[str, Any]], ot
         "covariate, without correction. The tables also give the false discovery rate (Benjamini and Hochberg 1995) "
         "within each band and measure."
     )
-    return " ".join(sentences)
+    return " ".join(sentences + _findings(config, comparisons))
+
+
+def _findings(config: Config, comparisons: Sequence[dict[str, Any]]) -> list[str]:
+    sentences = [
+        f"Findings are the results with a study-wide p of at most {config.statistics.alpha:g}, apart from those of "
+        "zero-lag measures. Their 95% intervals of Cohen's d are from the noncentral t distribution (Steiger and "
+        "Fouladi 1997), and do not allow for selection."
+    ]
+    if any(story["shown"][0]["level"] == "edge" for one in comparisons for story in one.get("stories", ())):
+        sentences.append(
+            "Since leakage gives each true edge many ghosts (Palva et al. 2018), the edges of a lagged measure were "
+            "reduced to lead edges. Of those that held, we took the one whose imaginary coherence differed most when "
+            "seen through beamformers onto its parcels' topographies, regressed the two parcels out of all others in "
+            "each subject, and tested the other edges' imaginary coherence again. An edge that no longer held, or had "
+            f"lost half of its difference, counted as explained. This was repeated for up to {MOST_LEADS} lead edges. "
+            f"As Pellegrini et al. 2023 advise, direction was estimated for these edges only, by "
+            f"{EVERY_MEASURE['trgc'].description}. A leader is named where this differed from zero over the subjects "
+            "of the more strongly coupled level, by a sign-flip test of that edge."
+        )
+    return sentences

@@ -12,9 +12,10 @@ import numpy as np
 from cortigraph.analyses.connectome import names
 from cortigraph.analyses.connectome.means import group_spaces
 from cortigraph.analyses.connectome.methods import connectivity_methods, statistics_methods
+from cortigraph.analyses.connectome.sentences import nothing_found, told, uncounted
 from cortigraph.analyses.job import Job
 from cortigraph.atlas import network_labels
-from cortigraph.connectivity.measures import MEASURES
+from cortigraph.connectivity.asymmetric import EVERY_MEASURE, leakage_last
 from cortigraph.drawing.matrix import network_colours
 from cortigraph.drawing.style import scale
 from cortigraph.report.sections import Section
@@ -25,12 +26,16 @@ from cortigraph.store.records import study_record
 from cortigraph.store.study import Results
 from cortigraph.store.tables import MISSING, number, read_rows
 
+_NO_CONTRAST = "No contrast was tested, so the networks below are descriptions and no findings."
+_KEPT = "These tests were kept from a release that listed no findings. Run the study again to get them."
+
 
 def section(job: Job) -> Section:
     config, results, statistics = job.config, Results(job.root), study_record(job.root, "statistics")
     comparisons, spaces = statistics.facts["comparisons"], group_spaces(results)
     _write_explorer(results, job.target / PAGES / "explorer.js")
-    labels = {name: MEASURES[name].label for name in config.connectivity.measures}
+    measures = leakage_last([*config.connectivity.symmetric, *config.connectivity.asymmetric])
+    labels, alpha = {name: EVERY_MEASURE[name].label for name in measures}, config.statistics.alpha
     links = {"results": "Group results", "explorer": "Explorer"} if spaces else {}
     links |= {"contrasts": "Contrasts", "trust": "Reliability"} if results.usable else {}
     text = [connectivity_methods(config)] if results.usable else []
@@ -44,16 +49,28 @@ def section(job: Job) -> Section:
             "Bands": band_list(config.bands),
             "Measures": f"{', '.join(labels.values())}, in {' and '.join(config.connectivity.spaces)} space",
         },
+        findings=[_NO_CONTRAST] * (bool(results.usable) and not comparisons),
+        findings_template="connectome/findings.html" if comparisons else None,
         template="connectome/section.html",
         values={
             "labels": labels | {MISSING: "Power (dB)"},
-            "leaky": [name for name in labels if MEASURES[name].caution],
-            "comparisons": [one | _findings(results, one, config.statistics.alpha) for one in comparisons],
+            "measures": measures,
+            "leaky": [name for name in labels if EVERY_MEASURE[name].caution],
+            "comparisons": [
+                one | _summary(results, one, alpha) | _sentences(results, one, alpha) for one in comparisons
+            ],
         },
     )
 
 
-def _findings(results: Results, comparison: dict[str, Any], alpha: float) -> dict[str, Any]:
+def _sentences(results: Results, comparison: dict[str, Any], alpha: float) -> dict[str, Any]:
+    if "stories" not in comparison:
+        return {"told": [], "nothing": _KEPT, "aside": "", "caution": ""}
+    stories = [told(comparison, story, results.atlas, alpha) for story in comparison["stories"]]
+    return {"told": stories, "nothing": nothing_found(comparison, alpha), "aside": uncounted(comparison)}
+
+
+def _summary(results: Results, comparison: dict[str, Any], alpha: float) -> dict[str, Any]:
     """For each space, band and measure: the test of the mean, and how many other tests hold study-wide."""
     wanted = {"contrast": comparison["contrast"], "condition": comparison["condition"] or MISSING}
     rows: dict[tuple[str, ...], dict[str, Any]] = {}
@@ -71,7 +88,8 @@ def _findings(results: Results, comparison: dict[str, Any], alpha: float) -> dic
             with Arrays(results.root / names.EDGES.format(label=comparison["label"], space=space)) as edges:
                 own["edges"] = int((edges.pick("p_study", band=band, measure=measure) <= alpha).sum()) // 2
     holds = any(row["marked"] or row["others"] or row["clusters"] or row.get("edges") for row in rows.values())
-    return {"rows": list(rows.values()), "holds": holds}
+    order = [MISSING, *leakage_last({measure: None for _, measure, _ in rows if measure != MISSING})]
+    return {"rows": sorted(rows.values(), key=lambda row: order.index(row["measure"])), "holds": holds}
 
 
 def _write_explorer(results: Results, path: Path) -> None:
@@ -88,6 +106,8 @@ def _explorer_spaces(results: Results) -> Iterator[tuple[str, dict[str, Any]]]:
     for space in group_spaces(results):
         with Arrays(results.root / names.MEAN.format(space)) as stored:
             labels = {name: stored.labels(name) for name in ("condition", "measure", "band", "node")}
-            edges = stored["connectivity"][(..., *np.triu_indices(len(labels["node"]), 1))]
+            labels["measure"] = leakage_last(labels["measure"])
+            matrices = np.stack([stored.pick("connectivity", measure=name) for name in labels["measure"]], axis=1)
+        edges = matrices[(..., *np.triu_indices(len(labels["node"]), 1))]
         networks = network_labels(results.parcels(space)) or None
         yield space, labels | {"network": networks, "edges": base64.b64encode(edges.astype("<f4").tobytes()).decode()}

@@ -34,7 +34,7 @@ def uncoupled(
     inverse: BandInverse, fixed: Filters, seconds: float, config: Config, rng: np.random.Generator
 ) -> np.ndarray:
     """The matrices of one recording in which all dipoles are independent, white and equally strong."""
-    highest, measures = max(high for _, high in config.bands.values()), config.connectivity.measures
+    highest, measures = max(high for _, high in config.bands.values()), config.connectivity.symmetric
     sfreq, background = max(2.5 * highest, 64), inverse.arrays["background"]
     variances, axes = np.linalg.eigh(background / background.diagonal().mean())
     data = axes * np.sqrt(variances + _SENSOR_NOISE**2) @ rng.standard_normal((len(axes), round(seconds * sfreq)))

@@ -1,20 +1,29 @@
-"""A comparison's families, read from the matched values or from the recordings' own results."""
+"""What a comparison reads: the matched values or the recordings' own results, and the signals behind them."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
 from cortigraph.analyses.connectome import names
+from cortigraph.analyses.connectome.asymmetric import FILES, read_matrix
 from cortigraph.analyses.connectome.families import Families
 from cortigraph.analyses.connectome.graphs import read_quantity
 from cortigraph.analyses.connectome.nodes import common_nodes, node_indices
 from cortigraph.atlas import network_labels
-from cortigraph.store.arrays import Arrays
+from cortigraph.connectivity.connectome import fixed_length
+from cortigraph.connectivity.lags import Lags
+from cortigraph.connectivity.measures import MEASURES
+from cortigraph.settings import ConnectivitySettings
+from cortigraph.store.arrays import Arrays, Variables
+from cortigraph.store.names import RecordingFiles
+from cortigraph.store.signals import StoredSignals, read_for_bands
 from cortigraph.store.study import Entry, Results
 from cortigraph.study.contrasts import Comparison
 
-_STORED = {"power_db": names.SUMMARY, "connectivity": names.MATRICES}
+_STORED = {"power_db": names.SUMMARY, "connectivity": names.MATRICES} | FILES
+_ROWS = ("direction", "other_direction")
 
 
 def read_families(
@@ -34,6 +43,8 @@ def read_families(
             if quantities[0] == "connectivity":
                 order = node_indices(stored, nodes, "node_a")
                 return [stored.pick("connectivity", **chosen)[order[:, None], order]]
+            if quantities[0] in FILES:
+                return [read_matrix(stored, quantities[0], nodes)]
             if quantities[0] == "power_db":
                 power = stored["power_db"] if matched else 10 * np.log10(stored["power"])
                 return [power[:, node_indices(stored, nodes)]]
@@ -44,3 +55,29 @@ def read_families(
         thresholds = example.labels("threshold") if alike else []
     subjects = [[[one.name for one in side] for side in cell if side] for cell in comparison.cells.values()]
     return Families(results.config, subjects, read, nodes, network_labels(results.parcels(space)), thresholds)
+
+
+def read_compared(root: Path, space: str, settings: ConnectivitySettings, name: str) -> StoredSignals:
+    multivariate = any(MEASURES[measure].multivariate for measure in settings.symmetric)
+    signals = read_for_bands(RecordingFiles(root, name), space, multivariate)
+    return replace(signals, stretches=fixed_length(signals.stretches, signals.sfreq, settings.seconds))
+
+
+def lag_variables(bands: Iterable[str], lags: Sequence[Sequence[Lags]]) -> Variables:
+    """From those of each band and subsample."""
+    parts = [np.array([one.imaginary for one in own]) for own in lags]
+    covariances, filters = ([[getattr(one, key) for one in own] for own in lags] for key in ("covariance", "filters"))
+    return {
+        "lag_basis": (("row", "direction"), lags[0][0].basis),
+        "lag_imaginary": (("subsample", "half", "part", *_ROWS), np.concatenate(parts, axis=2)),
+        "part_band": (("part",), np.repeat(list(bands), [own.shape[2] for own in parts])),
+        "lag_covariance": (("band", "subsample", *_ROWS), np.array(covariances)),
+        "lag_filters": (("band", "subsample", "filter", "node", "direction"), np.array(filters)),
+    }
+
+
+def read_lags(root: Path, label: str, name: str, band: str) -> list[Lags]:
+    with Arrays(root / names.MATCHED.format(name=name, label=label, space="source")) as stored:
+        imaginary, basis = stored["lag_imaginary"][:, :, stored["part_band"] == band], stored["lag_basis"]
+        rest = (stored.pick(key, band=band) for key in ("lag_covariance", "lag_filters"))
+        return [Lags(basis, *own) for own in zip(imaginary, *rest, strict=True)]

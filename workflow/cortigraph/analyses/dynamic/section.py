@@ -3,7 +3,7 @@
 from cortigraph.analyses.dynamic import names
 from cortigraph.analyses.job import Job
 from cortigraph.connectivity.measures import MEASURES
-from cortigraph.report.sections import Section, cluster_table, status_table, trial_cells
+from cortigraph.report.sections import Section, cluster_finding, cluster_table, status_table, trial_cells
 from cortigraph.report.wording import band_list, cluster_text, series
 from cortigraph.settings import DYNAMIC_SPAN, Config, dynamic_bands, trial_span
 from cortigraph.store.outcomes import read_outcomes
@@ -29,7 +29,11 @@ def section(job: Job) -> Section:
             "leakage and power move them."
         )
     text = [_methods(config, timed, record.recipe["others"])] if record.facts["spaces"] else []
-    return Section("dynamic", {"dynamic": "Over time"}, lead, record.warnings, tables, text, list(record.files))
+    links, found = (
+        {"dynamic": "Over time"},
+        [cluster_finding(root, names.CLUSTERS, config.statistics.alpha, "Over time")],
+    )
+    return Section("dynamic", links, lead, record.warnings, tables, text, list(record.files), findings=found)
 
 
 def _methods(config: Config, timed: bool, others: int) -> str:

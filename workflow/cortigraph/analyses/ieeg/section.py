@@ -6,7 +6,7 @@ from typing import Any
 from cortigraph.analyses.ieeg import names
 from cortigraph.analyses.job import Job
 from cortigraph.connectivity.measures import MEASURES
-from cortigraph.report.sections import Section, cluster_table, status_table, trial_cells
+from cortigraph.report.sections import Section, cluster_finding, cluster_table, status_table, trial_cells
 from cortigraph.report.wording import band_list, cluster_text, series, spread
 from cortigraph.settings import IEEG_SPAN, Config, baseline_of, trial_span
 from cortigraph.store.outcomes import Outcome, read_outcomes
@@ -48,7 +48,11 @@ def section(job: Job) -> Section:
     used = {one.name for one in usable}
     facts = [one.record.facts for one in mapped if one.name in used]
     text = [_methods(usable, facts, config, record.recipe["others"])] if usable else []
-    return Section("ieeg", {"ieeg": "Intracranial"}, lead, record.warnings, tables, text, list(record.files))
+    links, found = (
+        {"ieeg": "Intracranial"},
+        [cluster_finding(root, names.CLUSTERS, config.statistics.alpha, "Intracranial")],
+    )
+    return Section("ieeg", links, lead, record.warnings, tables, text, list(record.files), findings=found)
 
 
 def _methods(usable: Sequence[Outcome], mapped: Sequence[Mapping[str, Any]], config: Config, others: int) -> str:

@@ -10,7 +10,7 @@ from cortigraph.analyses.connectome.names import SUMMARY
 from cortigraph.analyses.job import Job
 from cortigraph.analyses.preparation.methods import preparation_methods
 from cortigraph.report.html import render
-from cortigraph.report.wording import cited
+from cortigraph.report.references import bibtex, cited, plain
 from cortigraph.store import names
 from cortigraph.store.arrays import Arrays
 from cortigraph.store.records import study_record, write_whole
@@ -39,7 +39,9 @@ def run(job: Job) -> None:
         figure["table"] = list(islice(read_rows(table), _TABLE_ROWS)) if figure["formats"] == ["tex"] else None
     warnings = [*job.params["study_warnings"], *(study_record(job.root, "head").warnings if results.atlas else [])]
     paragraphs = preparation_methods(results, config) + [text for one in sections for text in one.methods]
-    references = cited(paragraphs)
+    works = cited([*paragraphs, *(figure["caption"] for figure in figures)])
+    references = list(map(plain, works))
+    write_whole(job.target / names.PAGES / "references.bib", "\n".join(map(bibtex, works)))
     write_whole(job.target / names.CONFIG, config_text(config))
     write_whole(job.target / names.PAGES / "methods.txt", "\n\n".join([*paragraphs, *references]) + "\n")
     render(

@@ -3,14 +3,14 @@
 The studies are drawn from one pool of subjects. Each is a null study of its own, but they overlap.
 """
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import mne
 import numpy as np
 
-from cortigraph.analyses.connectome.families import Families
+from cortigraph.analyses.connectome.families import Families, Reader
 from cortigraph.analyses.connectome.inference import CLUSTER, study_wide, tested
 from cortigraph.analyses.connectome.lengths import pieces_of
 from cortigraph.analyses.connectome.matched import Values, matched_values
@@ -109,6 +109,19 @@ def stored_pool(design: Control, subjects: Subjects, count: int) -> Pool:
     return [[values(subject, state, number) for number, state in states] for subject in range(count)]
 
 
+def reader(config: Config, values: Mapping[str, Values]) -> Reader:
+    """Of the named recordings' values, in place of their files."""
+
+    def read(name: str, quantities: Sequence[str], measure: str | None, band: str | None) -> list[np.ndarray]:
+        place: tuple[int | slice, ...] = ()
+        if measure:
+            at = config.connectivity.symmetric.index(measure)
+            place = (at, list(config.bands).index(band)) if band else (slice(None), at)
+        return [values[name][key][place] for key in quantities]
+
+    return read
+
+
 def smallest_p(design: Control, pool: Pool, seed: int, variances: str = "unequal") -> float:
     """The smallest study-wide p that counts, in one study drawn from the pool."""
     config, settings = config_of(design), StatisticsSettings(permutations=100, seed=seed, variances=variances)
@@ -121,24 +134,15 @@ def smallest_p(design: Control, pool: Pool, seed: int, variances: str = "unequal
         )
     else:
         model, members = paired(len(drawn), None, settings), [[[f"{at} 0"], [f"{at} 1"]] for at in drawn]
-    means = {key: np.mean([own[0][key] for own in pool], axis=0) for key in pool[0][0]} if design.spread != 1 else {}
-
-    def read(name: str, quantities: Sequence[str], measure: str | None, band: str | None) -> list[np.ndarray]:
-        subject, level = map(int, name.split())
-        place: tuple[int | slice, ...] = ()
-        if measure:
-            at = config.connectivity.measures.index(measure)
-            place = (at, design.bands.index(band)) if band else (slice(None), at)
-        found = [pool[subject][level][key][place] for key in quantities]
-        if level or not means:
-            return found
-        return [
-            design.spread * (own - means[key][place]) + means[key][place]
-            for key, own in zip(quantities, found, strict=True)
-        ]
-
+    values = {f"{at} {level}": pool[at][level] for at in drawn for level in (0, 1)}
+    for key in pool[0][0] if design.spread != 1 else ():
+        mean = np.mean([own[0][key] for own in pool], axis=0)
+        for name in (f"{at} 0" for at in drawn[: design.groups[0] if design.groups else None]):
+            values[name] = values[name] | {key: design.spread * (values[name][key] - mean) + mean}
     atlas = schaefer_parcels()
-    families = Families(config, members, read, [one.name for one in atlas], network_labels(atlas), ["density 0.6"])
+    families = Families(
+        config, members, reader(config, values), [one.name for one in atlas], network_labels(atlas), ["density 0.6"]
+    )
     tests = list(tested("", "source", families, model, settings.nbs_threshold))
     if design.power:
         # Correcting for the tests that do not count would only make the control easier.

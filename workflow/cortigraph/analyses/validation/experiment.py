@@ -6,6 +6,7 @@ from functools import partial
 from cortigraph.analyses.job import Job
 from cortigraph.analyses.validation import controls, diagnoses, trial_controls, windows
 from cortigraph.analyses.validation.heads import coregistration_errors, fem_errors
+from cortigraph.analyses.validation.lead_edges import false_leads, lead_edges
 from cortigraph.analyses.validation.null_rates import null_rates
 from cortigraph.analyses.validation.phases import kuramoto, pair_classes
 from cortigraph.analyses.validation.planted_edge import planted_edge
@@ -17,6 +18,8 @@ from cortigraph.store.tables import write_table
 def run(job: Job) -> None:
     experiments: dict[str, Callable[[], list[dict[str, object]]]] = {
         "planted_edge": lambda: planted_edge(job.cache),
+        "lead_edges": lambda: lead_edges(job.cache),
+        "false_leads": lambda: false_leads(job.cache),
         "kuramoto": kuramoto,
         "pair_classes": pair_classes,
         "null_rates": null_rates,

@@ -31,14 +31,18 @@ PIPELINES = (
 )
 
 
+def other_dipoles() -> np.ndarray:
+    """Vertices of the parcels that are none of the inverse's dipoles."""
+    others = np.setdiff1d(np.flatnonzero(vertex_parcels() >= 0), DIPOLES)
+    return np.r_[others[others < VERTICES][::3], others[others >= VERTICES][::3]]
+
+
 def other_head(info: mne.Info) -> tuple[np.ndarray, np.ndarray]:
     """(channels, dipoles) fields and each dipole's parcel, in a head that the inverse does not know.
 
     It has the coarse mesh, a skull that conducts twice as well, and none of the inverse's dipoles.
     """
-    (points, normals), parcels = white_surface(), vertex_parcels()
-    others = np.setdiff1d(np.flatnonzero(parcels >= 0), DIPOLES)
-    chosen = np.r_[others[others < VERTICES][::3], others[others >= VERTICES][::3]]
+    (points, normals), parcels, chosen = white_surface(), vertex_parcels(), other_dipoles()
     electrodes = mne.transforms.apply_trans(head_to_mri(), [channel["loc"][:3] for channel in info["chs"]])
     gain = bem_gain(electrodes, points[chosen], solve_bem(shells("coarse"), (0.33, 0.0132, 0.33)))
     fields = np.einsum("cdo,do->cd", gain, normals[chosen])

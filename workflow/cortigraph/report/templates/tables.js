@@ -20,3 +20,11 @@ document.getElementById("filter")?.addEventListener("input", ({ target }) => {
     row.hidden = !row.textContent.toLowerCase().includes(target.value.toLowerCase());
   }
 });
+
+// Paper cannot be clicked open.
+addEventListener("beforeprint", () => {
+  for (const part of document.querySelectorAll("details:not([open])")) {
+    part.open = true;
+    addEventListener("afterprint", () => (part.open = false), { once: true });
+  }
+});

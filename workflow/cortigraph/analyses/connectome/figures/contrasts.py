@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from cortigraph.analyses.connectome import names
+from cortigraph.analyses.connectome.figures.findings import finding_figures
 from cortigraph.analyses.connectome.figures.means import Means
 from cortigraph.analyses.connectome.means import group_spaces
 from cortigraph.analyses.job import Job
@@ -32,6 +33,7 @@ def contrast_figures(results: Results) -> Iterator[Drawing]:
     record = study_record(results.root, "statistics")
     alpha = record.recipe["settings"]["statistics"]["alpha"]
     for comparison in record.facts["comparisons"]:
+        yield from finding_figures(results, comparison, alpha)
         if spaces := [
             space for space in ("source", "sensor") if space in comparison["spaces"] and space in group_spaces(results)
         ]:

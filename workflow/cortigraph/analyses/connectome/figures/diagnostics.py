@@ -54,7 +54,7 @@ def _condition_means(results: Results, space: str, variables: Sequence[str]) -> 
 
 
 def _reliability(results: Results, space: str) -> Drawing:
-    measures, bands = results.config.connectivity.measures, list(results.config.bands)
+    measures, bands = results.config.connectivity.symmetric, list(results.config.bands)
     kinds = {"split_half": "split-half correlation (r)", "above_floor": "edges above the noise floor (share)"}
     quartiles = np.nanpercentile(_stack(results, space, list(kinds)), [25, 50, 75], axis=0)
     columns = max(int(width() / lines(11)), 1)

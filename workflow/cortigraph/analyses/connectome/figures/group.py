@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from cortigraph.analyses.connectome.figures.asymmetric import asymmetric_figures
 from cortigraph.analyses.connectome.figures.diagnostics import diagnostic_figures
 from cortigraph.analyses.connectome.figures.means import Means, featured_band
 from cortigraph.analyses.connectome.figures.networks import network_figures, sensor_figures
@@ -21,5 +22,7 @@ def group_figures(results: Results, band: str | None) -> Iterator[Drawing]:
         yield from network_figures(Means(results, "source"), featured_band(results, band))
     if "sensor" in spaces:
         yield from sensor_figures(Means(results, "sensor"), with_matrices="source" not in spaces)
+    if spaces:
+        yield from asymmetric_figures(results, "source" if "source" in spaces else "sensor")
     if results.usable:
         yield from diagnostic_figures(results)

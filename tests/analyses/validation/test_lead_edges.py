@@ -1,0 +1,30 @@
+"""The experiments on lead edges, with one study each."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from cortigraph.analyses.connectome.inference import study_wide
+from cortigraph.analyses.validation.lead_edges import CONFIG, analyse, scores
+from cortigraph.analyses.validation.pairs import PairedSubjects
+
+pytestmark = pytest.mark.slow
+
+
+@pytest.fixture(scope="module")
+def subjects(cache):
+    return PairedSubjects(cache, CONFIG.source)
+
+
+@pytest.mark.parametrize("is_paired", [True, False])
+def test_two_planted_pairs_are_the_two_lead_edges_and_their_leaders_are_right(subjects, is_paired):
+    planted = replace(subjects.planted(0, 2), strength=0.5)
+    for found in scores(subjects, planted, analyse(subjects, planted, 12, is_paired)).values():
+        assert found == {key: [True, True] for key in ("found", "true", "named", "right")}
+
+
+@pytest.mark.parametrize("change", [{"coupled": False, "louder": 4}, {"lags": np.zeros(3), "noise": 3, "louder": 2}])
+def test_louder_rhythms_without_a_lag_give_findings_of_power_alone(subjects, change):
+    analysed = analyse(subjects, replace(subjects.planted(0, 3), **change), 10, True)
+    assert {one.row["quantity"] for one in analysed.findings(study_wide(analysed.tests))} == {"power_db"}
