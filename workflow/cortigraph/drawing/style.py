@@ -148,11 +148,20 @@ def scale(values: np.ndarray, centred: bool = False) -> ScalarMappable:
     return ScalarMappable(Normalize(low, high if high > low else low + 1), SEQUENTIAL)
 
 
-def colour_bar(figure: Figure, colours: ScalarMappable, axes: Any, label: str, side: str = "bottom") -> None:
-    """A bar below a column of panels, or to the right of them."""
+def t_scale(t: np.ndarray) -> ScalarMappable:
+    """With few subjects some t is huge by luck, so the largest twentieth do not count."""
+    limit = np.percentile(np.abs(t[np.isfinite(t)]), 95) if np.isfinite(t).any() else 0
+    return scale(np.array([max(limit, 4)]), centred=True)
+
+
+def colour_bar(
+    figure: Figure, colours: ScalarMappable, axes: Any, label: str, side: str = "bottom", clipped: bool = False
+) -> None:
+    """A bar below a column of panels, or to the right of them. A `clipped` one has pointed ends."""
     axes = list(np.ravel(axes))
     below = side == "bottom"
     options: dict[str, Any] = {"shrink": 0.8, "aspect": 14, "pad": 0.02} if below else {"shrink": 0.6, "pad": 0.02}
+    options |= {"extend": "both"} if clipped else {}
     bar = figure.colorbar(
         colours, ax=axes, location=side, ticks=MaxNLocator(2 if below else 4, min_n_ticks=2), **options
     )

@@ -117,16 +117,18 @@ def _lead_edges(comparison: Facts, story: Facts, atlas: Atlas) -> Facts:
         stronger = f", stronger in {first if row['d'] > 0 else second}" * (len(ways) > 1)
         unknown = "" if row["leader"] else ", with no clear leader"
         items.append(
-            f"{_capital(link)}{stronger}{unknown}. {_capital(label)} {_numbers(row)}. "
+            f"{_capital(link)}{stronger}{unknown}. The difference in {label} is {_numbers(row)}. "
             f"It explains {_count(row['explains'], 'edge')}."
         )
     explained = sum(row["explains"] for row in rows)
     share = "all" if explained == story["held"] else f"{explained:,} of the"
     notes = [f"Each is a lead edge, and stands for its ghosts: {share} {_count(story['held'], 'edge')} that hold."]
+    alike: dict[str, list[str]] = {}
     for measure in dict.fromkeys(row["measure"] for row in story["other_leads"]):
         own = [row["feature"] for row in story["other_leads"] if row["measure"] == measure]
         same = len({row["feature"] for row in rows} & set(own))
-        given = "the same" if same == len(own) == len(rows) else f"{len(own)}, of which {same} are among these"
-        notes.append(f"By {_label(measure)}, the lead edges are {given}.")
+        given = "the same" if same == len(own) == len(rows) else f"{len(own)}, with {same} of these among them"
+        alike.setdefault(given, []).append(_label(measure))
+    notes += (f"By {series(labels)}, the lead edges are {given}." for given, labels in alike.items())
     headline = f"{_count(len(rows), story['band'] + ' connection')} {how}."
     return {"headline": headline, "items": items, "notes": notes}

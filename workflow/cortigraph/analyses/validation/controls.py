@@ -42,7 +42,7 @@ class Control:
     method: str = "eloreta"
 
 
-_QUIET, _GAMMA = State(coupled=0), State(rhythms=0, band=(30, 45), seconds=30)
+_QUIET, _GAMMA = State(coupled=0), State(rhythms=0, band=(30, 45), seconds=30, effect=0.2)
 CONTROLS = {
     "length": Control(State(seconds=120), State(seconds=40)),
     "fragments": Control(State(), State(pieces=9)),

@@ -11,11 +11,12 @@ from cortigraph.analyses.connectome.figures.findings import finding_figures
 from cortigraph.analyses.connectome.figures.means import Means
 from cortigraph.analyses.connectome.means import group_spaces
 from cortigraph.analyses.job import Job
+from cortigraph.connectivity.asymmetric import leakage_last
 from cortigraph.connectivity.measures import MEASURES
 from cortigraph.drawing.brain import VIEWS, draw_cortex
 from cortigraph.drawing.matrix import draw_matrix, legend_lines, network_legend
 from cortigraph.drawing.scalp import Scalp
-from cortigraph.drawing.style import Drawing, band_titles, colour_bar, draw_step, grid, scale
+from cortigraph.drawing.style import Drawing, band_titles, colour_bar, draw_step, grid, t_scale
 from cortigraph.report.wording import series
 from cortigraph.store.arrays import Arrays
 from cortigraph.store.records import study_record
@@ -59,11 +60,17 @@ def _edges(results: Results, comparison: dict[str, Any], space: str, alpha: floa
         t, p, measures, nodes = stored["t"], stored["p_study"], stored.labels("measure"), stored.labels("node_a")
         within = stored["p_max"]
     bands, atlas = results.config.bands, results.parcels(space)
-    figure, axes = grid([MEASURES[one].label for one in measures], band_titles(bands), 0.92, legend_lines(atlas))
-    colours, upper = scale(t, centred=True), np.triu(np.ones(t.shape[2:], bool), 1)
+    order = leakage_last(measures)
+    figure, axes = grid(
+        [MEASURES[one].label for one in order], band_titles(bands), 0.92, legend_lines(atlas) + len(order)
+    )
+    colours, upper = t_scale(t), np.triu(np.ones(t.shape[2:], bool), 1)
     for place in np.ndindex(t.shape[:2]):
-        draw_matrix(axes[place], np.where(upper & (p[place] > alpha), np.nan, t[place]), colours, atlas)
-    colour_bar(figure, colours, axes, "t", "right")
+        panel, held = axes[order.index(measures[place[0]]), place[1]], upper & (p[place] <= alpha)
+        draw_matrix(panel, np.where(upper & ~held, np.nan, t[place]), colours, atlas)
+        count = f"{held.sum():,} hold" if held.sum() > 1 else f"{held.sum() or 'none'} holds"
+        panel.set_xlabel(count, size="small", labelpad=1, weight="bold" if held.any() else None)
+    colour_bar(figure, colours, axes, "t", "right", clipped=True)
     network_legend(figure, atlas)
     labels = product(measures, bands, np.argwhere(upper).tolist())
     rows = (
@@ -96,13 +103,13 @@ def _nodes(results: Results, comparison: dict[str, Any], space: str, alpha: floa
         for row in read_rows(results.root / names.CONTRASTS, space=space, level="node", **wanted)
         if row["quantity"] in ("power_db", "strength") and row["threshold"] in (MISSING, means.threshold)
     ]
-    measures = list(dict.fromkeys(row["measure"] for row in rows))
+    measures = [MISSING, *leakage_last({str(row["measure"]): None for row in rows if row["measure"] != MISSING})]
     found = {(row["measure"], row["band"], row["feature"]): (row["t"], row["p_study"]) for row in rows}
     values = np.array([found[key] for key in product(measures, means.bands, means.nodes)])
     t, p = values.T.reshape(2, len(measures), len(means.bands), -1)
     labels = ["Power" if one == MISSING else f"{MEASURES[str(one)].label} strength" for one in measures]
     figure, axes = grid(labels, band_titles(means.bands), 0.72 if space == "source" else 0.95)
-    colours = scale(t, centred=True)
+    colours = t_scale(t)
     scalp = Scalp(means.positions) if space == "sensor" else None
     for place in np.ndindex(t.shape[:2]):
         if scalp:
@@ -110,7 +117,7 @@ def _nodes(results: Results, comparison: dict[str, Any], space: str, alpha: floa
             scalp.draw_sites(axes[place], p[place] <= alpha, s=6, color="white", edgecolors="black", linewidths=0.4)
         else:
             draw_cortex(means.atlas, axes[place], t[place], colours, faded=~(p[place] <= alpha))
-    colour_bar(figure, colours, axes, "t", "right")
+    colour_bar(figure, colours, axes, "t", "right", clipped=True)
     marked = "White dots mark the sensors" if scalp else "Full colour marks the parcels"
     caption = (
         f"{_design(comparison)} {marked} with {_marked(comparison, alpha, map(str, measures))} "

@@ -24,6 +24,8 @@ from cortigraph.store.study import Results
 from cortigraph.store.tables import MISSING, number, read_rows
 
 _MOST_GHOSTS = 400
+# The brain's width, as a share of its length.
+_NARROW = 0.78
 _SUBJECTS = "Each dot is a subject{}, and the bar their mean."
 Rows = Sequence[dict[str, str]]
 
@@ -55,8 +57,10 @@ def _lead_edges(results: Results, comparison: Facts, story: Facts, values: Rows,
         bare(panel)
         draw_glass(panel, direction)
         panel.set_title(title, size="small")
+        if direction != "x":
+            panel.set_xlim(-_NARROW * 100, _NARROW * 100)
         sites, faint = centres[:, shown], [_colour(value) for value in difference[*ghosts.T]]
-        opacity = float(np.clip(1.5 / np.sqrt(len(ghosts)), 0.07, 0.3))
+        opacity = float(np.clip(1 / np.sqrt(len(ghosts)), 0.05, 0.3))
         panel.add_collection(LineCollection(list(sites[ghosts]), colors=faint, alpha=opacity, linewidths=0.4))
         for count, row in enumerate(rows, 1):
             ends = sorted((row["node_a"], row["node_b"]), key=lambda node: node != row["leader"])
@@ -78,8 +82,8 @@ def _layout(count: int) -> tuple[Figure, list[Any], list[Any]]:
     """Three views, and a panel for each lead edge: beside them if there is room, and else below."""
     most = max(int(width() / lines(8.5)), 2)
     if count <= most - 3:
-        figure = canvas(min(width() / 4.4, lines(11)) + lines(1.5))
-        axes = list(figure.subplots(1, 3 + count, width_ratios=[1] * 3 + [0.5] * count))
+        figure = canvas(min(width() / (2.9 + 0.6 * count), lines(13)) + lines(3.5))
+        axes = list(figure.subplots(1, 3 + count, width_ratios=[_NARROW, 1, _NARROW] + [0.35] * count))
         return figure, axes[:3], axes[3:]
     rows = -(-count // most)
     columns = max(-(-count // rows), 2)
@@ -124,25 +128,25 @@ def _subjects(panel: Any, comparison: Facts, values: Rows, colour: str) -> None:
 
 
 def _other(results: Results, comparison: Facts, story: Facts, values: Rows, alpha: float) -> tuple[Figure, str]:
-    (row,), figure = story["shown"], canvas(lines(12))
+    (row,), figure = story["shown"], canvas(min(0.36 * width(), lines(17)) + lines(2))
     # A mean of edges is mapped as the nodes' strength, and a flow between networks as their outflow.
     quantity = {"connectivity": "strength", "flow": "outflow"}.get(row["quantity"], row["quantity"])
     wanted = {key: row[key] or MISSING for key in ("contrast", "condition", "space", "band", "measure")}
     found = list(read_rows(results.root / names.CONTRASTS, level="node", quantity=quantity, **wanted))
     found = [one for one in found if one["threshold"] == (row["threshold"] or found[0]["threshold"])]
     means = Means(results, row["space"]) if found and row["space"] in group_spaces(results) else None
-    where, panel, spare = figure.subplots(1, 3, width_ratios=[2, 1, 0.4] if means else [1, 1, 1])
-    spare.set_axis_off()
-    bare(where)
+    places = figure.add_gridspec(1, 2, width_ratios=[2.5, 1] if means else [1, 2])
+    panel = figure.add_subplot(places[int(means is not None)])
     _subjects(panel, comparison, values, _colour(row["d"]))
     unit = "dB" if row["measure"] is None else EVERY_MEASURE[row["measure"]].label
     panel.set_ylabel(unit if row["quantity"] in ("power_db", "connectivity") else row["quantity"].replace("_", " "))
-    panel.set_title(wrapped("mean over all" if row["level"] == "global" else row["feature"], width() / 3), size="small")
+    panel.set_title(wrapped("mean over all" if row["level"] == "global" else row["feature"], width() / 4), size="small")
     if means is None:
         return figure, "The tested values."
     tests = {one["feature"]: (number(one["difference"]), number(one["p_study"])) for one in found}
     difference, p = np.array([tests[node] for node in means.nodes]).T
     colours, name = scale(difference, centred=True), "power" if row["measure"] is None else quantity.replace("_", " ")
+    bare(where := figure.add_subplot(places[0]))
     colour_bar(figure, colours, [where], "dB" if row["measure"] is None else name, "right")
     if means.atlas:
         draw_cortex(means.atlas, where, difference, colours, faded=~(p <= alpha))
