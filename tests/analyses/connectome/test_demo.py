@@ -1,6 +1,7 @@
 """The demo, run by Snakemake alone in the checkout, and all that can be done with a finished study."""
 
 import json
+import re
 import shutil
 import sys
 import zipfile
@@ -138,6 +139,43 @@ def test_only_the_planted_band_holds_study_wide(demo):
         assert set(table(demo / f"group/{name}.tsv").query("p_study <= 0.05").band) == {"alpha"}
 
 
+def test_each_lagged_measure_gives_the_planted_edges_and_their_leaders(demo):
+    findings = table(demo / "group/findings.tsv")
+    assert set(findings.measure) == {"imcoh", "wpli", "dwpli", "aec"}
+    assert ((findings.d_low < findings.d) & (findings.d < findings.d_high) & (findings.p_study <= 0.05)).all()
+    edges = xarray.load_dataset(demo / "group/contrast-coupling_space-source_edges.nc").sel(band="alpha")
+    for measure in ("imcoh", "wpli", "dwpli"):
+        leads = findings.query("level == 'edge' and measure == @measure")
+        found = {(row.leader, *{row.node_a, row.node_b} - {row.leader}) for row in leads.itertuples()}
+        assert found == set(PLANTED_EDGES)
+        assert leads.explains.sum() == (edges.p_study.sel(measure=measure) <= 0.05).sum() / 2
+    values = (
+        table(demo / "figures/finding_coupling_alpha_lagged.tsv").groupby(["feature", "level"]).value.mean().unstack()
+    )
+    for feature, difference in (values.coupled - values.uncoupled).items():
+        assert np.isclose(findings[findings.feature == feature].difference, difference).any()
+
+
+def test_the_first_screen_shows_them_and_paper_shows_everything(demo):
+    with browser_page() as page:
+        page.set_viewport_size({"width": 1366, "height": 700})
+        visit(page, demo / "report.html")
+        picture = page.locator(".finding img").first.bounding_box()
+        assert picture["y"] + picture["height"] <= 700
+        for item in page.locator(".finding li").all_inner_texts():
+            assert any(re.search(rf"\({one}\) leads .*\({other}\)", item) for one, other in PLANTED_EDGES)
+        assert page.locator(".finding li").count() == 2
+        assert page.locator("summary").all_inner_texts()[:5] == ["Imaginary coherence", "wPLI", "dwPLI", "AEC", "PLV"]
+        assert page.input_value("#measure") == "imcoh"
+        hidden = "all => all.filter(one => one.scrollHeight > one.clientHeight + 1 || one.scrollWidth > one.clientWidth + 1).length"
+        assert page.eval_on_selector_all(".table, .numbers", hidden) == 0
+        page.emulate_media(media="print")
+        page.set_viewport_size({"width": 700, "height": 1000})
+        page.evaluate("dispatchEvent(new Event('beforeprint'))")
+        assert page.locator("details:not([open]), nav:visible").count() == 0
+        assert page.evaluate("document.documentElement.scrollWidth <= innerWidth")
+
+
 def test_independent_dipoles_explain_the_zero_lag_map_of_the_background_and_not_a_lagged_one(demo):
     shares = table(demo / "group/no_coupling.tsv").query("band == 'beta'").set_index(["measure", "condition"])
     assert shares.explained_connectivity["plv"].min() > 0.7
@@ -213,9 +251,13 @@ def test_the_methods_follow_the_settings_and_cite_what_they_name(demo):
         "64 permutations",
         "Westfall PH,",
         "reversed in time",
+        "lead edges",
+        "Haufe S,",
+        "Kušan M",
     ):
         assert expected in text
-    assert "Ewald" not in text
+    assert "Ewald A, Marzetti" not in text
+    assert (demo / "report/references.bib").read_text().count("\n  doi = {10.") == text.count(" doi:10.") > 20
 
 
 @pytest.mark.parametrize("style", [FigureSettings(), FigureSettings(width_mm=85, font_size=6)], ids=["page", "column"])

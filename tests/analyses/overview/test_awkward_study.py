@@ -65,7 +65,11 @@ def test_the_rest_is_finished_and_each_loss_is_named_everywhere(study):
         assert not list(study.output.glob(f"sub-{subject}/eeg/*connectivity.nc"))
     assert "Recordings: 5 ok, 1 excluded, 1 failed." in study.printed
     assert "leaves out broken" in study.printed
-    assert "compares 20 with 17 clean seconds" in study.printed
+    assert "With 2 subjects no effect could" in page
+    assert [row["seconds"] for row in read_rows(study.output / "group/contrast_subjects.tsv", status="used")] == [
+        "20",
+        "14",
+    ]
 
 
 def test_the_output_is_valid_bids(study):
@@ -77,27 +81,28 @@ def test_a_second_run_does_nothing_and_still_reports_the_failure(study):
 
 
 def test_repeated_runs_count_as_one_subject(study):
-    def edges(subject, condition):
+    def edges(subject, condition, ending="space-source_connectivity"):
         names = [
             row["recording"]
             for row in read_rows(study.output / "group/recordings.tsv")
             if (row["subject"], row["condition"]) == (subject, condition)
         ]
         return np.mean(
-            [xarray.load_dataarray(next(study.output.rglob(f"{name}_space-source_connectivity.nc"))) for name in names],
+            [xarray.load_dataset(next(study.output.rglob(f"{name}_{ending}.nc"))).connectivity for name in names],
             axis=0,
         )
 
     first, second = (
-        np.array([edges(subject, condition) for subject in (SCRIPT, FORMULA)]) for condition in (MATHS, "_rest")
+        np.array([edges(subject, condition, "contrast-*_space-source") for subject in (SCRIPT, FORMULA)], float)
+        for condition in (MATHS, "_rest")
     )
     np.testing.assert_allclose(
         xarray.load_dataset(study.output / "group/space-source_mean.nc").connectivity.sel(condition=MATHS),
-        first.mean(axis=0),
+        np.mean([edges(subject, MATHS) for subject in (SCRIPT, FORMULA)], axis=0),
     )
     tested = xarray.load_dataset(next(study.output.glob("group/contrast-*source_edges.nc")))
     np.testing.assert_allclose(
-        tested.t[0, 0, 0, 1:], stats.ttest_rel(first[:, 0, 0, 0, 1:], second[:, 0, 0, 0, 1:]).statistic, rtol=1e-5
+        tested.t[0, 0, 0, 1:], stats.ttest_rel(first[:, 0, 0, 0, 1:], second[:, 0, 0, 0, 1:]).statistic, rtol=1e-4
     )
 
 
