@@ -167,7 +167,8 @@ def test_the_first_screen_shows_them_and_paper_shows_everything(demo):
         assert page.locator(".finding li").count() == 2
         assert page.locator("summary").all_inner_texts()[:5] == ["Imaginary coherence", "wPLI", "dwPLI", "AEC", "PLV"]
         assert page.input_value("#measure") == "imcoh"
-        hidden = "all => all.filter(one => one.scrollHeight > one.clientHeight + 1 || one.scrollWidth > one.clientWidth + 1).length"
+        cut = "one.scrollHeight > one.clientHeight + 1 || one.scrollWidth > one.clientWidth + 1"
+        hidden = f"all => all.filter(one => {cut}).length"
         assert page.eval_on_selector_all(".table, .numbers", hidden) == 0
         page.emulate_media(media="print")
         page.set_viewport_size({"width": 700, "height": 1000})
