@@ -13,7 +13,7 @@ from cortigraph.statistics.permutation import permutation_test
 
 MOST_LEADS = 10
 # With many subjects, even the remnant of a ghost holds. An edge that has lost so much of its difference is explained.
-_EXPLAINED = 0.5
+EXPLAINED = 0.5
 
 
 class Lead(NamedTuple):
@@ -42,7 +42,7 @@ def lead_edges(
     while len(left) and len(leads) < MOST_LEADS:
         edge = int(left[differences(values[:, 1])[left].argmax()])
         values = without({*ends[edge], *(node for lead in leads for node in lead.ends)})
-        remains = differences(values[:, 0])[left] > _EXPLAINED * np.abs(at_first[left])
+        remains = differences(values[:, 0])[left] > EXPLAINED * np.abs(at_first[left])
         remains &= (permutation_test(values[:, 0, left], model).p_max <= alpha) & (left != edge)
         leads.append(Lead(edge, tuple(ends[edge].tolist()), left[~remains]))
         left = left[remains]

@@ -42,6 +42,15 @@ def kind_of(family: Family) -> str:
     return EVERY_MEASURE[family.measure].kind if family.measure else "power"
 
 
+def _lagged_edges(band: str, tests: Sequence[Tested]) -> dict[str, Tested]:
+    """Those between parcels, by measure."""
+    return {
+        str(test.family.measure): test
+        for test in tests
+        if (test.space, test.family.level, test.family.band, kind_of(test.family)) == ("source", "edge", band, "lagged")
+    }
+
+
 @dataclass
 class Analysed:
     """A comparison with its `families` by space, and their `tests`. `caution` is what else could explain them.
@@ -59,16 +68,19 @@ class Analysed:
     caution: str = ""
 
     def findings(self, study: StudyWide) -> Iterator[Finding]:
-        """Where a band has lead edges, they stand for all of its lagged edges and clusters."""
+        """Where a band's lead edges explain its clusters, they stand for all of its lagged edges."""
         counted, alpha = [test for test in self.tests if self.counts(test)], self.config.statistics.alpha
         leads = [one for band in self.config.bands for one in self._leads(band, counted, study)]
         yield from leads
+        led = {one.test.family.band for one in leads}
+        explained = {band for band in led if self._explain(band, leads, counted, study)}
         for test in counted:
             family, p = test.family, test.p_study(study)
             if family.level != "edge":
                 yield from self._single(test, np.flatnonzero(p <= alpha), p)
-            elif kind_of(family) != "lagged" or all(one.test.family.band != family.band for one in leads):
-                yield from self._sets(test, p, study)
+            elif kind_of(family) != "lagged" or family.band not in explained:
+                has_leads = any(one.test is test for one in leads)
+                yield from self._sets(test, np.ones_like(p) if has_leads else p, study)
 
     def counts(self, test: Tested) -> bool:
         """Unmatched values of coupling fail the controls of length and power."""
@@ -124,12 +136,7 @@ class Analysed:
         )
 
     def _leads(self, band: str, tests: Sequence[Tested], study: StudyWide) -> Iterator[Finding]:
-        own = {
-            str(test.family.measure): test
-            for test in tests
-            if (test.space, test.family.level, test.family.band) == ("source", "edge", band)
-            and kind_of(test.family) == "lagged"
-        }
+        own = _lagged_edges(band, tests)
         p = {measure: test.p_study(study) for measure, test in own.items()}
         held = {measure: values <= self.config.statistics.alpha for measure, values in p.items()}
         signs = {name: np.where(mask, np.sign(own[name].outcome.t), 0) for name, mask in held.items() if mask.any()}
@@ -151,6 +158,16 @@ class Analysed:
             finding.row |= {"explains": len(lead.explains), "p_leader": p_leader}
             finding.row["leader"] = None if leader is None else nodes[leader]
             yield finding
+
+    def _explain(self, band: str, leads: Sequence[Finding], tests: Sequence[Tested], study: StudyWide) -> bool:
+        """If the band's lead edges account for each cluster that holds. They do not for a widespread change."""
+        nodes, alpha = self.families["source"].nodes, self.config.statistics.alpha
+        ends = {nodes.index(one.row[end]) for one in leads if one.row["band"] == band for end in ("node_a", "node_b")}
+        signs = {
+            measure: np.where(self._cluster_p(test, study) <= alpha, np.sign(test.outcome.t), 0)
+            for measure, test in _lagged_edges(band, tests).items()
+        }
+        return self.band_leads(band).explain(ends, signs)
 
     def _cluster_p(self, test: Tested, study: StudyWide) -> np.ndarray:
         return study.p((test.label, CLUSTER), test.outcome.extent) if test.family.level == "edge" else np.empty(0)

@@ -10,7 +10,7 @@ from cortigraph.connectivity import connectivity
 from cortigraph.connectivity.lags import Lags
 from cortigraph.connectivity.measures import MEASURES
 from cortigraph.settings import Band, Config
-from cortigraph.statistics.leads import Lead, lead_edges
+from cortigraph.statistics.leads import EXPLAINED, Lead, lead_edges
 from cortigraph.statistics.models import Model, paired
 from cortigraph.statistics.permutation import permutation_test
 from cortigraph.store.signals import StoredSignals
@@ -39,6 +39,20 @@ class BandLeads:
             return lead_edges(signs[measure], lambda nodes: without(frozenset(nodes), by_part), self.model, alpha)
 
         return {measure: of(measure) for measure in signs}
+
+    def explain(self, nodes: Collection[int], signs: Mapping[str, np.ndarray]) -> bool:
+        """If the edges of each measure and sign, taken together, lose most of their difference without these nodes."""
+
+        @cache
+        def differences(by_part: bool) -> np.ndarray:
+            return np.array([self.model.bases[0, 0] @ self._without(own, by_part)[:, 0] for own in ((), nodes)])
+
+        sums = (
+            sign * differences(MEASURES[measure].spectral)[:, own == sign].sum(axis=1)
+            for measure, own in signs.items()
+            for sign in np.unique(own[own != 0])
+        )
+        return all(after <= EXPLAINED * abs(before) for before, after in sums)
 
     def leaders(
         self, edges: Collection[tuple[int, int]], level: int

@@ -118,11 +118,13 @@ def _lead_edges(comparison: Facts, story: Facts, atlas: Atlas) -> Facts:
         unknown = "" if row["leader"] else ", with no clear leader"
         items.append(
             f"{_capital(link)}{stronger}{unknown}. The difference in {label} is {_numbers(row)}. "
-            f"It explains {_count(row['explains'], 'edge')}."
+            + (f"It explains {row['explains']:,} edges." if row["explains"] > 1 else "It explains no other edge.")
         )
-    explained = sum(row["explains"] for row in rows)
-    share = "all" if explained == story["held"] else f"{explained:,} of the"
-    notes = [f"Each is a lead edge, and stands for its ghosts: {share} {_count(story['held'], 'edge')} that hold."]
+    explained, held = sum(row["explains"] for row in rows), story["held"]
+    share = "all" if explained == held else f"{explained:,} of the"
+    notes = [f"A lead edge stands for its ghosts: here {share} {held:,} edges that hold."] * (held > len(rows))
+    if story["minor"]:
+        notes.append("Most of the change is widespread, and stays when these parcels are regressed out.")
     alike: dict[str, list[str]] = {}
     for measure in dict.fromkeys(row["measure"] for row in story["other_leads"]):
         own = [row["feature"] for row in story["other_leads"] if row["measure"] == measure]

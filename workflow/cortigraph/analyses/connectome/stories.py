@@ -23,15 +23,22 @@ def write_findings(target: Path, analysed: Sequence[Analysed], study: StudyWide)
     for one in analysed:
         findings, stories = list(one.findings(study)), []
         rows += [finding.row for finding in findings]
-        grouped: dict[tuple[str, str], list[Finding]] = {}
+        grouped: dict[tuple[str, str, str], list[Finding]] = {}
+        led, clustered = (
+            {row.row["band"] for row in findings if row.row["level"] == level and kind_of(row.test.family) == "lagged"}
+            for level in ("edge", "cluster")
+        )
         for finding in sorted(findings, key=_prominence):
-            grouped.setdefault((finding.test.family.band, kind_of(finding.test.family)), []).append(finding)
-        for (band, kind), members in grouped.items():
-            name, shown = (
-                f"finding_{one.comparison.label}_{file_label(band)}_{file_label(kind)}",
-                _shown(members, findings),
+            band, kind = finding.test.family.band, kind_of(finding.test.family)
+            # What the lead edges leave unexplained is a story of its own.
+            beyond = kind == "lagged" and band in led & clustered and finding.row["level"] != "edge"
+            grouped.setdefault((band, kind, "_widespread" * beyond), []).append(finding)
+        for (band, kind, ending), members in grouped.items():
+            name = f"finding_{one.comparison.label}_{file_label(band)}_{file_label(kind)}{ending}"
+            shown, minor = _shown(members, findings), not ending and (band, kind, "_widespread") in grouped
+            stories.append(
+                {"figure": name, "band": band, "kind": kind, "minor": minor} | _story(members, shown, one, study)
             )
-            stories.append({"figure": name, "band": band, "kind": kind} | _story(members, shown, one, study))
             values += (
                 dict(zip(_VALUE_COLUMNS, (name, finding.row["feature"], *rest), strict=True))
                 for finding, *rest in one.values(shown)
@@ -56,12 +63,9 @@ def _prominence(finding: Finding) -> tuple[Any, ...]:
 
 
 def _order(story: dict[str, Any]) -> tuple[Any, ...]:
-    """Lead edges first, by how many edges they explain."""
-    return (
-        -sum(row.get("explains", 0) for row in story["shown"]),
-        _KINDS.index(story["kind"]),
-        -abs(story["shown"][0]["d"]),
-    )
+    """Lead edges first, by how many edges they explain, unless the change is widespread."""
+    explained = sum(row.get("explains", 0) for row in story["shown"])
+    return story["minor"], -explained, _KINDS.index(story["kind"]), -abs(story["shown"][0]["d"])
 
 
 def _shown(members: Sequence[Finding], in_order: Sequence[Finding]) -> list[Finding]:
