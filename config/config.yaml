@@ -48,12 +48,17 @@ cleaning:
   max_sfreq: 250
   # For RANSAC and ICA.
   seed: 0
+  # Undo that the amplifier sampled each channel of the file so many microseconds after the one before.
+  channel_delay_us: 0
+  # Leave the mains and the bad channels to PREP as published, run by pyprep.
+  prep: false
   channels:
-    # Any of: dropout, deviation, hf_noise, correlation, ransac, impedance, drift, pops, neighbour_correlation,
-    # kurtosis, spectrum, joint_probability, max_correlation.
-    # Flat channels are always bad.
-    criteria: [dropout, deviation, hf_noise, correlation, ransac, impedance, drift, pops]
-    # Keep blinks and strong alpha from condemning a channel. false gives PREP's criteria as published.
+    # Any of: dropout, impedance, silent, unshared, fast_noise, slow_noise, bursts, bridges, deviation, hf_noise,
+    # correlation, ransac, drift, pops, neighbour_correlation, kurtosis, spectrum, joint_probability, max_correlation.
+    # Flat channels are always bad. An empty list also trusts the channels' names.
+    criteria: [dropout, impedance, silent, unshared, fast_noise, slow_noise, bursts, bridges]
+    # For the criteria from deviation on: keep blinks and strong alpha from condemning a channel.
+    # false, with the default list, gives PREP's criteria as published, and drift and pops.
     spare_shared: true
     # This and the following are the limits of the criteria with these names.
     impedance_kohm: 100
@@ -67,25 +72,30 @@ cleaning:
     method: picard
     # Fewer are fitted where the rank or the length supports fewer.
     max_components: 64
+    # weighted: remove a component's artefact alone, the more the surer ICLabel is, and all of it at the threshold.
     # artefact: remove a component whose ICLabel probability of one artefact class is over the threshold.
     # keep_brain: keep only those that are brain, or other with brain second.
     # sverko: remove those with brain at most 0.05, or an artefact class at least 0.9.
-    rule: artefact
+    rule: weighted
     threshold: 0.8
-    # With the rule artefact: also remove a component that is most probably eye, if its course is spiky.
+    # With the first two rules: a spiky course settles that a doubtful eye component is a blink.
     blinks: true
   segments:
     # Leave out seconds that still hold artefacts.
     reject: true
-    # The largest amplitude.
-    max_microvolts: 500
-    # The largest amplitude at 1-5 Hz or 25-45 Hz, as a multiple of the recording's median.
+    # The largest amplitude. null takes 50 times the recording's usual one, which holds at any gain.
+    max_microvolts: null
+    # The largest amplitude in a band, as a multiple of the recording's median.
     max_ratio: 4
 
 # A recording beyond these limits is excluded from all that follows cleaning.
 quality:
   max_bad_channel_share: 0.3
   min_clean_seconds: 30
+  # How much better the signals may fit the cap under other names. null takes the names as they are.
+  max_misfit: 0.04
+  # The share of the power that a steady periodic interference may have.
+  max_interference: 0.5
 
 head:
   # bem: boundary elements in three layers. fem: finite elements in cubes of tissue.

@@ -59,6 +59,7 @@ dependencies:
       - pybv==0.8.1
       - pymatreader==1.3.2
       - pyparsing==3.3.4
+      - pyprep==0.9.0
       - python-dateutil==4.0.0
       - pytz==2026.6
       - pywavelets==1.9.0

@@ -29,6 +29,7 @@ ENVIRONMENTS = {
         "onnxruntime",
         "pybv",
         "pymatreader",
+        "pyprep",
         "pywavelets",
         "scikit-learn",
     ],

@@ -36,6 +36,8 @@ def study(data, cache):
     ]
 
 
+@pytest.mark.slow
+@pytest.mark.long
 def test_closing_the_eyes_raises_visual_alpha_most(study):
     power = np.array(
         [
@@ -50,6 +52,8 @@ def test_closing_the_eyes_raises_visual_alpha_most(study):
     assert (closed / opened).median(axis=1).idxmax() == "Visual"
 
 
+@pytest.mark.slow
+@pytest.mark.long
 def test_closing_the_eyes_raises_alpha_wpli_and_the_paired_test_finds_it(study):
     closed, opened = np.array(
         [
@@ -68,6 +72,8 @@ def test_closing_the_eyes_raises_alpha_wpli_and_the_paired_test_finds_it(study):
     assert found.t[found.p_max.argmin()] > 0
 
 
+@pytest.mark.slow
+@pytest.mark.long
 def test_cpcc_follows_plv_and_wpli_in_sverkos_bands(study):
     for band in load_config([ROOT / "config/presets/sverko.yaml"]).bands.values():
         for side in study:
@@ -75,7 +81,8 @@ def test_cpcc_follows_plv_and_wpli_in_sverkos_bands(study):
             assert (np.mean(found, axis=0) >= [0.90, 0.86]).all(), band
 
 
-@pytest.mark.parametrize("name", ["S001/S001R01", "S010/S010R02"])
+@pytest.mark.slow
+@pytest.mark.parametrize("name", ["S001/S001R01", pytest.param("S010/S010R02", marks=pytest.mark.long)])
 def test_one_recording_in_any_format_gives_the_same_connectivity(data, cache, tmp_path, name):
     original = data / f"eegmmidb/{name}.edf"
     raw = read_recording(original).raw

@@ -12,6 +12,8 @@ cleaning:
     method: fastica
     max_components: 256
     rule: keep_brain
+  segments:
+    max_microvolts: 500
 source:
   method: eloreta
   regularisation: 0.05

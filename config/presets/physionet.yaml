@@ -1,5 +1,7 @@
-# For the baselines of PhysioNet's motor imagery study.
+# For the baselines of PhysioNet's motor imagery study, whose amplifier sampled the channels in turn.
 reading:
   line_freq: 60
+cleaning:
+  channel_delay_us: 96
 contrasts:
   eyes: {levels: [eyesclosed, eyesopen]}

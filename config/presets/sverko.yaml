@@ -9,6 +9,8 @@ cleaning:
     spare_shared: false
   ica:
     rule: sverko
+  segments:
+    max_microvolts: 500
 bands:
   delta: [0.5, 4]
   theta: [4, 8]

@@ -1,143 +1,178 @@
 """Artefacts planted in the real recordings, through cortigraph and through the stock libraries.
 
-python -m benchmarks.cleaning, with tests/ on the path and CORTIGRAPH_TEST_DATA set.
+python -m benchmarks.cleaning [channels | signals] [Ours | Stock], with tests/ on the path and CORTIGRAPH_TEST_DATA set.
 """
 
 import os
+import sys
 from dataclasses import replace
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import mne
 import numpy as np
 
 from benchmarks.measuring import show
 from cortigraph.cleaning import clean
+from cortigraph.cleaning.clean import examine
 from cortigraph.connectivity import connectivity
+from cortigraph.head import template_lead_field
 from cortigraph.reading import good_stretches, read_recording
-from cortigraph.settings import CleaningSettings, IcaSettings
+from cortigraph.settings import CleaningSettings, HeadSettings, default_bands
 from cortigraph.simulation.artefacts import FAULTS, blink_course, blink_map, faulty, mains
+from cortigraph.simulation.brain import lagged_rhythms, pink_noise
+from cortigraph.sources import reconstruct
 from cortigraph.spectra import band_power, power_spectrum
 from cortigraph.study import read_study
 from support import stock
 from support.recordings import positions
 
-OCCIPITAL = ["O1", "Oz", "O2", "PO7", "PO8"]
+# The defaults were developed on these subjects.
+DEVELOPED = {"S001", "S003", "S005", "S008", "S010", "S012", "S015", "S017", "S020", "S022"}
+DEVELOPED |= {"00", "02", "04", "06", "08", "H01", "H05", "H08", "MDD01"}
 
 
 class Ours:
     @staticmethod
     def bads(reading):
-        return set(clean(reading, CleaningSettings(ica=IcaSettings(method="none"))).bad_channels)
+        channels = examine(reading, [], CleaningSettings(), []).channels
+        return {channels.names[at] for at in channels.reasons}
 
     @staticmethod
-    def cleaned(reading):
-        return clean(reading).raw
+    def cleaned(reading, seed=0):
+        return clean(reading, CleaningSettings(seed=seed)).raw
 
 
 class Stock:
     @staticmethod
     def bads(reading):
-        return set(stock.pyprep_bads(stock.remove_mains(reading.raw.copy().filter(0.5, None))).get_bads())
+        raw = reading.raw.copy().filter(0.5, None)
+        raw = stock.remove_mains(raw) if raw.info["line_freq"] else raw
+        return set(stock.pyprep_bads(raw.resample(250) if raw.info["sfreq"] > 260 else raw).get_bads())
 
     @staticmethod
     def cleaned(reading):
         return stock.clean(reading.raw)[0]
 
 
-def readings(folder):
-    """Without the zeros at their ends, which the stock libraries would take for signal."""
-    for recording in read_study(folder / "eegmmidb/recordings.tsv").recordings:
-        reading = read_recording(replace(recording, line_freq=60))
-        yield changed(reading, reading.raw.get_data(stop=good_stretches(reading.raw)[0][1]))
+def readings(folder, name="eegmmidb"):
+    """Each subject and recording, without the padding at its end, which the stock libraries would take for signal."""
+    for recording in read_study(folder / name / "recordings.tsv").recordings:
+        if recording.subject != "H08":
+            reading = read_recording(replace(recording, line_freq=60) if name == "eegmmidb" else recording)
+            start, stop = max(good_stretches(reading.raw), key=np.ptp)
+            yield recording.subject, changed(reading, reading.raw.get_data(None, start, stop))
 
 
 def changed(reading, data):
     return replace(reading, raw=mne.io.RawArray(data, reading.raw.info))
 
 
-def blinks(reading, rng):
-    return np.outer(blink_map(positions(reading.raw.info)), blink_course(reading.raw.n_times, 160, rng))
-
-
 def channel_figures(chain, reading, rng):
-    """The channels flagged as it is and with blinks, and whether each kind of planted fault is found."""
-    data, names = reading.raw.get_data(), reading.raw.ch_names
-    flagged, with_blinks = chain.bads(reading), chain.bads(changed(reading, data + blinks(reading, rng)))
-    planted = rng.choice([index for index, name in enumerate(names) if name not in flagged], len(FAULTS), replace=False)
-    for index, fault in zip(planted, FAULTS, strict=True):
-        data[index] = faulty(data[index], fault, 160, rng)
-    found = chain.bads(changed(reading, data))
-    return [len(flagged), len(with_blinks), *(names[index] in found for index in planted)]
+    """The channels flagged as it is and with blinks; and whether each kind of fault is found, all five at once in the
+    first minute, without and with a common noise of twice the EEG's size."""
+    data, names, sfreq = reading.raw.get_data(), reading.raw.ch_names, reading.raw.info["sfreq"]
+    blinks = np.outer(blink_map(positions(reading.raw.info)), blink_course(data.shape[1], sfreq, rng))
+    flagged = chain.bads(reading)
+    found = [len(flagged), len(chain.bads(changed(reading, data + blinks)))]
+    for common in (0, 2):
+        own = data[:, : round(61 * sfreq)].copy()
+        noise = common * np.median(own.std(axis=1)) * pink_noise((1, own.shape[1]), sfreq, rng)
+        planted = rng.choice([at for at, name in enumerate(names) if name not in flagged], len(FAULTS), replace=False)
+        for index, fault in zip(planted, FAULTS, strict=True):
+            own[index] = faulty(own[index], fault, sfreq, rng)
+        bads = chain.bads(changed(reading, own + noise))
+        found += [names[index] in bads for index in planted]
+    return found
 
 
-def signal_figures(chain, reading, rng):
-    """The share of blink power removed, the mains' loss in dB, the relative change of occipital alpha, and how
-    well alpha wPLI repeats when the recording is rounded to 16 bits.
+def signal_figures(chain, reading, rng, lead_field=None):
+    """The share of the blinks' power that goes, that of an occipital rhythm that stays, and the mains' loss in dB.
+    With a `lead_field`, also each band's correlation of source wPLI with another seed, and after rounding to 16 bits.
 
-    What is left of an artefact is the part of the cleaned signal that follows its course. Alpha is set against
-    the untouched recording, so it counts what the artefacts and what the cleaning do to it.
+    What is left of a planted signal is the part of the cleaning's change that follows its course.
     """
-    data, planted = reading.raw.get_data(), blinks(reading, rng)
+    data, points, count = reading.raw.get_data(), positions(reading.raw.info), reading.raw.n_times
+    occipital = np.exp(-((points - points[reading.raw.ch_names.index("Oz")]) ** 2).sum(axis=1) / 0.004)
+    maps = np.array([blink_map(points), occipital])
+    courses = np.array([blink_course(count, 160, rng), 15e-6 * lagged_rhythms([0], count, 160, rng, (9, 11))[0]])
     hum = mains(data.shape, 160, 60, rng)
-    cleaned = chain.cleaned(changed(reading, data + planted + hum))
-    plain, step = chain.cleaned(reading), np.ptp(data) / 2**16
-    rounded = chain.cleaned(changed(reading, np.round(data / step) * step))
-    edges = [
-        connectivity(raw.get_data(), 160, (8, 13), ["wpli"])["wpli"][np.triu_indices(64, 1)] for raw in (plain, rounded)
+    plain, cleaned = chain.cleaned(reading), chain.cleaned(changed(reading, data + maps.T @ courses + hum))
+    left = np.linalg.lstsq(
+        mne.filter.filter_data(courses, 160, 0.5, None).T, (cleaned.get_data() - plain.get_data()).T
+    )[0]
+    maps -= maps.mean(axis=1, keepdims=True)
+    before, after = (
+        band_power(*power_spectrum(one - one.mean(axis=0), 160, [(0, count)]), (59, 61)).sum()
+        for one in (data + hum, cleaned.get_data())
+    )
+    found = [
+        1 - (left[0] @ left[0]) / (maps[0] @ maps[0]),
+        (left[1] @ maps[1] / (maps[1] @ maps[1])) ** 2,
+        10 * np.log10(before / after),
     ]
-    difference = cleaned.get_data() - plain.get_data()
-    planted = mne.filter.filter_data(planted - planted.mean(axis=0), 160, 0.5, None)
-    course = planted[np.abs(planted).sum(axis=1).argmax()]
-    blink_left = ((difference @ course) ** 2).sum() / ((planted @ course) ** 2).sum()
-    whole, occipital = [(0, data.shape[1])], [reading.raw.ch_names.index(name) for name in OCCIPITAL]
-
-    def power(signals, band):
-        return band_power(*power_spectrum(signals - signals.mean(axis=0), 160, whole), band)
-
-    loss = 10 * np.log10(power(data + hum, (59, 61)).sum() / power(cleaned.get_data(), (59, 61)).sum())
-    alpha = power(cleaned.get_data(), (8, 13))[occipital].sum() / power(data, (8, 13))[occipital].sum()
-    return [1 - blink_left, loss, abs(alpha - 1), np.corrcoef(edges)[0, 1]]
+    if lead_field:
+        step, expected = np.ptp(data) / 2**16, _source_wpli(plain, lead_field)
+        for other in (chain.cleaned(reading, 1), chain.cleaned(changed(reading, np.round(data / step) * step))):
+            found += [np.corrcoef(pair)[0, 1] for pair in zip(_source_wpli(other, lead_field), expected, strict=True)]
+    return found
 
 
-def figures(measure, chain, recordings):
+def _source_wpli(raw, lead_field):
+    sources, stretches = reconstruct(raw, lead_field), good_stretches(raw)
+    return [
+        connectivity(sources.in_band(band), 160, band, ["wpli"], stretches=stretches)["wpli"][np.triu_indices(100, 1)]
+        for band in default_bands().values()
+    ]
+
+
+def figures(measure, chain, recordings, *more):
     return np.array(
-        [measure(chain, reading, np.random.default_rng(seed)) for seed, reading in enumerate(recordings)], float
+        [measure(chain, one, np.random.default_rng(seed), *more) for seed, (_, one) in enumerate(recordings)], float
     )
 
 
-def main():
-    mne.set_log_level("error")
-    if "CORTIGRAPH_TEST_DATA" not in os.environ:
-        return print("The cleaning of real recordings is left out: CORTIGRAPH_TEST_DATA is not set.")
-    recordings, columns = list(readings(Path(os.environ["CORTIGRAPH_TEST_DATA"]))), []
-    for chain in (Ours, Stock):
-        channels, signals = (figures(measure, chain, recordings) for measure in (channel_figures, signal_figures))
-        column = {
-            f"{text}: median (mean)": f"{np.median(counts):g} ({counts.mean():.2f})"
-            for text, counts in zip(("Flagged", "Flagged with blinks"), channels.T, strict=False)
-        }
-        column |= {
-            f"Planted {fault} found": f"{found.mean():.1%}" for fault, found in zip(FAULTS, channels.T[2:], strict=True)
-        }
-        column["All planted faults found"] = f"{channels[:, 2:].mean():.1%}"
-        for text, values, form, worst, bar in zip(
-            ("Blink power removed", "Mains removed, dB", "Change of occipital alpha", "r after rounding"),
-            signals.T,
-            (".1%", ".1f", ".1%", ".3f"),
-            (min, min, max, min),
-            (signals[:, 0] >= 0.9, signals[:, 1] >= 20, signals[:, 2] < 0.1, signals[:, 3] >= 0.99),
-            strict=True,
-        ):
-            column[f"{text}: median (worst; recordings at the bar)"] = (
-                f"{np.median(values):{form}} ({worst(values):{form}}; {bar.sum()})"
-            )
-        columns.append(column)
-    return show(
-        f"{len(recordings)} recordings",
-        ("", "cortigraph", "Stock"),
-        [(name, *(column[name] for column in columns)) for name in columns[0]],
+def channels(chain, folder):
+    rows = []
+    for name in ("eegmmidb", "eegmat", "mumtaz"):
+        found = figures(channel_figures, chain, recordings := list(readings(folder, name)))
+        for part, own in _parts(found, recordings):
+            rows.append((name, part, len(own), np.median(own[:, 0]), *own.mean(axis=0)))
+    faults = (f"{fault}{noise}" for noise in ("", " + noise") for fault in FAULTS)
+    show(
+        f"{chain.__name__}: channels",
+        ("Set", "Part", "Recordings", "Median flagged", "Mean", "With blinks", *faults),
+        rows,
     )
+
+
+def signals(chain, folder):
+    recordings = list(readings(folder))
+    with TemporaryDirectory() as cache:
+        head = chain is Ours and template_lead_field(recordings[0][1].raw.info, cache, HeadSettings(mesh="coarse"))
+    found = figures(signal_figures, chain, recordings, head)
+    bars = {"Blink power removed": 0.9, "Rhythm's power kept": 0.9, "Mains removed, dB": 20}
+    bars |= {f"{band} wPLI, {change}": 0.95 for change in ("another seed", "rounded") for band in default_bands()}
+    rows = [
+        (text, part, f"{np.median(values):.4f}", f"{values.min():.4f}", f"{(values >= bar).sum()} of {len(values)}")
+        for (text, bar), column in zip(bars.items(), found.T, strict=False)
+        for part, values in _parts(column, recordings)
+    ]
+    show(f"{chain.__name__}: signals", ("", "Part", "Median", "Worst", "At the bar"), rows)
+
+
+def _parts(found, recordings):
+    return ("all", found), ("held out", found[[subject not in DEVELOPED for subject, _ in recordings]])
 
 
 if __name__ == "__main__":
-    main()
+    mne.set_log_level("error")
+    if "CORTIGRAPH_TEST_DATA" not in os.environ:
+        print("The cleaning of real recordings is left out: CORTIGRAPH_TEST_DATA is not set.")
+        sys.exit()
+    tables, chains = (
+        [one for one in both if one.__name__ in sys.argv] or both for both in ((channels, signals), (Ours, Stock))
+    )
+    for table in tables:
+        for chain in chains:
+            table(chain, Path(os.environ["CORTIGRAPH_TEST_DATA"]))

@@ -5,8 +5,7 @@ import numpy as np
 import pytest
 
 from cortigraph.cleaning import clean
-from cortigraph.cleaning.criteria import CRITERIA
-from cortigraph.cleaning.ica import artefacts, decompose
+from cortigraph.cleaning.ica import artefacts, class_weights, decompose
 from cortigraph.cleaning.mains import remove_mains
 from cortigraph.errors import InputError, Unusable
 from cortigraph.reading import good_stretches
@@ -41,6 +40,11 @@ def with_blinks():
 @pytest.mark.parametrize(
     ("criterion", "fault"),
     [
+        ("unshared", "uncorrelated"),
+        ("unshared", "gain"),
+        ("fast_noise", "noisy"),
+        ("slow_noise", "drifting"),
+        ("bursts", "popping"),
         ("hf_noise", "noisy"),
         ("correlation", "uncorrelated"),
         ("ransac", "uncorrelated"),
@@ -66,7 +70,6 @@ def test_each_criterion_alone_finds_its_fault_and_names_itself(reading_of, crite
         data[C3] = faulty(data[C3], fault, 200, np.random.default_rng(1))
     reading = reading_of(data)
     reading.channels[C3].impedance = 101 if fault == "impedance" else 99
-    assert criterion in CRITERIA
     assert clean(reading, replace(NO_ICA, channels=ChannelSettings(criteria=(criterion,)))).bad_channels == {
         "C3": [criterion]
     }
@@ -183,14 +186,25 @@ def test_the_three_rules():
 
 def test_a_doubtful_eye_component_goes_only_if_it_is_spiky():
     probabilities, kurtosis = np.tile([0.1, 0, 0.55, 0, 0, 0, 0.35], (2, 1)), np.array([3, 12])
-    assert artefacts(probabilities, kurtosis, IcaSettings()).tolist() == [False, True]
-    assert not artefacts(probabilities, kurtosis, IcaSettings(blinks=False)).any()
+    for rule in ("weighted", "artefact"):
+        assert artefacts(probabilities, kurtosis, IcaSettings(rule=rule)).tolist() == [False, True]
+        assert not artefacts(probabilities, kurtosis, IcaSettings(rule=rule, blinks=False)).any()
+
+
+def test_the_weight_rises_steadily_to_the_threshold():
+    muscle = np.array([0.3, 0.4, 0.6, 0.79, 0.81, 1])
+    probabilities = np.column_stack([1 - muscle, muscle, np.zeros((6, 5))])
+    found = class_weights(probabilities, np.full(6, 3), IcaSettings())
+    np.testing.assert_allclose(found[:, 1], [0, 0, 0.5, 0.975, 1, 1], atol=1e-9)
+    assert not class_weights(probabilities[:5], np.full(5, 3), IcaSettings(threshold=1)).any()
 
 
 def test_a_slow_sparse_recording_is_cleaned_and_the_departures_are_noted(reading_of):
     raw = smooth_eeg("biosemi16", 30, 80)
     raw.info["bads"] = ["Cz", "Pz", "Fz"]
-    notes = " ".join(clean(reading_of(raw.get_data(), info=raw.info)).notes)
+    reading = reading_of(raw.get_data(), info=raw.info)
+    assert set(clean(reading).bad_channels) == {"Cz", "Pz", "Fz"}
+    notes = " ".join(clean(reading, CleaningSettings(channels=ChannelSettings(criteria=("hf_noise", "ransac")))).notes)
     assert all(
         text in notes for text in ("RANSAC was left out", "ICLabel saw frequencies up to 40 Hz", "noise above 50 Hz")
     )

@@ -5,6 +5,8 @@ import shutil
 import tarfile
 from pathlib import Path
 
+import mne
+import numpy as np
 import pandas
 import pytest
 import xarray
@@ -18,7 +20,12 @@ NEW_ROWS = [
     {"subject": "t", "datatype": "ieeg", "label": "patient", "electrodes": "electrodes.tsv", "path": "t_raw.fif"},
 ]
 KEEP = ("--rerun-triggers", "mtime", "params", "input")
-FORMER = ("source.filters=recording", "dynamic.pool_trials=false", "statistics.values=stored")
+FORMER_CLEANING = (
+    "cleaning.channels.criteria=[dropout,deviation,hf_noise,correlation,ransac,impedance,drift,pops]",
+    "cleaning.ica.rule=artefact",
+    "cleaning.segments.max_microvolts=500",
+)
+FORMER = (*FORMER_CLEANING, "source.filters=recording", "dynamic.pool_trials=false", "statistics.values=stored")
 # The group's tables with rows for each recording, and the subjects that they gain.
 GAINS = {
     **dict.fromkeys(["power.tsv", "nodes.tsv", "graphs.tsv", "network_edges.tsv", "reliability.tsv"], ("g",)),
@@ -102,7 +109,7 @@ def test_it_is_extended_by_subjects(study, stored, cache):
         pandas.concat([table(study / name), rows]).to_csv(study / name, sep="\t", index=False)
     own = [name for name in result_files(stored) if name.parts[0] != "group"]
     before, overrides = states(output, own), (study / "overrides.tsv").read_bytes()
-    planned = run(study, cache, "group", "-n", *KEEP)
+    planned = run(study, cache, "group", "-n", *KEEP, settings=FORMER_CLEANING)
     assert 'source.filters was "recording" and is "band"' in planned
     assert not re.search(r"^clean .* is outdated", planned, re.MULTILINE)
     run(study, cache, "group", *KEEP, settings=FORMER)
@@ -123,5 +130,16 @@ def test_it_is_extended_by_subjects(study, stored, cache):
     assert set(table(output / "group/dynamic_clusters.tsv").query("test == 'illness'")["count"]) == {5}
     assert xarray.load_dataset(output / "group/ieeg_coherence.nc").value_subjects.max() == 3
     assert table(output / "group/classification.tsv").windows.max() == len(table(output / "group/features.csv"))
-    run(study, cache, "group/contrasts.tsv", *KEEP, settings=FORMER[:2])
+    run(study, cache, "group/contrasts.tsv", *KEEP, settings=FORMER[:-1])
     assert list(table(output / "group/contrast_subjects.tsv").query("status == 'used'").seconds.notna()) == [True] * 5
+
+
+def test_a_component_chosen_by_hand_is_still_the_one_that_goes(study, stored, cache):
+    name = "sub-c/eeg/sub-c_task-task_desc-clean_eeg.fif"
+    run(study, cache, name)
+    old, new = (mne.io.read_raw_fif(output / name).get_data() for output in (stored, study / "out"))
+    np.testing.assert_allclose(new, old, atol=1e-9)
+    assert (
+        "chosen by hand under the defaults of an earlier release"
+        in (study / "out" / name.replace("eeg.fif", "provenance.json")).read_text()
+    )

@@ -31,7 +31,7 @@ def test_every_entry_has_its_own_key_and_balanced_braces():
     assert all(entry.count("{") == entry.count("}") and not re.search(r"(?<!\\)[&%#]", entry) for entry in entries)
 
 
-@pytest.mark.parametrize("pattern", ["analyses/*/methods.py", "analyses/*/section.py", "connectivity/measures.py"])
+@pytest.mark.parametrize("pattern", ["analyses/*/*methods.py", "analyses/*/section.py", "connectivity/measures.py"])
 def test_whatever_the_methods_can_cite_is_listed(pattern):
     text = " ".join(re.sub(r'"\s+f?"', "", path.read_text()) for path in PACKAGE.glob(pattern))
     found = re.findall(r"([^\W\d][\w-]+(?: et al\.)?) \(?((?:19|20)\d\d)\b", text)

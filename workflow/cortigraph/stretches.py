@@ -28,7 +28,7 @@ def window_starts(stretches: Iterable[Stretch], length: int, step: int | None = 
     return [at for start, stop in stretches for at in range(start, stop - length + 1, step or length)]
 
 
-def window_batches(data: np.ndarray, starts: Sequence[int], length: int) -> Iterator[np.ndarray]:
+def window_batches(data: np.ndarray, starts: Sequence[int] | np.ndarray, length: int) -> Iterator[np.ndarray]:
     """Copies of the windows of (rows, samples) data as (windows, rows, length), a cache's worth at a time."""
     count = max(2**18 // (len(data) * length), 1)
     for first in range(0, len(starts), count):

@@ -1,6 +1,6 @@
 import pytest
 
-from cortigraph.analyses.connectome.cautions import cautions
+from cortigraph.analyses.connectome.cautions import cautions, confounds
 from cortigraph.settings import Contrast
 from cortigraph.statistics import between
 from cortigraph.store.study import Entry
@@ -35,3 +35,23 @@ def test_groups_that_differ_in_their_heads_or_caps_are_pointed_out(with_t1, dens
         "x", Contrast(compare="group", levels=("a", "b")), [one.recording for one in entries.values()]
     )
     assert list(cautions(comparison, entries, between([True] * 4 + [False] * 4), 0.05, False)) == expected
+
+
+@pytest.mark.parametrize(
+    ("fact", "values", "expected"),
+    [
+        ("bad_channels", [3, 4, 3, 4, 1, 0, 1, 1], "3.5 against 0.8 bad channels"),
+        ("removed_components", [1, 2, 1, 0, 9, 2, 8, 1], "1.0 against 5.0 removed components"),
+        ("bad_channels", [3, 0, 4, 1, 1, 0, 2, 2], None),
+        ("delay_us", [94] * 8, "in 8 of its recordings the channels were sampled in turn"),
+    ],
+)
+def test_levels_that_were_cleaned_differently_are_pointed_out(fact, values, expected):
+    entries = {}
+    for index, (group, value) in enumerate(zip("aaaabbbb", values, strict=True)):
+        one = Recording(subject=str(index), condition="rest", path="", covariates={"group": group})
+        entries[one.name] = Entry(one, None, "ok", "", {"cap": "10-05", "channels": 64, fact: value}, [], {})
+    [comparison] = comparisons(
+        "x", Contrast(compare="group", levels=("a", "b")), [one.recording for one in entries.values()]
+    )
+    assert [expected in text for text in confounds(comparison, entries)] == [True] * bool(expected)

@@ -1,23 +1,26 @@
 """The cleaning of one recording, step by step."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 
 import mne
 import numpy as np
 
-from cortigraph.cleaning.bad_channels import MIN_GOOD_CHANNELS, find_bad_channels
-from cortigraph.cleaning.components import Components, find_components, overrule
-from cortigraph.cleaning.filters import band_pass, mix
+from cortigraph.cleaning.bad_channels import Channels, causes, judge
+from cortigraph.cleaning.components import Components, OtherDecomposition, find_components
+from cortigraph.cleaning.filters import band_pass
 from cortigraph.cleaning.prepare import Prepared, long_enough, prepare
+from cortigraph.cleaning.published import run_prep
+from cortigraph.cleaning.removal import remove_and_interpolate
 from cortigraph.cleaning.segments import bad_samples
-from cortigraph.errors import InputError, Unusable, listing
-from cortigraph.reading.names import electrode_name
-from cortigraph.reading.overruling import manual_spans, overridden_channels, overruled_events
+from cortigraph.cleaning.sharing import Sharing
+from cortigraph.cleaning.survey import Survey, survey
+from cortigraph.errors import listing
+from cortigraph.reading.overruling import manual_spans, overruled_events
 from cortigraph.reading.read import Reading, read_recording
 from cortigraph.reading.spans import Event, as_events, events_of, samples, set_events, standardise
-from cortigraph.reading.splines import spline_kernel, spline_weights
 from cortigraph.settings import CleaningSettings
+from cortigraph.settings.sections import RELEASED_CRITERIA
 from cortigraph.spectra import power_spectrum
 from cortigraph.stretches import Stretch, total_length, without
 from cortigraph.study.overrides import Override
@@ -27,7 +30,8 @@ from cortigraph.study.overrides import Override
 class Cleaned:
     """`raw` has all channels, the bad ones interpolated, and BAD annotations on the time to leave out.
 
-    `bad_channels` gives each one's reasons. `views` holds spectra and traces from before and after.
+    `bad_channels` gives each one's reasons. `views` holds spectra and traces from before and after. `mended` says
+    what was done to channels that are not bad, and `facts` has what the quality limits judge.
     """
 
     raw: mne.io.RawArray
@@ -36,6 +40,30 @@ class Cleaned:
     clean_seconds: float
     notes: list[str]
     views: dict[str, np.ndarray]
+    mended: dict[str, str] = field(default_factory=dict)
+    facts: dict[str, object] = field(default_factory=dict)
+    warnings: list[str] = field(default_factory=list)
+
+
+@dataclass
+class Examined:
+    """A recording whose channels are judged and whose bursts are repaired."""
+
+    prepared: Prepared
+    channels: Channels
+    amplitude: float
+    survey: Survey
+    warnings: list[str]
+
+    @property
+    def facts(self) -> dict[str, object]:
+        channels = self.channels
+        return vars(self.survey) | {
+            "channels": len(channels.points),
+            "bad_channels": len(channels.reasons),
+            "bad_for": causes(channels),
+            "bridged_channels": sum(map(len, channels.bridges)),
+        }
 
 
 def clean(
@@ -47,23 +75,46 @@ def clean(
     """Clean what `read_recording` returned, or an MNE recording. Either is left as it is."""
     if not isinstance(reading, Reading):
         reading = read_recording(reading)
-    settings, raw = settings or CleaningSettings(), reading.raw
-    points = np.array([channel["loc"][:3] for channel in raw.info["chs"]])
+    settings = settings or CleaningSettings()
+    try:
+        return _clean(reading, settings, overrides, threads)
+    except OtherDecomposition:
+        if (earlier := _as_released(settings)) == settings:
+            raise
+    cleaned = _clean(reading, earlier, overrides, threads)
+    cleaned.warnings.append(
+        "Its components were chosen by hand under the defaults of an earlier release, so it is cleaned by those. To "
+        "clean it like the others, remove these overrides, run again, and choose among the new components."
+    )
+    return cleaned
+
+
+def examine(
+    reading: Reading, events: Sequence[Event], settings: CleaningSettings, overrides: Sequence[Override]
+) -> Examined:
+    channels = Channels.of(reading, overrides)
+    raw = run_prep(reading.raw, events, channels, settings.seed) if settings.prep else reading.raw
+    prepared = prepare(raw, events, settings, channels.turns)
+    sharing = Sharing(prepared.wide, prepared.sfreq, prepared.stretches)
+    judge(channels, prepared, sharing, settings)
+    found, warnings = survey(prepared, sharing, channels, settings)
+    if channels.bridges:
+        groups = ("+".join(channels.names[at] for at in group) for group in channels.bridges)
+        warnings.append(f"Bridged electrodes, which count as one each: {listing(groups, 30)}.")
+    return Examined(prepared, channels, sharing.amplitude, found, warnings)
+
+
+def _clean(reading: Reading, settings: CleaningSettings, overrides: Sequence[Override], threads: int) -> Cleaned:
+    raw = reading.raw
     part = reading.start, reading.start + raw.duration
     events = overruled_events([standardise(event) for event in events_of(raw)], overrides, *part)
-    prepared = prepare(raw, events, settings)
-    reasons, notes = _bad_channels(reading, prepared, points, settings, overrides)
-    good = np.array([index for index in range(len(points)) if index not in reasons], int)
-    if len(good) < MIN_GOOD_CHANNELS:
-        causes = listing(sorted({reason for found in reasons.values() for reason in found}))
-        raise Unusable(f"only {len(good)} of its {len(points)} channels are good ({causes}).")
-
-    components = find_components(prepared, good, points, settings, notes, threads)
-    overrule(components, overrides)
-    data, sfreq = mix(_spatial_cleaning(points, good, components), prepared.data), prepared.sfreq
+    found = examine(reading, events, settings, overrides)
+    prepared, channels, sfreq = found.prepared, found.channels, found.prepared.sfreq
+    components = find_components(prepared, channels, settings, found.amplitude, overrides, threads)
     prepared.wide = np.empty(0)
-    band_pass(data, sfreq, None, settings.lowpass, prepared.pieces)
-    stretches, rejections = _reject(prepared, settings, manual_spans(overrides, "good", *part))
+    remove_and_interpolate(prepared, channels, components)
+    band_pass(prepared.data, sfreq, None, settings.lowpass, prepared.pieces)
+    stretches, rejections, lost = _reject(prepared, settings, manual_spans(overrides, "good", *part))
 
     # An Info refuses to have its band and reference set, but can be built with them.
     facts = mne.create_info(raw.ch_names, sfreq, "eeg").to_json_dict()
@@ -71,59 +122,45 @@ def clean(
     info = mne.Info.from_json_dict(facts | {"custom_ref_applied": mne.io.constants.FIFF.FIFFV_MNE_CUSTOM_REF_ON})
     info["line_freq"] = raw.info["line_freq"]
     views = _views(prepared, stretches or prepared.stretches, reading.start)
-    result = mne.io.RawArray(data, info, verbose="error")
+    result = mne.io.RawArray(prepared.data, info, verbose="error")
     result.set_montage(raw.get_montage(), verbose="error")
     set_events(result, events + rejections)
-    bad_channels = {raw.ch_names[index]: reasons[index] for index in sorted(reasons)}
-    return Cleaned(result, bad_channels, components, total_length(stretches) / sfreq, notes, views)
+    bad_channels = {raw.ch_names[index]: channels.reasons[index] for index in sorted(channels.reasons)}
+    return Cleaned(
+        result,
+        bad_channels,
+        components,
+        total_length(stretches) / sfreq,
+        channels.notes,
+        views,
+        channels.mended(sfreq),
+        found.facts | {"rejected_by": lost},
+        found.warnings,
+    )
 
 
-def _bad_channels(
-    reading: Reading,
-    prepared: Prepared,
-    points: np.ndarray,
-    settings: CleaningSettings,
-    overrides: Sequence[Override],
-) -> tuple[dict[int, list[str]], list[str]]:
-    names = reading.raw.ch_names
-    by_name = {channel.name: channel for channel in reading.channels if channel.unused is None}
-    channels = [by_name[name] for name in names]
-    # The online reference is flat by definition, and belongs in the average.
-    known = {index: [str(one.bad)] for index, one in enumerate(channels) if one.bad and one.name != reading.reference}
-    pardoned = set()
-    for channel, status in overridden_channels(overrides, channels, electrode_name):
-        if status == "bad":
-            known[names.index(channel.name)] = ["manual"]
-        else:
-            pardoned.add(names.index(channel.name))
-    tested = np.array([index not in known and name != reading.reference for index, name in enumerate(names)])
-    impedances = np.array([channel.impedance or 0 for channel in channels])
-    found, notes = find_bad_channels(prepared, points, tested, impedances, settings.channels, settings.seed)
-    reasons = found | known
-    for index in sorted(pardoned & reasons.keys()):
-        if reasons[index] == ["nan"]:
-            raise InputError(f"the channel {names[index]} is overridden as good, but holds no numbers.")
-        notes.append(f"{names[index]} is kept by an override, against: {listing(reasons.pop(index))}.")
-    return reasons, notes
+def _as_released(settings: CleaningSettings) -> CleaningSettings:
+    """With the former default in place of each present one that changes the decomposition."""
+    channels, ica, defaults = settings.channels, settings.ica, CleaningSettings()
+    return replace(
+        settings,
+        channels=replace(channels, criteria=RELEASED_CRITERIA)
+        if channels.criteria == defaults.channels.criteria
+        else channels,
+        ica=replace(ica, rule="artefact") if ica.rule == defaults.ica.rule else ica,
+    )
 
 
-def _spatial_cleaning(points: np.ndarray, good: np.ndarray, components: Components | None) -> np.ndarray:
-    """Component removal, interpolation and average reference as one (channels, channels) matrix."""
-    matrix = np.eye(len(points))[good]
-    matrix -= matrix.mean(axis=0)
-    if components is not None:
-        found, removed = components.decomposition, components.removed
-        matrix -= found.maps[:, removed] @ found.unmixing[removed] @ matrix
-    interpolation = spline_weights(spline_kernel(points), good)
-    interpolation[good] = np.eye(len(good))
-    return (interpolation - interpolation.mean(axis=0)) @ matrix
-
-
-def _reject(prepared: Prepared, settings: CleaningSettings, vouched: list[Event]) -> tuple[list[Stretch], list[Event]]:
-    """The stretches that remain, and annotations for what goes."""
-    rejected = np.zeros(prepared.data.shape[1], bool)
-    if settings.segments.reject:
-        rejected = bad_samples(prepared.data, prepared.sfreq, prepared.stretches, settings.segments)
+def _reject(
+    prepared: Prepared, settings: CleaningSettings, vouched: list[Event]
+) -> tuple[list[Stretch], list[Event], dict[str, float]]:
+    """The stretches that remain, annotations for what goes, and the seconds that each setting rejects."""
+    masks = (
+        bad_samples(prepared.data, prepared.sfreq, prepared.stretches, settings.segments)
+        if settings.segments.reject
+        else {}
+    )
+    rejected = np.any([np.zeros(prepared.data.shape[1], bool), *masks.values()], axis=0)
     for span in vouched:
         rejected[slice(*samples(span, prepared.sfreq))] = False
     stretches = long_enough(without(prepared.stretches, rejected), prepared.sfreq)
@@ -131,7 +168,11 @@ def _reject(prepared: Prepared, settings: CleaningSettings, vouched: list[Event]
     for start, stop in stretches:
         short[start:stop] = False
     events = as_events(rejected, prepared.sfreq, "BAD_artefact") + as_events(short, prepared.sfreq, "BAD_short")
-    return stretches, events
+    return (
+        stretches,
+        events,
+        {name: round(mask.sum() / prepared.sfreq, 1) for name, mask in masks.items() if mask.any()},
+    )
 
 
 def _views(prepared: Prepared, stretches: list[Stretch], start: float) -> dict[str, np.ndarray]:

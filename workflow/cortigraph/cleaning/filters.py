@@ -1,7 +1,7 @@
 """Resampling and filtering, piece by piece so that nothing is smeared across a break."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from fractions import Fraction
 
 import mne
@@ -11,6 +11,7 @@ from scipy.signal import oaconvolve, resample_poly
 from cortigraph.stretches import Stretch
 
 _CHANNELS_AT_ONCE = 4
+_SINC_SAMPLES = 32
 
 
 def downsample(
@@ -43,8 +44,17 @@ def band_pass(data: np.ndarray, sfreq: float, low: float | None, high: float | N
         convolve(data, taps, pieces, detrend=low is not None)
 
 
+def delay(data: np.ndarray, samples: np.ndarray, pieces: Sequence[Stretch]) -> None:
+    """Delay each row in place by so many samples, which need not be whole, with a windowed sinc."""
+    reach = _SINC_SAMPLES + math.ceil(np.abs(samples).max())
+    for row, own in enumerate(samples):
+        offsets = np.arange(-reach, reach + 1) - own
+        window = np.cos(np.pi / 2 * (offsets / _SINC_SAMPLES).clip(-1, 1)) ** 2
+        convolve(data[row : row + 1], np.sinc(offsets) * window, pieces)
+
+
 def convolve(data: np.ndarray, taps: np.ndarray, pieces: Iterable[Stretch], detrend: bool = False) -> None:
-    """Apply an odd number of symmetric taps in place, mirroring each piece at its ends."""
+    """Apply an odd number of centred taps in place, mirroring each piece at its ends."""
     for start, stop in pieces:
         ramp = np.linspace(-1, 1, stop - start, dtype=data.dtype)
         for rows in channel_blocks(len(data)):

@@ -54,7 +54,9 @@ def decompose(data: np.ndarray, stretches: list[Stretch], settings: IcaSettings,
 
 
 def artefacts(probabilities: np.ndarray, kurtosis: np.ndarray, settings: IcaSettings) -> np.ndarray:
-    """The mask of the components that the rule removes, from (components, CLASSES) probabilities."""
+    """The mask of the components that the rule removes, wholly or mostly, from (components, CLASSES) probabilities."""
+    if settings.rule == "weighted":
+        return class_weights(probabilities, kurtosis, settings).sum(axis=1) > 0.5
     brain, other = CLASSES.index("brain"), CLASSES.index("other")
     strongest_artefact = np.delete(probabilities, [brain, other], axis=1).max(axis=1)
     if settings.rule == "keep_brain":
@@ -65,6 +67,22 @@ def artefacts(probabilities: np.ndarray, kurtosis: np.ndarray, settings: IcaSett
     # ICLabel is often unsure of a blink in short data. The spiky course settles it.
     blinks = (probabilities.argmax(axis=1) == CLASSES.index("eye")) & (kurtosis > _BLINK_KURTOSIS)
     return (strongest_artefact > settings.threshold) | (blinks & settings.blinks)
+
+
+def class_weights(probabilities: np.ndarray, kurtosis: np.ndarray, settings: IcaSettings) -> np.ndarray:
+    """(components, CLASSES): how far each is removed as that artefact. A row sums to at most 1, and nothing jumps."""
+    found, eye = probabilities * ~np.isin(CLASSES, ("brain", "other")), CLASSES.index("eye")
+    total, span = found.sum(axis=1, keepdims=True).clip(1e-9), max(2 * (1 - settings.threshold), 1e-9)
+    found *= ramp(total, max(settings.threshold - span, 0), settings.threshold) / total
+    if settings.blinks:
+        blink = ramp(probabilities[:, eye], 0.1, 0.4) * ramp(kurtosis, _BLINK_KURTOSIS - 1, _BLINK_KURTOSIS + 1)
+        found *= 1 - blink[:, None]
+        found[:, eye] += blink
+    return found
+
+
+def ramp(values: np.ndarray, low: float, high: float) -> np.ndarray:
+    return ((values - low) / (high - low)).clip(0, 1)
 
 
 def fingerprints(maps: np.ndarray, setup: object) -> list[str]:

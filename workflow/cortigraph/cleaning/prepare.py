@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import mne
 import numpy as np
 
-from cortigraph.cleaning.filters import band_pass, channel_blocks, downsample
+from cortigraph.cleaning.filters import band_pass, channel_blocks, delay, downsample
 from cortigraph.cleaning.mains import remove_mains
 from cortigraph.errors import Unusable
 from cortigraph.reading.spans import Event, pieces
@@ -24,7 +24,7 @@ class Prepared:
     """`data` is high-passed as the settings ask, and `wide` holds 1 to 100 Hz for PREP and ICA.
 
     Both are (channels, samples) in volts. `unmarked` is true outside bad spans, and `stretches` are
-    its long enough parts. `slow` and `still` are described in criteria.Evidence.
+    its long enough parts. `slow` and `still` are described in evidence.Evidence.
     `spectrum` and `excerpt`, which starts at sample `excerpt_start`, show the signal before filtering.
     """
 
@@ -41,7 +41,8 @@ class Prepared:
     excerpt_start: int
 
 
-def prepare(raw: mne.io.BaseRaw, events: Sequence[Event], settings: CleaningSettings) -> Prepared:
+def prepare(raw: mne.io.BaseRaw, events: Sequence[Event], settings: CleaningSettings, turns: np.ndarray) -> Prepared:
+    """`turns` is each channel's place in the file."""
     native = pieces(events, raw.info["sfreq"], int(raw.n_times))
     data, sfreq = _downsampled(raw, settings.max_sfreq, [piece[:2] for piece in native])
     cut = pieces(events, sfreq, data.shape[1])
@@ -50,7 +51,8 @@ def prepare(raw: mne.io.BaseRaw, events: Sequence[Event], settings: CleaningSett
     if total_length(stretches) < MIN_SECONDS * sfreq:
         raise Unusable(
             f"only {total_length(stretches) / sfreq:.1f} s lie outside breaks and bad spans, in stretches of "
-            f"{MIN_STRETCH_SECONDS} s or more; cleaning needs {MIN_SECONDS} s."
+            f"{MIN_STRETCH_SECONDS} s or more; cleaning needs {MIN_SECONDS} s. No setting lowers that, but "
+            "'overrides' can mark a bad span as good."
         )
     still = _still_seconds(raw, [(start, stop) for start, stop, good in native if good])
     half = round(sfreq / 2)
@@ -62,7 +64,9 @@ def prepare(raw: mne.io.BaseRaw, events: Sequence[Event], settings: CleaningSett
     excerpt = data[:, first : min(first + round(_EXCERPT_SECONDS * sfreq), stop)].copy()
 
     band_pass(data, sfreq, settings.highpass, None, parts)
-    if line_freq := raw.info["line_freq"]:
+    if settings.channel_delay_us:
+        delay(data, 1e-6 * settings.channel_delay_us * sfreq * (turns - turns.mean()), parts)
+    if (line_freq := raw.info["line_freq"]) and not settings.prep:
         remove_mains(data, sfreq, line_freq, parts)
     wide = data.copy()
     band_pass(wide, sfreq, 1 if settings.highpass < 1 else None, 100, stretches)

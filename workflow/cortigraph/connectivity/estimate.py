@@ -58,7 +58,10 @@ class Signals:
     def _segments(self) -> np.ndarray:
         """(frequencies, rows, segments)"""
         if not self.starts:
-            raise Unusable(f"no segment of {self.length / self.sfreq:g} s fits between its breaks and bad spans.")
+            raise Unusable(
+                f"no segment of {self.length / self.sfreq:g} s fits between its breaks and bad spans. See "
+                "'connectivity.segment_seconds'."
+            )
         count = min(int(self.highest * self.length / self.sfreq + 0.5) + 1, self.length // 2 + 1)
         batches = [batch[..., :count].copy() for batch in segment_spectra(self.data, self.starts, self.length)]
         segments = np.concatenate(batches).reshape(len(self.starts), -1)
@@ -102,7 +105,7 @@ class Signals:
         if len(self.starts) < MIN_SEGMENTS:
             raise Unusable(
                 f"only {len(self.starts)} segments of {self.length / self.sfreq:g} s fit between its breaks and bad "
-                f"spans; spectral measures need {MIN_SEGMENTS}."
+                f"spans; spectral measures need {MIN_SEGMENTS}. See 'connectivity.segment_seconds'."
             )
         return fft.rfftfreq(self.length, 1 / self.sfreq)[: len(self._segments)], self._through(filters, self._segments)
 

@@ -25,6 +25,7 @@ _DISTRIBUTIONS = {
     "pyamg": ("pyamg",),
     "numba": ("numba",),
     "PyEMD": ("emd-signal",),
+    "pyprep": ("pyprep",),
     "pywt": ("pywavelets",),
     "antio": ("antio",),
     "defusedxml": ("mffpy",),

@@ -14,7 +14,13 @@ BREAK = "BAD boundary"
 PAUSE = "BAD_ACQ_SKIP"
 MISSING = "BAD_missing"
 _BREAK_WORDS = re.compile(r"(^|/)\s*((bad|edge)[ _])?boundary|(^|/)new segment|^edge|^dc correction|^impedance$", re.I)
+# Not `movement` or `noise`, which are as often a task's events, nor `blink`, which cleaning removes.
+_ARTEFACT_WORDS = re.compile(
+    r"(?<![a-z])(art[ei]fa[ck]ts?|impedances?|imp\.? ?(check|test)|(bio)?calibration)(?![a-z])", re.I
+)
+_FREE_OF = re.compile(r"(?<![a-z])(no|non|without|free|clean|ok|good|after|before|post|pre)(?![a-z])", re.I)
 _FLAT_SECONDS = 0.1
+_MARKER_SECONDS = 0.02
 
 
 class Event(NamedTuple):
@@ -51,10 +57,14 @@ def standardise(event: Event) -> Event:
 
     A break has no length: EEGLAB stores there how much was cut out, which is not in the file any more.
     """
+    description = re.sub(r"^comment/", "", event.description, flags=re.IGNORECASE)
+    marked = description.casefold().startswith("bad")
+    # Some formats give every marker the length of one sample.
+    if event.duration > _MARKER_SECONDS and not marked and _ARTEFACT_WORDS.search(description):
+        return event if _FREE_OF.search(description) else event._replace(description=f"BAD_{description}")
     if _BREAK_WORDS.search(event.description):
         return Event(event.onset, 0.0, BREAK)
-    description = re.sub(r"^comment/", "", event.description, flags=re.IGNORECASE)
-    if description.casefold().startswith("bad"):
+    if marked:
         return event._replace(description="BAD" + description[3:])
     return event
 

@@ -51,7 +51,7 @@ class Trials:
             losses = (
                 f"{kind}: {count} {why}" for kind, reasons in self.dropped.items() for why, count in reasons.items()
             )
-            raise Unusable(f"no kind has {least} usable trials ({listing(losses)}).")
+            raise Unusable(f"no kind has {least} usable trials ({listing(losses)}), as 'trials.min_trials' asks.")
 
 
 def chosen_kinds(counts: Mapping[str, int], settings: TrialSettings, warnings: list[str]) -> dict[str, list[str]]:

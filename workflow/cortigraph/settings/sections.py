@@ -30,7 +30,8 @@ from cortigraph.settings.kinds import (
 )
 
 CONDUCTIVITY_TABLES = ("five", "corvo", "simnibs")
-_CRITERIA = ("dropout", "deviation", "hf_noise", "correlation", "ransac", "impedance", "drift", "pops")
+_CRITERIA = ("dropout", "impedance", "silent", "unshared", "fast_noise", "slow_noise", "bursts", "bridges")
+RELEASED_CRITERIA = ("dropout", "deviation", "hf_noise", "correlation", "ransac", "impedance", "drift", "pops")
 _FURTHER_CRITERIA = ("neighbour_correlation", "kurtosis", "spectrum", "joint_probability", "max_correlation")
 _OVER_TIME = ("plv", "pli", "wpli", "ciplv", "abscpcc", "imcpcc", "aec")
 _OVER_SEGMENTS = ("coh", "mscoh", "imcoh", "lagcoh", "dwpli", "mim")
@@ -80,10 +81,13 @@ class ReadingSettings:
 
 @dataclass(frozen=True, kw_only=True)
 class ChannelSettings:
-    criteria: Distinct[Annotated[str, one_of(*_CRITERIA, *_FURTHER_CRITERIA)]] = _CRITERIA
-    """Flat channels are always bad."""
+    criteria: Distinct[Annotated[str, one_of(*dict.fromkeys(_CRITERIA + RELEASED_CRITERIA + _FURTHER_CRITERIA))]] = (
+        _CRITERIA
+    )
+    """Flat channels are always bad. An empty list also trusts the channels' names."""
     spare_shared: bool = True
-    """Keep blinks and strong alpha from condemning a channel. false gives PREP's criteria as published."""
+    """For the criteria from deviation on: keep blinks and strong alpha from condemning a channel.
+    false, with the default list, gives PREP's criteria as published, and drift and pops."""
     impedance_kohm: Positive = 100
     """This and the following are the limits of the criteria with these names."""
     neighbour_correlation: Share = 0.75
@@ -92,29 +96,34 @@ class ChannelSettings:
     spectrum_z: Positive = 4
     joint_probability_z: Positive = 5
 
+    @property
+    def in_use(self) -> tuple[str, ...]:
+        return RELEASED_CRITERIA if self.criteria == _CRITERIA and not self.spare_shared else self.criteria
+
 
 @dataclass(frozen=True, kw_only=True)
 class IcaSettings:
     method: Annotated[str, one_of("picard", "fastica", "none")] = "picard"
     max_components: Annotated[int, Limits(minimum=2)] = 64
     """Fewer are fitted where the rank or the length supports fewer."""
-    rule: Annotated[str, one_of("artefact", "keep_brain", "sverko")] = "artefact"
-    """artefact: remove a component whose ICLabel probability of one artefact class is over the threshold.
+    rule: Annotated[str, one_of("weighted", "artefact", "keep_brain", "sverko")] = "weighted"
+    """weighted: remove a component's artefact alone, the more the surer ICLabel is, and all of it at the threshold.
+    artefact: remove a component whose ICLabel probability of one artefact class is over the threshold.
     keep_brain: keep only those that are brain, or other with brain second.
     sverko: remove those with brain at most 0.05, or an artefact class at least 0.9."""
     threshold: Share = 0.8
     blinks: bool = True
-    """With the rule artefact: also remove a component that is most probably eye, if its course is spiky."""
+    """With the first two rules: a spiky course settles that a doubtful eye component is a blink."""
 
 
 @dataclass(frozen=True, kw_only=True)
 class SegmentSettings:
     reject: bool = True
     """Leave out seconds that still hold artefacts."""
-    max_microvolts: Positive = 500
-    """The largest amplitude."""
+    max_microvolts: Positive | None = None
+    """The largest amplitude. null takes 50 times the recording's usual one, which holds at any gain."""
     max_ratio: Annotated[float, Limits(exclusiveMinimum=1)] = 4
-    """The largest amplitude at 1-5 Hz or 25-45 Hz, as a multiple of the recording's median."""
+    """The largest amplitude in a band, as a multiple of the recording's median."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -126,6 +135,10 @@ class CleaningSettings:
     """Faster recordings are resampled to this rate. null keeps every rate."""
     seed: Seed = 0
     """For RANSAC and ICA."""
+    channel_delay_us: float = 0
+    """Undo that the amplifier sampled each channel of the file so many microseconds after the one before."""
+    prep: bool = False
+    """Leave the mains and the bad channels to PREP as published, run by pyprep."""
     channels: ChannelSettings = ChannelSettings()
     ica: IcaSettings = IcaSettings()
     segments: SegmentSettings = SegmentSettings()
@@ -135,6 +148,10 @@ class CleaningSettings:
 class QualitySettings:
     max_bad_channel_share: Annotated[float, Limits(minimum=0, maximum=1)] = 0.3
     min_clean_seconds: Annotated[float, Limits(minimum=10)] = 30
+    max_misfit: NotNegative | None = 0.04
+    """How much better the signals may fit the cap under other names. null takes the names as they are."""
+    max_interference: Share = 0.5
+    """The share of the power that a steady periodic interference may have."""
 
 
 @dataclass(frozen=True, kw_only=True)

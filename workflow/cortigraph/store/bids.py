@@ -30,6 +30,7 @@ def write_derivative(files: RecordingFiles, cleaned: Cleaned) -> None:
     write_json(files.derivative("eeg.json"), sidecar)
     # In BIDS a bad channel is one to leave out, which a repaired one is not.
     repairs = {name: f"interpolated ({', '.join(reasons)})" for name, reasons in cleaned.bad_channels.items()}
+    repairs |= cleaned.mended
     channels = (
         {"name": name, "type": "EEG", "units": "µV", "status": "good", "status_description": repairs.get(name)}
         for name in raw.ch_names

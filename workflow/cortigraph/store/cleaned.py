@@ -14,7 +14,7 @@ from cortigraph.store.bids import write_derivative
 from cortigraph.store.names import RecordingFiles
 from cortigraph.store.tables import write_table
 
-_COMPONENT_COLUMNS = ("component", *CLASSES, "status", "status_description", "variance", "fingerprint")
+_COMPONENT_COLUMNS = ("component", *CLASSES, "status", "status_description", "variance", "fingerprint", "removed")
 
 
 def write_cleaned(files: RecordingFiles, reading: Reading, cleaned: Cleaned) -> dict[str, Any]:
@@ -29,9 +29,8 @@ def write_cleaned(files: RecordingFiles, reading: Reading, cleaned: Cleaned) -> 
         variables = {name: ((row, "axis"), getattr(own, name)) for name, row in rows.items()}
         write_arrays(files.digitised, {"channel": cleaned.raw.ch_names}, variables, measured=int(own.measured))
     start, components = reading.start, cleaned.components
-    return {
-        "channels": len(cleaned.raw.ch_names),
-        "bad_channels": len(cleaned.bad_channels),
+    return cleaned.facts | {
+        "decompositions": 1 + len(components.others) if components else 0,
         "components": len(components.removed) if components else 0,
         "removed_components": int(components.removed.sum()) if components else 0,
         "rank": components.decomposition.rank if components else None,
@@ -63,7 +62,7 @@ def _channel_rows(reading: Reading, cleaned: Cleaned) -> Iterator[dict[str, Any]
         yield {
             "name": channel.name,
             "status": "unused" if channel.unused else "bad" if reasons else "good",
-            "status_description": channel.unused or ", ".join(reasons) or reference,
+            "status_description": channel.unused or ", ".join(reasons) or cleaned.mended.get(channel.name, reference),
             "type": channel.kind.upper(),
             "label": channel.label,
             "impedance": channel.impedance,
@@ -81,6 +80,7 @@ def _component_rows(cleaned: Cleaned) -> Iterator[dict[str, Any]]:
             "status_description": "manual" if components.manual[number] else CLASSES[probabilities.argmax()],
             "variance": components.decomposition.explained[number],
             "fingerprint": components.fingerprints[number],
+            "removed": components.shares[number],
         }
 
 

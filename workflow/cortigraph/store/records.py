@@ -9,14 +9,17 @@ from pathlib import Path
 from typing import Any
 
 from cortigraph.errors import InputError
+from cortigraph.settings import QualitySettings, to_plain
 from cortigraph.store import names
 from cortigraph.store.names import FORMAT_VERSION
+from cortigraph.store.quality import beyond_limits
 
 # By step, the settings that older records do not name, and the value with which they were in effect made.
-_UNNAMED: dict[str, tuple[str, str, object]] = {
-    "sources": ("source", "filters", "recording"),
-    "dynamic": ("dynamic", "pool_trials", False),
-    "coherence": ("statistics", "values", "stored"),
+_UNNAMED: dict[str, dict[str, object]] = {
+    "clean": {"cleaning.channel_delay_us": 0, "cleaning.prep": False},
+    "sources": {"source.filters": "recording"},
+    "dynamic": {"dynamic.pool_trials": False},
+    "coherence": {"statistics.values": "stored"},
 }
 
 
@@ -46,20 +49,11 @@ class Record:
             name = path.relative_to(folder).as_posix()
             self.files[name], self.checksums[name] = path.stat().st_size, sha256(path)
 
-    def verdict(self, quality: Mapping[str, float] | None) -> tuple[str, str]:
+    def verdict(self, quality: Mapping[str, Any] | None) -> tuple[str, str]:
         """The status and reason with which the recording enters its next step."""
-        facts, reasons = self.facts, []
         if self.status != "ok" or self.step != "clean" or not quality:
             return self.status, self.reason
-        if facts["bad_channels"] / facts["channels"] > quality["max_bad_channel_share"]:
-            reasons.append(
-                f"{facts['bad_channels']} of {facts['channels']} channels are bad, "
-                f"over the limit of {quality['max_bad_channel_share']:.0%}"
-            )
-        if facts["clean_seconds"] < quality["min_clean_seconds"]:
-            reasons.append(
-                f"{facts['clean_seconds']:.1f} s are clean, under the limit of {quality['min_clean_seconds']:g} s"
-            )
+        reasons = list(beyond_limits(self.facts, quality))
         return ("excluded", "; ".join(reasons) + ".") if reasons else ("ok", "")
 
 
@@ -75,9 +69,12 @@ def read_record(path: Path) -> Record | None:
 
 
 def _completed(record: Record) -> Record:
-    if record.step in _UNNAMED and "settings" in record.recipe:
-        section, key, value = _UNNAMED[record.step]
+    for name, value in _UNNAMED.get(record.step, {}).items() if "settings" in record.recipe else ():
+        section, key = name.split(".")
         record.recipe["settings"].setdefault(section, {}).setdefault(key, value)
+    # The facts of an earlier cleaning cannot exceed the later limits, so any value of those is true.
+    if "quality" in (settings := record.recipe.get("settings", {})):
+        settings["quality"] = to_plain(QualitySettings()) | settings["quality"]
     return record
 
 

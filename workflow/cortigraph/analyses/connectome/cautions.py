@@ -1,8 +1,12 @@
 """What a reader should know before believing a contrast."""
 
+import warnings
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping
 from statistics import fmean
+
+import numpy as np
+from scipy.stats import ttest_ind, ttest_rel
 
 from cortigraph.errors import listing
 from cortigraph.statistics.models import Model
@@ -15,6 +19,11 @@ _UNEVEN = 0.3
 _SET_UPS: dict[str, Callable[[Entry], str]] = {
     "caps": lambda entry: f"{entry.facts['cap']} ({entry.facts['channels']} channels)",
     "heads": lambda entry: f"{entry.head.get('anatomy')} ({entry.head.get('model')})",
+}
+_CLEANED = {
+    "bad_channels": "bad channels",
+    "bridged_channels": "bridged channels",
+    "removed_components": "removed components",
 }
 
 
@@ -47,6 +56,25 @@ def confounds(comparison: Comparison, entries: Mapping[str, Entry]) -> Iterator[
         if any(abs(first[name] / first.total() - second[name] / second.total()) > _UNEVEN for name in first + second):
             told = (listing(f"{count} × {name}" for name, count in counts.items()) for counts in (first, second))
             yield f"may only show a difference of {what}: {' against '.join(told)}."
+    for fact, what in _CLEANED.items():
+        one, other = (np.array([fmean(each.facts.get(fact, 0) for each in own) for own in level]) for level in levels)
+        if _differ(one, other, comparison.paired):
+            yield (
+                f"may in part show a difference of artefacts or of their cleaning: its levels have {one.mean():.1f} "
+                f"against {other.mean():.1f} {what} on average."
+            )
+    if delayed := sum(bool(one.facts.get("delay_us")) for level in levels for own in level for one in own):
+        yield (
+            f"may show a change of power as one of lagged coupling: in {delayed} of its recordings the channels were "
+            "sampled in turn, and 'cleaning.channel_delay_us' does not undo that."
+        )
+
+
+def _differ(one: np.ndarray, other: np.ndarray, paired: bool) -> bool:
+    """By more than chance and at least half a count, or by so much that few subjects need no test."""
+    with warnings.catch_warnings(action="ignore"):
+        p = (ttest_rel(one, other) if paired else ttest_ind(one, other, equal_var=False)).pvalue
+    return bool(abs(one.mean() - other.mean()) >= (0.5 if p <= 0.05 else 3))
 
 
 def _levels(comparison: Comparison, entries: Mapping[str, Entry]) -> list[list[list[Entry]]]:

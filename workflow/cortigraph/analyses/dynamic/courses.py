@@ -41,7 +41,9 @@ def _estimate(job: Job) -> dict[str, Any]:
         inner = inner_stretches(signals.stretches, signals.sfreq)
         trials = find_trials(signals.events, inner, signals.sfreq, config.trials, DYNAMIC_SPAN)
         if trials is None and settings.timing == "events":
-            raise Unusable(f"it has no event that occurs {config.trials.min_trials} times.")
+            raise Unusable(
+                f"it has no event that occurs {config.trials.min_trials} times, as 'trials.min_trials' asks."
+            )
         job.record.warnings += trials.warnings if trials else []
     timing = make_timing(trials, signals.sfreq, signals.data.shape[1], settings.step_seconds)
     sizes = trial_sizes(trials.counts.values(), config.trials.min_trials) if trials and settings.pool_trials else []

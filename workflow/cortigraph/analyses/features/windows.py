@@ -72,13 +72,18 @@ def _write(job: Job, label: str | None) -> dict[str, Any]:
         extractor = Extractor(chosen, channels, settings.pairs, settings.parameters, config.bands)
         if not rows or not extractor.columns:
             raise Unusable(
-                "it has none of the chosen channels." if not rows else "the features chosen need 'features.pairs'."
+                "it has none of the chosen channels ('features.channels')."
+                if not rows
+                else "the features chosen need 'features.pairs'."
             )
         length, step = round(settings.window_seconds * source.sfreq), (1 - settings.overlap) * settings.window_seconds
         spans = (np.arange(first, last - length + 0.5, step * source.sfreq) for first, last in source.stretches)
         starts = np.concatenate([np.empty(0), *spans]).round().astype(int)
         if length < 8 or not len(starts):
-            raise Unusable(f"no window of {settings.window_seconds:g} s and 8 samples or more fits between its breaks.")
+            raise Unusable(
+                f"no window of {settings.window_seconds:g} s and 8 samples or more fits between its breaks. See "
+                "'features.window_seconds'."
+            )
         times = source.origin + starts / source.sfreq
         if label is None:
             labels = window_labels(times, length / source.sfreq, _classes(job, source), settings.labels)
@@ -93,7 +98,9 @@ def _write(job: Job, label: str | None) -> dict[str, Any]:
             values[index], whole[index] = extractor(data, source.sfreq), True
         kept, values = kept[whole], values[whole]
         if not len(kept):
-            raise Unusable("none of its windows is complete, and inside an event or far enough from all.")
+            raise Unusable(
+                "none of its windows is complete, and inside an event or far enough from all. See 'features.labels'."
+            )
     columns = {
         name: (("column",), np.array(texts))
         for name, texts in zip(("signal", "feature", "name"), zip(*extractor.columns, strict=True), strict=True)

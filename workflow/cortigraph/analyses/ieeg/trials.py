@@ -55,7 +55,10 @@ def implant_trials(job: Job, networks: Sequence[str], average: bool) -> ImplantT
     stream = Stream(signals, channels, recording, config.reading, amplitude=False, overrides=overrides)
     stretches = stream.stretches()
     if (trials := find_trials(stream.events, stretches, stream.sfreq, config.trials, IEEG_SPAN)) is None:
-        raise Unusable(f"it has no event that occurs {config.trials.min_trials} times. Give them under 'events'.")
+        raise Unusable(
+            f"it has no event that occurs {config.trials.min_trials} times, as 'trials.min_trials' asks. Give them "
+            "under 'events'."
+        )
     warnings += stream.warnings + trials.warnings
     bands = {name: band for name, band in config.ieeg.bands.items() if band[1] <= 0.45 * stream.sfreq}
     if not bands:

@@ -23,7 +23,7 @@ from cortigraph.store.names import page
 from cortigraph.store.outcomes import recordings_of
 from cortigraph.store.records import finished
 from cortigraph.store.study import Entry, read_entry
-from cortigraph.store.tables import read_rows
+from cortigraph.store.tables import MISSING, read_rows
 
 # For a screen, whatever the paper's style is.
 _SCREEN = FigureSettings(width_mm=240, font_size=8.5, dpi=120)
@@ -50,7 +50,7 @@ def run(job: Job) -> None:
                 with Arrays(entry.files.head) as stored:
                     figures |= dict(head_figures(stored, entry.head.get("tissues", [])))
             values["images"] = {name: embedded_figure(figure) for name, figure in figures.items()}
-        values["channels"] = [row for row in read_rows(entry.files.channels) if row["status"] != "good"]
+        values["channels"] = [row for row in read_rows(entry.files.channels) if row["status_description"] != MISSING]
         values["components"] = list(_components(entry, views))
     render("overview/recording.html", job.target / page(job.name), entry=entry, facts=entry.facts, **values)
     job.record.summary = "page written"

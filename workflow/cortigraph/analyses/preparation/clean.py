@@ -12,6 +12,7 @@ def run(job: Job) -> None:
     job.record.warnings = reading.warnings
     with naming(job.recording.path):
         cleaned = clean(reading, job.config.cleaning, job.overrides, job.threads)
+    job.record.warnings = reading.warnings + cleaned.warnings
     job.record.facts = facts = write_cleaned(job.new, reading, cleaned)
     job.record.summary = (
         f"cleaned (bad channels: {facts['bad_channels']}, components removed: {facts['removed_components']}, "

@@ -2,19 +2,21 @@
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from cortigraph.analyses import hooks
+from cortigraph.cleaning.clean import examine
 from cortigraph.errors import InputError, Unusable, listing, naming
 from cortigraph.reading.channels import in_use
 from cortigraph.reading.load import load
 from cortigraph.reading.names import electrode_name
 from cortigraph.reading.overruling import overridden_channels, overruled_events
-from cortigraph.reading.read import arrange, loading_facts
-from cortigraph.reading.spans import is_bad
+from cortigraph.reading.read import Reading, arrange, loading_facts
+from cortigraph.reading.spans import Event, events_of, is_bad
 from cortigraph.reading.trials import chosen_kinds
-from cortigraph.settings import Config
+from cortigraph.settings import Config, to_plain
+from cortigraph.store.quality import faults_of_signals
 from cortigraph.study.analyses import analyses_of, is_cleaned
 from cortigraph.study.overrides import Override
 from cortigraph.study.parts import freesurfer_files
@@ -51,7 +53,7 @@ class Inspection:
         reading = arrange(loaded, self.recording, config.reading)
         self.facts, self.warnings = reading.facts, reading.warnings
         list(overridden_channels(self.overrides, in_use(reading.channels), electrode_name))
-        overruled_events([], self.overrides, loaded.start, loaded.start + loaded.seconds)
+        events = overruled_events(events_of(reading.raw), self.overrides, loaded.start, loaded.start + loaded.seconds)
         self.channels = reading.raw.ch_names
         self.events.update(
             one.description for one in loaded.events if not is_bad(one) and 0 <= one.onset < loaded.seconds
@@ -63,6 +65,21 @@ class Inspection:
                 raise InputError(f"the band '{name}' reaches {high:g} Hz, but its rate is {loaded.sfreq:g} Hz.")
         if loaded.seconds < (least := config.quality.min_clean_seconds):
             self.warnings.append(f"It will be excluded: 'quality.min_clean_seconds' is {least:g}.")
+        self._signals(reading, events, loaded.seconds > reading.raw.duration + 1)
+
+    def _signals(self, reading: Reading, events: Sequence[Event], in_part: bool) -> None:
+        """PREP would take minutes, so the criteria stand in for it."""
+        try:
+            found = examine(reading, events, replace(self.config.cleaning, prep=False), self.overrides)
+        except Unusable as error:
+            faults = (
+                [str(error).removesuffix(".")] if reading.raw.duration >= self.config.quality.min_clean_seconds else []
+            )
+        else:
+            faults = list(faults_of_signals(found.facts, to_plain(self.config.quality)))
+            self.warnings += found.warnings
+        verdict = "By its first minute, it will be excluded" if in_part else "It will be excluded"
+        self.warnings += [f"{verdict}: {text}." for text in faults]
 
     def _analyses(self) -> None:
         for inspect in hooks(analyses_of(self.config, self.recording), "check", "inspect"):
@@ -75,7 +92,7 @@ class Inspection:
             found = {kind: sum(counts[name] for name in names) for kind, names in kinds.items()}
             self.facts["trials"] = counted(found) if found or needed else "none, so it is taken as a whole"
             if (found or needed) and max(found.values(), default=0) < least:
-                raise Unusable(f"no kind of trial occurs {least} times.")
+                raise Unusable(f"no kind of trial occurs {least} times, as 'trials.min_trials' asks.")
         except Unusable as error:
             self.warnings.append(f"It will be excluded: {error}")
 

@@ -5,18 +5,12 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from cortigraph import __version__
+from cortigraph.analyses.preparation.cleaning_methods import cleaning_methods, fact
 from cortigraph.report.wording import series, spread
-from cortigraph.settings import ChannelSettings, Config, HeadSettings, IcaSettings
+from cortigraph.settings import Config, HeadSettings
 from cortigraph.store.records import finished
 from cortigraph.store.study import Entry, Results
 
-_PREP = {
-    "dropout": "dropouts",
-    "deviation": "amplitude",
-    "hf_noise": "high-frequency noise",
-    "correlation": "correlation",
-    "ransac": "RANSAC",
-}
 _ANATOMIES = {
     "template": "the fsaverage template (Fischl et al. 1999)",
     "T1": "the fsaverage template (Fischl et al. 1999) registered to the subject's T1 image with DIPY's SyN",
@@ -34,15 +28,12 @@ def preparation_methods(results: Results, config: Config) -> list[str]:
     if not results.usable:
         return []
     sources = [_sources(results, config)] if results.atlas else []
-    return [_data(results, config), _cleaning(results.usable, config), *sources]
-
-
-def _fact(entries: Sequence[Entry], name: str) -> str:
-    return spread(entry.facts[name] for entry in entries)
+    return [_data(results, config), cleaning_methods(results.usable, config), *sources]
 
 
 def _data(results: Results, config: Config) -> str:
     usable, quality = results.usable, config.quality
+    named = quality.max_misfit is not None and bool(config.cleaning.channels.criteria)
     versions = finished(usable[0].files.record("clean")).recipe["versions"]
     excluded, failed = (sum(entry.status == status for entry in results.entries) for status in ("excluded", "failed"))
     return (
@@ -50,79 +41,12 @@ def _data(results: Results, config: Config) -> str:
         + f"EEG was analysed with cortigraph {__version__}, which builds on MNE-Python {versions['mne']} "
         "(Gramfort et al. "
         f"2013). A recording was excluded if more than {quality.max_bad_channel_share * 100:g}% of its "
-        "channels were bad or "
+        f"channels were bad, if a steady interference had over {quality.max_interference * 100:g}% of its power, "
+        f"{'if its signals did not fit their names, ' * named}or if "
         f"less than {max(quality.min_clean_seconds, config.connectivity.seconds or 0):g} s were clean. Of "
         f"{len(results.entries)} recordings, {excluded} were excluded and {failed} could not be processed, which left "
         f"{len(usable)} from {len({entry.recording.subject for entry in usable})} subjects, with "
-        f"{_fact(usable, 'channels')} channels."
-    )
-
-
-def _criteria(settings: ChannelSettings) -> str:
-    own = {
-        "impedance": f"an impedance over {settings.impedance_kohm:g} kΩ where it was recorded",
-        "drift": "slow drift",
-        "pops": "repeated pops",
-        "neighbour_correlation": f"a correlation under {settings.neighbour_correlation:g} with their spline prediction",
-        "kurtosis": f"kurtosis (z over {settings.kurtosis_z:g})",
-        "spectrum": f"their spectrum (z over {settings.spectrum_z:g})",
-        "joint_probability": f"joint probability (z over {settings.joint_probability_z:g}; Delorme et al. 2007)",
-        "max_correlation": f"a highest correlation with any other under {settings.max_correlation:g} (Liu et al. 2017)",
-    }
-    prep = [text for name, text in _PREP.items() if name in settings.criteria]
-    parts = ["a flat signal", *([f"PREP's criteria ({series(prep)}; Bigdely-Shamlo et al. 2015)"] if prep else [])]
-    spared = " Fields shared with neighbouring electrodes, such as blinks, were not held against a channel."
-    parts += [text for name, text in own.items() if name in settings.criteria]
-    return f"Bad channels were found by {series(parts)}." + spared * settings.spare_shared
-
-
-def _ica(usable: Sequence[Entry], settings: IcaSettings) -> str:
-    if settings.method == "none":
-        return ""
-    method = (
-        "extended infomax ICA (Picard; Ablin et al. 2018)"
-        if settings.method == "picard"
-        else "FastICA (Hyvärinen 1999)"
-    )
-    rule = {
-        "artefact": f"if its probability of one artefact class was over {settings.threshold:g}"
-        + ", or if eye was its most probable class and its kurtosis over 5" * settings.blinks,
-        "keep_brain": "unless its most probable class was brain, or other followed by brain (Corvo 2019)",
-        "sverko": "if its probability was at most 0.05 for brain or at least 0.9 for an artefact class (Šverko 2023)",
-    }[settings.rule]
-    return (
-        f"The good channels, at average reference and high-passed at 1 Hz, were decomposed by {method} into "
-        f"{_fact(usable, 'components')} components, which ICLabel classified (Pion-Tonachini et al. 2019; Li et al. "
-        f"2022). A component was removed {rule}; this applied to {_fact(usable, 'removed_components')} per "
-        "recording. "
-    )
-
-
-def _cleaning(usable: Sequence[Entry], config: Config) -> str:
-    cleaning, segments = config.cleaning, config.cleaning.segments
-    rates = series(f"{rate:g}" for rate in sorted({entry.facts["sfreq"] for entry in usable}))
-    lines = [entry.facts["line_freq"] for entry in usable if entry.facts["line_freq"]]
-    some = "" if len(lines) == len(usable) else f"in {len(lines)} recordings "
-    mains = (
-        f"Mains noise at {series(f'{line:g}' for line in sorted(set(lines)))} Hz and its harmonics was "
-        f"removed {some}by regression in 10 s windows. "
-        if lines
-        else ""
-    )
-    rejection = (
-        f"Seconds were rejected if they exceeded {segments.max_microvolts:g} µV, or {segments.max_ratio:g} times the "
-        "recording's median amplitude at 1–5 or 25–45 Hz. "
-    )
-    overruled = sum(bool(finished(entry.files.record("clean")).recipe["overrides"]) for entry in usable)
-    filtered = sum(cleaning.lowpass <= entry.facts["sfreq"] / 2 - 2 for entry in usable)
-    lowpass = f" and low-pass at {cleaning.lowpass:g} Hz" + " where the rate allowed one" * (filtered < len(usable))
-    by_hand = f" In {overruled} recordings, decisions were overruled by hand." if overruled else ""
-    return (
-        f"The signals were processed at {rates} Hz, with a zero-phase FIR high-pass at {cleaning.highpass:g} Hz"
-        f"{lowpass if filtered else ''}. {mains}{_criteria(cleaning.channels)} {_ica(usable, cleaning.ica)}"
-        f"The bad channels, {_fact(usable, 'bad_channels')} per recording, were interpolated by spherical splines "
-        f"(Perrin et al. 1989), and the data were set to average reference. {rejection * segments.reject}"
-        f"The clean seconds per recording were {_fact(usable, 'clean_seconds')}.{by_hand}"
+        f"{fact(usable, 'channels')} channels."
     )
 
 

@@ -1,0 +1,89 @@
+"""What is wrong with a recording as a whole, and cannot be cleaned away."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import fft
+from scipy.ndimage import median_filter
+
+from cortigraph.cleaning.bad_channels import Channels
+from cortigraph.cleaning.misfit import misfit
+from cortigraph.cleaning.prepare import Prepared
+from cortigraph.cleaning.sampling import sampling_delay
+from cortigraph.cleaning.sharing import Sharing
+from cortigraph.errors import listing
+from cortigraph.settings import CleaningSettings
+from cortigraph.stretches import window_starts
+
+# The median channel's usual amplitude at 4 to 44 Hz and average reference, in µV.
+_PLAUSIBLE = (1, 35)
+_NOTABLE_INTERFERENCE = 0.1
+_LINE_SECONDS = 4
+
+
+@dataclass
+class Survey:
+    """`misfit` and `misplaced` are described in `misfit.misfit`. `interference` is the share of the power that lies in
+    the narrow `lines` (Hz). `delay_us` is how much later than the one before each channel was sampled, or 0."""
+
+    misfit: float
+    misplaced: list[str]
+    interference: float
+    lines: list[float]
+    delay_us: float
+
+
+def survey(
+    prepared: Prepared, sharing: Sharing, channels: Channels, settings: CleaningSettings
+) -> tuple[Survey, list[str]]:
+    """Of the good channels, with warnings."""
+    names, points, turns, good = channels.names, channels.points, channels.turns, channels.tested
+    trusted = not settings.channels.criteria
+    gain, moved = (0, []) if trusted else misfit(sharing, points, good)
+    share, lines = _interference(prepared, good)
+    found = Survey(round(gain, 3), [names[at] for at in moved], share, lines, sampling_delay(sharing, turns, good))
+    warnings = []
+    if not _PLAUSIBLE[0] < (size := np.sqrt(np.median(sharing.covariance((4, 44), good).diagonal()))) < _PLAUSIBLE[1]:
+        warnings.append(
+            f"Its scale is doubtful: the channels vary by {size:.3g} µV at 4-44 Hz, where scalp EEG has about 3 to 25. "
+            "Check the gain and the unit. A wrong one changes the power, but not the connectivity."
+        )
+    if share > _NOTABLE_INTERFERENCE:
+        warnings.append(
+            f"A steady interference at {listing(f'{one:g}' for one in lines)} Hz has {share:.0%} of its power."
+        )
+    if found.delay_us:
+        warnings.append(
+            f"Each channel was sampled about {found.delay_us:.0f} µs after the one before it in the file, which looks "
+            "like lagged coupling. To undo it, set "
+            f"'cleaning.channel_delay_us: {settings.channel_delay_us + found.delay_us:.0f}'."
+        )
+    if not trusted and _alpha_gradient(sharing, points, good) < -0.5:
+        warnings.append(
+            "Alpha prevails at the front and slow waves at the back. Check that the names are not reversed."
+        )
+    return found, warnings
+
+
+def _interference(prepared: Prepared, good: np.ndarray) -> tuple[float, list[float]]:
+    """Lines under 1 Hz wide in the median channel and window. Alpha can be as narrow, so it does not count."""
+    length = round(_LINE_SECONDS * prepared.sfreq)
+    if not (starts := window_starts(prepared.stretches, length)):
+        return 0, []
+    frequencies, taper, spectra = fft.rfftfreq(length, 1 / prepared.sfreq), np.hanning(length), []
+    for start in starts[:: len(starts) // 40 + 1]:
+        window = prepared.wide[good, start : start + length]
+        spectra.append(np.median(np.abs(fft.rfft((window - window.mean(axis=0)) * taper)) ** 2, axis=0))
+    power, watched = np.median(spectra, axis=0), (frequencies >= 2) & (frequencies <= 47)
+    floor = median_filter(power, 9)
+    excess = (power - floor) * (power > 3 * floor) * watched * ((frequencies < 7) | (frequencies > 13.5))
+    excess /= power[watched].sum()
+    peaks = (excess > 0.1 * excess.max()) & (excess >= np.maximum(np.roll(excess, 1), np.roll(excess, -1)))
+    return round(float(excess.sum()), 3), frequencies[peaks].round(2).tolist()
+
+
+def _alpha_gradient(sharing: Sharing, points: np.ndarray, good: np.ndarray) -> float:
+    """The log ratio of alpha to delta in the back quarter of the cap, less that in the front one."""
+    alpha, delta = (sharing.covariance(band, good).diagonal() for band in ((8, 13), (1, 3)))
+    ratios = np.log(alpha / delta)[np.argsort(points[good, 1])]
+    return float(ratios[: len(good) // 4].mean() - ratios[-(len(good) // 4) :].mean())
