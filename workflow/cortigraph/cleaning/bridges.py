@@ -14,7 +14,7 @@ _AROUND = 8
 def find_bridges(sharing: Sharing, points: np.ndarray, good: np.ndarray) -> list[list[int]]:
     """The groups of channels that carry one signal, among the indices `good`."""
     bands = [sharing.covariance(band, good) for band in (*SLOW, *RHYTHMS)]
-    apart = differences(sum(one / np.median(one.diagonal()) for one in bands))
+    apart = differences(np.sum([one / np.median(one.diagonal()) for one in bands], axis=0))
     distances = cdist(points[good], points[good])
     near = np.argsort(distances, axis=1, kind="stable")[:, 1 : _AROUND + 1]
     around = np.percentile(np.take_along_axis(apart, near, axis=1), 60, axis=1)

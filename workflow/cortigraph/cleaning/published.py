@@ -29,7 +29,7 @@ def run_prep(raw: mne.io.BaseRaw, events: Sequence[Event], channels: Channels, s
         part += before[:, -1:] - part[:, :1]
     whole = mne.io.RawArray(np.hstack(parts), raw.info, verbose="error")
     whole.info["bads"] = [channels.names[at] for at in channels.reasons]
-    lines = np.arange(line, sfreq / 2, line) if line else []
+    lines = np.arange(line, sfreq / 2, line) if line else np.empty(0)
     try:
         with warnings.catch_warnings(action="ignore"), mne.use_log_level("error"):
             prep = PrepPipeline(

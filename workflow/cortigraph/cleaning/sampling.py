@@ -13,8 +13,10 @@ _AGREEMENT = 0.2
 
 
 def sampling_delay(sharing: Sharing, turns: np.ndarray, good: np.ndarray) -> float:
-    """How many microseconds after the one before it in the file each channel was sampled; or 0, unless all bands give
-    the same time, as they do only for a phase that grows with frequency. `turns` is each channel's place in the file."""
+    """How many microseconds after the one before it each channel was sampled. `turns` is each one's place in the file.
+
+    It is 0 unless all bands give the same time, as they do only for a phase that grows with frequency.
+    """
     span = max(np.ptp(turns[good]), 1)
     found = np.array(
         [

@@ -70,7 +70,7 @@ def foreign_rhythms(
 
 
 def _whitened_ratios(usual: np.ndarray, suspects: np.ndarray) -> np.ndarray:
-    """Both are (seconds, channels, Hz). Each suspect's power over the usual, with the usual maps made equally strong."""
+    """Both are (seconds, channels, Hz). Each suspect's power over the usual, once the usual maps are equally strong."""
     rows = np.hstack(list(usual)).astype(complex).view(float)
     variances, axes = np.linalg.eigh(rows @ rows.T)
     whitening = (axes / np.sqrt(variances + 0.05 * variances.mean())).T

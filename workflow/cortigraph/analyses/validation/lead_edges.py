@@ -35,7 +35,7 @@ CONFIG = Config(
 def analyse(subjects: PairedSubjects, planted: Planted, count: int, is_paired: bool) -> Analysed:
     """`count` subjects at each level, as the statistics step holds them."""
     cells: dict[str, tuple[list[Recording], list[Recording]]] = {}
-    signals, values, lags = {}, {}, {}
+    signals, values, lags = (dict[str, Any]() for _ in range(3))
     for subject in range(count if is_paired else 2 * count):
         levels = (0, 1) if is_paired else (subject // count,)
         who = {level: Recording(subject=str(subject), condition=LEVELS[level], path="") for level in levels}
