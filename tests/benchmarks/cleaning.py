@@ -33,6 +33,8 @@ DEVELOPED |= {"00", "02", "04", "06", "08", "H01", "H05", "H08", "MDD01"}
 
 
 class Ours:
+    draws = 3
+
     @staticmethod
     def bads(reading):
         channels = examine(reading, [], CleaningSettings(), []).channels
@@ -44,6 +46,8 @@ class Ours:
 
 
 class Stock:
+    draws = 1
+
     @staticmethod
     def bads(reading):
         raw = reading.raw.copy().filter(0.5, None)
@@ -135,8 +139,9 @@ def figures(measure, chain, recordings, *more):
 def channels(chain, folder):
     rows = []
     for name in ("eegmmidb", "eegmat", "mumtaz"):
-        found = figures(channel_figures, chain, recordings := list(readings(folder, name)))
-        for part, own in _parts(found, recordings):
+        recordings = list(readings(folder, name))
+        found = figures(channel_figures, chain, recordings * chain.draws)
+        for part, own in _parts(found.reshape(chain.draws, len(recordings), -1).mean(axis=0), recordings):
             rows.append((name, part, len(own), np.median(own[:, 0]), *own.mean(axis=0)))
     faults = (f"{fault}{noise}" for noise in ("", " + noise") for fault in FAULTS)
     show(

@@ -101,7 +101,7 @@ def judge(channels: Channels, prepared: Prepared, sharing: Sharing, settings: Cl
             f"only {len(channels.good)} of its {len(channels.points)} channels are good, and {MIN_GOOD_CHANNELS} are "
             f"needed. The others are bad for {causes(channels)}; see 'cleaning.channels.criteria' and 'overrides'."
         )
-    if bursts := {at: own for at, own in channels.bursts.items() if at not in channels.reasons}:
+    if bursts := {at: sorted(set(own)) for at, own in channels.bursts.items() if at not in channels.reasons}:
         repair(prepared, sharing, channels.tested, bursts)
     channels.bursts = bursts
     if "bridges" in criteria:

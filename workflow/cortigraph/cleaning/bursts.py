@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 from scipy.ndimage import maximum_filter1d, uniform_filter1d
+from scipy.signal import find_peaks
 
 from cortigraph.cleaning.prepare import Prepared
 from cortigraph.cleaning.sharing import Sharing, predictions
@@ -18,13 +19,15 @@ _FEWEST, _PER_MINUTE = 3, 2.5
 
 
 def find_bursts(prepared: Prepared, sharing: Sharing, good: np.ndarray) -> dict[int, list[Stretch]]:
-    """By channel, among the indices `good`. `sharing` is of all channels."""
+    """By channel, among the indices `good`, the span of each. Those close in time share one."""
     data, reach = prepared.wide, round(_SECONDS * prepared.sfreq / 2)
     errors = np.zeros((len(good), len(data)), data.dtype)
     errors[:, good] = np.eye(len(good)) - predictions(sharing.covariance((1, 100), good))
     found: dict[int, list[Stretch]] = {}
     for channel, own in zip(good.tolist(), errors @ data, strict=True):
-        usual = 1.4826 * np.median(np.abs(joined(own, prepared.stretches)[::3]))
+        usual, step = (
+            _deviation(one) for one in (joined(own, prepared.stretches), np.diff(joined(own, prepared.stretches)))
+        )
         limit = max(_PEAK_OWN * usual, _PEAK_EEG * sharing.amplitude)
         for first, last in prepared.stretches:
             size = np.abs(own[first:last])
@@ -32,16 +35,20 @@ def find_bursts(prepared: Prepared, sharing: Sharing, good: np.ndarray) -> dict[
                 continue
             # The high-pass spreads a pop to either side.
             raised = (size > limit) | (uniform_filter1d(size, 2 * reach) > 2.5 * usual)
-            for start, stop in runs(maximum_filter1d(raised, 2 * reach + 1)):
-                at = first + start + int(size[start:stop].argmax())
+            spans = [(first + start, first + stop) for start, stop in runs(maximum_filter1d(raised, 2 * reach + 1))]
+            for at in first + find_peaks(size, limit, distance=prepared.sfreq)[0]:
                 around = slice(max(at - reach // 2, first), min(at + reach // 2, last))
-                if size[at - first] > limit and _is_alone(data[good, around], own[around], good == channel):
-                    found.setdefault(channel, []).append((first + start, first + stop))
+                views = [(data[good, around], own[around])]
+                # A sudden edge shows where it is even during a blink.
+                if np.abs(edge := np.diff(own[around])).max() > _PEAK_OWN * step:
+                    views.append((np.diff(data[good, around]), edge))
+                if any(_is_alone(*view, good == channel) for view in views):
+                    found.setdefault(channel, []).append(next(span for span in spans if span[1] > at))
     return found
 
 
 def too_many(bursts: Sequence[Stretch], seconds: float) -> bool:
-    return len(bursts) >= max(_FEWEST, _PER_MINUTE * seconds / 60)
+    return len(set(bursts)) > 1 and len(bursts) >= max(_FEWEST, _PER_MINUTE * seconds / 60)
 
 
 def repair(prepared: Prepared, sharing: Sharing, good: np.ndarray, bursts: dict[int, list[Stretch]]) -> None:
@@ -56,6 +63,10 @@ def repair(prepared: Prepared, sharing: Sharing, good: np.ndarray, bursts: dict[
             for data in (prepared.data, prepared.wide):
                 own = data[channel, start:stop]
                 own += share * (weights[channel] @ data[good, start:stop] - own)
+
+
+def _deviation(values: np.ndarray) -> float:
+    return float(1.4826 * np.median(np.abs(values[::3])))
 
 
 def _is_alone(window: np.ndarray, course: np.ndarray, channel: np.ndarray) -> bool:

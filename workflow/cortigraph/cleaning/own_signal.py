@@ -18,7 +18,7 @@ def unshared(evidence: Evidence) -> np.ndarray:
     # On a sparse cap a sound channel has much of its own, but the others still predict a part. Chance alone lets
     # them predict more, the more they are.
     predicted = evidence.sharing.beyond_common[1]
-    return (size > 0.7) & ((predicted < 0.04) | (worst & (predicted < len(size) / 150)) | (size * ratio > 5))
+    return (size > 0.6) & ((predicted < 0.04) | (worst & (predicted < len(size) / 150)) | (size * ratio > 5))
 
 
 def fast_noise(evidence: Evidence) -> np.ndarray:

@@ -70,13 +70,14 @@ class Sharing:
         part = self.spectra[..., 2:45]
         covariance, count = _steady_covariance(_flat(part)), part.shape[1]
         inverse = np.linalg.inv(covariance + 1e-6 * covariance.trace() / count * np.eye(count))
-        # The mixture is fitted to these very samples.
-        rest = covariance.diagonal() - (1 + count / part[:, 0].size) / inverse.sum()
+        # The mixture is fitted to these very samples, which overlap.
+        chance = 1.4 * count / part[:, 0].size
+        rest = covariance.diagonal() - (1 + chance) / inverse.sum()
         # With each channel left out in turn: the common signal's variance, and what its regression's weights lack of 1.
         lacking = inverse.sum(axis=1) / inverse.diagonal()
         common = 1 / (inverse.sum() - lacking**2 * inverse.diagonal())
         own = 1 / inverse.diagonal() + lacking**2 * common
-        return rest, 1 - own / (covariance.diagonal() + (2 * lacking - 1) * common).clip(own)
+        return rest, 1 - own / (covariance.diagonal() + (2 * lacking - 1 - chance) * common).clip(own)
 
 
 def differences(covariance: np.ndarray) -> np.ndarray:
