@@ -50,6 +50,8 @@ cleaning:
   seed: 0
   # Undo that the amplifier sampled each channel of the file so many microseconds after the one before.
   channel_delay_us: 0
+  # Remove the narrow lines of a steady interference other than the mains, if they have over a tenth of the power.
+  remove_interference: true
   # Leave the mains and the bad channels to PREP as published, run by pyprep.
   prep: false
   channels:
@@ -94,8 +96,8 @@ quality:
   min_clean_seconds: 30
   # How much better the signals may fit the cap under other names. null takes the names as they are.
   max_misfit: 0.04
-  # The share of the power that a steady periodic interference may have.
-  max_interference: 0.5
+  # A steady interference may not have more than this share of the power both below and above the alpha band.
+  max_interference: 0.6
 
 head:
   # bem: boundary elements in three layers. fem: finite elements in cubes of tissue.

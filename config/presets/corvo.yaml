@@ -3,6 +3,7 @@
 cleaning:
   highpass: 0.5
   lowpass: 80
+  remove_interference: false
   channels:
     criteria:
       [impedance, neighbour_correlation, kurtosis, spectrum, joint_probability, dropout, deviation, hf_noise,

@@ -2,6 +2,7 @@
 cleaning:
   highpass: 0.5
   lowpass: 45
+  remove_interference: false
   channels:
     # The thesis uses EEGLAB's statistical rejection without naming the measure; kurtosis is its default.
     criteria: [kurtosis]

@@ -102,9 +102,8 @@ def signal_figures(chain, reading, rng, lead_field=None):
     courses = np.array([blink_course(count, 160, rng), 15e-6 * lagged_rhythms([0], count, 160, rng, (9, 11))[0]])
     hum = mains(data.shape, 160, 60, rng)
     plain, cleaned = chain.cleaned(reading), chain.cleaned(changed(reading, data + maps.T @ courses + hum))
-    left = np.linalg.lstsq(
-        mne.filter.filter_data(courses, 160, 0.5, None).T, (cleaned.get_data() - plain.get_data()).T
-    )[0]
+    passed = np.column_stack([mne.filter.filter_data(courses[0], 160, 0.5, None), courses[1]])
+    left = np.linalg.lstsq(passed, (cleaned.get_data() - plain.get_data()).T)[0]
     maps -= maps.mean(axis=1, keepdims=True)
     before, after = (
         band_power(*power_spectrum(one - one.mean(axis=0), 160, [(0, count)]), (59, 61)).sum()

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from cortigraph.cleaning import clean
-from cortigraph.cleaning.ica import artefacts, class_weights, decompose
+from cortigraph.cleaning.ica import artefacts, class_weights, decompose, with_blink_echoes
 from cortigraph.cleaning.mains import remove_mains
 from cortigraph.errors import InputError, Unusable
 from cortigraph.reading import good_stretches
@@ -186,9 +186,17 @@ def test_the_three_rules():
 
 def test_a_doubtful_eye_component_goes_only_if_it_is_spiky():
     probabilities, kurtosis = np.tile([0.1, 0, 0.55, 0, 0, 0, 0.35], (2, 1)), np.array([3, 12])
-    for rule in ("weighted", "artefact"):
-        assert artefacts(probabilities, kurtosis, IcaSettings(rule=rule)).tolist() == [False, True]
-        assert not artefacts(probabilities, kurtosis, IcaSettings(rule=rule, blinks=False)).any()
+    assert artefacts(probabilities, kurtosis, IcaSettings(rule="artefact")).tolist() == [False, True]
+    assert not artefacts(probabilities, kurtosis, IcaSettings(rule="artefact", blinks=False)).any()
+    assert class_weights(probabilities, kurtosis, IcaSettings())[:, 2] == pytest.approx([0.375, 1])
+    assert class_weights(probabilities, kurtosis, IcaSettings(blinks=False))[:, 2] == pytest.approx([0.375, 0.375])
+
+
+def test_a_component_that_swells_with_the_blinks_is_eye_too():
+    rng, weights = np.random.default_rng(0), np.zeros((3, 7))
+    blinks, weights[0, 2] = 1e4 * blink_course(8000, 200, rng), 1
+    sources = rng.standard_normal((3, 8000)) + np.outer([1, -0.3, 0], blinks)
+    assert with_blink_echoes(weights, sources, 200)[:, 2].tolist() == [1, 1, 0]
 
 
 def test_the_weight_rises_steadily_to_the_threshold():

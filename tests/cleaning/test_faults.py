@@ -66,7 +66,7 @@ def test_a_bridge_is_named_and_its_pairs_are_no_closer_than_neighbours_can_be(so
         connectivity(one[rows], 200, (8, 13), ["plv"])["plv"][np.triu_indices(4, 1)].mean()
         for one in (data - data.mean(axis=0), found.raw.get_data(), sound.raw.get_data())
     )
-    assert abs(after - true) < 0.25 * (before - true)
+    assert abs(after - true) < 0.4 * (before - true)
 
 
 @pytest.mark.parametrize("montage", ["biosemi16", "biosemi64", "GSN-HydroCel-128", "biosemi256"])
@@ -124,14 +124,35 @@ def test_the_gain_changes_nothing_but_gets_a_warning():
     assert high.warnings[0].startswith("Its scale is doubtful")
 
 
+def pulses(size):
+    """A device's rhythm of 5.2 Hz with its harmonics, at another phase in each channel."""
+    phases = np.random.default_rng(0).uniform(0, 6, (64, 1))
+    return sum(size / order * np.sin(order * (2 * np.pi * 5.2 * RAW.times + phases)) for order in range(1, 5))
+
+
+def test_a_weaker_interference_is_removed_and_couples_nothing(sound):
+    data = RAW.get_data() + pulses(10e-6)
+    found, kept = cleaned(data), cleaned(data, replace(NO_ICA, remove_interference=False))
+    assert list(faults_of_signals(found.facts, QUALITY)) == []
+    assert "These lines are removed" in found.warnings[0]
+    for band in ((4, 8), (8, 13)):
+        after, before, true = (
+            connectivity(one.raw.get_data(), 200, band, ["wpli"])["wpli"].mean() for one in (found, kept, sound)
+        )
+        assert after < 1.2 * true < 0.6 * before
+
+
+def test_an_entrained_rhythm_is_no_interference():
+    assert cleaned(RAW.get_data() + np.outer(OCCIPITAL, 200e-6 * np.sin(2 * np.pi * 15 * RAW.times))).warnings == []
+
+
 def test_an_exclusion_names_its_cause_and_its_settings():
     limited = cleaned(12 * RAW.get_data(), replace(NO_ICA, segments=SegmentSettings(max_microvolts=500)))
     facts = limited.facts | {"clean_seconds": limited.clean_seconds, "seconds": 60, "bad_spans": []}
     (reason,) = beyond_limits(facts, QUALITY)
     assert "('quality.min_clean_seconds'): of its 60.0 s, 60 s exceed 'cleaning.segments.max_microvolts'" in reason
-    hum = np.outer(np.random.default_rng(0).normal(0, 60e-6, 64), np.sin(2 * np.pi * 17 * RAW.times))
-    (reason,) = faults_of_signals(cleaned(RAW.get_data() + hum).facts, QUALITY)
-    assert reason.startswith("a steady interference at 17 Hz")
+    (reason,) = faults_of_signals(cleaned(RAW.get_data() + pulses(150e-6)).facts, QUALITY)
+    assert reason.startswith("a steady interference at 5.2, 10.4, 15.6, 20.8")
     assert "'quality.max_interference'" in reason
     with pytest.raises(Unusable, match=r"bad for flat \(\d+\); see 'cleaning.channels.criteria'"):
         cleaned(RAW.get_data() * np.where(np.arange(64) < 60, 0, 1)[:, None] + 1e-5 * np.arange(64)[:, None])

@@ -23,6 +23,7 @@ KEEP = ("--rerun-triggers", "mtime", "params", "input")
 FORMER_CLEANING = (
     "cleaning.channels.criteria=[dropout,deviation,hf_noise,correlation,ransac,impedance,drift,pops]",
     "cleaning.ica.rule=artefact",
+    "cleaning.remove_interference=false",
     "cleaning.segments.max_microvolts=500",
 )
 FORMER = (*FORMER_CLEANING, "source.filters=recording", "dynamic.pool_trials=false", "statistics.values=stored")

@@ -7,7 +7,8 @@ from cortigraph.ieeg import coherence
 from cortigraph.ieeg.coherence import pair_coherence, range_coherence
 from cortigraph.ieeg.contacts import Site
 from cortigraph.ieeg.coupling import coupling, network_pairs, reference_windows, window_times
-from cortigraph.ieeg.epochs import Epochs, artefacts, average_reference, read_epochs
+from cortigraph.ieeg.cutting import artefacts, average_reference, read_epochs
+from cortigraph.ieeg.epochs import Epochs
 from cortigraph.ieeg.evoked import locked_pairs
 from cortigraph.ieeg.power import CYCLES, scalogram, spectrogram
 from cortigraph.reading.formats import open_signals

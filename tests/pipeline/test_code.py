@@ -9,8 +9,9 @@ def test_a_module_counts_only_for_the_steps_that_use_it():
 
     assert users("cleaning/picard.py") == {"clean"}
     assert not users("reading/formats/edf.py") & {"sources", "connectivity", "graph", "dynamic", "tables", "page"}
-    assert users("sources/inverse.py") == {"sources"}
-    assert users("statistics/permutation.py") == {"statistics", "dynamic_group", "coherence", "ieeg_group"}
+    assert {"sources", "connectivity", "match"} <= users("sources/inverse.py")
+    assert not users("sources/inverse.py") & {"clean", "graph", "page"}
+    assert users("statistics/permutation.py") == {"statistics", "dynamic_group", "coherence", "ieeg_group", "report"}
     assert users("analyses/ieeg/section.py") == {"report"}
     assert users("report/templates/style.css") == {"page", "report"}
     assert not users("drawing/style.py") & {"clean", "sources", "connectivity", "graph", "tables", "statistics"}

@@ -13,6 +13,7 @@ from cortigraph.reading.scalp import CENTRE
 from cortigraph.settings import HeadSettings, SourceSettings
 from cortigraph.simulation.brain import in_band
 from cortigraph.sources import reconstruct
+from cortigraph.sources.bands import BandInverse
 from cortigraph.sources.inverse import inverse_kernel
 from cortigraph.spectra import band_covariance
 from support import stock
@@ -168,3 +169,12 @@ def test_recordings_of_one_montage_share_a_lead_field(lead_field, cache):
 def test_a_planted_edge_is_found(cache):
     pipelines = (("eloreta", "component", "imcoh"), ("lcmv", "component", "mim"))
     assert all(row["median_rank"] <= 50 for row in planted_edge(cache, 9, "coarse", pipelines))
+
+
+def test_a_filter_turns_into_the_field_of_the_dipoles_that_it_sums(lead_field):
+    """For the plain minimum norm, whose dipoles all weigh the same, a dipole's own row gives its own field."""
+    settings = SourceSettings(method="mne")
+    kernel = inverse_kernel(lead_field, np.eye(32), settings)
+    found = BandInverse.of(lead_field, kernel, settings).arrays["to_topography"] @ kernel[::500, 0].T
+    fields = lead_field.gain[:, ::500, 0] - lead_field.gain[:, ::500, 0].mean(axis=0)
+    np.testing.assert_allclose(*(one / np.linalg.norm(one, axis=0) for one in (found, fields)), atol=1e-4)

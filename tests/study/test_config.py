@@ -6,7 +6,7 @@ import pytest
 import yaml
 
 from cortigraph.cleaning.criteria import CRITERIA
-from cortigraph.connectivity.measures import MEASURES
+from cortigraph.connectivity.asymmetric import EVERY_MEASURE
 from cortigraph.errors import InputError
 from cortigraph.graphs.metrics import METRICS
 from cortigraph.home import PACKAGE, ROOT
@@ -74,9 +74,13 @@ def test_every_key_is_in_the_schema_and_is_used():
 
 def test_the_schema_offers_what_the_library_has():
     sections = {name: rule.get("properties") for name, rule in schema()["properties"].items()}
-    assert set(sections["connectivity"]["measures"]["items"]["enum"]) == set(MEASURES)
+    assert set(sections["connectivity"]["measures"]["items"]["enum"]) == set(EVERY_MEASURE)
     assert set(sections["graph"]["metrics"]["items"]["enum"]) == set(METRICS)
-    assert set(sections["cleaning"]["channels"]["properties"]["criteria"]["items"]["enum"]) == set(CRITERIA)
+    assert set(sections["cleaning"]["channels"]["properties"]["criteria"]["items"]["enum"]) == {
+        *CRITERIA,
+        "bursts",
+        "bridges",
+    }
 
 
 @pytest.mark.parametrize("preset", sorted((ROOT / "config/presets").iterdir()), ids=lambda path: path.stem)

@@ -48,16 +48,20 @@ def band_widths(frequencies: np.ndarray, band: tuple[float, float]) -> np.ndarra
 
 
 def band_covariance(
-    data: np.ndarray, sfreq: float, stretches: Sequence[Stretch], band: tuple[float, float]
+    data: np.ndarray, sfreq: float, stretches: Sequence[Stretch], band: tuple[float, float], whole_bins: bool = False
 ) -> np.ndarray:
-    """The covariance of the rows within a band, from 2 s segments."""
+    """The covariance of the rows within a band, from 2 s segments. A bin counts as far as it lies in the band, or
+    with `whole_bins` fully if its centre does."""
     length = round(2 * sfreq)
     frequencies = fft.rfftfreq(length, 1 / sfreq)
-    inside = (frequencies >= band[0] - 1e-9) & (frequencies <= band[1] + 1e-9)
+    centred = (frequencies >= band[0] - 1e-9) & (frequencies <= band[1] + 1e-9)
+    shares = centred * 1.0 if whole_bins else band_widths(frequencies, band) / frequencies[1]
+    inside = shares > 0
     if not (starts := segment_starts(stretches, length)) or not inside.any():
         raise Unusable(f"it has no 2 s without a break that hold {band[0]:g} to {band[1]:g} Hz.")
     total = np.zeros((len(data), len(data)))
     for batch in segment_spectra(data, starts, length):
-        parts = np.ascontiguousarray(batch[..., inside].swapaxes(0, 1), complex).reshape(len(data), -1).view(float)
+        weighted = batch[..., inside] * np.sqrt(shares[inside])
+        parts = np.ascontiguousarray(weighted.swapaxes(0, 1), complex).reshape(len(data), -1).view(float)
         total += parts @ parts.T
     return total * 2 / (len(starts) * length * (np.hanning(length) ** 2).sum())

@@ -200,7 +200,9 @@ def test_the_planted_channels_and_blinks_are_found(demo):
     ):
         stem = f"sub-{subject}/eeg/sub-{subject}_task-{condition}"
         assert set(table(demo / f"{stem}_channels.tsv").query("status == 'bad'").name) == set(planted.channel)
-        assert list(table(demo / f"{stem}_components.tsv").query("status == 'bad'").status_description) == ["eye"]
+        removed = table(demo / f"{stem}_components.tsv").query("status == 'bad'")
+        assert removed.status_description.iloc[0] == "eye"
+        assert removed.variance.iloc[0] > 0.15 > 0.03 > removed.variance.iloc[1:].sum()
 
 
 def test_the_study_page_sorts_filters_and_explores(demo):

@@ -144,6 +144,7 @@ def _as_released(settings: CleaningSettings) -> CleaningSettings:
     channels, ica, defaults = settings.channels, settings.ica, CleaningSettings()
     return replace(
         settings,
+        remove_interference=False,
         channels=replace(channels, criteria=RELEASED_CRITERIA)
         if channels.criteria == defaults.channels.criteria
         else channels,

@@ -7,14 +7,22 @@ import numpy as np
 
 from cortigraph.cleaning.bad_channels import Channels
 from cortigraph.cleaning.filters import mix
-from cortigraph.cleaning.ica import Decomposition, artefacts, class_weights, decompose, fingerprints, same_component
+from cortigraph.cleaning.ica import (
+    Decomposition,
+    artefacts,
+    class_weights,
+    decompose,
+    fingerprints,
+    same_component,
+    with_blink_echoes,
+)
 from cortigraph.cleaning.iclabel import WINDOW_SECONDS, label_components
 from cortigraph.cleaning.prepare import MIN_SECONDS, Prepared
 from cortigraph.cleaning.segments import foreign_rhythms
 from cortigraph.errors import InputError
 from cortigraph.settings import CleaningSettings
 from cortigraph.spectra import power_spectrum
-from cortigraph.stretches import Stretch, kurtoses, total_length, window_batches, window_starts, without
+from cortigraph.stretches import Stretch, joined, kurtoses, total_length, window_batches, window_starts, without
 from cortigraph.study.overrides import Override
 
 # A second this many times larger than the median one would claim components for itself.
@@ -82,14 +90,17 @@ def find_components(
         sources *= np.float32(scale * (_USUAL_VOLTS / amplitude if weighted else 1))
         probabilities = label_components(found.maps, sources, sfreq, stretches, channels.points[good], threads)
         kurtosis = kurtoses(sources, stretches)
+        weights = class_weights(probabilities, kurtosis, settings.ica) * weighted
+        if weighted and settings.ica.blinks:
+            weights = with_blink_echoes(weights, joined(sources, stretches), sfreq)
         return Components(
             found,
             probabilities,
             power_spectrum(sources, sfreq, stretches, most=120)[1],
             fingerprints(found.maps, (good.tolist(), prepared.stretches, len(sources), settings.ica.method, seed)),
-            artefacts(probabilities, kurtosis, settings.ica),
+            weights.sum(axis=1) > 0.5 if weighted else artefacts(probabilities, kurtosis, settings.ica),
             np.zeros(len(sources), bool),
-            class_weights(probabilities, kurtosis, settings.ica) * weighted,
+            weights,
         )
 
     first = fitted(settings.seed)

@@ -5,6 +5,7 @@ import warnings
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.ndimage import uniform_filter1d
 
 from cortigraph.cleaning.iclabel import CLASSES
 from cortigraph.cleaning.picard import picard
@@ -16,6 +17,7 @@ _SAMPLES_PER_WEIGHT = 20
 _ALWAYS_USED = 50_000
 # A Gaussian's kurtosis is 3, and that of a course of blinks far above.
 _BLINK_KURTOSIS = 5
+_BLINK_SECONDS = 0.1
 
 
 @dataclass(frozen=True)
@@ -54,9 +56,7 @@ def decompose(data: np.ndarray, stretches: list[Stretch], settings: IcaSettings,
 
 
 def artefacts(probabilities: np.ndarray, kurtosis: np.ndarray, settings: IcaSettings) -> np.ndarray:
-    """The mask of the components that the rule removes, wholly or mostly, from (components, CLASSES) probabilities."""
-    if settings.rule == "weighted":
-        return class_weights(probabilities, kurtosis, settings).sum(axis=1) > 0.5
+    """The mask of the components that a rule removes whole, from (components, CLASSES) probabilities."""
     brain, other = CLASSES.index("brain"), CLASSES.index("other")
     strongest_artefact = np.delete(probabilities, [brain, other], axis=1).max(axis=1)
     if settings.rule == "keep_brain":
@@ -76,9 +76,26 @@ def class_weights(probabilities: np.ndarray, kurtosis: np.ndarray, settings: Ica
     found *= ramp(total, max(settings.threshold - span, 0), settings.threshold) / total
     if settings.blinks:
         blink = ramp(probabilities[:, eye], 0.1, 0.4) * ramp(kurtosis, _BLINK_KURTOSIS - 1, _BLINK_KURTOSIS + 1)
-        found *= 1 - blink[:, None]
-        found[:, eye] += blink
+        found = _with_eye(found, blink)
     return found
+
+
+def with_blink_echoes(weights: np.ndarray, sources: np.ndarray, sfreq: float) -> np.ndarray:
+    """No two blinks have quite one map, so ICA leaves a part of them in components that do not look like an eye. These
+    count as eye too, as far as they swell during the blinks. `sources` is (components, samples)."""
+    power = uniform_filter1d(sources, round(_BLINK_SECONDS * sfreq)) ** 2
+    eyes = weights[:, CLASSES.index("eye")] @ (power / power.mean(axis=1, keepdims=True))
+    blinking = ramp(eyes / max(np.median(eyes), 1e-9), 15, 30)
+    if not 0.005 < blinking.mean() < 0.5:
+        return weights
+    # One gross artefact, in which all swell, must not decide.
+    power = power.clip(max=30 * np.median(power, axis=1, keepdims=True))
+    during, between = (power @ own / own.sum() for own in (blinking, 1 - blinking))
+    return _with_eye(weights, ramp(during / between, 2.5, 4) * ramp(weights[:, CLASSES.index("eye")].max(), 0, 1))
+
+
+def _with_eye(weights: np.ndarray, eye: np.ndarray) -> np.ndarray:
+    return weights * (1 - eye[:, None]) + np.outer(eye, np.array(CLASSES) == "eye")
 
 
 def ramp(values: np.ndarray, low: float, high: float) -> np.ndarray:

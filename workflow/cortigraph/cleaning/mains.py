@@ -12,12 +12,14 @@ _SEARCH_HZ = 0.3
 _ENVELOPE_DEGREE = 3
 
 
-def remove_mains(data: np.ndarray, sfreq: float, line_freq: float, pieces: Iterable[Stretch]) -> None:
+def remove_mains(
+    data: np.ndarray, sfreq: float, line_freq: float, pieces: Iterable[Stretch], with_harmonics: bool = True
+) -> None:
     """Subtract the mains and its harmonics in place from high-passed (channels, samples) data.
 
     Each window finds its own frequency, and lets each channel's amplitude and phase change slowly.
     """
-    harmonics = np.arange(1, math.ceil((sfreq / 2 - 1) / line_freq))
+    harmonics = np.arange(1, math.ceil((sfreq / 2 - 1) / line_freq))[: None if with_harmonics else 1]
     for start, stop in pieces if len(harmonics) else ():
         if stop - start >= sfreq / 2:
             data[:, start:stop] -= _hum(data[:, start:stop], sfreq, line_freq, harmonics)

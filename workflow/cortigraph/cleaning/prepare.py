@@ -7,6 +7,7 @@ import mne
 import numpy as np
 
 from cortigraph.cleaning.filters import band_pass, channel_blocks, delay, downsample
+from cortigraph.cleaning.interference import Interference, find_interference
 from cortigraph.cleaning.mains import remove_mains
 from cortigraph.errors import Unusable
 from cortigraph.reading.spans import Event, pieces
@@ -39,6 +40,7 @@ class Prepared:
     spectrum: np.ndarray
     excerpt: np.ndarray
     excerpt_start: int
+    interference: Interference
 
 
 def prepare(raw: mne.io.BaseRaw, events: Sequence[Event], settings: CleaningSettings, turns: np.ndarray) -> Prepared:
@@ -68,10 +70,13 @@ def prepare(raw: mne.io.BaseRaw, events: Sequence[Event], settings: CleaningSett
         delay(data, 1e-6 * settings.channel_delay_us * sfreq * (turns - turns.mean()), parts)
     if (line_freq := raw.info["line_freq"]) and not settings.prep:
         remove_mains(data, sfreq, line_freq, parts)
+    interference = find_interference(data, sfreq, stretches, np.array([one["loc"][:3] for one in raw.info["chs"]]))
+    for line in interference.lines if settings.remove_interference else ():
+        remove_mains(data, sfreq, line, parts, with_harmonics=False)
     wide = data.copy()
     band_pass(wide, sfreq, 1 if settings.highpass < 1 else None, 100, stretches)
     unmarked = np.concatenate([np.full(stop - start, good) for start, stop, good in cut])
-    return Prepared(data, wide, sfreq, parts, stretches, unmarked, slow, still, spectrum, excerpt, first)
+    return Prepared(data, wide, sfreq, parts, stretches, unmarked, slow, still, spectrum, excerpt, first, interference)
 
 
 def long_enough(stretches: Sequence[Stretch], sfreq: float) -> list[Stretch]:

@@ -13,16 +13,12 @@ from cortigraph.cleaning.prepare import Prepared
 from cortigraph.reading.splines import spline_kernel, spline_weights
 from cortigraph.stretches import joined
 
-# An artefact's steady part, by class: its share of the component below, in and above the alpha band.
-_STEADY = {
-    "eye": (1, 0, 0),
-    "muscle": (0, 0, 1),
-    "heart": (1, 0, 1),
-    "line_noise": (0, 0, 1),
-    "channel_noise": (1, 0, 1),
-}
+# Of which classes the part of a component below the alpha band is an artefact, and the part above it.
+_SLOW, _FAST = (np.isin(CLASSES, (*own, "heart", "channel_noise")) for own in (["eye"], ["muscle", "line_noise"]))
+# A part goes wholly if its classes have this share of the component's weight, since eye and muscle often mix.
+_ENOUGH = 0.3
 _EDGES_HZ = (5, 8, 13, 16)
-# All frequencies go where the artefact is so many times its usual size: none at the first, all from the second.
+# The rest goes where it and the artefact are both so many times their usual size: none at the first, all at the second.
 _OUTBURST = (2.5, 5)
 _OUTBURST_SECONDS = 0.2
 
@@ -49,16 +45,17 @@ def remove_and_interpolate(prepared: Prepared, channels: Channels, components: C
 def _artefact(course: np.ndarray, weights: np.ndarray, prepared: Prepared) -> np.ndarray:
     """A component also holds some of the brain's signal, so only the frequencies and the moments of its artefact are
     taken (after Bailey et al. 2024)."""
-    sfreq = prepared.sfreq
-    low, middle, high = weights @ [_STEADY.get(name, (0, 0, 0)) for name in CLASSES]
-    gains = [low, low, middle, middle, high, high]
-    steady = course[None].copy()
-    convolve(steady, firwin2(2 * round(0.75 * sfreq) + 1, [0, *_EDGES_HZ, sfreq / 2], gains, fs=sfreq), prepared.pieces)
-    length = round(_OUTBURST_SECONDS * sfreq)
-    size = np.sqrt(uniform_filter1d(steady[0].astype(float) ** 2, length).clip(0))
-    outburst = ramp(size / np.median(joined(size, prepared.stretches)), *_OUTBURST)
-    outburst = uniform_filter1d(maximum_filter1d(outburst, length), length)
-    return steady[0] + outburst * (weights.sum() * course - steady[0])
+    sfreq, total = prepared.sfreq, weights.sum()
+    low, high = ramp(np.array([weights @ _SLOW, weights @ _FAST]) / total, 0, _ENOUGH)
+    taps = firwin2(2 * round(0.75 * sfreq) + 1, [0, *_EDGES_HZ, sfreq / 2], [low, low, 0, 0, high, high], fs=sfreq)
+    convolve((steady := course.copy())[None], taps, prepared.pieces)
+    length, rest = round(_OUTBURST_SECONDS * sfreq), course - steady
+
+    def swelling(part: np.ndarray) -> np.ndarray:
+        size = np.sqrt(uniform_filter1d(part.astype(float) ** 2, length).clip(0))
+        return maximum_filter1d(ramp(size / np.median(joined(size, prepared.stretches)), *_OUTBURST), length)
+
+    return total * (steady + rest * uniform_filter1d(swelling(steady) * swelling(rest), length))
 
 
 def _interpolation(channels: Channels) -> np.ndarray:
@@ -68,5 +65,8 @@ def _interpolation(channels: Channels) -> np.ndarray:
     points = np.vstack([channels.points, *(channels.points[group].mean(axis=0) for group in channels.bridges)])
     weights = spline_weights(spline_kernel(points), np.r_[alone, np.arange(count, len(points))])[:count]
     weights[alone] = np.eye(len(alone), weights.shape[1])
+    for at, group in enumerate(channels.bridges, len(alone)):
+        # Their mean is what the bridge measured.
+        weights[group] += np.eye(weights.shape[1])[at] - weights[group].mean(axis=0)
     weights = weights @ [np.isin(good, group) / np.size(group) for group in (*alone, *channels.bridges)]
     return weights - weights.mean(axis=0)

@@ -70,8 +70,8 @@ def foreign_rhythms(
 
 
 def _whitened_ratios(usual: np.ndarray, suspects: np.ndarray) -> np.ndarray:
-    """Both are (seconds, channels, Hz). Each suspect's power over the usual, once the usual maps are equally strong."""
-    rows = np.hstack(list(usual)).astype(complex).view(float)
+    """Both are (windows, channels, Hz). Each suspect's power over the usual, once the usual maps are equally strong."""
+    rows = np.ascontiguousarray(np.hstack(list(usual)), complex).view(float)
     variances, axes = np.linalg.eigh(rows @ rows.T)
     whitening = (axes / np.sqrt(variances + 0.05 * variances.mean())).T
     before, now = ((np.abs(whitening @ own) ** 2).sum(axis=(1, 2)) for own in (usual, suspects))

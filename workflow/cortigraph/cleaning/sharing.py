@@ -109,5 +109,5 @@ def _flat(part: np.ndarray) -> np.ndarray:
 def _steady_covariance(part: np.ndarray) -> np.ndarray:
     power = (np.abs(part) ** 2).sum(axis=(1, 2))
     weights = np.minimum(1, np.median(power) / power.clip(1e-30))
-    rows = np.hstack(list(part * weights[:, None, None])).astype(complex).view(float)
+    rows = np.ascontiguousarray(np.hstack(list(part * weights[:, None, None])), complex).view(float)
     return rows @ rows.T / (weights**2).sum()

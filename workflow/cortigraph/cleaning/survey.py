@@ -3,8 +3,6 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import fft
-from scipy.ndimage import median_filter
 
 from cortigraph.cleaning.bad_channels import Channels
 from cortigraph.cleaning.misfit import misfit
@@ -13,18 +11,15 @@ from cortigraph.cleaning.sampling import sampling_delay
 from cortigraph.cleaning.sharing import Sharing
 from cortigraph.errors import listing
 from cortigraph.settings import CleaningSettings
-from cortigraph.stretches import window_starts
 
 # The median channel's usual amplitude at 4 to 44 Hz and average reference, in µV.
 _PLAUSIBLE = (1, 35)
-_NOTABLE_INTERFERENCE = 0.1
-_LINE_SECONDS = 4
 
 
 @dataclass
 class Survey:
-    """`misfit` and `misplaced` are described in `misfit.misfit`. `interference` is the share of the power that lies in
-    the narrow `lines` (Hz). `delay_us` is how much later than the one before each channel was sampled, or 0."""
+    """`misfit` and `misplaced` are described in `misfit.misfit`. `interference` is how far its `lines` drown the EEG.
+    `delay_us` is how much later than the one before each channel was sampled, or 0."""
 
     misfit: float
     misplaced: list[str]
@@ -40,17 +35,19 @@ def survey(
     names, points, turns, good = channels.names, channels.points, channels.turns, channels.tested
     trusted = not settings.channels.criteria
     gain, moved = (0, []) if trusted else misfit(sharing, points, good)
-    share, lines = _interference(prepared, good)
-    found = Survey(round(gain, 3), [names[at] for at in moved], share, lines, sampling_delay(sharing, turns, good))
+    lines, share, drowning = prepared.interference
+    found = Survey(round(gain, 3), [names[at] for at in moved], drowning, lines, sampling_delay(sharing, turns, good))
     warnings = []
     if not _PLAUSIBLE[0] < (size := np.sqrt(np.median(sharing.covariance((4, 44), good).diagonal()))) < _PLAUSIBLE[1]:
         warnings.append(
             f"Its scale is doubtful: the channels vary by {size:.3g} µV at 4-44 Hz, where scalp EEG has about 3 to 25. "
             "Check the gain and the unit. A wrong one changes the power, but not the connectivity."
         )
-    if share > _NOTABLE_INTERFERENCE:
+    if lines:
+        fate = "These lines are removed" if settings.remove_interference else "It looks like lagged coupling, and stays"
         warnings.append(
-            f"A steady interference at {listing(f'{one:g}' for one in lines)} Hz has {share:.0%} of its power."
+            f"A steady interference at {listing(f'{one:g}' for one in lines)} Hz has {share:.0%} of its power. "
+            f"{fate} ('cleaning.remove_interference')."
         )
     if found.delay_us:
         warnings.append(
@@ -63,23 +60,6 @@ def survey(
             "Alpha prevails at the front and slow waves at the back. Check that the names are not reversed."
         )
     return found, warnings
-
-
-def _interference(prepared: Prepared, good: np.ndarray) -> tuple[float, list[float]]:
-    """Lines under 1 Hz wide in the median channel and window. Alpha can be as narrow, so it does not count."""
-    length = round(_LINE_SECONDS * prepared.sfreq)
-    if not (starts := window_starts(prepared.stretches, length)):
-        return 0, []
-    frequencies, taper, spectra = fft.rfftfreq(length, 1 / prepared.sfreq), np.hanning(length), []
-    for start in starts[:: len(starts) // 40 + 1]:
-        window = prepared.wide[good, start : start + length]
-        spectra.append(np.median(np.abs(fft.rfft((window - window.mean(axis=0)) * taper)) ** 2, axis=0))
-    power, watched = np.median(spectra, axis=0), (frequencies >= 2) & (frequencies <= 47)
-    floor = median_filter(power, 9)
-    excess = (power - floor) * (power > 3 * floor) * watched * ((frequencies < 7) | (frequencies > 13.5))
-    excess /= power[watched].sum()
-    peaks = (excess > 0.1 * excess.max()) & (excess >= np.maximum(np.roll(excess, 1), np.roll(excess, -1)))
-    return round(float(excess.sum()), 3), frequencies[peaks].round(2).tolist()
 
 
 def _alpha_gradient(sharing: Sharing, points: np.ndarray, good: np.ndarray) -> float:

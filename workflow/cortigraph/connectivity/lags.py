@@ -45,7 +45,7 @@ class Lags:
             basis = np.linalg.eigh(inverse.arrays["background"])[1][:, -_MOST_ROWS:]
         if inverse and inverse.settings.method != "lcmv":
             loaded = shared + _REGULARISATION * shared.trace() / rows * np.eye(rows)
-            sharp = np.linalg.solve(loaded, inverse.arrays["background"] @ filters.T).T
+            sharp = np.linalg.solve(loaded, inverse.arrays["to_topography"] @ filters.T).T
         both = np.array([filters, sharp]) @ basis
         segments = (basis.T * signals.sizes) @ signals.inside(part.band)
         segments /= np.linalg.norm(segments)

@@ -137,6 +137,8 @@ class CleaningSettings:
     """For RANSAC and ICA."""
     channel_delay_us: float = 0
     """Undo that the amplifier sampled each channel of the file so many microseconds after the one before."""
+    remove_interference: bool = True
+    """Remove the narrow lines of a steady interference other than the mains, if they have over a tenth of the power."""
     prep: bool = False
     """Leave the mains and the bad channels to PREP as published, run by pyprep."""
     channels: ChannelSettings = ChannelSettings()
@@ -150,8 +152,8 @@ class QualitySettings:
     min_clean_seconds: Annotated[float, Limits(minimum=10)] = 30
     max_misfit: NotNegative | None = 0.04
     """How much better the signals may fit the cap under other names. null takes the names as they are."""
-    max_interference: Share = 0.5
-    """The share of the power that a steady periodic interference may have."""
+    max_interference: Share = 0.6
+    """A steady interference may not have more than this share of the power both below and above the alpha band."""
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -33,7 +33,8 @@ class BandInverse:
     `background` is the channels' covariance if all dipoles are independent and equally strong. A fixed kernel is held
     as each parcel's `basis` (parcels, directions, channels) and its `mean_flip` filter. LCMV's kernel follows the
     band too, and needs the `gain`, with each dipole's `parcels` and `normals`. No filter makes a `magnitude`, for
-    which the recording's whole `kernel` is held.
+    which the recording's whole `kernel` is held. `to_topography` turns a fixed kernel's filter into the field of the
+    dipoles that it sums.
     """
 
     settings: SourceSettings
@@ -44,6 +45,8 @@ class BandInverse:
         gain, parcels, normals = lead_field.gain, lead_field.parcels, lead_field.normals
         fields = gain.reshape(len(gain), -1)
         arrays = {"background": fields @ fields.T}
+        if settings.method != "lcmv":
+            arrays["to_topography"] = _to_topography(fields, kernel, settings)
         if settings.reduction == "magnitude":
             return cls(settings, arrays | {"kernel": kernel.astype(np.float32), "parcels": parcels})
         if settings.method == "lcmv":
@@ -71,3 +74,12 @@ class BandInverse:
             covariance += background * (_BACKGROUND * covariance.trace() / background.trace())
             components = component_filters(arrays["basis"], covariance, mean)
         return Filters(mean if self.settings.reduction == "mean_flip" else components[:, 0], components)
+
+
+def _to_topography(fields: np.ndarray, kernel: np.ndarray, settings: SourceSettings) -> np.ndarray:
+    """A minimum norm's kernel is K = R G' M, with M the inverse of G R G' + lambda I. So I - G K is lambda M."""
+    centring = np.eye(len(fields)) - 1 / len(fields)
+    fields = centring @ fields
+    if settings.method == "eloreta":
+        return centring @ np.linalg.inv(np.eye(len(fields)) - fields @ kernel.reshape(-1, len(fields))) @ centring
+    return fields @ fields.T + settings.regularisation * (fields**2).sum() / len(fields) * centring

@@ -58,7 +58,8 @@ def reconstruct(raw: mne.io.BaseRaw, lead_field: "LeadField", settings: SourceSe
     kernel = inverse_kernel(lead_field, spread, settings)
     parcels, normals = lead_field.parcels, lead_field.normals
     if settings.component_band is not None:
-        spread = centring @ band_covariance(data, raw.info["sfreq"], stretches, settings.component_band) @ centring
+        spread = band_covariance(data, raw.info["sfreq"], stretches, settings.component_band, whole_bins=True)
+        spread = centring @ spread @ centring
     mean = mean_flip_filter(kernel, parcels, normals)
     components = component_filters(parcel_rows(kernel, parcels), spread, mean)
     linear = mean if settings.reduction == "mean_flip" else components[:, 0]

@@ -24,8 +24,9 @@ def faults_of_signals(facts: Facts, quality: Facts) -> Iterator[str]:
     # An interference that drowns the EEG also hides where each signal belongs.
     if facts.get("interference", 0) > quality["max_interference"]:
         yield (
-            f"a steady interference at {listing(f'{line:g}' for line in facts['lines'])} Hz has "
-            f"{facts['interference']:.0%} of the power, over the limit of {quality['max_interference']:.0%} "
+            f"a steady interference at {listing(f'{line:g}' for line in facts['lines'])} Hz drowns it, with "
+            f"{facts['interference']:.0%} of the power or more on both sides of alpha, "
+            f"over the limit of {quality['max_interference']:.0%} "
             "('quality.max_interference')"
         )
     elif quality["max_misfit"] is not None and facts.get("misfit", 0) > quality["max_misfit"]:

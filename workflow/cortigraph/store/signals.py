@@ -19,6 +19,7 @@ from cortigraph.stretches import Stretch
 # The dimensions of what a `BandInverse` holds.
 INVERSE = {
     "background": ("channel", "other_channel"),
+    "to_topography": ("channel", "other_channel"),
     "basis": ("node", "direction", "channel"),
     "mean_flip": ("node", "channel"),
     "gain": ("channel", "dipole", "axis"),

@@ -101,6 +101,8 @@ class Analysed:
 
         examples = {one.family.level: one for one in self.tests[::-1] if one.family.level in ("edge", "global")}
         alpha = self.config.statistics.alpha
+        if 2 / len(self.model.bases) * study.factor > alpha:
+            return dict.fromkeys(examples)
         return {level: detectable_d(partial(p, test), self.model, alpha) for level, test in examples.items()}
 
     def values(self, findings: Sequence[Finding]) -> Iterator[tuple[Finding, str, str, float]]:

@@ -12,9 +12,9 @@ from cortigraph.analyses.courses.differences import FEW_SUBJECTS, Test, contrast
 from cortigraph.analyses.courses.files import mean_and_error
 from cortigraph.analyses.courses.group import CourseGroup
 from cortigraph.analyses.ieeg import names
+from cortigraph.analyses.ieeg.cautions import caution
 from cortigraph.analyses.ieeg.contacts import COLUMNS
 from cortigraph.analyses.job import Job
-from cortigraph.connectivity.measures import MEASURES
 from cortigraph.errors import listing, suggestion
 from cortigraph.settings import IEEG_SPAN, Config, baseline_of, trial_span
 from cortigraph.store.arrays import Arrays, write_arrays
@@ -54,11 +54,6 @@ def run(job: Job) -> None:
     write_table(target / names.CLUSTERS, marked, CLUSTER_COLUMNS)
     warnings[:] = dict.fromkeys(warnings)
     job.record.facts, job.record.summary = {"results": bool(usable)}, "patients averaged and tested"
-
-
-def caution(estimator: str) -> str | None:
-    """Local activity that grows dilutes a constant coupling, in any measure of coherence."""
-    return None if estimator == "power" else MEASURES[estimator].caution or "local power moves it"
 
 
 def baseline_tests(group: CourseGroup, config: Config) -> Iterator[Test]:

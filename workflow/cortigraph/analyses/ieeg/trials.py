@@ -11,7 +11,8 @@ from cortigraph.analyses.ieeg.contacts import usable_sites
 from cortigraph.analyses.job import Job
 from cortigraph.errors import InputError, Unusable, listing
 from cortigraph.ieeg.contacts import Site
-from cortigraph.ieeg.epochs import Epochs, artefacts, average_reference, read_epochs
+from cortigraph.ieeg.cutting import artefacts, average_reference, read_epochs
+from cortigraph.ieeg.epochs import Epochs
 from cortigraph.reading.formats import open_signals
 from cortigraph.reading.implants import implant_channels
 from cortigraph.reading.line_frequency import mains_frequency

@@ -73,7 +73,9 @@ def _ica(usable: Sequence[Entry], settings: IcaSettings) -> str:
     lowest = max(3 * settings.threshold - 2, 0)
     rule = {
         "weighted": f"to a degree that rose from 0 to 1 as its probability of being an artefact rose from {lowest:.2g} "
-        f"to {settings.threshold:g}" + ", or if it was spiky and probably eye" * settings.blinks,
+        f"to {settings.threshold:g}"
+        + ", or if it was spiky and probably eye, or swelled with the blinks"
+        * settings.blinks,
         "artefact": f"if its probability of one artefact class was over {settings.threshold:g}"
         + ", or if eye was its most probable class and its kurtosis over 5" * settings.blinks,
         "keep_brain": "unless its most probable class was brain, or other followed by brain (Corvo 2019)",
@@ -104,6 +106,8 @@ def cleaning_methods(usable: Sequence[Entry], config: Config) -> str:
         if lines and not cleaning.prep
         else ""
     )
+    if cleaning.remove_interference and (count := sum(bool(entry.facts.get("lines")) for entry in usable)):
+        mains += f"In {count} recordings, the narrow lines of a steady interference were removed by regression. "
     if cleaning.channel_delay_us:
         mains = f"A sampling delay of {cleaning.channel_delay_us:g} µs from channel to channel was undone. {mains}"
     largest = (

@@ -11,7 +11,7 @@ from cortigraph.analyses.courses.clusters import Clusters
 from cortigraph.analyses.courses.differences import kind_tests
 from cortigraph.analyses.courses.files import Subsamples, write_courses
 from cortigraph.analyses.courses.group import CourseGroup
-from cortigraph.analyses.ieeg.group import caution
+from cortigraph.analyses.ieeg.cautions import caution
 from cortigraph.dynamic.courses import Courses, Timing
 from cortigraph.dynamic.pooling import Pooling
 from cortigraph.dynamic.series import make_series

@@ -122,7 +122,10 @@ def _subjects(panel: Any, comparison: Facts, values: Rows, colour: str) -> None:
         panel.scatter(where, own, s=float(np.clip(120 / len(own), 2, 8)), color=colour, linewidths=0, zorder=3)
         panel.plot([at - 0.25, at + 0.25], [np.mean(own)] * 2, color="0.15", linewidth=1.2, zorder=4)
     labels = [wrapped(level, lines(5)) for level in comparison["levels"]]
-    panel.set_xticks([0, 1], labels, rotation=30, ha="right", rotation_mode="anchor")
+    panel.set_xticks([0, 1], labels)
+    # The panel is narrow, so the second name stands below the first.
+    below = 1.3 * panel.get_xticklabels()[0].get_size() * len(labels[0].splitlines())
+    panel.xaxis.get_major_ticks()[1].set_pad(3 + below)
     panel.set_xlim(-0.45, 1.45)
     panel.locator_params(axis="y", nbins=4)
 
