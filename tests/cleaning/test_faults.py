@@ -47,6 +47,13 @@ def test_each_fault_is_found_under_a_noisy_reference_at_any_gain(montage):
         assert set(cleaned(12 * data, info=raw.info).bad_channels) == {raw.ch_names[at] for at in planted}
 
 
+def test_a_cap_of_which_most_is_unplugged_is_cleaned_by_the_rest():
+    data = RAW.get_data(stop=4000) * (np.arange(64) % 3 == 0)[:, None]
+    found = cleaned(data, CleaningSettings(ica=IcaSettings(max_components=4)))
+    assert np.isfinite(found.raw.get_data()).all()
+    assert "of 64 channels are bad" in next(faults_of_signals(found.facts, QUALITY))
+
+
 def test_a_rare_pop_is_repaired_and_costs_neither_the_channel_nor_the_second(sound):
     data, at = RAW.get_data(), RAW.ch_names.index("C3")
     data[at, 4000:4200] += 500e-6 * np.exp(-np.arange(200) / 20)

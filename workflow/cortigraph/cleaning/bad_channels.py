@@ -105,9 +105,9 @@ def judge(channels: Channels, prepared: Prepared, sharing: Sharing, settings: Cl
         repair(prepared, sharing, channels.tested, bursts)
     channels.bursts = bursts
     if "bridges" in criteria:
-        channels.bridges = find_bridges(
-            sharing, channels.points, np.setdiff1d(channels.tested, list(channels.pardoned))
-        )
+        found = find_bridges(sharing, channels.points, channels.tested)
+        groups = ([at for at in group if at not in channels.pardoned] for group in found)
+        channels.bridges = [group for group in groups if len(group) > 1]
 
 
 def causes(channels: Channels) -> str:

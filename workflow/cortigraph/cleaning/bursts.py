@@ -23,12 +23,12 @@ def find_bursts(prepared: Prepared, sharing: Sharing, good: np.ndarray) -> dict[
     data, reach = prepared.wide, round(_SECONDS * prepared.sfreq / 2)
     errors = np.zeros((len(good), len(data)), data.dtype)
     errors[:, good] = np.eye(len(good)) - predictions(sharing.covariance((1, 100), good))
-    found: dict[int, list[Stretch]] = {}
+    found, amplitude = dict[int, list[Stretch]](), sharing.amplitude(good)
     for channel, own in zip(good.tolist(), errors @ data, strict=True):
         usual, step = (
             _deviation(one) for one in (joined(own, prepared.stretches), np.diff(joined(own, prepared.stretches)))
         )
-        limit = max(_PEAK_OWN * usual, _PEAK_EEG * sharing.amplitude)
+        limit = max(_PEAK_OWN * usual, _PEAK_EEG * amplitude)
         for first, last in prepared.stretches:
             size = np.abs(own[first:last])
             if size.max() <= limit:

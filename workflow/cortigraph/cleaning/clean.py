@@ -93,7 +93,7 @@ def examine(
     reading: Reading, events: Sequence[Event], settings: CleaningSettings, overrides: Sequence[Override]
 ) -> Examined:
     channels = Channels.of(reading, overrides)
-    raw = run_prep(reading.raw, events, channels, settings.seed) if settings.prep else reading.raw
+    raw = run_prep(reading.raw, events, channels, settings) if settings.prep else reading.raw
     prepared = prepare(raw, events, settings, channels.turns)
     sharing = Sharing(prepared.wide, prepared.sfreq, prepared.stretches)
     judge(channels, prepared, sharing, settings)
@@ -101,7 +101,7 @@ def examine(
     if channels.bridges:
         groups = ("+".join(channels.names[at] for at in group) for group in channels.bridges)
         warnings.append(f"Bridged electrodes, which count as one each: {listing(groups, 30)}.")
-    return Examined(prepared, channels, sharing.amplitude, found, warnings)
+    return Examined(prepared, channels, sharing.amplitude(channels.tested), found, warnings)
 
 
 def _clean(reading: Reading, settings: CleaningSettings, overrides: Sequence[Override], threads: int) -> Cleaned:

@@ -44,8 +44,9 @@ def band_pass(data: np.ndarray, sfreq: float, low: float | None, high: float | N
         convolve(data, taps, pieces, detrend=low is not None)
 
 
-def delay(data: np.ndarray, samples: np.ndarray, pieces: Sequence[Stretch]) -> None:
-    """Delay each row in place by so many samples, which need not be whole, with a windowed sinc."""
+def undo_turns(data: np.ndarray, step: float, turns: np.ndarray, pieces: Sequence[Stretch]) -> None:
+    """Align in place rows that were sampled in these `turns`, each `step` samples long, with a windowed sinc."""
+    samples = step * (turns - turns.mean())
     reach = _SINC_SAMPLES + math.ceil(np.abs(samples).max())
     for row, own in enumerate(samples):
         offsets = np.arange(-reach, reach + 1) - own

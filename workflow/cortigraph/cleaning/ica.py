@@ -83,7 +83,8 @@ def class_weights(probabilities: np.ndarray, kurtosis: np.ndarray, settings: Ica
 def with_blink_echoes(weights: np.ndarray, sources: np.ndarray, sfreq: float) -> np.ndarray:
     """No two blinks have quite one map, so ICA leaves a part of them in components that do not look like an eye. These
     count as eye too, as far as they swell during the blinks. `sources` is (components, samples)."""
-    power = uniform_filter1d(sources, round(_BLINK_SECONDS * sfreq)) ** 2
+    length = round(_BLINK_SECONDS * sfreq)
+    power = np.array([uniform_filter1d(source, length)[:: length // 4] ** 2 for source in sources])
     eyes = weights[:, CLASSES.index("eye")] @ (power / power.mean(axis=1, keepdims=True))
     blinking = ramp(eyes / max(np.median(eyes), 1e-9), 15, 30)
     if not 0.005 < blinking.mean() < 0.5:

@@ -25,14 +25,14 @@ def fast_noise(evidence: Evidence) -> np.ndarray:
     """Noise above 25 Hz. The tension of a muscle mostly stays under these limits, and is left to ICA."""
     sharing = evidence.sharing
     own = np.array([sharing.bands[band][0] for band in FAST if band in sharing.bands])
-    size = 1e-6 * np.sqrt(own.sum(axis=0)) / sharing.amplitude
+    size = 1e-6 * np.sqrt(own.sum(axis=0)) / sharing.amplitude()
     ratio = np.sqrt(own / np.median(own, axis=1, keepdims=True)).max(axis=0)
     return (size > 0.6) & (ratio > 5) & (size * ratio > 7)
 
 
 def slow_noise(evidence: Evidence) -> np.ndarray:
     own = evidence.slow_apart
-    return (own > 3.5 * np.median(own)) & (own > 4 * evidence.sharing.amplitude)
+    return (own > 3.5 * np.median(own)) & (own > 4 * evidence.sharing.amplitude())
 
 
 def silent(evidence: Evidence) -> np.ndarray:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import mne
 import numpy as np
 
-from cortigraph.cleaning.filters import band_pass, channel_blocks, delay, downsample
+from cortigraph.cleaning.filters import band_pass, channel_blocks, downsample, undo_turns
 from cortigraph.cleaning.interference import Interference, find_interference
 from cortigraph.cleaning.mains import remove_mains
 from cortigraph.errors import Unusable
@@ -66,8 +66,8 @@ def prepare(raw: mne.io.BaseRaw, events: Sequence[Event], settings: CleaningSett
     excerpt = data[:, first : min(first + round(_EXCERPT_SECONDS * sfreq), stop)].copy()
 
     band_pass(data, sfreq, settings.highpass, None, parts)
-    if settings.channel_delay_us:
-        delay(data, 1e-6 * settings.channel_delay_us * sfreq * (turns - turns.mean()), parts)
+    if settings.channel_delay_us and not settings.prep:
+        undo_turns(data, 1e-6 * settings.channel_delay_us * sfreq, turns, parts)
     if (line_freq := raw.info["line_freq"]) and not settings.prep:
         remove_mains(data, sfreq, line_freq, parts)
     interference = find_interference(data, sfreq, stretches, np.array([one["loc"][:3] for one in raw.info["chs"]]))

@@ -8,13 +8,17 @@ import mne
 import numpy as np
 
 from cortigraph.cleaning.bad_channels import Channels
+from cortigraph.cleaning.filters import undo_turns
 from cortigraph.errors import Unusable
 from cortigraph.reading.spans import Event, pieces
+from cortigraph.settings import CleaningSettings
 
 _REASONS = {"bad_by_SNR": "snr", "bad_by_hf_noise": "hf_noise"}
 
 
-def run_prep(raw: mne.io.BaseRaw, events: Sequence[Event], channels: Channels, seed: int) -> mne.io.RawArray:
+def run_prep(
+    raw: mne.io.BaseRaw, events: Sequence[Event], channels: Channels, settings: CleaningSettings
+) -> mne.io.RawArray:
     """The recording without its mains and at PREP's robust reference. What PREP finds bad goes into `channels`.
 
     PREP knows no breaks, so it is given the good stretches joined, each moved to continue the one before.
@@ -27,6 +31,9 @@ def run_prep(raw: mne.io.BaseRaw, events: Sequence[Event], channels: Channels, s
         return raw
     for before, part in pairwise(parts):
         part += before[:, -1:] - part[:, :1]
+    # Once the channels are mixed by a new reference, no shift can align them.
+    for part in parts if settings.channel_delay_us else ():
+        undo_turns(part, 1e-6 * settings.channel_delay_us * sfreq, channels.turns, [(0, part.shape[1])])
     whole = mne.io.RawArray(np.hstack(parts), raw.info, verbose="error")
     whole.info["bads"] = [channels.names[at] for at in channels.reasons]
     lines = np.arange(line, sfreq / 2, line) if line else np.empty(0)
@@ -36,7 +43,7 @@ def run_prep(raw: mne.io.BaseRaw, events: Sequence[Event], channels: Channels, s
                 whole,
                 {"ref_chs": "eeg", "reref_chs": "eeg", "line_freqs": lines},
                 raw.get_montage(),
-                random_state=seed,
+                random_state=settings.seed,
                 channel_wise=True,
                 matlab_strict=True,
             ).fit()

@@ -52,10 +52,9 @@ class Sharing:
                 found[band] = (errors @ covariance * errors).sum(axis=1).clip(1e-30), np.median(covariance.diagonal())
         return found
 
-    @cached_property
-    def amplitude(self) -> float:
+    def amplitude(self, rows: np.ndarray | slice = slice(None)) -> float:
         """The median channel's usual deviation at 1 to 44 Hz, in volts."""
-        part = self.spectra[..., 1:45]
+        part = self.spectra[:, rows, 1:45]
         # The median over channels is a reference that no faulty one can spoil.
         centre = np.median(part.real, axis=1, keepdims=True) + 1j * np.median(part.imag, axis=1, keepdims=True)
         return float(1e-6 * np.sqrt(np.median((np.abs(part - centre) ** 2).sum(axis=2))))

@@ -18,7 +18,7 @@ from cortigraph.reading.names import parse_label
 from cortigraph.reading.placement import Placement, as_montage, place
 from cortigraph.reading.reference import reference_ratio
 from cortigraph.reading.scalp import onto_scalp
-from cortigraph.reading.spans import BREAK, PAUSE, is_bad, pieces, set_events
+from cortigraph.reading.spans import BREAK, PAUSE, is_bad, pieces, set_events, with_artefact_marked
 from cortigraph.settings import ReadingSettings
 from cortigraph.stretches import Stretch
 from cortigraph.study.bids import read_sidecars
@@ -80,6 +80,7 @@ def arrange(loaded: Loaded, recording: Recording, settings: ReadingSettings) -> 
     """Place the electrodes, and settle the online reference and the mains frequency. This uses up `loaded.data`."""
     if loaded.sfreq < MIN_SFREQ:
         raise InputError(f"its rate is {loaded.sfreq:g} Hz; cleaning needs at least {MIN_SFREQ}.")
+    loaded.events = [with_artefact_marked(event) for event in loaded.events]
     facts, warnings, channels = loading_facts(loaded), list(loaded.warnings), list(loaded.channels)
     rows = {channel.index: row for row, channel in enumerate(in_use(channels))}
     labelled_reference = keep_one_reference(channels)

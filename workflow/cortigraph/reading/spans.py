@@ -20,6 +20,7 @@ _ARTEFACT_WORDS = re.compile(
 )
 _FREE_OF = re.compile(r"(?<![a-z])(no|non|without|free|clean|ok|good|after|before|post|pre)(?![a-z])", re.I)
 _FLAT_SECONDS = 0.1
+# Some formats give every marker the length of one sample.
 _MARKER_SECONDS = 0.02
 
 
@@ -58,15 +59,19 @@ def standardise(event: Event) -> Event:
     A break has no length: EEGLAB stores there how much was cut out, which is not in the file any more.
     """
     description = re.sub(r"^comment/", "", event.description, flags=re.IGNORECASE)
-    marked = description.casefold().startswith("bad")
-    # Some formats give every marker the length of one sample.
-    if event.duration > _MARKER_SECONDS and not marked and _ARTEFACT_WORDS.search(description):
-        return event if _FREE_OF.search(description) else event._replace(description=f"BAD_{description}")
     if _BREAK_WORDS.search(event.description):
-        return Event(event.onset, 0.0, BREAK)
-    if marked:
+        spans = event.description.casefold() == "impedance" and event.duration > _MARKER_SECONDS
+        return with_artefact_marked(event) if spans else Event(event.onset, 0.0, BREAK)
+    if description.casefold().startswith("bad"):
         return event._replace(description="BAD" + description[3:])
     return event
+
+
+def with_artefact_marked(event: Event) -> Event:
+    """As a bad span if its text names an artefact. For a classifier such a text is a label, so only cleaning asks."""
+    text = event.description
+    named = _ARTEFACT_WORDS.search(text) and not _FREE_OF.search(text) and not is_bad(event)
+    return event._replace(description=f"BAD_{text}") if named and event.duration > _MARKER_SECONDS else event
 
 
 def is_bad(event: Event) -> bool:
