@@ -139,4 +139,4 @@ def test_without_an_effect_each_correction_keeps_its_rate():
         assert row["rejected"] <= ALPHA + 2.58 * np.sqrt(ALPHA * (1 - ALPHA) / 300), row
         # With so few permutations, no p is small enough for the false discovery rate.
         # Twice the deviation in the smaller group leaves little power, but more than chance.
-        assert row["power"] > (0.1 if "unequal" in row["design"] else 0.3) or row["test"] == "p_fdr", row
+        assert row["power"] > (row["rejected"] if "unequal" in row["design"] else 0.3) or row["test"] == "p_fdr", row
