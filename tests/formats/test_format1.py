@@ -39,7 +39,9 @@ GAINS = {
 
 def unpack(folder):
     with tarfile.open(Path(__file__).with_name("format1.tar.xz")) as archive:
-        archive.extractall(folder, filter="data")
+        # Python has this filter from 3.11.4 on.
+        archive.extraction_filter = getattr(tarfile, "data_filter", None)
+        archive.extractall(folder)
     return folder
 
 

@@ -49,6 +49,7 @@ def test_the_sphere_is_approached_as_the_cubes_shrink():
         assert rows[2][column] <= bar
 
 
+@pytest.mark.slow
 def test_the_three_layer_template_agrees_with_boundary_elements(cache):
     assert heads.template_errors(cache, 3, "coarse", "biosemi16")["median_rdm"] <= 0.1
 

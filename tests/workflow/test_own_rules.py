@@ -116,7 +116,7 @@ def test_an_own_rule_runs_from_nothing_and_again_when_it_should(tmp_path, cache,
     assert project.planned("--rerun-triggers", "mtime") == CHAIN
 
     project.config["quality"]["min_clean_seconds"] = 25
-    why = f"there is no {MATRIX}, because the recording is excluded: 20.0 s are clean, under the limit of 25 s."
+    why = f"there is no {MATRIX}, because the recording is excluded: 20.0 s are clean, under the limit of 25 s"
     assert why in project.snakemake(status=1)
     assert why in project.snakemake("-n", MATRIX)
     assert not (project.folder / MATRIX).exists()

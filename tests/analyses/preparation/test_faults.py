@@ -16,7 +16,7 @@ def test_swapped_cables_exclude_a_recording_and_a_bridge_is_named(tmp_path, cach
     write_fif(tmp_path / "0_raw.fif", mne.io.RawArray(np.roll(data, 11, axis=0), raw.info))
     data[rows] = data[rows].mean(axis=0) + np.random.default_rng(0).normal(0, 0.3e-6, (2, raw.n_times))
     write_fif(tmp_path / "1_raw.fif", mne.io.RawArray(data, raw.info))
-    assert "sub-swapped_task-rest: the signals do not fit" in study.run("--cores", 1).replace("excluded: ", "")
+    assert "sub-swapped_task-rest excluded: the signals do not fit" in study.run("--cores", 1)
     checked = cortigraph("check", study.sheet, "--configfile", study.config_file)
     assert checked.count("It will be excluded: the signals do not fit their channels' names") == 1
     channels = pandas.read_csv(study.output / "sub-bridged/eeg/sub-bridged_task-rest_channels.tsv", sep="\t")

@@ -48,7 +48,8 @@ def decompose(data: np.ndarray, stretches: list[Stretch], settings: IcaSettings,
     white = whitening.astype(data.dtype) @ data[:, samples[np.linspace(0, available - 1, used).astype(int)]]
     white -= white.mean(axis=1, keepdims=True)
     start = np.linalg.qr(np.random.default_rng(seed).standard_normal((count, count)))[0]
-    rotation, converged = (picard if settings.method == "picard" else _fastica)(white, start)
+    steady = settings.rule == "weighted"
+    rotation, converged = picard(white, start, steady) if settings.method == "picard" else _fastica(white, start)
     rotation = rotation / np.linalg.norm(rotation, axis=1, keepdims=True)
     maps = (axes[:, :count] * np.sqrt(variances[:count])) @ np.linalg.inv(rotation)
     maps = _signed(maps[:, np.argsort(-(maps**2).sum(axis=0), kind="stable")])

@@ -20,6 +20,7 @@ _TOLERANCE = 2e-4
 _PLATEAU = 0.005
 # Small problems are cheap, and are searched to the end: where a plateau ends depends on rounding.
 _SMALL = 2e7
+_STEADY_CURVATURE, _STEADY_GRADIENT = 0.05, 2e-3
 
 
 class _Moments(NamedTuple):
@@ -31,8 +32,12 @@ class _Moments(NamedTuple):
     t2_y2: np.ndarray
 
 
-def picard(white: np.ndarray, start: np.ndarray) -> tuple[np.ndarray, bool]:
-    """The unmixing matrix of whitened (components, samples) data, and whether the search converged."""
+def picard(white: np.ndarray, start: np.ndarray, steady: bool = False) -> tuple[np.ndarray, bool]:
+    """The unmixing matrix of whitened (components, samples) data, and whether the search converged.
+
+    L-BFGS's long steps let rounding decide which optimum is reached. So a `steady` search of a small problem takes
+    plain quasi-Newton steps until it is near one.
+    """
     white = white.astype(np.float32)
     blocks = [np.ascontiguousarray(white[:, at : at + _BLOCK]) for at in range(0, white.shape[1], _BLOCK)]
     spread = (white @ white.T).astype(float) / white.shape[1]
@@ -44,6 +49,7 @@ def picard(white: np.ndarray, start: np.ndarray) -> tuple[np.ndarray, bool]:
         return signs @ found.log_cosh + np.trace(matrix @ spread @ matrix.T) / 2 - np.linalg.slogdet(matrix)[1]
 
     plateau = 0 if len(white) * white.size < _SMALL else _PLATEAU * start.size / white.shape[1]
+    least, near = (_STEADY_CURVATURE, _STEADY_GRADIENT) if steady and not plateau else (_MIN_CURVATURE, np.inf)
     gains = deque([np.inf], maxlen=10)
     for _ in range(_MAX_STEPS):
         covariance = unmixing @ spread @ unmixing.T
@@ -52,13 +58,13 @@ def picard(white: np.ndarray, start: np.ndarray) -> tuple[np.ndarray, bool]:
         gradient = stable[:, None] * moments.t_y + covariance - np.eye(len(start))
         if np.abs(gradient).max() < _TOLERANCE or sum(gains) < plateau:
             return unmixing, True
-        if (stable != signs).any():
+        if (stable != signs).any() or np.abs(gradient).max() > near:
             history.clear()
         elif step is not None and (step * (gradient - previous)).sum() > 0:
             history.append((step, gradient - previous))
         signs, previous = stable, gradient
         curvature = (1 + signs[:, None]) * np.diag(covariance) - signs[:, None] * moments.t2_y2
-        direction, current = _direction(gradient, curvature, history), loss(unmixing, moments)
+        direction, current = _direction(gradient, curvature, least, history), loss(unmixing, moments)
         for halvings in range(8):
             step = direction / 2**halvings
             trial = unmixing + step @ unmixing
@@ -98,11 +104,11 @@ def _moments(unmixing: np.ndarray, blocks: list[np.ndarray]) -> _Moments:
 
 
 def _direction(
-    gradient: np.ndarray, curvature: np.ndarray, history: deque[tuple[np.ndarray, np.ndarray]]
+    gradient: np.ndarray, curvature: np.ndarray, least: float, history: deque[tuple[np.ndarray, np.ndarray]]
 ) -> np.ndarray:
     """L-BFGS, started from a Hessian that couples each entry only with its transpose."""
     lowest = (curvature + curvature.T - np.sqrt((curvature - curvature.T) ** 2 + 4)) / 2
-    curvature = curvature + (_MIN_CURVATURE - lowest).clip(0) * (1 - np.eye(len(gradient)))
+    curvature = curvature + (least - lowest).clip(0) * (1 - np.eye(len(gradient)))
     rest, weights = gradient.copy(), []
     for step, change in reversed(history):
         weights.append((step * rest).sum() / (step * change).sum())
