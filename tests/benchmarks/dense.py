@@ -11,9 +11,17 @@ from benchmarks.chain import MEASURES, stock_chain
 from benchmarks.measuring import cortigraph, job_costs, show
 from cortigraph.head import template_lead_field
 from cortigraph.settings import HeadSettings
+from cortigraph.settings.sections import RELEASED_CRITERIA
 from cortigraph.simulation.artefacts import FAULTS, blink_course, blink_map, faulty, mains
 from cortigraph.simulation.brain import cap_info, lagged_rhythms, resting_eeg
 from cortigraph.store.tables import read_rows, write_table
+
+LIKE_STOCK = (
+    f"cleaning.channels.criteria=[{','.join(RELEASED_CRITERIA)}]",
+    "cleaning.ica.rule=artefact",
+    "connectivity.spaces=[source]",
+    f"connectivity.measures=[{','.join(MEASURES)}]",
+)
 
 
 def apart(function, *arguments):
@@ -55,7 +63,7 @@ def high_density(base):
     folder = base / "dense"
     planted = apart(simulate, folder, "GSN-HydroCel-256", 500, 10)
     default = workflow(folder), job_costs(folder / "out")
-    ours = workflow(folder, "connectivity.spaces=[source]", f"connectivity.measures=[{','.join(MEASURES)}]")
+    ours = workflow(folder, *LIKE_STOCK)
     jobs = job_costs(folder / "out")
     chains = [apart(stock_chain, [folder / "simulated_raw.fif"], base, "coarse", fair) for fair in (False, True)]
     rows = [(f"  {name}", *(chain[0][name].cpu for chain in chains), "", "", "", "") for name in chains[0][0]]

@@ -10,6 +10,7 @@ from cortigraph.cleaning.mains import remove_mains
 from cortigraph.errors import InputError, Unusable
 from cortigraph.reading import good_stretches
 from cortigraph.settings import ChannelSettings, CleaningSettings, IcaSettings
+from cortigraph.settings.sections import RELEASED_CRITERIA
 from cortigraph.simulation.artefacts import blink_course, blink_map, faulty, mains
 from cortigraph.spectra import band_power, power_spectrum
 from cortigraph.study.overrides import Override
@@ -157,6 +158,17 @@ def test_blinks_are_removed_and_a_choice_holds_only_for_its_decomposition(readin
     for changed in ([choice, Override(status="bad", channel="Cz")], [replace(choice, component=blink + 1)]):
         with pytest.raises(InputError, match="made on another decomposition"):
             clean(reading, settings, changed)
+
+
+def test_a_choice_under_the_released_defaults_holds_where_todays_would_decompose_otherwise(reading_of):
+    data = with_blinks()
+    data[C3, 3000:3100] += 400e-6
+    reading, ica = reading_of(data), IcaSettings(max_components=10)
+    former = CleaningSettings(channels=ChannelSettings(criteria=RELEASED_CRITERIA), ica=replace(ica, rule="artefact"))
+    choice = Override(status="bad", component=4, fingerprint=clean(reading, former).components.fingerprints[4])
+    today = clean(reading, CleaningSettings(ica=ica), [choice])
+    np.testing.assert_array_equal(today.raw.get_data(), clean(reading, former, [choice]).raw.get_data())
+    assert "under the defaults of an earlier release" in today.warnings[-1]
 
 
 def test_components_are_held_to_rank_and_length():

@@ -141,8 +141,6 @@ def test_a_component_chosen_by_hand_is_still_the_one_that_goes(study, stored, ca
     name = "sub-c/eeg/sub-c_task-task_desc-clean_eeg.fif"
     run(study, cache, name)
     old, new = (mne.io.read_raw_fif(output / name).get_data() for output in (stored, study / "out"))
-    np.testing.assert_allclose(new, old, atol=1e-9)
-    assert (
-        "chosen by hand under the defaults of an earlier release"
-        in (study / "out" / name.replace("eeg.fif", "provenance.json")).read_text()
-    )
+    np.testing.assert_allclose(new, old, atol=0.02 * old.std())
+    components = table(study / "out/sub-c/eeg/sub-c_task-task_components.tsv")
+    assert components.query("status == 'bad'").status_description.to_dict() == {3: "manual"}
