@@ -18,6 +18,7 @@ from cortigraph.analyses.validation.lead_edges import NEAR_MM
 from cortigraph.cortex import parcel_centres
 from cortigraph.statistics import paired, permutation_test
 from cortigraph.store.study import Results
+from cortigraph.study import load_config
 from cortigraph.study.contrasts import comparisons
 
 HALVES = 40
@@ -26,7 +27,7 @@ MEASURES = ("imcoh", "wpli", "dwpli")
 
 def main(root, band):
     results = Results(root)
-    config, entries = results.config, {entry.name: entry for entry in results.usable}
+    config, entries = load_config([root / "group/config.yaml"]), {entry.name: entry for entry in results.usable}
     ((name, contrast),) = config.contrasts.items()
     (comparison,) = comparisons(name, contrast, [entry.recording for entry in results.entries], set(entries))
     families = read_families(results, comparison, entries, "source", True)

@@ -56,13 +56,13 @@ def confounds(comparison: Comparison, entries: Mapping[str, Entry]) -> Iterator[
         if any(abs(first[name] / first.total() - second[name] / second.total()) > _UNEVEN for name in first + second):
             told = (listing(f"{count} × {name}" for name, count in counts.items()) for counts in (first, second))
             yield f"may only show a difference of {what}: {' against '.join(told)}."
+    uneven = []
     for fact, what in _CLEANED.items():
         one, other = (np.array([fmean(each.facts.get(fact, 0) for each in own) for own in level]) for level in levels)
         if _differ(one, other, comparison.paired):
-            yield (
-                f"may in part show a difference of artefacts or of their cleaning: its levels have {one.mean():.1f} "
-                f"against {other.mean():.1f} {what} on average."
-            )
+            uneven.append(f"{one.mean():.1f} against {other.mean():.1f} {what}")
+    if uneven:
+        yield f"may in part show a difference of artefacts or their cleaning: its levels average {listing(uneven)}."
     if delayed := sum(bool(one.facts.get("delay_us")) for level in levels for own in level for one in own):
         yield (
             f"may show a change of power as one of lagged coupling: in {delayed} of its recordings the channels were "

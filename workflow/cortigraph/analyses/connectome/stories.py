@@ -63,9 +63,9 @@ def _prominence(finding: Finding) -> tuple[Any, ...]:
 
 
 def _order(story: dict[str, Any]) -> tuple[Any, ...]:
-    """Lead edges first, by how many edges they explain, unless the change is widespread."""
-    explained = sum(row.get("explains", 0) for row in story["shown"])
-    return story["minor"], -explained, _KINDS.index(story["kind"]), -abs(story["shown"][0]["d"])
+    """Lead edges first, by how many other edges they explain, unless the change is widespread."""
+    first, explained = story["shown"][0], sum(row.get("explains", 1) - 1 for row in story["shown"])
+    return story["minor"], -explained, _KINDS.index(story["kind"]), first["p_study"], -abs(first["d"])
 
 
 def _shown(members: Sequence[Finding], in_order: Sequence[Finding]) -> list[Finding]:
