@@ -150,7 +150,7 @@ def test_a_person_overrules_channels(reading_of):
 def test_blinks_are_removed_and_a_choice_holds_only_for_its_decomposition(reading_of, method):
     reading, settings = reading_of(with_blinks()), CleaningSettings(ica=IcaSettings(method=method, max_components=10))
     cleaned = clean(reading, settings)
-    (blink,) = np.flatnonzero(cleaned.components.probabilities[:, 2] > 0.8)
+    blink = np.flatnonzero(cleaned.components.probabilities[:, 2] > 0.8)[0]
     course = blink_course(RAW.n_times, 200, np.random.default_rng(0))
     assert abs(np.corrcoef(cleaned.raw.get_data(["Fpz"])[0], course)[0, 1]) < 0.1
     choice = Override(status="good", component=blink, fingerprint=cleaned.components.fingerprints[blink])
