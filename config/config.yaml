@@ -40,7 +40,12 @@ reading:
   # The column of events.tsv that gives an event's time.
   event_clock: onset
 
+# Conditions within a file, and the events that mark them: {eyesopen: [EO, S1], eyesclosed: [EC, S2..S3]}.
+blocks: {}
+
 cleaning:
+  # For data cleaned elsewhere: only resample, interpolate flat and marked channels, and set the average.
+  skip: false
   # The band from highpass to lowpass is kept, in Hz.
   highpass: 0.5
   lowpass: 80

@@ -21,9 +21,11 @@ dependencies:
       - emd-signal==1.10.0
       - filelock==4.7.0
       - fonttools==4.69.1
+      - formulaic==1.2.2
       - h5py==3.16.0
       - idna==3.22
       - importlib-resources==7.1.0
+      - interface-meta==2.0.1
       - jinja2==3.1.6
       - joblib==1.6.0
       - jsonschema==4.26.0
@@ -75,3 +77,4 @@ dependencies:
       - typing-inspection==0.4.5
       - tzdata==2026.6
       - urllib3==2.8.1
+      - wrapt==2.5.2

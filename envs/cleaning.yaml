@@ -13,6 +13,7 @@ dependencies:
       - click==8.5.1
       - cloudpickle==3.1.3
       - contourpy==1.3.3
+      - curryreader==0.1.2
       - cycler==0.12.1
       - decorator==5.3.2
       - defusedxml==0.7.1
@@ -50,6 +51,7 @@ dependencies:
       - pandas==3.1.2
       - pathos==0.3.5
       - pillow==13.0.0
+      - pip==26.3.1
       - platformdirs==4.16.0
       - pooch==1.9.0
       - pox==0.3.7
@@ -63,12 +65,15 @@ dependencies:
       - python-dateutil==4.0.0
       - pytz==2026.6
       - pywavelets==1.9.0
+      - pyxdf==1.17.5
       - pyyaml==6.0.5
       - referencing==0.37.0
       - requests==2.34.2
       - rpds-py==2026.9.1
       - scikit-learn==1.9.1
       - scipy==1.17.1
+      - setuptools==80.10.2
+      - six==1.17.0
       - threadpoolctl==3.8.0
       - tqdm==4.70.2
       - typing-extensions==4.16.0

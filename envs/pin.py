@@ -19,6 +19,7 @@ ENVIRONMENTS = {
     "cleaning": [
         *_EVERYWHERE,
         "antio",
+        "curryreader",
         "defusedxml",
         "emd-signal",
         "mffpy",
@@ -31,9 +32,10 @@ ENVIRONMENTS = {
         "pymatreader",
         "pyprep",
         "pywavelets",
+        "pyxdf",
         "scikit-learn",
     ],
-    "analysis": [*_EVERYWHERE, "dipy", "emd-signal", "networkx", "nibabel", "nilearn", "numba", "pyamg"],
+    "analysis": [*_EVERYWHERE, "dipy", "emd-signal", "formulaic", "networkx", "nibabel", "nilearn", "numba", "pyamg"],
     "drawing": [*_EVERYWHERE, "jinja2", "matplotlib", "networkx", "nibabel", "nilearn", "pillow"],
 }
 

@@ -1,6 +1,7 @@
 """The `cortigraph` command: a thin front to the one Snakemake workflow."""
 
 import argparse
+import os
 import sys
 from collections.abc import Sequence
 from importlib import import_module
@@ -23,7 +24,13 @@ def main(arguments: Sequence[str] | None = None) -> int:
         sys.stdout.reconfigure(errors="backslashreplace")
     options = parse(_parser(), list(sys.argv[1:] if arguments is None else arguments))
     try:
-        return int(import_module(f"cortigraph.commands.{options.command.replace('demo', 'run')}").main(options))
+        status = int(import_module(f"cortigraph.commands.{options.command.replace('demo', 'run')}").main(options))
+        sys.stdout.flush()
+        return status
+    except BrokenPipeError:
+        # The reader has seen enough. Python would flush again as it exits.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 0
     except InputError as error:
         print(f"error: {error}", file=sys.stderr)
     except OSError as error:
@@ -54,9 +61,9 @@ def _parser() -> argparse.ArgumentParser:
     physionet = command("physionet", "download and analyse PhysioNet's eyes-open and eyes-closed baselines")
     physionet.add_argument("output", metavar="OUTPUT", nargs="?", default="results-physionet")
     physionet.add_argument("--data", metavar="FOLDER", help="where MNE keeps its downloads (default: ~/mne_data)")
-    command("check", "show how each recording would be read, and every problem", None).add_argument(
-        "input", metavar="INPUT"
-    )
+    check = command("check", "show how each recording would be read, and every problem", None)
+    check.add_argument("input", metavar="INPUT")
+    check.add_argument("--all", action="store_true", help="list each recording, as happens when the output is piped")
     compare = command("compare", "compare two runs on the same recordings", None)
     compare.add_argument("first", metavar="OUT_A", type=Path)
     compare.add_argument("second", metavar="OUT_B", type=Path)

@@ -43,7 +43,7 @@ rule tables:
         **step.uses(
             settings=study.settings("bands", "connectivity", "graph", "source", *study.shape),
             recordings=study.labels(list(study.recordings)),
-            present=[recording.name for recording in study.everyone],
+            present=study.present,
         ),
     shell:
         step.runs("overview.tables")

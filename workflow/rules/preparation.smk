@@ -1,14 +1,18 @@
 # From a raw file to the cleaned recording, and from there to one signal for each parcel.
 
-step = run.step("clean", stem=study.scalp)
+step = run.step("clean", stem=[*study.wholes, *study.scalp])
 
 
 rule clean:
-    """Read one recording, and remove mains, bad channels, artefact components and bad seconds."""
+    """Read one recording, and remove mains, bad channels, artefact components and bad seconds.
+
+    A recording that is one condition of a file is cut from that file, which is cleaned as a whole.
+    """
     input:
         **step.reads(
             files=study.raw_files,
             simulated=study.is_demo and "sourcedata/recordings.tsv",
+            whole=lambda stem: steps["clean"].tasks(study.whole(stem)),
         ),
     output:
         **step.may_write(

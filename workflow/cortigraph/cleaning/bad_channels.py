@@ -17,11 +17,12 @@ from cortigraph.reading.channels import Channel
 from cortigraph.reading.names import electrode_name
 from cortigraph.reading.overruling import overridden_channels
 from cortigraph.reading.read import Reading
+from cortigraph.reading.spans import Event, as_events, samples
 from cortigraph.settings import CleaningSettings
 from cortigraph.stretches import Stretch, joined, total_length
 from cortigraph.study.overrides import Override
 
-MIN_GOOD_CHANNELS = 8
+MIN_GOOD_CHANNELS = 6
 # An amplifier's own noise is a few tenths of a microvolt.
 _FLAT_VOLTS = 0.4e-6
 
@@ -87,7 +88,7 @@ class Channels:
 
 def judge(channels: Channels, prepared: Prepared, sharing: Sharing, settings: CleaningSettings) -> None:
     """Decide on each channel, and repair the bursts in `prepared`. `sharing` is of all channels."""
-    criteria = () if settings.prep else settings.channels.in_use
+    criteria = () if settings.prep or settings.skip else settings.channels.in_use
     _apply_criteria(channels, prepared, criteria, settings)
     if "bursts" in criteria and len(channels.tested) >= MIN_GOOD_CHANNELS:
         channels.bursts, seconds = (
@@ -101,6 +102,9 @@ def judge(channels: Channels, prepared: Prepared, sharing: Sharing, settings: Cl
             f"only {len(channels.good)} of its {len(channels.points)} channels are good, and {MIN_GOOD_CHANNELS} are "
             f"needed. The others are bad for {causes(channels)}; see 'cleaning.channels.criteria' and 'overrides'."
         )
+    for at in set(channels.tested.tolist()) - channels.pardoned:
+        for spans in filter(None, (_marked(mark, prepared) for mark in channels.described[at].marks)):
+            channels.bursts.setdefault(at, []).extend(spans)
     if bursts := {at: sorted(set(own)) for at, own in channels.bursts.items() if at not in channels.reasons}:
         repair(prepared, sharing, channels.tested, bursts)
     channels.bursts = bursts
@@ -108,6 +112,20 @@ def judge(channels: Channels, prepared: Prepared, sharing: Sharing, settings: Cl
         found = find_bridges(sharing, channels.points, channels.tested)
         groups = ([at for at in group if at not in channels.pardoned] for group in found)
         channels.bridges = [group for group in groups if len(group) > 1]
+
+
+def crowded_marks(reading: Reading) -> list[Event]:
+    """The time in which several channels are marked bad, since a repair takes one channel from all the others."""
+    sfreq, counts = reading.raw.info["sfreq"], np.zeros(reading.raw.n_times, np.int16)
+    for channel in (one for one in reading.channels if one.marks and not one.unused):
+        counts[np.concatenate([np.arange(len(counts))[slice(*samples(one, sfreq))] for one in channel.marks])] += 1
+    return as_events(counts > 1, sfreq, "BAD_channels")
+
+
+def _marked(mark: Event, prepared: Prepared) -> list[Stretch]:
+    """With room for the filters' spread and for the repair's fading."""
+    first, last = samples(Event(mark.onset - 1, mark.duration + 2, ""), prepared.sfreq)
+    return [(max(first, start), min(last, stop)) for start, stop in prepared.stretches if start < last and first < stop]
 
 
 def causes(channels: Channels) -> str:

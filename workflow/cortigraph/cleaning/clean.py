@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 import mne
 import numpy as np
 
-from cortigraph.cleaning.bad_channels import Channels, causes, judge
+from cortigraph.cleaning.bad_channels import Channels, causes, crowded_marks, judge
 from cortigraph.cleaning.components import Components, OtherDecomposition, find_components
 from cortigraph.cleaning.filters import band_pass
 from cortigraph.cleaning.prepare import Prepared, long_enough, prepare
@@ -17,6 +17,7 @@ from cortigraph.cleaning.sharing import Sharing
 from cortigraph.cleaning.survey import Survey, survey
 from cortigraph.errors import listing
 from cortigraph.reading.overruling import manual_spans, overruled_events
+from cortigraph.reading.passband import EVERYTHING, narrowest
 from cortigraph.reading.read import Reading, read_recording
 from cortigraph.reading.spans import Event, as_events, events_of, samples, set_events, standardise
 from cortigraph.settings import CleaningSettings
@@ -93,7 +94,7 @@ def examine(
     reading: Reading, events: Sequence[Event], settings: CleaningSettings, overrides: Sequence[Override]
 ) -> Examined:
     channels = Channels.of(reading, overrides)
-    raw = run_prep(reading.raw, events, channels, settings) if settings.prep else reading.raw
+    raw = run_prep(reading.raw, events, channels, settings) if settings.prep and not settings.skip else reading.raw
     prepared = prepare(raw, events, settings, channels.turns)
     sharing = Sharing(prepared.wide, prepared.sfreq, prepared.stretches)
     judge(channels, prepared, sharing, settings)
@@ -108,17 +109,19 @@ def _clean(reading: Reading, settings: CleaningSettings, overrides: Sequence[Ove
     raw = reading.raw
     part = reading.start, reading.start + raw.duration
     events = overruled_events([standardise(event) for event in events_of(raw)], overrides, *part)
+    events += crowded_marks(reading)
     found = examine(reading, events, settings, overrides)
     prepared, channels, sfreq = found.prepared, found.channels, found.prepared.sfreq
     components = find_components(prepared, channels, settings, found.amplitude, overrides, threads)
     prepared.wide = np.empty(0)
     remove_and_interpolate(prepared, channels, components)
-    band_pass(prepared.data, sfreq, None, settings.lowpass, prepared.pieces)
+    band_pass(prepared.data, sfreq, None, None if settings.skip else settings.lowpass, prepared.pieces)
     stretches, rejections, lost = _reject(prepared, settings, manual_spans(overrides, "good", *part))
 
     # An Info refuses to have its band and reference set, but can be built with them.
     facts = mne.create_info(raw.ch_names, sfreq, "eeg").to_json_dict()
-    facts |= {"highpass": settings.highpass, "lowpass": min(settings.lowpass, sfreq / 2)}
+    own = EVERYTHING if settings.skip else (settings.highpass, settings.lowpass)
+    facts["highpass"], facts["lowpass"] = narrowest(own, reading.passband, (0, sfreq / 2))
     info = mne.Info.from_json_dict(facts | {"custom_ref_applied": mne.io.constants.FIFF.FIFFV_MNE_CUSTOM_REF_ON})
     info["line_freq"] = raw.info["line_freq"]
     views = _views(prepared, stretches or prepared.stretches, reading.start)
@@ -158,7 +161,7 @@ def _reject(
     """The stretches that remain, annotations for what goes, and the seconds that each setting rejects."""
     masks = (
         bad_samples(prepared.data, prepared.sfreq, prepared.stretches, settings.segments)
-        if settings.segments.reject
+        if settings.segments.reject and not settings.skip
         else {}
     )
     rejected = np.any([np.zeros(prepared.data.shape[1], bool), *masks.values()], axis=0)

@@ -73,7 +73,7 @@ def find_components(
     This uses up `prepared.wide`. A person's choices are made on one decomposition, which is then the only one.
     """
     chosen = [one for one in overrides if one.component is not None]
-    if settings.ica.method == "none":
+    if settings.ica.method == "none" or settings.skip:
         return _overruled(None, chosen)
     sfreq, good, count, notes = prepared.sfreq, channels.good, len(channels.points), channels.notes
     data = mix((np.eye(count) - np.isin(np.arange(count), good) / len(good))[good], prepared.wide)

@@ -44,6 +44,10 @@ def correlation(evidence: Evidence) -> np.ndarray:
 
 
 def impedance(evidence: Evidence) -> np.ndarray:
+    """If most are beyond the amplifier's range, they were measured before the cap was ready."""
+    if np.isinf(evidence.impedances).mean() > 0.5:
+        evidence.notes.append("Most impedances are out of range, so they were not judged.")
+        return np.zeros(len(evidence.impedances), bool)
     return evidence.impedances > evidence.settings.impedance_kohm
 
 

@@ -9,6 +9,8 @@ from cortigraph.cleaning.sharing import Sharing
 _STRUCTURE = 0.25
 # A channel counts as misplaced by at most so many spacings of the cap.
 _FAR = 4
+# In a cap this sparse, one exchange of neighbours gains up to this share under the right names too.
+_SPARSE, _CHANCE = 19, 0.2
 
 
 def misfit(sharing: Sharing, points: np.ndarray, good: np.ndarray) -> tuple[float, list[int]]:
@@ -33,8 +35,10 @@ def misfit(sharing: Sharing, points: np.ndarray, good: np.ndarray) -> tuple[floa
     given = np.arange(count)
     starts = [given, *(np.roll(given, shift) for shift in (-2, -1, 1, 2))]
     best = min((_exchanged(alike, distances, start) for start in starts), key=cost)
-    moved = distances[given, best]
-    return cost(given) / cost(best) - 1, good[np.argsort(-moved, kind="stable")[: (moved > 0).sum()]].tolist()
+    moved, gain = distances[given, best], cost(given) / cost(best) - 1
+    if len(points) < _SPARSE and gain < _CHANCE:
+        return 0, []
+    return gain, good[np.argsort(-moved, kind="stable")[: (moved > 0).sum()]].tolist()
 
 
 def _exchanged(alike: np.ndarray, distances: np.ndarray, places: np.ndarray) -> np.ndarray:

@@ -50,11 +50,17 @@ def prepare(raw: mne.io.BaseRaw, events: Sequence[Event], settings: CleaningSett
     cut = pieces(events, sfreq, data.shape[1])
     parts = [(start, stop) for start, stop, _ in cut]
     stretches = long_enough([(start, stop) for start, stop, good in cut if good], sfreq)
+    longest = max((stop - start for start, stop, good in cut if good), default=0) / sfreq
+    if not stretches and sum(stop - start for start, stop, good in cut if good) >= MIN_SECONDS * sfreq:
+        raise Unusable(
+            f"its epochs or stretches between breaks last at most {longest:.2f} s, and the spectra need "
+            f"{MIN_STRETCH_SECONDS} s. No setting lowers that: give the continuous data, or longer epochs."
+        )
     if total_length(stretches) < MIN_SECONDS * sfreq:
         raise Unusable(
             f"only {total_length(stretches) / sfreq:.1f} s lie outside breaks and bad spans, in stretches of "
-            f"{MIN_STRETCH_SECONDS} s or more; cleaning needs {MIN_SECONDS} s. No setting lowers that, but "
-            "'overrides' can mark a bad span as good."
+            f"{MIN_STRETCH_SECONDS} s or more; cleaning needs {MIN_SECONDS} s. No setting lowers that"
+            + (", but 'overrides' can mark a bad span as good." if not all(good for *_, good in cut) else ".")
         )
     still = _still_seconds(raw, [(start, stop) for start, stop, good in native if good])
     half = round(sfreq / 2)
@@ -65,16 +71,17 @@ def prepare(raw: mne.io.BaseRaw, events: Sequence[Event], settings: CleaningSett
     first = max((start + stop - round(_EXCERPT_SECONDS * sfreq)) // 2, start)
     excerpt = data[:, first : min(first + round(_EXCERPT_SECONDS * sfreq), stop)].copy()
 
-    band_pass(data, sfreq, settings.highpass, None, parts)
-    if settings.channel_delay_us and not settings.prep:
+    highpass = None if settings.skip else settings.highpass
+    band_pass(data, sfreq, highpass, None, parts)
+    if settings.channel_delay_us and (settings.skip or not settings.prep):
         undo_turns(data, 1e-6 * settings.channel_delay_us * sfreq, turns, parts)
-    if (line_freq := raw.info["line_freq"]) and not settings.prep:
+    if (line_freq := raw.info["line_freq"]) and not (settings.prep or settings.skip):
         remove_mains(data, sfreq, line_freq, parts)
     interference = find_interference(data, sfreq, stretches, np.array([one["loc"][:3] for one in raw.info["chs"]]))
-    for line in interference.lines if settings.remove_interference else ():
+    for line in interference.lines if settings.remove_interference and not settings.skip else ():
         remove_mains(data, sfreq, line, parts, with_harmonics=False)
     wide = data.copy()
-    band_pass(wide, sfreq, 1 if settings.highpass < 1 else None, 100, stretches)
+    band_pass(wide, sfreq, 1 if (highpass or 0) < 1 else None, 100, stretches)
     unmarked = np.concatenate([np.full(stop - start, good) for start, stop, good in cut])
     return Prepared(data, wide, sfreq, parts, stretches, unmarked, slow, still, spectrum, excerpt, first, interference)
 

@@ -44,10 +44,11 @@ def survey(
             "Check the gain and the unit. A wrong one changes the power, but not the connectivity."
         )
     if lines:
-        fate = "These lines are removed" if settings.remove_interference else "It looks like lagged coupling, and stays"
+        removed = settings.remove_interference and not settings.skip
+        fate = "These lines are removed" if removed else "It looks like lagged coupling, and stays"
         warnings.append(
             f"A steady interference at {listing(f'{one:g}' for one in lines)} Hz has {share:.0%} of its power. "
-            f"{fate} ('cleaning.remove_interference')."
+            f"{fate} ('cleaning.{'skip' if settings.skip else 'remove_interference'}')."
         )
     if found.delay_us:
         warnings.append(

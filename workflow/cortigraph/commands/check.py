@@ -1,12 +1,15 @@
 """`cortigraph check`: how each recording would be read, and every problem, with no analysis."""
 
+import sys
 from argparse import Namespace
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 
 from cortigraph.analyses import hooks
 from cortigraph.analyses.preparation.inspection import Inspection
+from cortigraph.commands.overview import condensed
 from cortigraph.commands.settings import configured
 from cortigraph.errors import InputError, listing
 from cortigraph.head.atlases import read_atlas
@@ -15,9 +18,10 @@ from cortigraph.settings import Config
 from cortigraph.study.analyses import datatypes
 from cortigraph.study.assignments import read_assignments
 from cortigraph.study.contrasts import comparisons
+from cortigraph.study.copies import copy_warnings
 from cortigraph.study.individual import with_head_files
 from cortigraph.study.overrides import read_overrides
-from cortigraph.study.recording import Recording
+from cortigraph.study.recording import HEAD_FIELDS, Recording
 from cortigraph.study.study import read_study
 from cortigraph.study.text import require_file
 
@@ -26,29 +30,58 @@ def main(options: Namespace) -> int:
     """Print the findings, and return the exit status."""
     config = configured(options, input=options.input)
     problems: list[str] = []
-    study = read_study(str(config.input), config.select, problems, datatypes(config))
+    study = read_study(str(config.input), config.select, problems, datatypes(config), config.blocks)
     everyone, overrides, assigned, recordings = study.recordings + study.unselected, {}, {}, study.recordings
     _check_settings(config, everyone, problems, study.warnings)
     with _noted(problems):
-        overrides = read_overrides(Path(config.overrides), everyone, study.warnings) if config.overrides else {}
+        overrides = (
+            read_overrides(Path(config.overrides), [*everyone, *study.wholes.values()], study.warnings)
+            if config.overrides
+            else {}
+        )
     with _noted(problems):
         assigned = read_assignments(Path(config.ieeg.assignments), everyone) if config.ieeg.assignments else {}
     with _noted(problems):
         recordings = with_head_files(recordings, config.individual, study.warnings)
-    warned = len(study.warnings)
-    for recording in recordings:
-        found = Inspection(recording, config, overrides.get(recording.name, []), assigned.get(recording.subject, {}))
-        problem = found.problem()
-        print(f"{recording.name}  ({recording.path})")
-        lines = [
-            *found.facts.items(),
-            *(("warning", text) for text in found.warnings),
-            *([("PROBLEM", problem)] if problem else []),
-        ]
-        print(*(f"  {key + ':':<18}{text}" for key, text in lines), "", sep="\n", flush=True)
-        problems += [problem] if problem else []
-        warned += len(found.warnings)
-    for text in study.warnings:
+    files: dict[str, list[Recording]] = {}
+    for one in recordings:
+        files.setdefault(one.whole or one.name, []).append(one)
+    inspected, in_full = [], options.all or not sys.stdout.isatty() or len(files) == 1
+    for name, (first, *rest) in files.items():
+        heads = {field: getattr(first, field) for field in HEAD_FIELDS}
+        recording, blocks = (replace(study.wholes[name], **heads), [first, *rest]) if first.whole else (first, [])
+        found = Inspection(recording, config, overrides.get(name, []), assigned.get(first.subject, {}), blocks=blocks)
+        problems += (own := list(filter(None, [found.problem()])))
+        inspected.append(found)
+        if in_full:
+            lines = [
+                *found.facts.items(),
+                *(("warning", text) for text in found.warnings),
+                *(("PROBLEM", text) for text in own),
+            ]
+            print(
+                f"{name}  ({recording.path})",
+                *(f"  {key + ':':<18}{text}" for key, text in lines),
+                "",
+                sep="\n",
+                flush=True,
+            )
+        else:
+            print(
+                f"Reading {len(inspected)} of {len(files)}",
+                end="\r\033[K" if len(inspected) == len(files) else "\r",
+                flush=True,
+            )
+    for line in () if in_full else condensed(inspected):
+        print(line)
+    copies = copy_warnings({one.recording.name: one.fingerprint for one in inspected})
+    warnings = list(dict.fromkeys(study.warnings + copies))
+    warned = len(warnings) + sum(len(one.warnings) for one in inspected)
+    if study.unselected:
+        print(
+            f"Not selected: {listing((one.name for one in study.unselected), len(study.unselected) if in_full else 4)}."
+        )
+    for text in warnings:
         print(f"warning: {text}")
     for text in problems:
         print(f"problem: {text}")
@@ -67,7 +100,8 @@ def _noted(problems: list[str]) -> Iterator[None]:
 def _check_settings(config: Config, everyone: list[Recording], problems: list[str], warnings: list[str]) -> None:
     for name, contrast in config.contrasts.items():
         with _noted(problems):
-            comparisons(name, contrast, everyone)
+            found = comparisons(name, contrast, everyone)
+            warnings += [f"The contrast {one.title} {text}" for one in found for text in one.losses]
     if config.atlas.files:
         with _noted(problems):
             empty: list[str] = []

@@ -27,6 +27,7 @@ _DISTRIBUTIONS = {
     "PyEMD": ("emd-signal",),
     "pyprep": ("pyprep",),
     "pywt": ("pywavelets",),
+    "pyxdf": ("pyxdf",),
     "antio": ("antio",),
     "defusedxml": ("mffpy",),
     "pymatreader": ("pymatreader",),

@@ -36,13 +36,23 @@ class Plan:
             contrasts = config.contrasts or (demo.CONTRASTS if "eeg" in datatypes else {})
             config = replace(config, head=replace(config.head, mesh="coarse"), contrasts=contrasts)
         else:
-            study = read_study(config.input, config.select, datatypes=datatypes)
+            study = read_study(config.input, config.select, datatypes=datatypes, blocks=config.blocks)
         self.config, self.warnings = replace(config, output=str(output)), study.warnings
         selected = with_head_files(study.recordings, config.individual, self.warnings)
         self.recordings = {names.stem_of(one.name, one.datatype): one for one in selected}
         self.everyone = everyone = selected + study.unselected
+        self.present = [*(one.name for one in everyone), *study.wholes]
+        self.unselected = [one.name for one in study.unselected]
+        # A file with blocks is cleaned once, and is no recording of any later step.
+        cut = (one.whole for one in selected if one.whole and one.datatype == "eeg")
+        self.wholes = {names.stem_of(name): study.wholes[name] for name in cut}
+        self._read = self.wholes | self.recordings
         self.unselected_subjects = sorted({one.name.partition("_")[0] for one in study.unselected})
-        self._overrides = read_overrides(Path(config.overrides), everyone, self.warnings) if config.overrides else {}
+        self._overrides = (
+            read_overrides(Path(config.overrides), [*everyone, *study.wholes.values()], self.warnings)
+            if config.overrides
+            else {}
+        )
         self._assigned = read_assignments(Path(config.ieeg.assignments), everyone) if config.ieeg.assignments else {}
         for name in config.analyses:
             if not self.stems(name):
@@ -88,11 +98,16 @@ class Plan:
 
     def row(self, stem: str) -> dict[str, Any]:
         """All that reading needs. A label or a covariate changes no signal, so it is not here."""
-        row, unneeded = _given(to_plain(self.recordings[stem])), (*ENTITIES, *HEAD_FIELDS, "covariates", "datatype")
+        row, unneeded = _given(to_plain(self._read[stem])), (*ENTITIES, *HEAD_FIELDS, "covariates", "datatype")
         return {key: value for key, value in row.items() if key not in unneeded}
 
     def overrides(self, stem: str) -> list[dict[str, Any]]:
-        return [_given(one) for one in to_plain(self._overrides.get(self.recordings[stem].name, []))]
+        own = self._overrides.get(self._read[stem].whole or self._read[stem].name, [])
+        return [_given(one) for one in to_plain(own)]
+
+    def whole(self, stem: str) -> list[str]:
+        """The file that a block is cut from."""
+        return [names.stem_of(name)] if (name := self._read[stem].whole) else []
 
     def assigned(self, stem: str) -> dict[str, str]:
         return self._assigned.get(self.recordings[stem].subject, {})
@@ -122,10 +137,10 @@ class Plan:
 
     def millions(self, stem: str) -> float:
         """About how many values the recording holds."""
-        return self.size(stem) / _BYTES_PER_VALUE.get(Path(self.recordings[stem].path).suffix.lower(), 4) / 1e6
+        return self.size(stem) / _BYTES_PER_VALUE.get(Path(self._read[stem].path).suffix.lower(), 4) / 1e6
 
     def _raw_files(self, stem: str) -> list[str]:
-        one = self.recordings[stem]
+        one = self._read[stem]
         files = filter(None, (one.path, one.electrodes, one.events)) if self.is_demo else recording_files(one)
         return list(map(str, files))
 

@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Collection
 from pathlib import Path
 
+from cortigraph.errors import listing
 from cortigraph.pipeline.plan import Plan
 from cortigraph.pipeline.step import Task
 from cortigraph.store import names
@@ -25,7 +26,7 @@ def closing_summary(study: Plan, tasks: Collection[Task]) -> bool:
         for stem in task.stems if task.step.wildcard else [""]:
             if record := read_record(output / names.record(task.step.name, stem)):
                 records.setdefault(stem, []).append(record)
-    notes += (f"warning: {text}" for record in records.pop("", []) for text in record.warnings[:10])
+    notes += (f"warning: {text}" for record in records.pop("", []) for text in record.warnings)
     lines, counts, warned = [], Counter[str](), []
     for stem in filter(records.__contains__, study.recordings):
         status, reason = max(
@@ -36,6 +37,8 @@ def closing_summary(study: Plan, tasks: Collection[Task]) -> bool:
         warned += [Path(stem).name] if any(one.warnings for one in records[stem]) else []
     if counts:
         lines.insert(0, f"Recordings: {', '.join(f'{counts[one]} {one}' for one in _STATUSES if counts[one])}.")
+    if counts and study.unselected:
+        lines.append(f"Not selected: {listing(study.unselected, 3)}.")
     if warned:
         lines.append(f"{len(warned)} had warnings, such as {warned[0]}; the report lists them.")
     reported = any(task.step.name == "report" for task in tasks)

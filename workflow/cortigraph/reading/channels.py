@@ -1,23 +1,28 @@
-"""Which of a file's channels are scalp EEG against one reference, and what each is called."""
+"""Which of a file's channels are scalp EEG, and what each is called."""
 
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from cortigraph.errors import InputError, listing
 from cortigraph.reading.formats.base import Signals
-from cortigraph.reading.names import parse_label
+from cortigraph.reading.names import electrode_name, parse_label
+from cortigraph.reading.passband import EVERYTHING, narrowest, table_band
+from cortigraph.reading.spans import Event
 from cortigraph.reading.units import voltage_unit
-from cortigraph.settings import ReadingSettings
+from cortigraph.settings import Band, ReadingSettings
 from cortigraph.study.table import Row, read_table
 from cortigraph.study.text import is_missing
 
-_SHARED_BY = 0.8
+SHARED_BY = 0.8
 
 
 @dataclass
 class Channel:
-    """A channel of the file. `unused` is the reason why it is left out, `bad` why it is interpolated."""
+    """A channel of the file. `unused` is the reason why it is left out, `bad` why it is interpolated.
+
+    `marks` are the spans in which it alone is bad.
+    """
 
     label: str
     name: str
@@ -28,6 +33,9 @@ class Channel:
     unused: str | None = None
     bad: str | None = None
     impedance: float | None = None
+    stated_reference: str | None = None
+    passband: Band = EVERYTHING
+    marks: list[Event] = field(default_factory=list)
 
 
 def describe_channels(signals: Signals, table: str | None, settings: ReadingSettings) -> list[Channel]:
@@ -48,8 +56,8 @@ def describe_channels(signals: Signals, table: str | None, settings: ReadingSett
         kind = parsed.kind if renamed or signals.kinds[index] == "eeg" else signals.kinds[index]
         channel = Channel(label, parsed.name, kind, index, signals.units[index], parsed.reference)
         channel.impedance = signals.impedances.get(label)
-        if signals.raw.ch_names[index] in signals.raw.info["bads"]:
-            channel.bad = "marked bad in the file"
+        channel.bad, channel.passband = signals.bad.get(signals.labels[index]), signals.passbands[index]
+        channel.marks = signals.marks.get(signals.labels[index], [])
         if dropped & {*spellings, parsed.name.casefold()}:
             channel.unused = "listed in reading.drop"
         channels.append(channel)
@@ -57,8 +65,9 @@ def describe_channels(signals: Signals, table: str | None, settings: ReadingSett
         Channel(label, parse_label(label).name, parse_label(label).kind, unused=reason)
         for label, reason in signals.left_out.items()
     ]
-    _apply_table(channels, rows)
+    stated = signals.references | _apply_table(channels, rows)
     eeg = [channel for channel in channels if channel.kind == "eeg"]
+    _apply_references(eeg, stated)
     foreign = [channel for channel in eeg if not (is_missing(channel.unit) or voltage_unit(channel.unit))]
     # A strange unit on most channels is a misspelling, which the user is asked about later.
     for channel in foreign if 2 * len(foreign) < len(eeg) else ():
@@ -75,36 +84,22 @@ def in_use(channels: list[Channel]) -> list[Channel]:
     return [channel for channel in channels if channel.unused is None]
 
 
-def keep_one_reference(channels: list[Channel]) -> str | None:
-    """Leave out stray bipolar channels, and return the reference that the labels name, if any."""
-    eeg = in_use(channels)
-    reference, count = Counter(channel.reference for channel in eeg).most_common(1)[0]
-    if count < _SHARED_BY * len(eeg):
-        pairs = [channel.label for channel in eeg if channel.reference]
-        raise InputError(
-            f"its channels are bipolar or have different references ({listing(pairs, most=4)}). Cleaning and "
-            "source reconstruction need every electrode against one reference: export a referential montage."
-        )
-    owners: dict[str, Channel] = {}
+def _apply_references(eeg: list[Channel], stated: dict[str, str]) -> None:
+    """For channels whose labels name none. One that all share is left unsaid, as it would be in a label."""
+    own = {label: electrode_name(text) for label, text in stated.items() if not is_missing(text)}
+    counts = Counter(own[channel.label] for channel in eeg if channel.label in own)
+    usual = next((name for name, count in counts.items() if count >= SHARED_BY * len(eeg)), None)
     for channel in eeg:
-        if channel.reference != reference:
-            channel.unused = "measured against another reference"
-        elif (owner := owners.setdefault(channel.name.casefold(), channel)) is not channel:
-            if not any(character.isalnum() for character in channel.name):
-                channel.unused = "has no name"
-                continue
-            raise InputError(
-                f"the channels '{owner.label}' and '{channel.label}' are both {channel.name}. "
-                "Tell them apart with 'reading.rename', or leave one out with 'reading.drop'."
-            )
-    return reference
+        channel.stated_reference = own.get(channel.label)
+        if channel.reference is None and channel.stated_reference not in (usual, channel.name):
+            channel.reference = channel.stated_reference
 
 
-def _apply_table(channels: list[Channel], rows: list[Row]) -> None:
-    """Rows are matched by name, since their order need not be the file's."""
+def _apply_table(channels: list[Channel], rows: list[Row]) -> dict[str, str]:
+    """Rows are matched by name, since their order need not be the file's. Returns the references by label."""
     by_label = {channel.label.strip(): channel for channel in channels}
     by_name = {parse_label(channel.label): channel for channel in channels}
-    matched = 0
+    matched, references = 0, dict[str, str]()
     for row in rows:
         name = row.cells.get("name", "")
         channel = by_label.get(name) or by_name.get(parse_label(name))
@@ -116,6 +111,8 @@ def _apply_table(channels: list[Channel], rows: list[Row]) -> None:
                 raise InputError(f"{row.place}: the bad channel '{name}' is not in the recording.")
             continue
         matched += 1
+        references |= {channel.label: text} if (text := row.text("reference")) else {}
+        channel.passband = narrowest(channel.passband, table_band(row))
         kind = (row.text("type") or "eeg").casefold()
         if kind not in ("eeg", "ref"):
             channel.kind = kind
@@ -126,3 +123,4 @@ def _apply_table(channels: list[Channel], rows: list[Row]) -> None:
             channel.bad = "marked bad in channels.tsv" + (f" ({detail})" if detail else "")
     if 2 * matched < len(rows):
         raise InputError(f"{rows[0].path}: most of its names are not the recording's ({listing(by_label)}).")
+    return references

@@ -2,15 +2,14 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from pathlib import Path
 
 import numpy as np
 
 from cortigraph.errors import InputError, listing
 from cortigraph.reading.channels import Channel, describe_channels, in_use
-from cortigraph.reading.formats import open_signals
 from cortigraph.reading.implants import contact_name, implant_channels
 from cortigraph.reading.names import parse_label, standard_names
+from cortigraph.reading.opening import open_recording
 from cortigraph.reading.overruling import BY_HAND, overridden_channels
 from cortigraph.reading.stream import Stream
 from cortigraph.settings import ReadingSettings
@@ -46,7 +45,7 @@ def open_derivations(
     recording: Recording, settings: ReadingSettings, amplitude: bool = True, overrides: Sequence[Override] = ()
 ) -> Derivations:
     """Of channels with one name, the first is used. Those that a table or an override marks bad are not."""
-    signals, inside = open_signals(Path(recording.path), recording.sfreq), recording.datatype == "ieeg"
+    signals, inside = open_recording(recording, settings), recording.datatype == "ieeg"
     channels = (implant_channels if inside else describe_channels)(signals, recording.channels, settings)
     for channel in channels:
         channel.name = channel.name if inside else _joined(channel.name, channel.reference)

@@ -1,5 +1,6 @@
 """A recording's events, from its file and from an events.tsv."""
 
+import re
 from pathlib import Path
 from statistics import median
 
@@ -7,21 +8,27 @@ import numpy as np
 
 from cortigraph.errors import InputError
 from cortigraph.reading.formats.base import Signals, library_call
-from cortigraph.reading.spans import Event, events_of, is_bad, standardise
+from cortigraph.reading.spans import BREAK, Event, events_of, is_bad, standardise
 from cortigraph.reading.triggers import steps, trigger_channel, trigger_events
 from cortigraph.study.chbmit import is_summary
-from cortigraph.study.table import read_table
+from cortigraph.study.table import Row, read_table
 
 _DISAGREEING_SECONDS = 0.05
 _BLOCK = 2**20
+_NAMING = ("trial_type", "value", "event_type", "type")
 
 
 def recording_events(signals: Signals, table: str | None, clock: str, warnings: list[str]) -> list[Event]:
     """A table's events stand in for the file's annotations and triggers. Its breaks and bad spans are kept."""
-    own = [standardise(event) for event in (events_of(signals.raw) if signals.events is None else signals.events)]
-    listed = (
-        table_events(Path(table), signals.raw.info["sfreq"], clock, warnings) if table and not is_summary(table) else []
-    )
+    own, listed = signals.events, []
+    if own is None:
+        marked = zip(events_of(signals.raw), signals.raw.annotations.ch_names, strict=True)
+        own = [event for event, labels in marked if not signals.mark(event, labels)]
+    own = list(map(standardise, own))
+    if table and not is_summary(table):
+        for event, row in _timed_rows(Path(table), signals.raw.info["sfreq"], clock, warnings):
+            labels = re.split(r"[,;|]", row.text("channel") or row.text("channels") or row.text("ch_names") or "")
+            listed += [] if signals.mark(event, labels) else [event]
     if any(not is_bad(event) for event in listed):
         return [event for event in own if is_bad(event)] + listed
     return own + _further_triggers(signals, own) + listed
@@ -48,6 +55,20 @@ def _stim_events(signals: Signals) -> list[Event]:
 
 
 def table_events(path: Path, sfreq: float | None, clock: str, warnings: list[str]) -> list[Event]:
+    return [event for event, _ in _timed_rows(path, sfreq, clock, warnings)]
+
+
+def other_names(table: str | None, sfreq: float, clock: str) -> list[Event]:
+    """A table's events by their `value`, where `trial_type` names them too."""
+    rows = _timed_rows(Path(table), sfreq, clock, []) if table and not is_summary(table) else []
+    return [
+        one._replace(description=text)
+        for one, row in rows
+        if (text := row.text("value")) not in (None, one[2]) and text
+    ]
+
+
+def _timed_rows(path: Path, sfreq: float | None, clock: str, warnings: list[str]) -> list[tuple[Event, Row]]:
     events, gaps = [], []
     for row in read_table(path, ["onset"] if clock == "onset" else ["sample"]):
         onset, sample = row.number("onset"), row.number("sample")
@@ -57,8 +78,10 @@ def table_events(path: Path, sfreq: float | None, clock: str, warnings: list[str
         if clock == "sample" and not sfreq:
             raise InputError(f"{path}: its samples cannot be timed without the recording's rate.")
         if (time := onset if clock == "onset" else counted) is not None:
-            description = row.text("trial_type") or row.text("value") or "event"
-            events.append(standardise(Event(time, max(row.number("duration") or 0, 0), description)))
+            texts = [text for column in _NAMING if (text := row.text(column))] or ["event"]
+            named = [standardise(Event(time, max(row.number("duration") or 0, 0), text)) for text in texts]
+            # EEGLAB's export has its boundaries under `value`, whatever `trial_type` says.
+            events.append((next((one for one in named if one.description == BREAK), named[0]), row))
     if clock == "onset" and gaps and abs(gap := median(gaps)) > _DISAGREEING_SECONDS:
         warnings.append(
             f"In {path.name}, 'sample' lies {gap:+.2f} s from 'onset', which was used. If the samples are right, "

@@ -6,6 +6,7 @@ from pathlib import Path
 from cortigraph.errors import InputError, listing
 from cortigraph.reading.channels import Channel, in_use
 from cortigraph.reading.formats.base import Signals
+from cortigraph.reading.passband import EVERYTHING, narrowest, table_band
 from cortigraph.settings import ReadingSettings
 from cortigraph.study.table import Row, read_table
 from cortigraph.study.text import is_missing
@@ -71,8 +72,10 @@ def implant_channels(signals: Signals | None, table: str | None, settings: Readi
         channel.unit = signals.units[index] if signals else ""
         channel.unit = (row.text("units") or "") if row and is_missing(channel.unit) else channel.unit
         channel.bad = "listed in reading.drop" if key in dropped else exclusion(row)
-        if signals and signals.raw.ch_names[index] in signals.raw.info["bads"]:
-            channel.bad = "marked bad in the file"
+        if signals:
+            channel.bad = signals.bad.get(signals.labels[index], channel.bad)
+            channel.marks = signals.marks.get(signals.labels[index], [])
+            channel.passband = narrowest(signals.passbands[index], table_band(row) if row else EVERYTHING)
         channels.append(channel)
     names = [channel.name.casefold() for channel in in_use(channels)]
     if not names:

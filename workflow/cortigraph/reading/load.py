@@ -7,9 +7,9 @@ import numpy as np
 
 from cortigraph.errors import InputError, listing
 from cortigraph.reading.channels import Channel, describe_channels, in_use
-from cortigraph.reading.events import recording_events
-from cortigraph.reading.formats import open_signals
 from cortigraph.reading.formats.base import MAX_VALUES, Signals, library_call
+from cortigraph.reading.names import is_electrode
+from cortigraph.reading.opening import open_recording
 from cortigraph.reading.spans import BREAK, MISSING, Event, as_events, find_missing
 from cortigraph.reading.units import VOLTS, check_amplitude, guess_unit, typical_amplitude, voltage_unit
 from cortigraph.settings import ReadingSettings
@@ -44,7 +44,7 @@ def load(
 ) -> Loaded:
     """`signals` stands in for the recording's file."""
     path = Path(recording.path)
-    signals = signals or open_signals(path, recording.sfreq)
+    signals = open_recording(recording, settings, signals)
     channels = describe_channels(signals, recording.channels, settings)
     eeg, raw, warnings = in_use(channels), signals.raw, list(signals.warnings)
     sfreq = float(raw.info["sfreq"])
@@ -60,6 +60,8 @@ def load(
         data = raw.get_data([channel.index for channel in eeg], first, stop, verbose="error")
     data /= np.array([[signals.scales[channel.index or 0]] for channel in eeg])
 
+    if len(kept := _without_counters(eeg, data)) < len(eeg):
+        eeg, data = [eeg[row] for row in kept], data[kept]
     missing, broken = find_missing(data, sfreq)
     for channel, is_broken in zip(eeg, broken, strict=True):
         if is_broken:
@@ -69,11 +71,24 @@ def load(
     factors, unit = volt_factors(data, sfreq, eeg, recording.unit or settings.unit, warnings)
     data *= factors
 
-    events = recording_events(signals, recording.events, settings.event_clock, warnings)
-    events = [event._replace(onset=event.onset - first / sfreq) for event in events]
+    for channel in eeg:
+        channel.marks = [event._replace(onset=event.onset - first / sfreq) for event in channel.marks]
+    events = [event._replace(onset=event.onset - first / sfreq) for event in signals.events or ()]
     events = [event for event in events if event.description != BREAK or 0.5 < event.onset * sfreq < last - first - 1.5]
     events += as_events(missing, sfreq, MISSING)
     return Loaded(signals, channels, data, sfreq, first / sfreq, seconds, events, unit, warnings)
+
+
+def _without_counters(eeg: list[Channel], data: np.ndarray) -> list[int]:
+    """The rows to keep. Beside named electrodes, a channel that moves in rare steps is a counter or a status."""
+    named = [row for row, channel in enumerate(eeg) if is_electrode(channel.name)]
+    if not 8 <= len(named) < len(eeg):
+        return list(range(len(eeg)))
+    moving = np.array([np.count_nonzero(row[1:] != row[:-1]) for row in data])
+    for row in np.flatnonzero((moving > 0) & (moving < 0.1 * np.median(moving[named]))):
+        if row not in named:
+            eeg[row].kind, eeg[row].unused = "misc", "not EEG (it moves in steps)"
+    return [row for row, channel in enumerate(eeg) if not channel.unused]
 
 
 def selected_span(recording: Recording, n_samples: int, sfreq: float, warnings: list[str]) -> tuple[int, int]:

@@ -17,11 +17,14 @@ _OTHER_KINDS = {
     "stim": r"^(status|trig|sti[ m_]|sti$|mark|event|mkr|annot)",
     "misc": (
         r"^(pol\b|exg|bip\d|aux|dc ?\d|erg|gsr|eda\b|resp|temp|plet|ppg|pulse|s[ap]o2|acc|gyr|photic|"
-        r"ibi\b|bursts?\b|suppr|time|t$|samples?$|index|counter|battery|misc|gnd|ground|[xyz]_dir)"
+        r"ibi\b|bursts?\b|suppr|time|t$|samples?$|index|counter|battery|misc|gnd|ground|[xyz]_dir|"
+        r"[ce]q[\W_]|raw_cq|interpolated|mot\.|pow\.|pm\.|mag[xyz_ ]|packet|sequence|validation|hsi[\W_]|imp[\W_])"
+        r"|quality|impedance|[\W_]([ce]q|imp)$"
     ),
 }
 _UNNAMED_REFERENCE = r"ref\w*|rf|org|g2"
 _SHARED_REFERENCE = r"le|avg?|ar|car|average|a1\+?a2|m1\+?m2|a12|lm|gnd"
+_PLACES = {"vertex": "cz", "left mastoid": "m1", "right mastoid": "m2", r"left ear\w*": "a1", r"right ear\w*": "a2"}
 
 
 @dataclass(frozen=True)
@@ -56,7 +59,7 @@ def parse_label(label: str) -> Label:
             return Label(first, reference=second.upper())
         # MNE numbers repeated names, as in T8-P8-1.
         second = _electrode(re.sub(r"-\d+$", "", second))
-        if _is_electrode(first) and _is_electrode(second):
+        if is_electrode(first) and is_electrode(second):
             return Label(first, reference=second)
     return Label(_electrode(text))
 
@@ -69,8 +72,18 @@ def _electrode(text: str) -> str:
     return standard_names().get(text.casefold(), text)
 
 
-def _is_electrode(name: str) -> bool:
+def is_electrode(name: str) -> bool:
     return name.casefold() in standard_names() or re.fullmatch(r"[A-H]\d+", name) is not None
+
+
+def reference_electrode(phrase: str) -> str | None:
+    """The one electrode that a phrase such as `placed on FCz, ground at AFz` names as the reference."""
+    clauses = re.split(r"[,;()]|\. |\b(?:with|and(?= (?:the |a )?(?:ground|gnd)))\b", phrase, flags=re.IGNORECASE)
+    text = " ".join(one for one in clauses if not re.search(r"ground|gnd|drl", one, re.IGNORECASE)).casefold()
+    for words, name in _PLACES.items():
+        text = re.sub(words, name, text)
+    found = {name for word in re.findall(r"[^\W_]+", text) if is_electrode(name := _electrode(word))}
+    return found.pop() if len(found) == 1 and not re.search(r"between|linked", text) else None
 
 
 def electrode_name(label: str) -> str:

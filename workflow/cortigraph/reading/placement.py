@@ -21,7 +21,7 @@ from cortigraph.reading.caps import (
 )
 from cortigraph.reading.scalp import fit_affine, fit_similarity, fit_to_scalp, head_to_mri, moved, onto_scalp
 
-MIN_ELECTRODES = 16
+MIN_ELECTRODES = 8
 _MIN_ANCHORS = 8
 _IDEAL_WITHIN = 0.0015
 _MAX_MISFIT = 0.025
@@ -91,7 +91,7 @@ def _projected(cap: str, electrodes: dict[str, str], positions: Positions, measu
     if len(electrodes) < MIN_ELECTRODES:
         raise InputError(
             f"only {len(electrodes)} EEG channels have a position ({listing(electrodes.values(), 15)}); "
-            f"cleaning and source reconstruction need at least {MIN_ELECTRODES}."
+            f"cleaning needs at least {MIN_ELECTRODES}."
         )
     owners: dict[str, str] = {}
     for name, electrode in electrodes.items():

@@ -1,25 +1,29 @@
 """One recording made ready for cleaning, and an account of how it was understood."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 import mne
 import numpy as np
 
+from cortigraph.bands import told
 from cortigraph.errors import InputError, listing, naming
+from cortigraph.reading.blocks import pooling_warning
 from cortigraph.reading.caps import FIDUCIALS, Cap, Positions, cap_positions
-from cortigraph.reading.channels import Channel, in_use, keep_one_reference
+from cortigraph.reading.channels import Channel, in_use
 from cortigraph.reading.electrodes import SHAPE, Digitised, digitised, positions_in, read_electrodes
+from cortigraph.reading.fingerprint import fingerprint
 from cortigraph.reading.formats.native import open_raw
 from cortigraph.reading.line_frequency import mains_frequency
 from cortigraph.reading.load import Loaded, load
-from cortigraph.reading.names import parse_label
+from cortigraph.reading.names import parse_label, reference_electrode
+from cortigraph.reading.passband import EVERYTHING, narrowest, spectral_band, usual_band
 from cortigraph.reading.placement import Placement, as_montage, place
-from cortigraph.reading.reference import reference_ratio
+from cortigraph.reading.reference import join_references, keep_one_reference, reference_ratio, refuse_derived
 from cortigraph.reading.scalp import onto_scalp
-from cortigraph.reading.spans import BREAK, PAUSE, is_bad, pieces, set_events, with_artefact_marked
-from cortigraph.settings import ReadingSettings
+from cortigraph.reading.spans import BREAK, PAUSE, counted_events, is_bad, pieces, set_events, with_artefact_marked
+from cortigraph.settings import Band, ReadingSettings
 from cortigraph.stretches import Stretch
 from cortigraph.study.bids import read_sidecars
 from cortigraph.study.recording import Recording
@@ -35,7 +39,8 @@ class Reading:
     """`raw` holds the scalp EEG in volts, in the cap's order, with the mains in `info["line_freq"]`.
 
     It begins `start` seconds into the file. `channels` lists every channel of the file, and
-    `reference` names the online reference if that is one of raw's channels.
+    `reference` names the online reference if that is one of raw's channels. `passband` is what earlier filters have
+    left, and `fingerprint` is shared by copies.
     """
 
     raw: mne.io.RawArray
@@ -46,13 +51,15 @@ class Reading:
     facts: dict[str, str]
     warnings: list[str]
     digitised: Digitised | None = None
+    passband: Band = EVERYTHING
+    fingerprint: list[int] = field(default_factory=list)
 
 
 def read_recording(
-    recording: Recording | str | Path | mne.io.BaseRaw, settings: ReadingSettings | None = None
+    recording: Recording | str | Path | mne.io.BaseRaw | mne.BaseEpochs, settings: ReadingSettings | None = None
 ) -> Reading:
     """Read a recording of a study, a bare file, or a copy of what MNE has read."""
-    signals = open_raw(recording.copy()) if isinstance(recording, mne.io.BaseRaw) else None
+    signals = open_raw(recording.copy()) if isinstance(recording, mne.io.BaseRaw | mne.BaseEpochs) else None
     if not isinstance(recording, Recording):
         recording = Recording(subject="", condition="", path=str(recording))
     settings = settings or ReadingSettings()
@@ -67,12 +74,13 @@ def loading_facts(loaded: Loaded) -> dict[str, str]:
     bad = sorted({event for event in loaded.events if is_bad(event) and event.description != BREAK})
     spans = [f"{loaded.start + onset:.2f}-{loaded.start + onset + length:.2f} s ({why})" for onset, length, why in bad]
     return {
-        "format": loaded.signals.format,
+        "format": loaded.signals.format + f", {len(loaded.signals.epochs)} epochs" * (len(loaded.signals.epochs) > 1),
         "signal": f"{len(loaded.data)} EEG channels, {loaded.sfreq:g} Hz, {loaded.seconds:.1f} s",
         "unit": loaded.unit,
         "other channels": listing(others) or "none",
         "breaks": listing(f"{onset:.2f} s" for onset in breaks) or "none",
         "bad spans": listing(spans, most=4) or "none",
+        "events": counted_events(one for one in loaded.events if not is_bad(one) and 0 <= one.onset < loaded.seconds),
     }
 
 
@@ -83,7 +91,11 @@ def arrange(loaded: Loaded, recording: Recording, settings: ReadingSettings) -> 
     loaded.events = [with_artefact_marked(event) for event in loaded.events]
     facts, warnings, channels = loading_facts(loaded), list(loaded.warnings), list(loaded.channels)
     rows = {channel.index: row for row, channel in enumerate(in_use(channels))}
+    sidecar, chosen = read_sidecars(recording.sidecars), recording.reference or settings.reference
+    linked = join_references(channels, {index: loaded.data[row] for index, row in rows.items()})
     labelled_reference = keep_one_reference(channels)
+    if not (chosen or labelled_reference):
+        refuse_derived(str(sidecar.get("EEGReference")))
     by_name = {channel.name: channel for channel in in_use(channels)}
     own = _own_positions(loaded, recording)
     placement = place(list(by_name), own, recording.montage or settings.montage)
@@ -99,9 +111,12 @@ def arrange(loaded: Loaded, recording: Recording, settings: ReadingSettings) -> 
     cut = pieces(loaded.events, loaded.sfreq, data.shape[1])
     stretches = [(start, stop) for start, stop, good in cut if good]
 
-    sidecar = read_sidecars(recording.sidecars)
-    told = recording.reference or settings.reference
-    hints = (told, labelled_reference, sidecar.get("EEGReference"), loaded.signals.reference)
+    stated, seen = usual_band([one.passband for one in in_use(channels)]), spectral_band(data, loaded.sfreq, stretches)
+    stated = stated[0], stated[1] if stated[1] < loaded.sfreq / 2 else EVERYTHING[1]
+    # A stated low-pass begins to fall a little before its edge.
+    seen = seen[0], seen[1] if seen[1] < 0.88 * stated[1] else EVERYTHING[1]
+    found = fingerprint(data, loaded.sfreq)
+    hints = () if linked else (chosen, labelled_reference, sidecar.get("EEGReference"), loaded.signals.reference)
     reference, site = _online_reference(data, loaded.sfreq, stretches, placement, hints)
     if site is not None:
         names = [*names, str(reference)]
@@ -111,8 +126,8 @@ def arrange(loaded: Loaded, recording: Recording, settings: ReadingSettings) -> 
         if not placement.measured:
             order = np.argsort([list(cap_positions(placement.cap)).index(name) for name in names])
             names, points, data = [names[index] for index in order], points[order], _reordered(data, order)
-    elif told and reference is None:
-        warnings.append(f"The data do not look as if measured against {told}, so it was not restored.")
+    elif chosen and reference is None:
+        warnings.append(f"The data do not look as if measured against {chosen}, so it was not restored.")
 
     line_freq, facts["mains"] = mains_frequency(recording, settings, loaded.signals, data, stretches, warnings)
     origin = "measured" if placement.measured else "template"
@@ -121,7 +136,14 @@ def arrange(loaded: Loaded, recording: Recording, settings: ReadingSettings) -> 
         f"a median {placement.distance * 1000:.1f} mm from the scalp before projection"
     )
     restored = "restored" if site is not None else "flat in the file"
-    facts["online reference"] = f"{reference} ({restored})" if reference else "not among the electrodes"
+    facts["online reference"] = f"{reference} ({restored})" if reference else linked or "not among the electrodes"
+    bands = {"as stated": stated, "by the spectrum": seen}
+    facts["filters"] = (
+        listing(f"{told(band)} {how}" for how, band in bands.items() if band != EVERYTHING) or "none found"
+    )
+    if not recording.block:
+        aliases = [one._replace(onset=one.onset - loaded.start) for one in loaded.signals.aliases]
+        warnings += pooling_warning(loaded.events, loaded.seconds) or pooling_warning(aliases, loaded.seconds)
 
     raw = mne.io.RawArray(data, mne.create_info(names, loaded.sfreq, "eeg"), verbose="error")
     raw.set_montage(as_montage(names, points), verbose="error")
@@ -129,7 +151,18 @@ def arrange(loaded: Loaded, recording: Recording, settings: ReadingSettings) -> 
     set_events(raw, loaded.events)
     own = {placement.electrodes.get(name, name): point for name, point in own.items()}
     positions = digitised(names, own, placement.measured)
-    return Reading(raw, channels, reference, placement.cap, loaded.start, facts, warnings, positions)
+    return Reading(
+        raw,
+        channels,
+        reference,
+        placement.cap,
+        loaded.start,
+        facts,
+        warnings,
+        positions,
+        narrowest(stated, seen),
+        found,
+    )
 
 
 def _reordered(data: np.ndarray, rows: Sequence[int] | np.ndarray) -> np.ndarray:
@@ -168,7 +201,7 @@ def _online_reference(
     The data must agree, because many files are re-referenced while their notes stay as they were.
     """
     names = list(placement.electrodes.values())
-    named = [parse_label(hint).name for hint in hints if isinstance(hint, str)]
+    named = [reference_electrode(hint) or parse_label(hint).name for hint in hints if isinstance(hint, str)]
     named += filter(None, [Cap(placement.cap, {}).vertex_reference])
     flat = np.array([all(np.ptp(channel[start:stop]) == 0 for start, stop in stretches) for channel in data])
     points = placement.points

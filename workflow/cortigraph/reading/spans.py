@@ -1,6 +1,7 @@
 """Breaks and bad spans. All conversion between MNE's annotations and sample numbers happens here."""
 
 import re
+from collections import Counter
 from collections.abc import Iterable
 from itertools import pairwise
 from typing import NamedTuple
@@ -8,12 +9,20 @@ from typing import NamedTuple
 import mne
 import numpy as np
 
+from cortigraph.errors import listing
 from cortigraph.stretches import Stretch, runs
 
 BREAK = "BAD boundary"
 PAUSE = "BAD_ACQ_SKIP"
 MISSING = "BAD_missing"
-_BREAK_WORDS = re.compile(r"(^|/)\s*((bad|edge)[ _])?boundary|(^|/)new segment|^edge|^dc correction|^impedance$", re.I)
+# Whole names, since `edge_left` and `boundary_tone` are stimuli.
+_BREAK_WORDS = re.compile(
+    r"(^|/)[\s_]*(((bad|edge)[ _])?boundary|edge|discontinuity|recording[ _](gap|paused|resumed))\s*$"
+    r"|(^|/)\s*(new segment|dc correction)\s*(/|$)|^(segment: )?rec start\b|^impedance$",
+    re.I,
+)
+# Not `badge` or `badminton`.
+_BAD = re.compile(r"[Bb]ad(?![a-z])|BAD(?![A-Z])|(?i:bad(seg|span|data|chan|int|epoch|trial|period|sig|block))")
 # Not `movement` or `noise`, which are as often a task's events, nor `blink`, which cleaning removes.
 _ARTEFACT_WORDS = re.compile(
     r"(?<![a-z])(art[ei]fa[ck]ts?|impedances?|imp\.? ?(check|test)|(bio)?calibration)(?![a-z])", re.I
@@ -62,8 +71,10 @@ def standardise(event: Event) -> Event:
     if _BREAK_WORDS.search(event.description):
         spans = event.description.casefold() == "impedance" and event.duration > _MARKER_SECONDS
         return with_artefact_marked(event) if spans else Event(event.onset, 0.0, BREAK)
-    if description.casefold().startswith("bad"):
-        return event._replace(description="BAD" + description[3:])
+    if _BAD.match(description):
+        return event._replace(
+            description=re.sub(r"^...(?=([A-Z]))?", lambda found: "BAD" + "_" * bool(found[1]), description)
+        )
     return event
 
 
@@ -75,7 +86,12 @@ def with_artefact_marked(event: Event) -> Event:
 
 
 def is_bad(event: Event) -> bool:
-    return event.description.casefold().startswith(("bad", "edge"))
+    return bool(_BAD.match(event.description))
+
+
+def counted_events(events: Iterable[Event]) -> str:
+    counts = Counter(event.description for event in events).most_common()
+    return listing((f"{name} ({count})" for name, count in counts), 12) or "none"
 
 
 def samples(event: Event, sfreq: float) -> Stretch:

@@ -6,7 +6,6 @@ from pathlib import Path
 import numpy as np
 
 from cortigraph.reading.channels import Channel
-from cortigraph.reading.events import recording_events
 from cortigraph.reading.formats.base import Signals, library_call
 from cortigraph.reading.load import selected_span, volt_factors
 from cortigraph.reading.overruling import overruled_events
@@ -23,7 +22,7 @@ _EXCERPTS, _EXCERPT_SECONDS = 6, 5
 class Stream:
     """Samples and events count from the start of the file, and `stretches` keep to the selected part.
 
-    Unless the `amplitude` matters, a unit that is missing or unlikely is no error.
+    `signals` are from `open_recording`. Unless the `amplitude` matters, a unit that is missing or unlikely is no error.
     """
 
     def __init__(
@@ -38,7 +37,7 @@ class Stream:
         self.signals, self.channels, self._path = signals, list(channels), Path(recording.path)
         self.sfreq, self.warnings = float(signals.raw.info["sfreq"]), list(signals.warnings)
         self.first, self.last = selected_span(recording, signals.raw.n_times, self.sfreq, self.warnings)
-        events = recording_events(signals, recording.events, settings.event_clock, self.warnings)
+        events = [*(signals.events or ()), *(mark for channel in channels for mark in channel.marks)]
         self.events = overruled_events(events, overrides, 0, signals.raw.duration)
         self._factors = 1 / np.array([[signals.scales[channel.index or 0]] for channel in channels])
         given = recording.unit or settings.unit

@@ -128,6 +128,8 @@ class SegmentSettings:
 
 @dataclass(frozen=True, kw_only=True)
 class CleaningSettings:
+    skip: bool = False
+    """For data cleaned elsewhere: only resample, interpolate flat and marked channels, and set the average."""
     highpass: Annotated[float, Limits(minimum=0.01)] = 0.5
     """The band from highpass to lowpass is kept, in Hz."""
     lowpass: Positive = 80
@@ -324,6 +326,8 @@ class Config:
     """Analyse a part of the study. An empty list selects everything."""
     reading: ReadingSettings = field(default_factory=ReadingSettings)
     """For what the files do not say, or say wrongly. The sheet's columns of the same names win."""
+    blocks: dict[str, SomeNames] = field(default_factory=dict)
+    """Conditions within a file, and the events that mark them: {eyesopen: [EO, S1], eyesclosed: [EC, S2..S3]}."""
     cleaning: CleaningSettings = CleaningSettings()
     quality: QualitySettings = QualitySettings()
     """A recording beyond these limits is excluded from all that follows cleaning."""

@@ -6,17 +6,16 @@ from pathlib import Path
 import mne
 import pybv
 
-from cortigraph.cleaning.clean import Cleaned
 from cortigraph.reading.spans import events_of
 from cortigraph.store.names import RecordingFiles
 from cortigraph.store.records import write_json
-from cortigraph.store.tables import cell, write_table
+from cortigraph.store.tables import MISSING, cell, read_rows, write_table
 
 _BLOCK = 2**11
 
 
-def write_derivative(files: RecordingFiles, cleaned: Cleaned) -> None:
-    raw = cleaned.raw
+def write_derivative(files: RecordingFiles, raw: mne.io.BaseRaw) -> None:
+    """The recording's own table of channels must be there."""
     _write_brainvision(files.derivative("eeg.vhdr"), raw)
     sidecar = {
         "Description": "Cleaned by cortigraph. Events whose trial_type starts with BAD mark the time to leave out.",
@@ -29,8 +28,12 @@ def write_derivative(files: RecordingFiles, cleaned: Cleaned) -> None:
     }
     write_json(files.derivative("eeg.json"), sidecar)
     # In BIDS a bad channel is one to leave out, which a repaired one is not.
-    repairs = {name: f"interpolated ({', '.join(reasons)})" for name, reasons in cleaned.bad_channels.items()}
-    repairs |= cleaned.mended
+    rows = (row for row in read_rows(files.channels) if row["status"] != "unused")
+    repairs = {
+        row["name"]: f"interpolated ({text})" if row["status"] == "bad" else text
+        for row in rows
+        if (text := row["status_description"]) not in (MISSING, "online reference")
+    }
     channels = (
         {"name": name, "type": "EEG", "units": "µV", "status": "good", "status_description": repairs.get(name)}
         for name in raw.ch_names

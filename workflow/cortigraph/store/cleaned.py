@@ -1,8 +1,10 @@
 """The files of the cleaning step."""
 
+import shutil
 from collections.abc import Iterator
 from typing import Any
 
+import mne
 import numpy as np
 
 from cortigraph.cleaning.clean import Cleaned
@@ -11,6 +13,7 @@ from cortigraph.reading.read import Reading
 from cortigraph.reading.spans import events_of, is_bad
 from cortigraph.store.arrays import write_arrays
 from cortigraph.store.bids import write_derivative
+from cortigraph.store.checksums import intact
 from cortigraph.store.names import RecordingFiles
 from cortigraph.store.tables import write_table
 
@@ -22,32 +25,53 @@ def write_cleaned(files: RecordingFiles, reading: Reading, cleaned: Cleaned) -> 
     write_table(files.channels, _channel_rows(reading, cleaned))
     write_table(files.components, _component_rows(cleaned), _COMPONENT_COLUMNS)
     cleaned.raw.save(files.cleaned, verbose="error")
-    write_derivative(files, cleaned)
+    write_derivative(files, cleaned.raw)
     _write_views(files, cleaned)
     if own := reading.digitised:
         rows = {"electrodes": "channel", "landmarks": "landmark", "shape": "point"}
         variables = {name: ((row, "axis"), getattr(own, name)) for name, row in rows.items()}
         write_arrays(files.digitised, {"channel": cleaned.raw.ch_names}, variables, measured=int(own.measured))
-    start, components = reading.start, cleaned.components
-    return cleaned.facts | {
-        "decompositions": 1 + len(components.others) if components else 0,
-        "components": len(components.removed) if components else 0,
-        "removed_components": int(components.removed.sum()) if components else 0,
-        "rank": components.decomposition.rank if components else None,
-        "clean_seconds": round(cleaned.clean_seconds, 3),
-        "seconds": cleaned.raw.n_times / cleaned.raw.info["sfreq"],
+    components, (low, high) = cleaned.components, reading.passband
+    return (
+        cleaned.facts
+        | time_facts(cleaned.raw, reading.start, cleaned.clean_seconds)
+        | {
+            "decompositions": 1 + len(components.others) if components else 0,
+            "components": len(components.removed) if components else 0,
+            "removed_components": int(components.removed.sum()) if components else 0,
+            "rank": components.decomposition.rank if components else None,
+            "sfreq": cleaned.raw.info["sfreq"],
+            "line_freq": cleaned.raw.info["line_freq"],
+            "passband": [low, min(high, cleaned.raw.info["sfreq"] / 2)],
+            "cap": reading.cap,
+            "reading": reading.facts,
+            "notes": cleaned.notes,
+            "fingerprint": reading.fingerprint,
+        }
+    )
+
+
+def time_facts(raw: mne.io.BaseRaw, start: float, clean_seconds: float) -> dict[str, Any]:
+    return {
+        "clean_seconds": round(clean_seconds, 3),
+        "seconds": raw.n_times / raw.info["sfreq"],
         "start": start,
-        "sfreq": cleaned.raw.info["sfreq"],
-        "line_freq": cleaned.raw.info["line_freq"],
-        "cap": reading.cap,
-        "reading": reading.facts,
         "bad_spans": [
             [round(start + one.onset, 3), round(start + one.onset + one.duration, 3), one.description]
-            for one in events_of(cleaned.raw)
+            for one in events_of(raw)
             if is_bad(one)
         ],
-        "notes": cleaned.notes,
     }
+
+
+def write_block(files: RecordingFiles, whole: RecordingFiles, raw: mne.io.BaseRaw) -> None:
+    """The account of the channels and components is that of the whole file."""
+    files.cleaned.parent.mkdir(parents=True, exist_ok=True)
+    for name in ("channels", "components", "views", "digitised"):
+        if getattr(whole, name).exists():
+            shutil.copyfile(intact(getattr(whole, name)), getattr(files, name))
+    raw.save(files.cleaned, verbose="error")
+    write_derivative(files, raw)
 
 
 def _channel_rows(reading: Reading, cleaned: Cleaned) -> Iterator[dict[str, Any]]:

@@ -16,7 +16,12 @@ from cortigraph.store.quality import beyond_limits
 
 # By step, the settings that older records do not name, and the value with which they were in effect made.
 _UNNAMED: dict[str, dict[str, object]] = {
-    "clean": {"cleaning.channel_delay_us": 0, "cleaning.prep": False, "cleaning.remove_interference": False},
+    "clean": {
+        "cleaning.skip": False,
+        "cleaning.channel_delay_us": 0,
+        "cleaning.prep": False,
+        "cleaning.remove_interference": False,
+    },
     "sources": {"source.filters": "recording"},
     "dynamic": {"dynamic.pool_trials": False},
     "coherence": {"statistics.values": "stored"},

@@ -14,6 +14,7 @@ from cortigraph.spectra import band_covariance
 from cortigraph.store.arrays import Arrays
 from cortigraph.store.checksums import intact
 from cortigraph.store.names import RecordingFiles
+from cortigraph.store.spaces import stored_spaces
 from cortigraph.stretches import Stretch
 
 # The dimensions of what a `BandInverse` holds.
@@ -51,6 +52,7 @@ class StoredSignals:
 
 
 def read_signals(files: RecordingFiles, space: str) -> StoredSignals:
+    stored_spaces(files, [space])
     raw = mne.io.read_raw_fif(intact(files.parcels if space == "source" else files.cleaned), verbose="error")
     data = np.empty((len(raw.ch_names), raw.n_times), np.float32)
     for first in range(0, raw.n_times, 2**14):
@@ -66,6 +68,7 @@ def read_for_bands(files: RecordingFiles, space: str, multivariate: bool = False
     """The signals of a space, for an analysis that takes one band at a time."""
     if space == "sensor":
         return read_signals(files, space)
+    stored_spaces(files, [space])
     with Arrays(files.filters) as stored:
         nodes, channels, unit = stored.labels("node"), stored.labels("channel"), stored.attribute("signal_unit")
     inverse, fixed = read_inverse(files)

@@ -1,5 +1,6 @@
 """A finished output folder, for the steps and commands that read a whole study."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
@@ -11,6 +12,7 @@ from cortigraph.store.atlas import stored_atlas
 from cortigraph.store.names import RecordingFiles
 from cortigraph.store.outcomes import recordings_of
 from cortigraph.store.records import Record, finished, study_record
+from cortigraph.store.spaces import has_sources
 from cortigraph.study.analyses import deciding_step, is_cleaned, uses_sources
 from cortigraph.study.recording import Recording
 
@@ -31,6 +33,9 @@ class Entry:
     def name(self) -> str:
         return self.files.name
 
+    def spaces(self, config: Config) -> list[str]:
+        return [space for space in config.connectivity.spaces if space != "source" or has_sources(self.facts)]
+
 
 def read_entry(root: Path, recording: Recording, config: Config) -> Entry:
     files = RecordingFiles(root, recording.name, recording.datatype)
@@ -40,7 +45,14 @@ def read_entry(root: Path, recording: Recording, config: Config) -> Entry:
     cleaning = finished(files.record("clean"))
     sources = finished(files.record("sources")) if uses_sources(config) else Record("sources")
     warnings = cleaning.warnings + sources.warnings
+    if "connectome" in config.analyses:
+        warnings += finished(files.record("connectivity")).warnings
     return Entry(recording, files, last.status, last.reason, cleaning.facts, warnings, sources.facts)
+
+
+def fingerprints(entries: Iterable[Entry]) -> dict[str, list[int]]:
+    """By the name of each file's recording."""
+    return {one.facts.get("whole", one.recording.name): one.facts.get("fingerprint", []) for one in entries}
 
 
 class Results:
@@ -71,6 +83,17 @@ class Results:
     @cached_property
     def usable(self) -> list[Entry]:
         return [entry for entry in self.entries if entry.status == "ok"]
+
+    def in_space(self, space: str) -> "Results":
+        """With only the recordings that have results there."""
+        own = Results(self.root, self.record)
+        own.everyone = [entry for entry in self.everyone if space != "source" or has_sources(entry.facts)]
+        return own
+
+    @cached_property
+    def spaces(self) -> list[str]:
+        """Those of the connectome that any usable recording has."""
+        return [space for space in self.config.connectivity.spaces if self.in_space(space).usable]
 
     @cached_property
     def conditions(self) -> list[str]:

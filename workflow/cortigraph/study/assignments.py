@@ -4,9 +4,8 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from cortigraph.errors import InputError, suggestion
-from cortigraph.study.recording import Recording
+from cortigraph.study.recording import Recording, matches
 from cortigraph.study.sheet import ALIASES
-from cortigraph.study.study import matches
 from cortigraph.study.table import Row, read_table
 
 

@@ -4,33 +4,36 @@ Files are found by name and not opened, so planning needs neither MNE nor mne-bi
 """
 
 import json
-import os
 import re
 from collections.abc import Sequence
 from functools import cache
 from pathlib import Path
 from typing import Any
 
-from cortigraph.errors import InputError
+from cortigraph.errors import InputError, listing
+from cortigraph.study.bids_tables import with_covariates
 from cortigraph.study.recording import ENTITIES, Recording
-from cortigraph.study.table import read_table
+from cortigraph.study.strays import stray_warnings
 from cortigraph.study.text import read_text
 
 _SUFFIXES = (".edf", ".bdf", ".vhdr", ".set", ".fif", ".mff", ".cnt", ".gdf", ".raw")
+_FURTHER = (".xdf", ".nedf", ".cdt", ".lay", ".mat")
+# By these, Nihon Kohden's and Curry's files differ from the samples of a BrainVision recording.
+_HEADERS = {".eeg": (".21E", ".PNT"), ".dat": (".dap",)}
 
 
 def read_bids(root: Path, warnings: list[str], datatypes: Sequence[str] = ("eeg",)) -> list[tuple[str, Recording]]:
     """Each recording of these datatypes under `root`, with its path as the place that defines it."""
     folders = [one for kind in datatypes for one in (*root.glob(f"sub-*/{kind}"), *root.glob(f"sub-*/ses-*/{kind}"))]
     files = sorted(path for folder in folders for path in _signal_files(folder))
+    warnings += (strays := stray_warnings(root, files, datatypes))
     if not files:
         sheets = sorted(path.name for path in root.glob("*.[tc]sv") if path.name != "participants.tsv")
         hint = f"To use a sheet, give its path, such as {root / sheets[0]}." if sheets else "Or give a sheet."
         if "ieeg" not in datatypes and any(root.glob("sub-*/**/ieeg")):
             hint = "Its intracranial recordings need 'analyses: [ieeg]'."
         usual = f"sub-*/[ses-*/]{datatypes[0]}/sub-*_{datatypes[0]}.edf"
-        raise InputError(f"{root}: no BIDS recordings ({usual} and the like). {hint}")
-    participants = _participants(root / "participants.tsv", warnings)
+        raise InputError(f"{root}: no BIDS recordings ({usual} and the like). {' '.join([hint, *strays])}")
     index = cache(_sidecar_index)
 
     def inherited(path: Path, ending: str) -> list[Path]:
@@ -52,18 +55,40 @@ def read_bids(root: Path, warnings: list[str], datatypes: Sequence[str] = ("eeg"
         values: dict[str, Any] = {column: entities.get(key) for column, key in ENTITIES.items()}
         for table in ("channels", "electrodes", "events"):
             found = inherited(path, f"{table}.tsv")
-            if table == "electrodes" and path.parent.name == "ieeg":
-                found.sort(key=lambda file: bool(re.search(r"_space-(MNI|fsaverage|IXI549|ICBM152)", file.name)))
+            if table == "electrodes":
+                found = _electrodes(path, found, index(path.parent).get("electrodes.tsv", []), warnings)
             values[table] = str(found[-1]) if found else None
         recording = Recording(
             **values,
             path=str(path),
             sidecars=tuple(map(str, inherited(path, f"{path.parent.name}.json"))),
             datatype=path.parent.name,
-            covariates=participants.get(entities["sub"], {}),
         )
-        recordings.append((str(path), recording))
-    return recordings
+        recordings.append(recording)
+    return [(one.path, one) for one in with_covariates(root, recordings, warnings)]
+
+
+def _electrodes(
+    path: Path, found: list[Path], beside: list[tuple[dict[str, str], Path]], warnings: list[str]
+) -> list[Path]:
+    """The best comes last. An `acq` may say how the positions were taken, which the recording's name then lacks."""
+    own = _entities(path.name)
+    if not found:
+        found = [
+            file for entities, file in beside if all(own.get(key, label) == label for key, label in entities.items())
+        ]
+        if len({_entities(file.name).get("acq") for file in found}) > 1:
+            names = listing(file.name for file in found)
+            warnings.append(f"{path}: its positions could be any of {names}, so none is used. Keep one.")
+            return []
+    # Contacts are looked up in the template's atlas, whereas a cap's positions are best as they were measured.
+    wanted = path.parent.name == "ieeg"
+
+    def rank(file: Path) -> tuple[bool, int, int, bool]:
+        fits = wanted == bool(re.search(r"_space-(MNI|fsaverage|IXI549|ICBM)", file.name))
+        return fits, len(file.parts), len(_entities(file.name).keys() - {"space"}), "_space-CapTrak" in file.name
+
+    return sorted(found, key=rank)
 
 
 def _signal_files(folder: Path) -> list[Path]:
@@ -74,6 +99,12 @@ def _signal_files(folder: Path) -> list[Path]:
     # The first part of a split FIF file leads to the others.
     first = [path for path in named if _entities(path.name).get("split", "1").lstrip("0") == "1"]
     signals = [path for path in first if path.suffix.lower() in _SUFFIXES]
+    # BIDS allows none of these, so they count only where it has no better.
+    for path in sorted(first):
+        headed = path.suffix.lower() in _FURTHER or any(
+            path.with_suffix(one).exists() for one in _HEADERS.get(path.suffix.lower(), ())
+        )
+        signals += [path] * (headed and not any(one.stem == path.stem for one in signals))
     # cortigraph's own cleaned recordings are there in two formats, and only the FIF has the positions.
     signals = [
         path for path in signals if not (path.match("*_desc-clean_eeg.vhdr") and path.with_suffix(".fif") in signals)
@@ -115,16 +146,3 @@ def _sidecar_index(folder: Path) -> dict[str, list[tuple[dict[str, str], Path]]]
         entities.pop("space", None)
         index.setdefault(path.name.rpartition("_")[2], []).append((entities, path))
     return index
-
-
-def _participants(path: Path, warnings: list[str]) -> dict[str, dict[str, str]]:
-    if not os.path.lexists(path):
-        return {}
-    participants: dict[str, dict[str, str]] = {}
-    for row in read_table(path, ["participant_id"], warnings=warnings):
-        subject = row.cells.get("participant_id", "").removeprefix("sub-")
-        if subject in participants:
-            raise InputError(f"{row.place}: the participant '{subject}' appears twice.")
-        columns = (name for name in row.cells if name != "participant_id")
-        participants[subject] = {name: text for name in columns if (text := row.text(name))}
-    return participants

@@ -84,6 +84,8 @@ def read_chbmit(root: Path, warnings: list[str]) -> list[tuple[str, Recording]]:
     recordings = []
     for summary in sorted([*root.glob("chb*-summary.txt"), *root.glob("chb*/chb*-summary.txt")]):
         case, listed = summary.name.partition("-")[0], read_summary(summary)
+        if absent := [name for name in listed if not summary.with_name(name).exists()]:
+            warnings.append(f"{summary}: these files are listed, but not there: {', '.join(absent)}.")
         for path in sorted(summary.parent.glob(f"{case}*.edf")):
             if path.name not in listed:
                 warnings.append(f"{path}: {summary.name} does not list it, so it is left out.")

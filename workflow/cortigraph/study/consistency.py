@@ -25,9 +25,12 @@ def check_together(config: Config) -> None:
         raise InputError("'atlas.labels' names the parcels of 'atlas.files', which is empty.")
     if config.figures.band is not None and config.figures.band not in config.bands:
         raise InputError(f"'figures.band' is no band. {suggestion(config.figures.band, config.bands)}")
-    for kind, names in (("bands", config.bands), ("contrasts", config.contrasts)):
+    for kind, names in (("bands", config.bands), ("blocks", config.blocks), ("contrasts", config.contrasts)):
         if len({file_label(name).casefold() for name in names}) < len(names):
             raise InputError(f"two of the {kind} ({listing(names)}) would share a file name. Rename one.")
+    marks = [mark.casefold() for own in config.blocks.values() for mark in set(own)]
+    if len(set(marks)) < len(marks):
+        raise InputError("in 'blocks', an event can mark one condition only.")
     if "all" in config.classification.subsets:
         raise InputError("'classification.subsets': all is the whole table. Give the subset another name.")
     if len(set(config.features.pairs)) < len(config.features.pairs):

@@ -6,8 +6,7 @@ from dataclasses import dataclass, field
 
 from cortigraph.errors import InputError, listing, naming, suggestion
 from cortigraph.settings import Contrast
-from cortigraph.study.recording import ENTITIES, Recording, file_label
-from cortigraph.study.study import matches
+from cortigraph.study.recording import ENTITIES, Recording, file_label, matches
 from cortigraph.study.text import keyword, parse_number
 
 # A covariate whose change explains more of a paired contrast would double its standard error.
@@ -49,6 +48,15 @@ class Comparison:
             for term in self.unadjusted
         ]
 
+    @property
+    def losses(self) -> list[str]:
+        """Who is left out and why, as the rest of a sentence that names the contrast."""
+        by_reason: dict[str, list[str]] = {}
+        for subject, reason in self.left_out.items():
+            by_reason.setdefault(reason, []).append(subject)
+        told = "; ".join(f"{', '.join(subjects)} ({reason})" for reason, subjects in by_reason.items())
+        return [f"leaves out {told}."] if told else []
+
     def leave_out(self, reasons: Mapping[str, str]) -> None:
         self.covariates = [
             row for subject, row in zip(self.cells, self.covariates, strict=True) if subject not in reasons
@@ -64,8 +72,10 @@ def comparisons(
     with naming(f"the contrast '{name}'"):
         column = _column(contrast.compare, recordings)
         terms = [_column(covariate, recordings) for covariate in contrast.covariates]
+        absent: dict[str, str] = {}
         for key, text in contrast.where.items():
-            recordings = _having(recordings, _column(key, recordings), text)
+            having = _having(recordings, own := _column(key, recordings), text)
+            absent, recordings = absent | _absent(recordings, having, own), having
         sides = [_having(recordings, column, level) for level in contrast.levels]
         if {one.name for one in sides[0]} & {one.name for one in sides[1]}:
             raise InputError(f"its two levels are the same {column}.")
@@ -79,6 +89,9 @@ def comparisons(
                     if condition in (None, recording.condition):
                         cells.setdefault(recording.subject, ([], []))[index].append(recording)
             found.append(Comparison(name, condition, contrast.levels, paired, dict(sorted(cells.items()))))
+            here = [one for one in recordings if condition in (None, one.condition)]
+            lacking = absent | _absent(recordings, here, "condition") | _absent(here, sides[0] + sides[1], column)
+            found[-1].left_out = {subject: why for subject, why in sorted(lacking.items()) if subject not in cells}
         in_both = sorted({subject for one in found for subject, cell in one.cells.items() if all(cell)})
         if in_both and not paired:
             raise InputError(f"{listing(in_both)} would be in both groups. Correct the sheet, or set 'design: paired'.")
@@ -111,6 +124,16 @@ def _having(recordings: Sequence[Recording], column: str, text: str) -> list[Rec
         present = sorted({_value(one, column) or "n/a" for one in recordings})
         raise InputError(f"no recording has the {column} '{text}'. {suggestion(text, present)}")
     return found
+
+
+def _absent(recordings: Sequence[Recording], kept: Sequence[Recording], column: str) -> dict[str, str]:
+    """For each subject of whom nothing is kept, what they have in the column instead."""
+    staying, values = {one.name for one in kept}, dict[str, set[str | None]]()
+    subjects = {one.subject for one in recordings if one.name in staying}
+    for one in (one for one in recordings if one.subject not in subjects):
+        values.setdefault(one.subject, set()).add(_value(one, column))
+    texts = {subject: listing(f"'{text}'" for text in sorted(filter(None, own))) for subject, own in values.items()}
+    return {subject: f"{column} is {text}" if text else f"no value for {column}" for subject, text in texts.items()}
 
 
 def _level(text: str) -> str:
@@ -165,7 +188,8 @@ def _codings(term: str, texts: list[str]) -> list[dict[str, float]]:
     numbers, problems = {}, []
     for text in texts:
         try:
-            numbers[text] = parse_number(text)
+            # BIDS caps ages at 89+.
+            numbers[text] = parse_number(text.removesuffix("+").lstrip(">≥="))
         except InputError as error:
             problems.append(str(error))
     if numbers and problems:

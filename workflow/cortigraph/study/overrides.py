@@ -7,9 +7,8 @@ from difflib import get_close_matches
 from pathlib import Path
 
 from cortigraph.errors import InputError, naming, suggestion
-from cortigraph.study.recording import ENTITIES, Recording
+from cortigraph.study.recording import ENTITIES, Recording, matches
 from cortigraph.study.sheet import ALIASES
-from cortigraph.study.study import matches
 from cortigraph.study.table import Row, read_table
 from cortigraph.study.text import parse_number
 
@@ -31,17 +30,20 @@ class Override:
 def read_overrides(
     path: Path, recordings: Sequence[Recording], warnings: list[str] | None = None
 ) -> dict[str, list[Override]]:
-    """The overrides by recording name. A blank condition, session or run stands for all of the subject's."""
+    """The overrides by recording name. A blank condition, session or run stands for all of the subject's.
+
+    Those of a block are its whole file's, which must be among the recordings.
+    """
     overrides: dict[str, set[Override]] = {}
     problems = []
     for row in read_table(path, ("subject", "status"), ALIASES, warnings):
         try:
             with naming(row.place):
                 override = _override(row)
-                for recording in _targets(row, recordings, override):
-                    earlier = overrides.setdefault(recording.name, set())
+                for name in _targets(row, recordings, override):
+                    earlier = overrides.setdefault(name, set())
                     if any(_contradicts(override, other) for other in earlier):
-                        raise InputError(f"an earlier line says the opposite for {recording.name}.")
+                        raise InputError(f"an earlier line says the opposite for {name}.")
                     earlier.add(override)
         except InputError as error:
             problems.append(str(error))
@@ -78,7 +80,7 @@ def _override(row: Row) -> Override:
     return Override(status=status, start=start, stop=stop)
 
 
-def _targets(row: Row, recordings: Sequence[Recording], override: Override) -> Sequence[Recording]:
+def _targets(row: Row, recordings: Sequence[Recording], override: Override) -> list[str]:
     for column in ENTITIES:
         text = row.cells.get(column, "") if column == "subject" else row.text(column)
         if text is not None:
@@ -86,12 +88,13 @@ def _targets(row: Row, recordings: Sequence[Recording], override: Override) -> S
             recordings = [recording for recording in recordings if matches(recording, column, text)]
             if not recordings:
                 raise InputError(f"no recording has the {column} '{text}'. {suggestion(text, present)}")
-    if override.channel is None and len(recordings) > 1:
+    names = list(dict.fromkeys(one.whole or one.name for one in recordings))
+    if override.channel is None and len(names) > 1:
         raise InputError(
-            f"a component or span belongs to one recording, but this line fits {len(recordings)}. "
+            f"a component or span belongs to one recording, but this line fits {len(names)}. "
             "Fill in its condition, session or run."
         )
-    return recordings
+    return names
 
 
 def _contradicts(one: Override, other: Override) -> bool:

@@ -43,6 +43,16 @@ def brainvision_part(path: Path, key: str) -> Path | None:
     return sibling
 
 
+def persyst_samples(layout: Path) -> Path | None:
+    named = brainvision_field(brainvision_header(layout), "File")
+    return layout.with_name(named.replace("\\", "/").rpartition("/")[2]) if named else None
+
+
+def samples_file(path: Path) -> Path:
+    """The largest part of a recording."""
+    return max(filter(Path.is_file, [path, *_companions(path)]), key=lambda file: file.stat().st_size, default=path)
+
+
 def recording_files(recording: Recording) -> list[Path]:
     """Every existing file that reading this recording may open. What is missing is reported when reading."""
     path = Path(recording.path)
@@ -103,6 +113,14 @@ def _companions(path: Path) -> list[Path]:
             return [path.with_suffix(".fdt")]
         case ".cnt":
             return [path.with_suffix(".evt"), path.with_suffix(".seg")]
+        case ".eeg":
+            return [path.with_suffix(suffix) for suffix in (".21E", ".PNT", ".pnt", ".LOG")]
+        case ".cdt":
+            return [Path(f"{path}.{suffix}") for suffix in ("dpa", "dpo", "cef", "ceo")]
+        case ".dat":
+            return [path.with_suffix(suffix) for suffix in (".dap", ".rs3", ".cef", ".ceo")]
+        case ".lay":
+            return list(filter(None, [persyst_samples(path)]))
         case ".mff":
             return sorted(path.iterdir())
         case ".fif":

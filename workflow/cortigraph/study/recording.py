@@ -14,7 +14,11 @@ _MAX_LABEL = 32
 
 @dataclass(frozen=True, kw_only=True)
 class Recording:
-    """A row of the sheet, or a BIDS recording with its sidecars. Paths are absolute, links unresolved."""
+    """A row of the sheet, or a BIDS recording with its sidecars. Paths are absolute, links unresolved.
+
+    One condition of a file has that condition's marks as `block`, the other conditions' as `other_blocks`, and the
+    name of the file's own recording as `whole`.
+    """
 
     subject: str
     condition: str
@@ -39,6 +43,10 @@ class Recording:
     start: float | None = None
     stop: float | None = None
     covariates: dict[str, str] = field(default_factory=dict)
+    stream: str | None = None
+    block: tuple[str, ...] = ()
+    other_blocks: tuple[str, ...] = ()
+    whole: str | None = None
 
     @property
     def identity(self) -> dict[str, str | None]:
@@ -61,6 +69,12 @@ def file_label(text: str, column: str = "") -> str:
     if label and len(letters) == len(label) <= _MAX_LABEL:
         return label
     return label[: _MAX_LABEL - 8] + hashlib.sha256(text.encode()).hexdigest()[:8]
+
+
+def matches(recording: Recording, column: str, text: str) -> bool:
+    """Whether `text` names the recording's subject, session and so on, as written or as in file names."""
+    own = getattr(recording, column)
+    return own is not None and file_label(own, column).casefold() == file_label(text, column).casefold()
 
 
 def name_clashes(recordings: Iterable[tuple[str, Recording]]) -> list[str]:

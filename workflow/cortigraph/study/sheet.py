@@ -58,6 +58,7 @@ def _recording(row: Row, datatype: str) -> Recording:
     values["datatype"] = (row.text("datatype") or datatype).casefold()
     if values["datatype"] not in ("eeg", "ieeg"):
         raise InputError(f"{row.place}: 'datatype' must be eeg or ieeg.")
+    values["stream"] = row.text("stream") if values["path"].lower().endswith(".xdf") else None
     covariates = {name: _label(text) for name in row.cells if name not in _KNOWN and (text := row.text(name))}
     return Recording(**values, covariates=covariates)
 

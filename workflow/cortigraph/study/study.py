@@ -1,25 +1,30 @@
 """The recordings of a study, from either kind of input."""
 
-from collections import defaultdict
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from cortigraph.errors import InputError, listing, suggestion
 from cortigraph.settings import Selection
 from cortigraph.study.bids import read_bids
+from cortigraph.study.blocks import with_blocks
 from cortigraph.study.chbmit import read_chbmit
-from cortigraph.study.recording import Recording, file_label, name_clashes
+from cortigraph.study.copies import same_files
+from cortigraph.study.recording import Recording, matches, name_clashes
 from cortigraph.study.sheet import read_sheet
 
 
 @dataclass(frozen=True)
 class Study:
-    """`recordings` are the selected ones and `unselected` the rest, each sorted by name."""
+    """`recordings` are the selected ones and `unselected` the rest, each sorted by name.
+
+    `wholes` are, by name, the files from which recordings are cut as blocks.
+    """
 
     recordings: list[Recording]
     unselected: list[Recording]
     warnings: list[str]
+    wholes: dict[str, Recording] = field(default_factory=dict)
 
 
 def read_study(
@@ -27,6 +32,7 @@ def read_study(
     selection: Selection | None = None,
     problems: list[str] | None = None,
     datatypes: Sequence[str] = ("eeg",),
+    blocks: Mapping[str, Sequence[str]] | None = None,
 ) -> Study:
     """Read a sheet, a BIDS folder or CHB-MIT's. Given a list of `problems`, faulty rows go there.
 
@@ -45,9 +51,15 @@ def read_study(
     if problems is not None:
         problems += faults
     recordings = [recording for _, recording in placed]
-    aside = _repeats(recordings, warnings) + [one for one in recordings if one.datatype not in datatypes]
-    study = select([one for one in recordings if one not in aside], selection or Selection(), str(path), warnings)
-    return replace(study, unselected=study.unselected + aside)
+    if foreign := [one for one in recordings if one.datatype not in datatypes]:
+        names = ", ".join(one.name for one in foreign)
+        warnings.append(
+            f"{path}: not read, since no chosen analysis takes {foreign[0].datatype} ('analyses'): {names}."
+        )
+    aside = {one.name: one for one in _repeats(recordings, warnings) + foreign}
+    taken = [one for one in recordings if aside.get(one.name) is not one]
+    study = select(taken, selection or Selection(), str(path), warnings, blocks)
+    return replace(study, unselected=[*study.unselected, *aside.values()])
 
 
 def _repeats(recordings: list[Recording], warnings: list[str]) -> list[Recording]:
@@ -62,51 +74,47 @@ def _repeats(recordings: list[Recording], warnings: list[str]) -> list[Recording
     if aside:
         warnings.append(
             f"{len(aside)} recordings are there both monopolar and bipolar, and count once. Not used: "
-            f"{listing((one.name for one in aside), 2)}."
+            f"{listing((one.name for one in aside), len(aside))}."
         )
     return aside
 
 
-def select(recordings: list[Recording], selection: Selection, source: str, warnings: list[str]) -> Study:
+def select(
+    recordings: list[Recording],
+    selection: Selection,
+    source: str,
+    warnings: list[str],
+    blocks: Mapping[str, Sequence[str]] | None = None,
+) -> Study:
     """Apply a selection. A value that matches nothing is an error, since it is probably a typing slip."""
-    recordings = sorted(recordings, key=lambda recording: recording.name)
-    chosen = recordings
+    spanned = [
+        replace(
+            one,
+            start=selection.start if one.start is None else one.start,
+            stop=selection.stop if one.stop is None else one.stop,
+        )
+        for one in recordings
+    ]
+    recordings, wholes = with_blocks(spanned, blocks or {})
+    chosen = recordings = sorted(recordings, key=lambda recording: recording.name)
+
+    def fits(one: Recording, column: str, text: str) -> bool:
+        return matches(one, column, text) or (one.whole is not None and matches(wholes[one.whole], column, text))
+
     for column in ("subject", "session", "condition"):
         wanted = getattr(selection, f"{column}s")
         for text in wanted:
-            if not any(matches(recording, column, text) for recording in recordings):
+            if not any(fits(recording, column, text) for recording in recordings):
                 present = {getattr(recording, column) or "n/a" for recording in recordings}
                 raise InputError(
                     f"{source}: select.{column}s names '{text}', which is not in the study. "
                     f"{suggestion(text, sorted(present))}"
                 )
         if wanted:
-            chosen = [one for one in chosen if any(matches(one, column, text) for text in wanted)]
+            chosen = [one for one in chosen if any(fits(one, column, text) for text in wanted)]
     if not chosen:
         raise InputError(f"{source}: no recording meets all of the 'select' settings.")
     names = {recording.name for recording in chosen}
-    chosen = [
-        replace(
-            recording,
-            start=selection.start if recording.start is None else recording.start,
-            stop=selection.stop if recording.stop is None else recording.stop,
-        )
-        for recording in chosen
-    ]
     unselected = [recording for recording in recordings if recording.name not in names]
-    return Study(chosen, unselected, warnings + _shared_files(chosen))
-
-
-def matches(recording: Recording, column: str, text: str) -> bool:
-    """Whether `text` names the recording's subject, session and so on, as written or as in file names."""
-    own = getattr(recording, column)
-    return own is not None and file_label(own, column).casefold() == file_label(text, column).casefold()
-
-
-def _shared_files(recordings: list[Recording]) -> list[str]:
-    users = defaultdict(list)
-    for recording in recordings:
-        users[recording.path, recording.start, recording.stop].append(recording.name)
-    return [
-        f"{path}: the same data stand for {listing(names)}." for (path, _, _), names in users.items() if len(names) > 1
-    ]
+    files = {one.whole or one.name: wholes[one.whole] if one.whole else one for one in chosen}
+    return Study(chosen, unselected, warnings + same_files(files.values()), wholes)

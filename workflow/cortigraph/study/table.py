@@ -64,6 +64,13 @@ def read_table(
         raise InputError(f"{path}, line {header_line}: the column '{twice[0]}' appears twice.")
     rows = []
     for line, cells in _records(path, text, separator, header_line):
+        if (
+            warnings is not None
+            and _is_filler(cells)
+            and len(columns) > 1
+            and sum(map(bool, cells)) >= max(len(required), 2)
+        ):
+            warnings.append(f"{path}, line {line}: left out, since # makes it a comment: {' '.join(cells[:3])}")
         if _is_filler(cells) or _columns(cells, aliases or {}) == columns:
             continue
         if any(cells[len(columns) :]):

@@ -44,7 +44,11 @@ def agreement(first: Results, second: Results) -> Agreement:
         listed = {f"channels_{key}": " ".join(sorted(members)) or None for key, members in sets.items()}
         found.bad_channels.append({"recording": one.name, **counts, **listed})
         found.channels += _channel_rows(one, other)
-        for space in set(mine.spaces) & set(theirs.spaces) if both and one.status == other.status == "ok" else ():
+        for space in (
+            {*one.spaces(first.config)} & {*other.spaces(second.config)}
+            if both and one.status == other.status == "ok"
+            else ()
+        ):
             measures = [name for name in mine.symmetric if name in theirs.symmetric]
             found.networks += _network_rows(one, other, space, bands, measures)
     found.networks.sort(key=lambda row: (row["recording"], row["space"]))

@@ -10,8 +10,9 @@ from scipy.stats import ttest_ind, ttest_rel
 
 from cortigraph.errors import listing
 from cortigraph.statistics.models import Model
-from cortigraph.store.study import Entry
+from cortigraph.store.study import Entry, fingerprints
 from cortigraph.study.contrasts import Comparison
+from cortigraph.study.copies import same_signals
 
 _LENGTH_RATIO = 1.1
 # A set-up whose share of the recordings differs by more than this between the levels is a confound.
@@ -31,8 +32,7 @@ def cautions(
     comparison: Comparison, entries: Mapping[str, Entry], model: Model, alpha: float, one_length: bool
 ) -> Iterator[str]:
     """Each continues a sentence that names the contrast."""
-    if comparison.left_out:
-        yield f"leaves out {listing(f'{subject} ({why})' for subject, why in comparison.left_out.items())}."
+    yield from comparison.losses
     if 2 / len(model.bases) > alpha:
         yield f"has too few subjects to be sure of reaching p < {alpha:g}, however large the effect."
     if model.explained > 0.5:
@@ -50,6 +50,8 @@ def cautions(
 def confounds(comparison: Comparison, entries: Mapping[str, Entry]) -> Iterator[str]:
     """The cautions that name another possible cause of a difference."""
     yield from comparison.doubts
+    for group in same_signals(fingerprints(entries.values())):
+        yield f"counts the same data more than once: {listing(group)}."
     levels = _levels(comparison, entries)
     for what, describe in _SET_UPS.items():
         first, second = (Counter(describe(one) for own in level for one in own) for level in levels)

@@ -12,18 +12,20 @@ from cortigraph.analyses.connectome import names
 from cortigraph.analyses.connectome.cautions import cautions, confounds
 from cortigraph.analyses.connectome.findings import Analysed
 from cortigraph.analyses.connectome.inference import NUMBERS, Nulls, Tested, level_nulls, study_wide, tested
+from cortigraph.analyses.connectome.means import filtered_bands
 from cortigraph.analyses.connectome.stories import write_findings
 from cortigraph.analyses.connectome.values import read_compared, read_families, read_lags
 from cortigraph.analyses.job import Job
 from cortigraph.connectivity.asymmetric import EVERY_MEASURE
 from cortigraph.connectivity.measures import MEASURES
-from cortigraph.errors import InputError
-from cortigraph.settings import Config, StatisticsSettings
+from cortigraph.errors import InputError, listing
+from cortigraph.settings import Config, StatisticsSettings, band_pairs
 from cortigraph.statistics.models import Model, between, paired
 from cortigraph.statistics.study import StudyWide
 from cortigraph.store.arrays import write_arrays
 from cortigraph.store.folder import retire_jobs
 from cortigraph.store.records import study_record
+from cortigraph.store.spaces import band_caution
 from cortigraph.store.study import Results
 from cortigraph.store.tables import write_table
 from cortigraph.study.contrasts import Comparison, comparisons
@@ -52,12 +54,21 @@ def run(job: Job) -> None:
         one_length = bool(seconds) or results.config.connectivity.seconds is not None
         doubts = cautions(comparison, entries, model, settings.alpha / (job.params["others"] + 1), one_length)
         job.record.warnings += (f"The contrast {comparison.title} {text}" for text in doubts)
-        spaces = results.config.connectivity.spaces
+        spaces = [
+            space for space in results.spaces if all(space in one.spaces(results.config) for one in entries.values())
+        ]
+        lost = filtered_bands(entries.values(), results.config)
+        job.record.warnings += (
+            f"The contrast {comparison.title} gives no finding in {band}, which was filtered out of {listing(who)}."
+            for band, who in lost.items()
+        )
         families = {space: read_families(results, comparison, entries, space, bool(seconds)) for space in spaces}
         families = {space: own for space, own in families.items() if own.nodes}
         own_tests = [
             test for space, own in families.items() for test in tested(label, space, own, model, settings.nbs_threshold)
         ]
+        for test in own_tests:
+            test.held = not lost.keys() & band_pairs(results.config.bands).get(test.family.band, [test.family.band])
         caution = " ".join(f"The contrast {text}" for text in confounds(comparison, entries))
         config = replace(results.config, statistics=settings)
         readers = partial(read_lags, job.root, label), partial(read_compared, job.root, "source", config.connectivity)
@@ -85,6 +96,7 @@ def run(job: Job) -> None:
 def _comparisons(job: Job, results: Results) -> Iterator[tuple[Comparison, dict[str, float]]]:
     """Each with the seconds that its subjects were matched to, or with none if the stored results are tested."""
     recordings, usable = [entry.recording for entry in results.entries], {entry.name for entry in results.usable}
+    few = {one.name for one in results.usable if one.spaces(results.config) != list(results.config.connectivity.spaces)}
     matches = {subject: study_record(job.root, f"match-{subject}").facts for subject in job.params["matched"]}
     job.record.warnings += study_record(job.root, "lengths").warnings if job.params["groups"] else []
     for name, contrast in job.config.contrasts.items():
@@ -101,7 +113,14 @@ def _comparisons(job: Job, results: Results) -> Iterator[tuple[Comparison, dict[
                 if matches
             }
             comparison.leave_out({subject: facts["reason"] for subject, facts in own.items() if "reason" in facts})
-            yield comparison, {subject: facts["seconds"] for subject, facts in own.items() if "seconds" in facts}
+            small = [
+                subject
+                for subject, cell in comparison.cells.items()
+                if any(one.name in few for one in cell[0] + cell[1])
+            ]
+            if 2 * len(small) < len(comparison.cells):
+                comparison.leave_out(dict.fromkeys(small, "too few electrodes for sources"))
+            yield comparison, {subject: own[subject]["seconds"] for subject in comparison.cells if matches}
 
 
 def _subject_rows(comparison: Comparison, seconds: dict[str, float]) -> Iterator[dict[str, Any]]:
@@ -136,7 +155,10 @@ def _about(test: Tested, accounts: dict[str, dict[str, Any]]) -> dict[str, Any]:
     return (
         {name: accounts[test.label][name] for name in ("contrast", "condition", "subjects")}
         | {name: getattr(family, name) for name in ("band", "measure", "threshold", "level", "quantity")}
-        | {"space": test.space, "caution": family.measure and EVERY_MEASURE[family.measure].caution}
+        | {
+            "space": test.space,
+            "caution": band_caution(family.measure and EVERY_MEASURE[family.measure].caution, not test.held),
+        }
     )
 
 

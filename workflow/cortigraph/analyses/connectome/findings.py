@@ -88,7 +88,7 @@ class Analysed:
         return kind == "power" or (matched and kind != "zero-lag")
 
     def holds(self, test: Tested, study: StudyWide) -> bool:
-        p = np.r_[test.p_study(study), self._cluster_p(test, study)]
+        p = np.r_[test.p_study(study), test.p_cluster(study)]
         return bool((p <= self.config.statistics.alpha).any())
 
     def detectable(self, study: StudyWide) -> dict[str, float | None]:
@@ -99,7 +99,9 @@ class Analysed:
             moderated = t if level == "edge" else moderated_alone(t, self.model)
             return np.maximum(study.p((test.label, level), moderated), share_reaching(test.outcome.maxima, t))
 
-        examples = {one.family.level: one for one in self.tests[::-1] if one.family.level in ("edge", "global")}
+        examples = {
+            one.family.level: one for one in self.tests[::-1] if one.held and one.family.level in ("edge", "global")
+        }
         alpha = self.config.statistics.alpha
         if 2 / len(self.model.bases) * study.factor > alpha:
             return dict.fromkeys(examples)
@@ -166,17 +168,14 @@ class Analysed:
         nodes, alpha = self.families["source"].nodes, self.config.statistics.alpha
         ends = {nodes.index(one.row[end]) for one in leads if one.row["band"] == band for end in ("node_a", "node_b")}
         signs = {
-            measure: np.where(self._cluster_p(test, study) <= alpha, np.sign(test.outcome.t), 0)
+            measure: np.where(test.p_cluster(study) <= alpha, np.sign(test.outcome.t), 0)
             for measure, test in _lagged_edges(band, tests).items()
         }
         return self.band_leads(band).explain(ends, signs)
 
-    def _cluster_p(self, test: Tested, study: StudyWide) -> np.ndarray:
-        return study.p((test.label, CLUSTER), test.outcome.extent) if test.family.level == "edge" else np.empty(0)
-
     def _sets(self, test: Tested, p: np.ndarray, study: StudyWide) -> Iterator[Finding]:
         """Edges without a lead edge count together: each cluster that holds, or else all of one sign that do."""
-        outcome, alpha, p_cluster = test.outcome, self.config.statistics.alpha, self._cluster_p(test, study)
+        outcome, alpha, p_cluster = test.outcome, self.config.statistics.alpha, test.p_cluster(study)
         numbers = np.unique(outcome.component[p_cluster <= alpha])
         sets = [(outcome.component == number, p_cluster, f"cluster {number} of") for number in numbers]
         for sign in (1, -1):

@@ -11,6 +11,7 @@ from cortigraph.graphs.describe import describe, is_nodal
 from cortigraph.store.arrays import Arrays, write_arrays
 from cortigraph.store.names import RecordingFiles
 from cortigraph.store.records import finished
+from cortigraph.store.spaces import stored_spaces
 
 DIMENSIONS = ("threshold", "measure", "band", "node")
 
@@ -18,8 +19,8 @@ DIMENSIONS = ("threshold", "measure", "band", "node")
 def run(job: Job) -> None:
     peers = [RecordingFiles(job.root, Path(stem).name) for stem in job.params["peers"]]
     usable = [peer for peer in peers if finished(peer.record("connectivity")).status == "ok"]
-    for space in job.config.connectivity.spaces:
-        _write(job, space, usable)
+    for space in stored_spaces(job.old, job.config.connectivity.spaces):
+        _write(job, space, [peer for peer in usable if peer.of(names.MATRICES, space).exists()])
     job.record.summary = "graphs measured"
 
 

@@ -19,16 +19,27 @@ Nulls = dict[tuple[str, str], np.ndarray]
 
 @dataclass
 class Tested:
-    """A family of the comparison with this `label`, without its values."""
+    """A family of the comparison with this `label`, without its values.
+
+    Unless all recordings have `held` its band, it is no part of the study's tests and has no study-wide p.
+    """
 
     label: str
     space: str
     family: Family
     outcome: Outcome
     p_power: np.ndarray
+    held: bool = True
+
+    def p_cluster(self, study: StudyWide) -> np.ndarray:
+        """For each edge, that of its cluster."""
+        extent = self.outcome.extent
+        return study.p((self.label, CLUSTER), extent) if self.held and len(extent) else np.nan * extent
 
     def p_study(self, study: StudyWide) -> np.ndarray:
         """A test that holds study-wide must hold within its family by the plain t too."""
+        if not self.held:
+            return np.nan * self.outcome.p
         return np.maximum(study.p((self.label, self.family.level), self.outcome.moderated), self.outcome.p_max)
 
     def numbers(self, study: StudyWide, levels: Nulls) -> dict[str, np.ndarray]:
@@ -40,8 +51,7 @@ class Tested:
             "p_power": self.p_power,
         }
         if self.family.level == "edge":
-            overall = study.p((self.label, CLUSTER), outcome.extent)
-            found |= {"cluster": outcome.component, "p_nbs": outcome.p_nbs, "p_nbs_study": overall}
+            found |= {"cluster": outcome.component, "p_nbs": outcome.p_nbs, "p_nbs_study": self.p_cluster(study)}
         return found
 
 
@@ -53,6 +63,7 @@ def tested(label: str, space: str, families: Iterable[Family], model: Model, nbs
 
 
 def study_wide(tests: Sequence[Tested], others: int = 0) -> StudyWide:
+    tests = [test for test in tests if test.held]
     clusters = _largest(((test.label, CLUSTER), test.outcome.extents) for test in tests if len(test.outcome.extents))
     levels = _largest(((test.label, test.family.level), test.outcome.moderated_maxima) for test in tests)
     return StudyWide(levels | clusters, others)

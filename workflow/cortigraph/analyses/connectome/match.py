@@ -13,7 +13,9 @@ from cortigraph.connectivity.measures import MEASURES
 from cortigraph.errors import Unusable
 from cortigraph.settings import band_pairs
 from cortigraph.store.arrays import write_arrays
+from cortigraph.store.names import RecordingFiles
 from cortigraph.store.records import study_record
+from cortigraph.store.spaces import stored_spaces
 
 _OWN_DIMENSIONS = {"connectivity": ("measure", "band", "node_a", "node_b"), "power_db": ("band", "node")}
 
@@ -30,7 +32,10 @@ def run(job: Job) -> None:
         else:
             pieces = study_record(job.root, "lengths").facts[label]
         try:
-            for space in job.config.connectivity.spaces:
+            own = (
+                set(stored_spaces(RecordingFiles(job.root, name), job.config.connectivity.spaces)) for name in lengths
+            )
+            for space in sorted(set.intersection(*own)):
                 _write(job, label, space, list(lengths), pieces, paired)
             job.record.facts[label] = {"seconds": sum(pieces) / 1000}
         except Unusable as error:

@@ -16,7 +16,9 @@ from cortigraph.errors import naming
 from cortigraph.settings import Config
 from cortigraph.store.arrays import write_arrays
 from cortigraph.store.names import RecordingFiles
+from cortigraph.store.records import finished
 from cortigraph.store.signals import StoredSignals, read_for_bands
+from cortigraph.store.spaces import band_warnings, filtered_out, stored_spaces
 from cortigraph.store.tables import cell
 from cortigraph.subsamples import milliseconds
 
@@ -35,18 +37,22 @@ _PAIR_NUMBERS = (
 def run(job: Job) -> None:
     bands, settings = job.config.bands, job.config.connectivity
     multivariate = any(MEASURES[name].multivariate for name in settings.symmetric)
-    for space in settings.spaces:
+    facts = finished(job.old.record("clean")).facts
+    job.record.warnings = band_warnings(facts, bands)
+    for space in stored_spaces(job.old, settings.spaces):
         signals = read_for_bands(job.old, space, multivariate)
         with naming(job.name):
             result = connectome(signals.data, signals.sfreq, signals.stretches, bands, settings, signals.filters)
-        _write(job.new, space, result, signals, job.config)
+        _write(job.new, space, result, signals, job.config, filtered_out(facts, bands))
         write_asymmetric(str(job.new.of("")), space, job.config, signals.nodes, result.asymmetric)
     used = fixed_length(signals.stretches, signals.sfreq, settings.seconds)
     job.record.facts = {"stretches_ms": milliseconds(used, signals.sfreq)}
     job.record.summary = f"connectivity estimated over {result.seconds:.0f} s"
 
 
-def _write(files: RecordingFiles, space: str, result: Connectome, signals: StoredSignals, config: Config) -> None:
+def _write(
+    files: RecordingFiles, space: str, result: Connectome, signals: StoredSignals, config: Config, lost: list[str]
+) -> None:
     nodes, bands, measures = signals.nodes, config.bands, config.connectivity.symmetric
     labels: dict[str, Any] = {"measure": measures, "band": list(bands)}
     write_arrays(
@@ -56,8 +62,10 @@ def _write(files: RecordingFiles, space: str, result: Connectome, signals: Store
         seconds=result.seconds,
         band_low=[float(low) for low, _ in bands.values()],
         band_high=[float(high) for _, high in bands.values()],
+        band_held=(held := [int(name not in lost) for name in bands]),
     )
     variables: dict[str, tuple[tuple[str, ...], np.ndarray]] = {"power": (("band", "node"), result.power)}
+    variables["held"] = ("band",), np.array(held)
     variables |= {name: (("measure", "band"), values) for name, values in result.trust.items()}
     if result.pairs:
         edges = np.triu_indices(len(nodes), 1)

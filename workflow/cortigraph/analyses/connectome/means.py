@@ -1,6 +1,6 @@
 """Each condition's mean over subjects, its graphs, and how much of them is leakage."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
@@ -12,11 +12,13 @@ from cortigraph.analyses.connectome.nodes import common_nodes, node_indices, rea
 from cortigraph.analyses.connectome.uncoupled import explained, uncoupled_mean
 from cortigraph.atlas import network_labels
 from cortigraph.connectivity.measures import MEASURES
+from cortigraph.errors import listing
 from cortigraph.graphs.networks import membership, node_means
 from cortigraph.graphs.thresholds import thresholded
-from cortigraph.settings import GraphSettings
+from cortigraph.settings import Config, GraphSettings
 from cortigraph.store.arrays import Arrays, Variables, write_arrays
-from cortigraph.store.study import Results
+from cortigraph.store.spaces import band_caution, filtered_out
+from cortigraph.store.study import Entry, Results
 from cortigraph.store.tables import write_table
 
 _NETWORK_COLUMNS = ("condition", "band", "measure", "hemisphere", "network", "degree", "threshold", "caution")
@@ -28,12 +30,28 @@ def group_spaces(results: Results) -> list[str]:
     return [space for space in results.config.connectivity.spaces if names.MEAN.format(space) in results.record.files]
 
 
-def write_means(results: Results, target: Path) -> list[str]:
+def filtered_bands(entries: Iterable[Entry], config: Config) -> dict[str, list[str]]:
+    """For each band that some of these recordings do not hold, their names."""
+    found: dict[str, list[str]] = {}
+    for entry in entries:
+        for band in filtered_out(entry.facts, config.bands):
+            found.setdefault(band, []).append(entry.name)
+    return found
+
+
+def write_means(everyone: Results, target: Path) -> list[str]:
     """Write the files, and return warnings."""
     warnings: list[str] = []
     rows: list[dict[str, Any]] = []
     shares: list[dict[str, Any]] = []
-    for space in results.config.connectivity.spaces if results.usable else ():
+    for band, who in filtered_bands(everyone.usable, everyone.config).items():
+        warnings.append(
+            f"The band {band} was filtered out of {listing(who)}, and its results there say little of the brain."
+        )
+    for space in everyone.spaces:
+        results = everyone.in_space(space)
+        if lacking := [one.name for one in everyone.usable if space not in one.spaces(results.config)]:
+            warnings.append(f"Group results between parcels lack {', '.join(lacking)}, with too few electrodes.")
         nodes, alike = common_nodes(results.usable, space, results.atlas)
         if not nodes:
             warnings.append("The recordings have different caps, so there is no group result between sensors.")
@@ -44,6 +62,8 @@ def write_means(results: Results, target: Path) -> list[str]:
         write_asymmetric_means(results, target, space, nodes)
         if space == "source":
             rows += _network_rows(labels, variables["degree"][1], network_labels(results.atlas))
+            lost = filtered_bands(results.usable, results.config)
+            rows = [row | {"caution": band_caution(row["caution"], row["band"] in lost)} for row in rows]
             shares += _explained_rows(labels, variables) if "explained_degree" in variables else ()
             _write_leakage(results, target, nodes)
     write_table(target / names.NETWORKS, rows, _NETWORK_COLUMNS)

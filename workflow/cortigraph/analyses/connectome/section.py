@@ -4,6 +4,7 @@ import base64
 import json
 from collections import Counter
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -38,6 +39,9 @@ def section(job: Job) -> Section:
     labels, alpha = {name: EVERY_MEASURE[name].label for name in measures}, config.statistics.alpha
     links = {"results": "Group results", "explorer": "Explorer"} if spaces else {}
     links |= {"contrasts": "Contrasts", "trust": "Reliability"} if results.usable else {}
+    config = replace(
+        config, connectivity=replace(config.connectivity, spaces=(*results.spaces,) or config.connectivity.spaces)
+    )
     text = [connectivity_methods(config)] if results.usable else []
     text += [statistics_methods(config, comparisons, statistics.facts["others"])] if comparisons else []
     return Section(

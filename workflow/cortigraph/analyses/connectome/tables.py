@@ -15,6 +15,7 @@ from cortigraph.connectivity.measures import MEASURES
 from cortigraph.graphs.describe import is_nodal, quantities
 from cortigraph.graphs.networks import edge_means, membership
 from cortigraph.store.arrays import Arrays
+from cortigraph.store.spaces import band_caution, filtered_out
 from cortigraph.store.study import Entry, Results
 from cortigraph.store.tables import table_writer
 
@@ -30,28 +31,29 @@ def write_measurements(results: Results, target: Path) -> None:
     settings = results.config.graph
     nodal = [name for name in quantities(settings) if is_nodal(name)]
     columns = {
-        names.POWER: ("band", "node", "network", "power"),
+        names.POWER: ("band", "node", "network", "power", "caution"),
         names.NODES: ("band", "measure", "node", "network", *nodal, "threshold", "caution"),
         names.GRAPHS: ("band", "measure", "threshold", *_LEVELS, *quantities(settings), "caution"),
         names.NETWORK_EDGES: ("band", "measure", "network_a", "network_b", "connectivity", "caution"),
         names.RELIABILITY: ("band", "measure", *_TRUST, "caution"),
-        names.PAIR_CLASSES: ("band", *_PAIRS),
+        names.PAIR_CLASSES: ("band", *_PAIRS, "caution"),
     }
     with ExitStack() as stack:
         writers: dict[str, Callable[[Iterable[Any]], object]] = {
             table: stack.enter_context(table_writer(target / table, ("subject", "condition", "space", *own, *_REST)))
             for table, own in columns.items()
         }
-        for entry, space in product(results.usable, results.config.connectivity.spaces):
+        for entry, space in ((one, space) for one in results.usable for space in one.spaces(results.config)):
             who, atlas = entry.recording, results.parcels(space)
             before, after = (who.subject, who.condition, space), [getattr(who, column) for column in _REST]
+            lost = filtered_out(entry.facts, results.config.bands)
             for rows in (
                 _summary_rows(entry, space, atlas),
                 _graph_rows(entry, space, atlas, quantities(settings)),
                 _network_rows(entry, space, atlas),
             ):
-                for table, row in rows:
-                    writers[table]((*before, *row, *after))
+                for table, (band, *row, caution) in rows:
+                    writers[table]((*before, band, *row, band_caution(caution, band in lost), *after))
 
 
 def _networks(nodes: list[str], atlas: Atlas) -> list[str | None]:
@@ -64,13 +66,13 @@ def _summary_rows(entry: Entry, space: str, atlas: Atlas) -> Rows:
         stored = {name: summary[name] for name in summary.variables()}
     for column, band in enumerate(bands):
         for row in zip(nodes, _networks(nodes, atlas), stored["power"][column].tolist(), strict=True):
-            yield names.POWER, (band, *row)
+            yield names.POWER, (band, *row, None)
         for line, measure in enumerate(measures):
             trust = (stored[name][line, column] for name in _TRUST)
             yield names.RELIABILITY, (band, measure, *trust, MEASURES[measure].caution)
         if "class_share" in stored:
             rest = (stored[name][column] for name in ("overrated_share", *_PAIRS[-2:]))
-            yield names.PAIR_CLASSES, (band, *stored["class_share"][column], *rest)
+            yield names.PAIR_CLASSES, (band, *stored["class_share"][column], *rest, None)
 
 
 def _graph_rows(entry: Entry, space: str, atlas: Atlas, measured: list[str]) -> Rows:

@@ -20,7 +20,9 @@ from cortigraph.reading.trials import find_trials
 from cortigraph.settings import DYNAMIC_SPAN, dynamic_bands
 from cortigraph.store.arrays import write_arrays
 from cortigraph.store.atlas import stored_atlas
+from cortigraph.store.records import finished
 from cortigraph.store.signals import read_for_bands
+from cortigraph.store.spaces import band_warnings, filtered_out
 from cortigraph.subsamples import trial_sizes
 
 
@@ -35,6 +37,8 @@ def _estimate(job: Job) -> dict[str, Any]:
     old, new, config = job.old, job.new, job.config
     settings, bands, chosen = config.dynamic, dynamic_bands(config), methods(config.dynamic)
     spaces = {space: read_for_bands(old, space) for space in settings.spaces}
+    facts = finished(old.record("clean")).facts
+    lost, job.record.warnings = filtered_out(facts, bands), band_warnings(facts, bands)
     require_pairs([signals.nodes for signals in spaces.values()], settings.pairs)
     signals, trials = spaces[settings.spaces[0]], None
     if settings.timing != "continuous":
@@ -70,6 +74,7 @@ def _estimate(job: Job) -> dict[str, Any]:
                     values = courses.estimate(band, window, series, job.threads, keep if file else None, pooling)
                     for row, measure in picks.items():
                         found[:, row, column] = values[:, measure], values[:, -1]
+        found[:, :, [name in lost for name in bands]] = np.nan
         if series.names:
             each, value, sized = pooling.split(found[0])
             write_courses(

@@ -13,9 +13,9 @@ from cortigraph.errors import naming
 from cortigraph.head.atlases import read_atlas
 from cortigraph.ieeg.contacts import ASSIGNED, Site, make_sites, network_name
 from cortigraph.reading.channels import in_use
-from cortigraph.reading.events import recording_events, table_events
-from cortigraph.reading.formats import open_signals
+from cortigraph.reading.events import table_events
 from cortigraph.reading.implants import contact_name, implant_channels
+from cortigraph.reading.opening import open_recording
 from cortigraph.reading.overruling import BY_HAND, overridden_channels
 from cortigraph.reading.spans import is_bad
 from cortigraph.settings import Config
@@ -52,7 +52,7 @@ def map_contacts(
     """The sites and the step's facts. A BIDS recording whose signal file is absent is mapped from its tables."""
     atlas, path = read_atlas(config.atlas), Path(recording.path)
     with naming(path):
-        signals = None if path.suffix == ".json" else open_signals(path, recording.sfreq)
+        signals = None if path.suffix == ".json" else open_recording(recording, config.reading)
         channels = implant_channels(signals, recording.channels, config.reading)
         pardoned = set()
         for channel, status in overridden_channels(overrides, in_use(channels), contact_name):
@@ -61,8 +61,7 @@ def map_contacts(
         sites, reference = make_sites(channels, recording, config.ieeg, atlas, assigned, warnings, pardoned)
         clock = config.reading.event_clock
         if signals:
-            # The coherence step reads them again, and warns.
-            events = recording_events(signals, recording.events, clock, [])
+            events = signals.events or []
         else:
             sfreq = read_sidecars(recording.sidecars).get("SamplingFrequency")
             events = table_events(Path(recording.events), sfreq, clock, warnings) if recording.events else []

@@ -9,14 +9,16 @@ import numpy as np
 from cortigraph.analyses.ieeg import names
 from cortigraph.analyses.ieeg.contacts import usable_sites
 from cortigraph.analyses.job import Job
+from cortigraph.bands import told, unheld
 from cortigraph.errors import InputError, Unusable, listing
 from cortigraph.ieeg.contacts import Site
 from cortigraph.ieeg.cutting import artefacts, average_reference, read_epochs
 from cortigraph.ieeg.epochs import Epochs
-from cortigraph.reading.formats import open_signals
 from cortigraph.reading.implants import implant_channels
 from cortigraph.reading.line_frequency import mains_frequency
+from cortigraph.reading.opening import open_recording
 from cortigraph.reading.overruling import manual_spans
+from cortigraph.reading.passband import usual_band
 from cortigraph.reading.stream import Stream
 from cortigraph.reading.trials import Trials, find_trials
 from cortigraph.settings import IEEG_SPAN, Band
@@ -44,13 +46,13 @@ class ImplantTrials:
 def implant_trials(job: Job, networks: Sequence[str], average: bool) -> ImplantTrials:
     recording, config, overrides, warnings = job.recording, job.config, job.overrides, job.record.warnings
     sites = usable_sites(job.old.of(names.CONTACTS))
-    if (path := Path(recording.path)).suffix == ".json":
+    if Path(recording.path).suffix == ".json":
         raise Unusable("only its tables are there, and no signal.")
     if not any(site.network in networks for site in sites):
         raise Unusable(
             f"no contact is assigned to {listing(networks)}. It needs MNI coordinates or your own assignments."
         )
-    signals = open_signals(path, recording.sfreq)
+    signals = open_recording(recording, config.reading)
     needed = {label for site in sites for label in (site.plus, site.minus)}
     channels = [one for one in implant_channels(signals, recording.channels, config.reading) if one.label in needed]
     stream = Stream(signals, channels, recording, config.reading, amplitude=False, overrides=overrides)
@@ -66,6 +68,11 @@ def implant_trials(job: Job, networks: Sequence[str], average: bool) -> ImplantT
         raise InputError(f"its rate of {stream.sfreq:g} Hz holds none of 'ieeg.bands'.")
     if beyond := [name for name in config.ieeg.bands if name not in bands]:
         warnings.append(f"Its rate of {stream.sfreq:g} Hz does not hold the bands {listing(beyond)}.")
+    held = usual_band([one.passband for one in channels])
+    if beyond := unheld(bands, held):
+        warnings.append(f"Its filters leave {told(held)}, so these bands are left out: {listing(beyond)}.")
+        if not (bands := {name: band for name, band in bands.items() if name not in beyond}):
+            raise Unusable(f"its filters leave {told(held)}, which holds none of 'ieeg.bands'.")
     excerpt = stream.excerpt()
     line, mains = mains_frequency(recording, config.reading, signals, excerpt, [(0, excerpt.shape[1])], warnings)
     highest = max(high for _, high in bands.values())

@@ -32,7 +32,7 @@ _SPECTRUM_HZ = 60
 
 def run(job: Job) -> None:
     entry = read_entry(job.root, recordings_of(job.params["recordings"])[0], job.config)
-    spaces = job.config.connectivity.spaces if "connectome" in job.config.analyses else ()
+    spaces = entry.spaces(job.config) if "connectome" in job.config.analyses else ()
     values: dict[str, Any] = {"images": {}, "channels": [], "components": [], "trust": []}
     if entry.facts:
         views = Views(entry.files)

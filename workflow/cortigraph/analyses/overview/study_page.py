@@ -50,7 +50,9 @@ def run(job: Job) -> None:
         config=config,
         results=results,
         recordings=_recordings(results),
-        warnings=[*warnings, *results.record.warnings, *(text for one in sections for text in one.notices)],
+        warnings=list(
+            dict.fromkeys([*warnings, *results.record.warnings, *(text for one in sections for text in one.notices)])
+        ),
         figures=figures,
         sections=sections,
         paragraphs=paragraphs,
@@ -65,9 +67,9 @@ def _recordings(results: Results) -> list[dict[str, Any]]:
     for entry in results.entries:
         facts: dict[str, Any] = entry.facts | {"entry": entry, "flags": []}
         if entry.status == "ok":
-            facts["clean_share"] = facts["clean_seconds"] / facts["seconds"]
+            facts["clean_share"] = facts["clean_seconds"] / facts.get("block_seconds", facts["seconds"])
         if entry.status == "ok" and "connectome" in results.config.analyses:
-            with Arrays(entry.files.of(SUMMARY, results.config.connectivity.spaces[0])) as summary:
+            with Arrays(entry.files.of(SUMMARY, entry.spaces(results.config)[0])) as summary:
                 facts["split_half"] = float(np.nan_to_num(summary["split_half"]).mean())
         rows.append(facts)
     usable = [row for row in rows if row["entry"].status == "ok"]

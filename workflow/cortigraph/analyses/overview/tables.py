@@ -8,9 +8,10 @@ from cortigraph.analyses.job import Job
 from cortigraph.errors import listing
 from cortigraph.store import names
 from cortigraph.store.folder import RETIRED, retire
-from cortigraph.store.study import Results
+from cortigraph.store.study import Results, fingerprints
 from cortigraph.store.tables import write_table
 from cortigraph.study.analyses import uses_sources
+from cortigraph.study.copies import copy_warnings
 
 _COLUMNS = ("subject", "condition", "status", "reason", "bad_channels", "removed_components", "clean_seconds")
 _COLUMNS_AFTER = ("session", "acquisition", "run", "recording", "channels", "cap")
@@ -22,9 +23,10 @@ def run(job: Job) -> None:
     if gone := retire(set(job.params["present"]), () if uses_sources(job.config) else ("sources",)):
         job.say(f"No longer in the study, and moved to {RETIRED}: {listing(gone)}.")
     _write_recordings(results, job.target)
+    job.record.warnings = copy_warnings(fingerprints(results.everyone))
     if "connectome" in job.config.analyses:
         write_measurements(results, job.target)
-        job.record.warnings = write_means(results, job.target)
+        job.record.warnings += write_means(results, job.target)
     job.record.summary = f"tables of {len(results.everyone)} recordings written"
 
 

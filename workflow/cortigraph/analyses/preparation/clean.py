@@ -1,6 +1,7 @@
 """The clean step: one recording read and cleaned."""
 
 from cortigraph.analyses.job import Job
+from cortigraph.analyses.preparation.block import cut_block
 from cortigraph.cleaning import clean
 from cortigraph.errors import naming
 from cortigraph.reading import read_recording
@@ -8,6 +9,8 @@ from cortigraph.store.cleaned import write_cleaned
 
 
 def run(job: Job) -> None:
+    if job.recording.whole:
+        return cut_block(job)
     reading = read_recording(job.recording, job.config.reading)
     job.record.warnings = reading.warnings
     with naming(job.recording.path):

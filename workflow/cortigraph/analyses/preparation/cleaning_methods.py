@@ -98,6 +98,13 @@ def _ica(usable: Sequence[Entry], settings: IcaSettings) -> str:
 def cleaning_methods(usable: Sequence[Entry], config: Config) -> str:
     cleaning, segments = config.cleaning, config.cleaning.segments
     rates = series(f"{rate:g}" for rate in sorted({entry.facts["sfreq"] for entry in usable}))
+    if cleaning.skip:
+        return (
+            f"The recordings had been cleaned beforehand. They were processed at {rates} Hz. Flat and marked channels, "
+            f"{fact(usable, 'bad_channels')} per recording, were interpolated by spherical splines (Perrin et al. "
+            "1989), and the data were set to average reference. The seconds per recording were "
+            f"{fact(usable, 'clean_seconds')}."
+        )
     lines = [entry.facts["line_freq"] for entry in usable if entry.facts["line_freq"]]
     some = "" if len(lines) == len(usable) else f"in {len(lines)} recordings "
     mains = (

@@ -1,5 +1,6 @@
 """How one recording would be read by each analysis. What is found before a problem stays in `facts` and `warnings`."""
 
+import math
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -8,16 +9,20 @@ from pathlib import Path
 from cortigraph.analyses import hooks
 from cortigraph.cleaning.clean import examine
 from cortigraph.errors import InputError, Unusable, listing, naming
+from cortigraph.reading.blocks import POOLED
 from cortigraph.reading.channels import in_use
 from cortigraph.reading.load import load
 from cortigraph.reading.names import electrode_name
+from cortigraph.reading.opening import open_recording, own_blocks
 from cortigraph.reading.overruling import overridden_channels, overruled_events
+from cortigraph.reading.passband import narrowest
 from cortigraph.reading.read import Reading, arrange, loading_facts
 from cortigraph.reading.spans import Event, events_of, is_bad
 from cortigraph.reading.trials import chosen_kinds
 from cortigraph.settings import Config, to_plain
 from cortigraph.store.quality import faults_of_signals
-from cortigraph.study.analyses import analyses_of, is_cleaned
+from cortigraph.store.spaces import NO_SOURCES, SOURCES_NEED, band_warnings, has_sources
+from cortigraph.study.analyses import analyses_of, is_cleaned, signals, uses_sources
 from cortigraph.study.overrides import Override
 from cortigraph.study.parts import freesurfer_files
 from cortigraph.study.recording import HEAD_FIELDS, Recording
@@ -28,6 +33,8 @@ PREVIEW_SECONDS = 60
 
 @dataclass
 class Inspection:
+    """`blocks` are the recordings that are cut from this one."""
+
     recording: Recording
     config: Config
     overrides: Sequence[Override]
@@ -36,12 +43,16 @@ class Inspection:
     warnings: list[str] = field(default_factory=list)
     channels: list[str] = field(default_factory=list)
     events: Counter[str] = field(default_factory=Counter)
+    blocks: Sequence[Recording] = ()
+    seconds: float = 0
+    fingerprint: list[int] = field(default_factory=list)
 
     def problem(self) -> str | None:
         """Read the recording, up to what stands in the way."""
         try:
             with naming(self.recording.path):
                 (self._scalp if is_cleaned(self.config, self.recording) else self._analyses)()
+                self._blocks()
         except InputError as error:
             return str(error)
         return None
@@ -51,7 +62,13 @@ class Inspection:
         loaded = load(self.recording, config.reading, PREVIEW_SECONDS)
         self.facts, self.warnings = loading_facts(loaded), loaded.warnings
         reading = arrange(loaded, self.recording, config.reading)
-        self.facts, self.warnings = reading.facts, reading.warnings
+        self.facts, self.seconds, self.fingerprint = reading.facts, loaded.seconds, reading.fingerprint
+        self.warnings = [text for text in reading.warnings if not (self.blocks and text.startswith(POOLED))]
+        facts = {"channels": len(reading.raw.ch_names), "passband": narrowest(reading.passband, (0, loaded.sfreq / 2))}
+        self.warnings += band_warnings(facts, config.bands)
+        if uses_sources(config) and not has_sources(facts):
+            sensors = signals(config, analyses_of(config, self.recording)[0]) != {"source"}
+            self.warnings.append(NO_SOURCES if sensors else f"It will be excluded: {SOURCES_NEED}")
         list(overridden_channels(self.overrides, in_use(reading.channels), electrode_name))
         events = overruled_events(events_of(reading.raw), self.overrides, loaded.start, loaded.start + loaded.seconds)
         self.channels = reading.raw.ch_names
@@ -80,6 +97,24 @@ class Inspection:
             self.warnings += found.warnings
         verdict = "By its first minute, it will be excluded" if in_part else "It will be excluded"
         self.warnings += [f"{verdict}: {text}." for text in faults]
+
+    def _blocks(self) -> None:
+        if not self.blocks:
+            return
+        opened = open_recording(self.recording, self.config.reading)
+        found, least = [], self.config.quality.min_clean_seconds
+        first, last = self.recording.start or 0, self.recording.stop or math.inf
+        for block in self.blocks:
+            try:
+                lengths = [min(b, last) - max(a, first) for a, b in own_blocks(opened, block) if b > first and a < last]
+                found.append(f"{block.condition} ({len(lengths)} with {sum(lengths):.0f} s)")
+                if sum(lengths) < least and is_cleaned(self.config, block):
+                    raise Unusable(
+                        f"its blocks last {sum(lengths):.0f} s, and 'quality.min_clean_seconds' is {least:g}."
+                    )
+            except Unusable as error:
+                self.warnings.append(f"It will be excluded as {block.condition}: {error}")
+        self.facts["blocks"] = listing(found) or "none"
 
     def _analyses(self) -> None:
         for inspect in hooks(analyses_of(self.config, self.recording), "check", "inspect"):

@@ -27,7 +27,7 @@ _INVERSES = {
 def preparation_methods(results: Results, config: Config) -> list[str]:
     if not results.usable:
         return []
-    sources = [_sources(results, config)] if results.atlas else []
+    sources = [_sources(results, config)] if results.atlas and results.in_space("source").usable else []
     return [_data(results, config), cleaning_methods(results.usable, config), *sources]
 
 
@@ -48,6 +48,8 @@ def _data(results: Results, config: Config) -> str:
         f"{len(results.entries)} recordings, {excluded} were excluded and {failed} could not be processed, which left "
         f"{len(usable)} from {len({entry.recording.subject for entry in usable})} subjects, with "
         f"{fact(usable, 'channels')} channels."
+        + " Conditions were cut from each file by its events, after the file had been cleaned as a whole."
+        * any("block_seconds" in entry.facts for entry in usable)
     )
 
 

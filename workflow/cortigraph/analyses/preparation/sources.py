@@ -10,9 +10,14 @@ from cortigraph.sources.inverse import UNITS
 from cortigraph.store.atlas import stored_atlas
 from cortigraph.store.checksums import intact
 from cortigraph.store.parcels import stored_labels, stored_positions, write_sources
+from cortigraph.store.records import finished
+from cortigraph.store.spaces import NO_SOURCES, has_sources
 
 
 def run(job: Job) -> None:
+    if not has_sources(finished(job.old.record("clean")).facts):
+        job.record.warnings, job.record.summary = [NO_SOURCES], "too few electrodes for sources"
+        return
     raw = mne.io.read_raw_fif(intact(job.old.cleaned), verbose="error")
     lead_field = make_lead_field(
         raw.info,

@@ -7,8 +7,8 @@ from pathlib import Path
 import mne
 
 from cortigraph.errors import InputError
-from cortigraph.reading.formats import brainvision, cnt, edf, matrices, native
-from cortigraph.reading.formats.base import Signals, check_limits, library_call
+from cortigraph.reading.formats import brainvision, cnt, edf, matrices, native, vendors, xdf
+from cortigraph.reading.formats.base import Signals, check_limits, library_call, without_advice
 from cortigraph.study.text import require_file
 
 _OPENERS: dict[str, Callable[[Path], Signals]] = {
@@ -22,15 +22,22 @@ _OPENERS: dict[str, Callable[[Path], Signals]] = {
     ".cnt": cnt.open_cnt,
     ".fif": native.open_fif,
     ".fif.gz": native.open_fif,
+    ".eeg": vendors.open_eeg,
+    ".dat": vendors.open_dat,
+    ".cdt": vendors.open_curry,
+    ".lay": vendors.open_persyst,
+    ".nedf": vendors.open_nedf,
+    ".xdf": xdf.open_xdf,
 }
 _MATRICES = {".mat": matrices.open_matlab} | dict.fromkeys((".txt", ".csv", ".tsv", ".asc"), matrices.open_text)
-_HEADER_OF = {".eeg": ".vhdr", ".vmrk": ".vhdr", ".fdt": ".set"}
+_HEADER_OF = {".vmrk": ".vhdr", ".fdt": ".set", ".21e": ".EEG", ".pnt": ".EEG", ".dap": ".dat", ".rs3": ".dat"}
+_HEADER_OF |= {".dpa": ".cdt", ".dpo": ".cdt"}
 # What MNE only warns of, although the samples that it then returns are wrong or incomplete.
 _FATAL_WARNINGS = ("Invalid tag", "Split raw file detected")
 
 
-def open_signals(path: Path, sfreq: float | None = None) -> Signals:
-    """`sfreq` is needed for matrices. Any other file's header must agree with it."""
+def open_signals(path: Path, sfreq: float | None = None, stream: str | None = None) -> Signals:
+    """`sfreq` is needed for matrices. Any other file's header must agree with it. `stream` is one of an XDF file."""
     require_file(path)
     suffix = ".fif.gz" if path.name.lower().endswith(".fif.gz") else path.suffix.lower()
     if suffix in _HEADER_OF:
@@ -41,10 +48,13 @@ def open_signals(path: Path, sfreq: float | None = None) -> Signals:
         raise InputError("the file is empty.")
     with warnings.catch_warnings(record=True) as caught, mne.use_log_level("warning"):
         warnings.simplefilter("always")
-        signals = _MATRICES[suffix](path, sfreq) if suffix in _MATRICES else _OPENERS[suffix](path)
+        if suffix in _MATRICES:
+            signals = _MATRICES[suffix](path, sfreq)
+        else:
+            signals = xdf.open_xdf(path, stream) if stream else _OPENERS[suffix](path)
     for message in (str(warning.message) for warning in caught):
         if message.startswith(_FATAL_WARNINGS):
-            raise InputError(f"the file is cut short or lacks a part ({message}).")
+            raise InputError(f"the file is cut short or lacks a part ({without_advice(message, path)}).")
         if message.startswith("Omitted") and signals.events is None:
             signals.warnings.append("Some of its events lie outside the data: the file may be cut short.")
     raw = signals.raw

@@ -1,21 +1,28 @@
 """What every format's opener returns, and the checks that they share."""
 
-from collections.abc import Iterator
+import math
+import re
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, redirect_stdout
 from dataclasses import dataclass, field
 from io import StringIO
+from itertools import takewhile
 from pathlib import Path
 
 import mne
 
 from cortigraph.errors import InputError
-from cortigraph.reading.spans import Event
+from cortigraph.reading.spans import Event, is_bad, standardise, with_artefact_marked
 from cortigraph.reading.units import VOLTS
+from cortigraph.settings import Band
 
 MAX_CHANNELS = 2048
 MAX_HOURS = 24 * 14
 MAX_SFREQ = 100_000
 MAX_VALUES = 4_000_000_000
+# A mark on more of the channels is one on all.
+_FEW = 0.25
+_ADVICE = re.compile(r"mne[.-]|\b(please|consider|try|pass|use|set|install|report)\b|\w_\w+[(=]|read_|on_\w+|`", re.I)
 
 
 @dataclass
@@ -24,7 +31,11 @@ class Signals:
 
     `units` is the file's own word for each channel's unit, and `scales` the factor by which MNE has
     already multiplied the stored numbers. `events` replaces the annotations where MNE's are wrong, and
-    `triggers` are those of a trigger channel that `raw` does not know as one.
+    `triggers` are those of a trigger channel that `raw` does not know as one. `aliases` are events by a second name.
+
+    `epochs` are the first samples of epochs that lie side by side. `passbands` are what each channel's stated filters
+    leave, and `references` what some are measured against. `bad` and `marks` hold, by label, why a channel is bad and
+    when it is.
     """
 
     format: str
@@ -42,6 +53,28 @@ class Signals:
     impedances: dict[str, float] = field(default_factory=dict)
     left_out: dict[str, str] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
+    aliases: list[Event] = field(default_factory=list)
+    epochs: list[int] = field(default_factory=list)
+    passbands: list[Band] = field(default_factory=list)
+    references: dict[str, str] = field(default_factory=dict)
+    bad: dict[str, str] = field(default_factory=dict)
+    marks: dict[str, list[Event]] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        info = self.raw.info
+        stated = info["highpass"], info["lowpass"] if info["lowpass"] < info["sfreq"] / 2 else math.inf
+        self.passbands = self.passbands or [stated] * len(self.labels)
+        self.bad |= {self.labels[self.raw.ch_names.index(name)]: "marked bad in the file" for name in info["bads"]}
+
+    def mark(self, event: Event, labels: Sequence[str]) -> bool:
+        """Keep a bad span that concerns only these channels. Returns whether it is one."""
+        event, known = with_artefact_marked(standardise(event)), {label.casefold(): label for label in self.labels}
+        own = [known.get(label.strip().casefold(), label) for label in labels]
+        if not (own and event.duration and is_bad(event)) or len(own) > _FEW * len(known) or set(own) - {*self.labels}:
+            return False
+        for label in own:
+            self.marks.setdefault(label, []).append(event)
+        return True
 
     @classmethod
     def of(cls, format: str, raw: mne.io.BaseRaw, unit: str) -> "Signals":
@@ -61,8 +94,15 @@ def library_call(path: Path, what: str) -> Iterator[None]:
     except (InputError, ImportError, MemoryError):
         raise
     except Exception as error:
-        detail = str(error).strip().split("\n")[0][:300] or type(error).__name__
-        raise InputError(f"{path}: cannot be read as {what} ({detail}).") from error
+        raise InputError(f"{path}: cannot be read as {what} ({without_advice(error, path)}).") from error
+
+
+def without_advice(said: object, path: Path) -> str:
+    """A library's words up to its first advice, which is for those who call it. A bare key or index says nothing."""
+    sentences = re.split(r"(?<=[.!;,])\s+", str(said).strip().split("\n")[0].replace(f"{path.parent}/", ""))
+    told = " ".join(takewhile(lambda text: not _ADVICE.search(re.sub(r"\S*\.\w{2,4}\b", "", text)), sentences))
+    internal = isinstance(said, LookupError | AttributeError | AssertionError | NameError)
+    return told[:300].rstrip(".!;,") if told and not internal else "its content is not as the format prescribes"
 
 
 def check_limits(n_channels: int, n_samples: int, sfreq: float) -> None:

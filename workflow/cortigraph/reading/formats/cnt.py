@@ -35,6 +35,7 @@ def _open_ant(path: Path, start: bytes) -> Signals:
         references, impedances = read_info(file)[2], read_triggers(file)[3]
     signals = Signals.of("ANT Neuro CNT", raw, "uV")
     signals.reference = max(references, key=references.count) or None
+    signals.references = dict(zip(raw.ch_names, references, strict=False))
     if impedances:
         signals.impedances = {name: ohms / 1000 for name, ohms in zip(raw.ch_names, impedances[0], strict=False)}
     return signals

@@ -13,6 +13,7 @@ import numpy as np
 from cortigraph.errors import InputError
 from cortigraph.reading.formats.base import Signals, check_limits, check_size, library_call
 from cortigraph.reading.names import parse_label
+from cortigraph.reading.passband import prefiltering
 from cortigraph.reading.spans import BREAK, Event
 from cortigraph.reading.triggers import are_whole, steps, trigger_channel, trigger_events
 from cortigraph.study.text import decode, read_bytes
@@ -36,7 +37,8 @@ class _Header:
     units: list[str]
     ranges: np.ndarray
     samples_per_record: list[int]
-    closed: bool
+    prefiltering: list[str]
+    stated_records: int
 
     @property
     def size(self) -> int:
@@ -82,8 +84,17 @@ def open_edf(path: Path) -> Signals:
         events=_read_events(path, header, sfreq) + pauses,
         triggers=triggers,
         left_out=left_out,
+        passbands=[prefiltering(header.prefiltering[index]) for index in kept],
     )
-    if not header.closed:
+    # MNE exports a mark on one channel as the text, @@ and the label.
+    texts = ((one, one.description.split("@@")) for one in signals.events or ())
+    signals.events = [one for one, (text, *on) in texts if not signals.mark(one._replace(description=text), on)]
+    if header.stated_records > header.n_records:
+        signals.warnings.append(
+            f"It is cut short, as by a crash or an unfinished copy: the {header.n_records:,} whole records of the "
+            f"{header.stated_records:,} that its header claims were read."
+        )
+    elif header.stated_records != header.n_records:
         signals.warnings.append(f"Its header lacks the true length; all {header.n_records} records were read.")
     return signals
 
@@ -111,7 +122,7 @@ def _read_header(path: Path) -> _Header:
         raise InputError("its header is damaged: the sizes in it are impossible.")
     sample_bytes = 3 if is_bdf else 2
     stated = int(_number(fixed[236:244], "number of records"))
-    check_size(path, 256 * (count + 1) + stated * sum(samples) * sample_bytes)
+    check_size(path, 256 * (count + 1) + sum(samples) * sample_bytes)
     present = (path.stat().st_size - 256 * (count + 1)) // (sum(samples) * sample_bytes)
     plus = re.match(rb"[EB]DF(\+[CD])", fixed[192:])
     return _Header(
@@ -123,7 +134,8 @@ def _read_header(path: Path) -> _Header:
         units=[cell.decode("latin-1") for cell in column(96, 8)],
         ranges=ranges,
         samples_per_record=samples,
-        closed=stated == present,
+        prefiltering=[decode(cell) for cell in column(136, 80)],
+        stated_records=stated,
     )
 
 
@@ -177,7 +189,11 @@ def _read_events(path: Path, header: _Header, sfreq: float) -> list[Event]:
             lists = []
             for index in channels:
                 file.seek(header.size + record * edges[-1] + edges[index])
-                lists += _TIMED_TEXT.findall(file.read(edges[index + 1] - edges[index]))
+                # Nihon Kohden's export leaves out the zero between two entries.
+                content = re.sub(
+                    rb"\x14\x14(?=[+-]\d+\.\d+[\x14\x15])", b"\x14\x14\0", file.read(edges[index + 1] - edges[index])
+                )
+                lists += _TIMED_TEXT.findall(content)
             # A record's first entry has no text and gives the time at which the record starts.
             if lists and lists[0][2].startswith(b"\x14"):
                 starts.append(float(lists[0][0]))

@@ -1,4 +1,4 @@
-"""Plain matrices, as text or in a MATLAB file. The longer side is time."""
+"""Plain matrices, as text or in a MATLAB file, whose longer side is time; and FieldTrip's trials."""
 
 import csv
 import io
@@ -13,6 +13,7 @@ import numpy as np
 from cortigraph.errors import InputError, listing
 from cortigraph.reading.formats.base import Signals, check_limits, library_call
 from cortigraph.reading.spans import BREAK, Event
+from cortigraph.reading.units import voltage_unit
 from cortigraph.study.text import read_text
 
 MAX_MATRIX_BYTES = 2 * 2**30
@@ -81,13 +82,18 @@ def open_matlab(path: Path, sfreq: float | None) -> Signals:
         raise InputError(f"larger than {MAX_MATRIX_BYTES // 2**30} GB, the limit for a matrix.")
     with library_call(path, "a MATLAB file"):
         content = read_mat(path)
+    structs = {name: one for name, one in [*content.items(), ("", content)] if isinstance(one, dict)}
+    if len(found := [name for name, one in structs.items() if {"trial", "label"} <= one.keys()]) > 1:
+        raise InputError(f"it holds several of FieldTrip's structures ({listing(found)}). Save one alone.")
+    if found:
+        return _fieldtrip(structs[found[0]], sfreq)
     variables = dict(_leaves(content, ""))
     arrays = {name: value for name, value in variables.items() if getattr(value, "dtype", np.dtype("O")).kind in "iuf"}
     largest = max((array.size for array in arrays.values()), default=0)
     large = [name for name, array in arrays.items() if array.size > max(largest / 2, 1)]
     if len(large) != 1 or arrays[large[0]].ndim > 2:
-        found = listing(f"{name} {arrays[name].shape}" for name in large) or "none"
-        raise InputError(f"it must hold one continuous matrix of channels by samples; found: {found}.")
+        shapes = listing(f"{name} {arrays[name].shape}" for name in large) or "none"
+        raise InputError(f"it must hold one matrix of channels by samples, or FieldTrip's trials; found: {shapes}.")
     matrix = np.atleast_2d(arrays[large[0]])
     lists = {
         tuple(str(item).strip() for item in value): name
@@ -104,6 +110,33 @@ def open_matlab(path: Path, sfreq: float | None) -> Signals:
     return _signals("MATLAB matrix", matrix, list(next(iter(lists))) if lists else None, sfreq)
 
 
+def _fieldtrip(struct: dict[str, Any], sfreq: float | None) -> Signals:
+    """MNE's reader takes only trials of one length, and only under a given name."""
+    labels, trials = [str(label).strip() for label in np.atleast_1d(struct["label"])], struct["trial"]
+    single = isinstance(trials, np.ndarray) and trials.dtype != object and trials.ndim <= 2
+    trials = [np.atleast_2d(trial) for trial in ([trials] if single else trials)]
+    if not trials or any(trial.ndim != 2 or len(trial) != len(labels) for trial in trials):
+        raise InputError(f"FieldTrip's trials must each have a row for each of its {len(labels)} labels.")
+    times = struct.get("time", [])
+    times = [times] * len(trials) if len(times) and np.ndim(times[0]) == 0 else times
+    if "fsample" in struct or len(times):
+        sfreq = float(struct["fsample"] if "fsample" in struct else 1 / np.diff(times[0]).mean())
+    signals = _signals("FieldTrip", np.hstack(trials).T, labels, sfreq, turn=True)
+    header = struct["hdr"] if isinstance(struct.get("hdr"), dict) else {}
+    units = dict(zip(*(np.atleast_1d(header.get(key, [])).tolist() for key in ("label", "chanunit")), strict=False))
+    signals.units = [unit if voltage_unit(unit := str(units.get(label))) else "" for label in labels]
+    signals.epochs = np.cumsum([0, *(trial.shape[1] for trial in trials[:-1])]).tolist()
+    if (
+        len(times) == len(trials)
+        and (info := np.asarray(struct.get("trialinfo", []))).dtype.kind in "iuf"
+        and info.size
+    ):
+        codes, rate = info.reshape(len(trials), -1)[:, 0].tolist(), signals.raw.info["sfreq"]
+        zeros = (start + int(np.abs(own).argmin()) for start, own in zip(signals.epochs, times, strict=True))
+        signals.events = [Event(zero / rate, 0.0, f"{code:g}") for zero, code in zip(zeros, codes, strict=True)]
+    return signals
+
+
 def _leaves(value: Any, name: str) -> Iterator[tuple[str, Any]]:
     if isinstance(value, dict):
         for key, inner in value.items():
@@ -113,12 +146,14 @@ def _leaves(value: Any, name: str) -> Iterator[tuple[str, Any]]:
         yield name, value
 
 
-def _signals(format: str, matrix: np.ndarray, labels: list[str] | None, sfreq: float | None) -> Signals:
+def _signals(
+    format: str, matrix: np.ndarray, labels: list[str] | None, sfreq: float | None, turn: bool = False
+) -> Signals:
     if sfreq is None:
         raise InputError(
             "a matrix does not state its sampling rate. Give it in the sheet's 'sfreq' column, or to `view` as --sfreq."
         )
-    data = np.asarray(matrix.T if matrix.shape[0] > matrix.shape[1] else matrix, float)
+    data = np.asarray(matrix.T if turn or matrix.shape[0] > matrix.shape[1] else matrix, float)
     check_limits(len(data), data.shape[1], sfreq)
     if labels is not None and len(labels) != len(data):
         raise InputError(f"it has {len(labels)} channel names for {len(data)} channels.")

@@ -9,6 +9,7 @@ import numpy as np
 
 from cortigraph.errors import InputError
 from cortigraph.reading.formats.base import Signals, check_limits, check_size, library_call
+from cortigraph.reading.spans import BREAK, Event
 from cortigraph.study.text import decode, read_bytes, require_file
 
 _GDF_UNITS = {4256: "V", 4274: "mV", 4275: "uV", 4276: "nV", 0: "", 512: ""}
@@ -17,32 +18,62 @@ _GDF_SAMPLE_BYTES = {1: 1, 2: 1, 3: 2, 4: 2, 5: 4, 6: 4, 7: 8, 8: 8, 16: 4, 17: 
 
 def open_fif(path: Path) -> Signals:
     with library_call(path, "FIF"):
-        raw = mne.io.read_raw_fif(path, allow_maxshield="yes")
-    return open_raw(raw)
+        try:
+            found = mne.io.read_raw_fif(path, allow_maxshield="yes")
+        except ValueError as error:
+            if "No raw data" not in str(error):
+                raise
+            found = mne.read_epochs(path, proj=False, verbose="error")
+    return open_raw(found)
 
 
-def open_raw(raw: mne.io.BaseRaw) -> Signals:
-    signals = Signals.of("FIF", raw, "V")
-    if raw.info["line_freq"]:
-        signals.line_freq = float(raw.info["line_freq"])
+def open_raw(found: mne.io.BaseRaw | mne.BaseEpochs) -> Signals:
+    signals = open_epochs(found, "FIF", "V") if isinstance(found, mne.BaseEpochs) else Signals.of("FIF", found, "V")
+    if found.info["line_freq"]:
+        signals.line_freq = float(found.info["line_freq"])
+    return signals
+
+
+def open_epochs(epochs: mne.BaseEpochs, format: str, unit: str) -> Signals:
+    """Side by side, each with its event."""
+    data, sfreq = epochs.get_data(verbose="error"), epochs.info["sfreq"]
+    if not len(data):
+        raise InputError("all of its epochs have been dropped.")
+    signals = Signals.of(format, mne.io.RawArray(np.hstack(list(data)), epochs.info, verbose="error"), unit)
+    signals.epochs = list(range(0, signals.raw.n_times, data.shape[2]))
+    names, zero = {code: name for name, code in epochs.event_id.items()}, np.abs(epochs.times).argmin()
+    codes = zip(signals.epochs, epochs.events[:, 2].tolist(), strict=True)
+    signals.events = [Event(float(start + zero) / sfreq, 0.0, names.get(code, str(code))) for start, code in codes]
     return signals
 
 
 def open_eeglab(path: Path) -> Signals:
+    from pymatreader import read_mat
+
+    with library_call(path, "EEGLAB"):
+        fields = read_mat(path, ["EEG", "trials", "ref", "nbchan", "pnts"], ["data"])
+        fields = fields.get("EEG", fields)
+        trials, values = int(fields["trials"]), int(fields["nbchan"] * fields["pnts"] * fields["trials"])
     sibling = path.with_suffix(".fdt")
     if sibling.is_symlink():
         require_file(sibling)
-    with library_call(path, "continuous EEGLAB data"):
-        raw = mne.io.read_raw_eeglab(path)
-    data = Path(raw.filenames[0])
-    if data.suffix == ".fdt":
+    with library_call(path, "EEGLAB"):
+        found = mne.io.read_epochs_eeglab(path) if trials > 1 else mne.io.read_raw_eeglab(path)
+        # MNE names an epoch by all of its events together.
+        events = mne.read_annotations(path) if trials > 1 else found.annotations
+    if trials == 1 and (data := Path(found.filenames[0])).suffix == ".fdt":
         if sibling.exists() and not sibling.samefile(data):
             raise InputError(
                 f"it names {data.name} as its data, but {sibling.name} lies beside it too, so either could "
                 "be meant. Save it again in EEGLAB, or remove the file that does not belong."
             )
-        check_size(data, 4 * len(raw.ch_names) * raw.n_times)
-    return Signals.of("EEGLAB", raw, "uV")
+        check_size(data, 4 * values)
+    signals = open_epochs(found, "EEGLAB", "uV") if trials > 1 else Signals.of("EEGLAB", found, "uV")
+    # Where the types are numbers, this one is EEGLAB's boundary.
+    texts = (BREAK if text in ("-99", "-99.0") else str(text) for text in events.description)
+    signals.events = list(map(Event, events.onset.tolist(), events.duration.tolist(), texts))
+    signals.reference = fields["ref"] if isinstance(fields.get("ref"), str) else None
+    return signals
 
 
 def open_mff(path: Path) -> Signals:

@@ -25,8 +25,8 @@ _MONTAGES_SHOWN = 4
 
 
 def diagnostic_figures(results: Results) -> Iterator[Drawing]:
-    spaces = results.config.connectivity.spaces
-    space = "source" if "source" in spaces else "sensor"
+    spaces = results.spaces
+    results = results.in_space(space := "source" if "source" in spaces else "sensor")
     yield _reliability(results, space)
     if space == "source":
         yield _leakage(results)
@@ -111,7 +111,7 @@ def _leakage(results: Results) -> Drawing:
 
 
 def _class_shares(results: Results) -> Drawing:
-    spaces, bands, conditions = results.config.connectivity.spaces, list(results.config.bands), results.conditions
+    spaces, bands, conditions = results.spaces, list(results.config.bands), results.conditions
     figure = canvas(lines(6 + 1.2 * len(bands) * len(conditions)))
     axes = figure.subplots(1, len(spaces), sharey=True, squeeze=False)[0]
     bars, rows = list(product(bands, conditions)), []
