@@ -1,12 +1,15 @@
 import re
 
+import mne
 import numpy as np
 import pytest
 
 from benchmarks.cleaning import Ours, channel_figures, figures, readings, signal_figures
 from cortigraph.analyses.preparation.inspection import Inspection
+from cortigraph.cleaning.clean import examine
 from cortigraph.head import template_lead_field
-from cortigraph.settings import Config, HeadSettings
+from cortigraph.reading import read_recording
+from cortigraph.settings import CleaningSettings, Config, HeadSettings
 from cortigraph.study import read_study
 
 
@@ -48,3 +51,12 @@ def test_only_the_drowned_recording_is_accused_and_only_one_amplifier_of_a_delay
     assert [subject for subject, _ in accused] == ["H08"]
     assert "a steady interference at 5" in accused[0][1]
     assert delayed == {("eegmmidb", True), ("eegmat", False), ("mumtaz", False)}
+
+
+def test_a_headset_is_accused_of_wrong_names_only_if_it_has_them(data):
+    names = ["AF3", "F7", "F3", "FC5", "T7", "P7", "O1", "O2", "P8", "T8", "FC6", "F4", "F8", "AF4"]
+    for subject in ("S001", "S010", "S020"):
+        raw = read_recording(data / f"eegmmidb/{subject}/{subject}R01.edf").raw.pick(names).crop(0, 59)
+        shuffled = mne.io.RawArray(raw.get_data()[np.random.default_rng(0).permutation(14)], raw.info)
+        right, wrong = (examine(read_recording(one), [], CleaningSettings(), []) for one in (raw, shuffled))
+        assert right.survey.misfit < 0.04 < wrong.survey.misfit

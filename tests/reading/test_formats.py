@@ -161,12 +161,13 @@ def test_links_are_not_resolved_and_a_dangling_one_is_unfetched(tmp_path):
         read(link)
 
 
-def test_a_header_that_claims_more_than_the_file_holds_is_refused(tmp_path):
+def test_a_header_that_claims_more_than_the_file_holds_is_not_believed(tmp_path):
     content = bytearray(write_edf(path := tmp_path / "a.edf", MICROVOLTS, NAMES, RATE).read_bytes())
     content[236:244] = b"99999999"
     path.write_bytes(content)
-    with pytest.raises(InputError, match=r"a\.edf: the header claims 1,28\d,"):
-        read(path)
+    reading = read(path)
+    assert reading.raw.n_times == RAW.n_times
+    assert "of the 99,999,999 that its header claims" in reading.warnings[0]
 
 
 @pytest.mark.parametrize(
@@ -182,7 +183,7 @@ def test_rubbish_is_refused_by_name(tmp_path, ending, content):
 
 
 @pytest.mark.parametrize("ending", ["edf", "gdf", "fif", "eeg"])
-def test_a_file_that_is_cut_short_is_refused(tmp_path, ending):
+def test_a_file_that_is_cut_short_is_read_as_far_as_it_goes_or_refused(tmp_path, ending):
     paths = {
         "edf": write_edf(tmp_path / "a.edf", MICROVOLTS, NAMES, RATE),
         "gdf": write_gdf(tmp_path / "a.gdf", MICROVOLTS, NAMES, RATE),
@@ -190,8 +191,13 @@ def test_a_file_that_is_cut_short_is_refused(tmp_path, ending):
         "eeg": write_brainvision(tmp_path, "a", VOLTS, NAMES, RATE),
     }
     os.truncate(tmp_path / f"a.{ending}", 100_001)
-    with pytest.raises(InputError, match=r"cut short|more data than the file holds"):
-        read(paths[ending])
+    if ending in ("edf", "eeg"):
+        reading, count = read(paths[ending]), {"edf": 7 * RATE, "eeg": 100_001 // (4 * len(NAMES))}[ending]
+        np.testing.assert_allclose(reading.raw.get_data(), VOLTS[:, :count], atol=1e-7)
+        assert "cut short" in reading.warnings[0]
+    else:
+        with pytest.raises(InputError, match=r"cut short|more data than the file holds"):
+            read(paths[ending])
 
 
 def test_a_missing_fdt_is_named(tmp_path, data):

@@ -11,7 +11,7 @@ from cortigraph.study import Recording, read_study
 # Scalp electrodes or the cause of refusal, and a reader that gives the first EEG channel in volts.
 FILES = {
     "bdf/test.bdf": (66, mne.io.read_raw_bdf),
-    "bdf/multiple_annotation_chans.bdf": ("only 12 EEG channels", mne.io.read_raw_bdf),
+    "bdf/multiple_annotation_chans.bdf": (12, mne.io.read_raw_bdf),
     "brainvision/test.vhdr": (26, mne.io.read_raw_brainvision),
     "cnt/test_CA_208.cnt": (64, mne.io.read_raw_ant),
     "cnt/scan41_short.cnt": ("fit no known cap", lambda path: mne.io.read_raw_cnt(path, data_format="int16")),

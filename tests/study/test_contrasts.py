@@ -31,7 +31,8 @@ def test_a_subject_is_one_observation_and_those_without_both_levels_are_named():
 def test_groups_are_compared_within_each_condition():
     usable = {one.name for one in STUDY[:4] + STUDY[5:]}
     closed, opened = comparisons("x", Contrast(compare="Group", levels=("ill", "well")), STUDY, usable)
-    assert (closed.condition, closed.paired, closed.left_out) == ("closed", False, {"2": "no usable recording of well"})
+    assert (closed.condition, closed.paired) == ("closed", False)
+    assert closed.left_out == {"2": "no usable recording of well", "3": "condition is 'open'"}
     assert [bool(cell[0]) for cell in opened.cells.values()] == [True, False, False]
 
 
