@@ -76,6 +76,11 @@ rule figures:
         targets.stage(lambda: run.of_the_study(draws=True)),
 
 
+rule robustness:
+    input:
+        targets.robustness,
+
+
 rule validation:
     input:
         targets.step("experiment"),
@@ -90,5 +95,6 @@ for analysis in ANALYSES:
 
 
 include: f"{HOME}/workflow/rules/overview.smk"
+include: f"{HOME}/workflow/rules/robustness.smk"
 include: f"{HOME}/workflow/rules/validation.smk"
 include: f"{HOME}/workflow/rules/results.smk"

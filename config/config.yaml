@@ -159,6 +159,14 @@ bands:
   beta: [13, 30]
   gamma: [30, 45]
 
+spectra:
+  # Relative power is a share of this range. The aperiodic part is fitted to it, from 2 Hz on.
+  range: [1, 45]
+  # Where to look for the alpha peak.
+  peak_range: [7, 14]
+  # Scale the connectome's band limits from 4 to 13 Hz by each subject's alpha peak over 10 Hz.
+  individual_bands: false
+
 connectivity:
   # Any of: source, sensor.
   spaces: [source, sensor]
@@ -355,6 +363,7 @@ classification:
 #       design: between                 # if left out: paired for condition, session and run, else between
 #       covariates: [age, sex]
 #       where: {condition: eyesclosed}  # only these recordings
+#     trial: {model: group * session + age, test: "group:session"}  # any design, as a formula over the columns
 contrasts: {}
 
 statistics:
@@ -367,11 +376,15 @@ statistics:
   cluster_threshold: 0.05
   seed: 0
   # One of: unequal, equal.
-  # Whether two groups may differ in variance. equal gives false findings if the smaller group varies more.
+  # Whether groups may differ in variance. equal gives false findings if the smaller group varies more.
   variances: unequal
   # matched: compare equal amounts of data, through one filter, above what chance gives. stored: compare each
   # recording's results as they are, which takes a difference of length or power for one of coupling.
   values: matched
+
+# For the target robustness, each with the settings that it changes: {sloreta: {source.method: sloreta}}.
+# Empty takes another inverse, measure, density, cleaning rule, seed and atlas size.
+alternatives: {}
 
 figures:
   # The journal's column or page width.

@@ -30,9 +30,8 @@ def main(root, band):
     config, entries = load_config([root / "group/config.yaml"]), {entry.name: entry for entry in results.usable}
     ((name, contrast),) = config.contrasts.items()
     (comparison,) = comparisons(name, contrast, [entry.recording for entry in results.entries], set(entries))
-    families = read_families(results, comparison, entries, "source", True)
+    families = read_families(results, rows := comparison.rows(), entries, "source", comparison.label)
     edges = {one.measure: one.values for one in families if (one.level, one.band) == ("edge", band)}
-    subjects = [[[one.name for one in side] for side in cell] for cell in comparison.cells.values()]
     lags = {name: read_lags(root, comparison.label, name, band) for name in entries}
     read, distances = (
         cache(partial(read_compared, root, "source", config.connectivity)),
@@ -43,14 +42,14 @@ def main(root, band):
         model = paired(len(chosen), None, config.statistics)
         outcomes = {measure: permutation_test(edges[measure][chosen], model) for measure in MEASURES}
         signs = {measure: np.sign(one.t) * (one.p_max <= config.statistics.alpha) for measure, one in outcomes.items()}
-        return BandLeads(config, config.bands[band], model, [subjects[at] for at in chosen], lags, read).find(signs)
+        return BandLeads(config, band, model, [rows[at] for at in chosen], lags, read).find(signs)
 
     def near(lead, others):
         return any(
             (distances[lead.ends, ends] <= NEAR_MM).all() for one in others for ends in (one.ends, one.ends[::-1])
         )
 
-    rng, count = np.random.default_rng(0), len(subjects)
+    rng, count = np.random.default_rng(0), len(rows)
     halves = [leads(own) for _ in range(HALVES // 2) for own in np.array_split(rng.permutation(count), 2)]
     rows = [
         (

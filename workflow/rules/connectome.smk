@@ -2,21 +2,47 @@
 
 from cortigraph.analyses.connectome.pairing import Pairing
 
+step = run.step("alpha_peak", "connectome", subject=study.subjects if settings.spectra.individual_bands else {})
+
+
+rule alpha_peak:
+    """Find the subject's alpha peak, if the bands are to follow it."""
+    input:
+        **step.reads(cleaned="{stem}_desc-clean_eeg.fif"),
+    output:
+        record=step.record,
+    log:
+        step.log,
+    conda:
+        step.conda("analysis")
+    resources:
+        **step.needs(mem_mb=(500, 8), runtime=(5, 0)),
+    params:
+        **step.uses(
+            settings=study.settings("bands", "spectra", "quality"),
+            names=lambda subject: [Path(stem).name for stem in study.subjects[subject]],
+        ),
+    shell:
+        step.runs("connectome.peaks")
+
+
 step = run.step("connectivity", "connectome", stem=study.scalp)
 
 
 rule connectivity:
-    """Power and coupling in every band and space."""
+    """Spectra, and power and coupling in every band and space."""
     input:
         **step.reads(
             cleaned="{stem}_desc-clean_eeg.fif",
             filters="source" in settings.connectivity.spaces and "{stem}_space-source_filter.nc",
             parcels="source" in settings.connectivity.spaces and "{stem}_space-source_timeseries.fif",
+            peak=lambda stem: steps["alpha_peak"].tasks([stem]),
         ),
     output:
         **step.may_write(
             matrices="{stem}_space-{space}_connectivity.nc",
             power="{stem}_space-{space}_summary.nc",
+            spectra="{stem}_space-{space}_spectra.nc",
             pairs="{stem}_space-{space}_pairs.tsv",
             directed="{stem}_space-{space}_directed.nc",
             pac="{stem}_space-{space}_pac.nc",
@@ -32,7 +58,7 @@ rule connectivity:
         **step.needs(mem_mb=(800, 24), runtime=(5, 0.1)),
     params:
         **step.uses(
-            settings=study.settings("bands", "connectivity"),
+            settings=study.settings("bands", "spectra", "connectivity"),
             band_order=list(settings.bands),
             quality=QUALITY,
         ),
@@ -119,7 +145,7 @@ rule match:
         **step.needs(mem_mb=(1000, 24), runtime=(30, 0.2)),
     params:
         **step.uses(
-            settings=study.settings("bands", "connectivity", "graph"),
+            settings=study.settings("bands", "spectra", "connectivity", "graph"),
             band_order=list(settings.bands),
             comparisons=pairing.subjects.get,
         ),
@@ -177,7 +203,7 @@ rule group_figures:
         **step.reads(means="group/space-{space}_mean.nc"),
     output:
         **step.may_write(
-            power=figure_files("power_cortex", "power_scalp"),
+            power=figure_files("power_cortex", "power_scalp", "spectra"),
             matrices=figure_files("matrix_{measure}", "matrices_{space}_{measure}"),
             degree=figure_files("degree_{measure}", "network_degree_{measure}"),
             edges=figure_files("glass_brain_{measure}", "circle_{measure}", "scalp_{measure}"),

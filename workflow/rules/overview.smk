@@ -30,6 +30,9 @@ rule tables:
             means="group/space-{space}_mean.nc",
             directed="group/space-{space}_directed.nc",
             pac="group/space-{space}_pac.nc",
+            spectra="group/spectra.tsv",
+            bands="group/individual_bands.tsv",
+            retest="group/retest.tsv",
             leakage="group/leakage.nc",
         ),
         record=step.record,
@@ -41,7 +44,7 @@ rule tables:
         **step.needs(mem_mb=(1500, 0.1), runtime=(10, 0.02)),
     params:
         **step.uses(
-            settings=study.settings("bands", "connectivity", "graph", "source", *study.shape),
+            settings=study.settings("bands", "spectra", "connectivity", "graph", "source", *study.shape),
             recordings=study.labels(list(study.recordings)),
             present=study.present,
         ),

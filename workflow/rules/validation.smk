@@ -5,6 +5,8 @@ EXPERIMENTS = [
     "kuramoto",
     "pair_classes",
     "null_rates",
+    "designs",
+    "aperiodic",
     "fem",
     "coregistration",
 ]

@@ -4,8 +4,8 @@ import re
 from argparse import ArgumentError, ArgumentParser, Namespace
 from itertools import pairwise, takewhile
 
-TARGETS = ("all", "cleaned", "parcels", "matrices", "graphs", "group", "figures", "validation")
-_RESULT = re.compile(r"(sub-[^/=]+|group|figures|report)/.*(?<!\.yaml)(?<!\.yml)|report\.html")
+TARGETS = ("all", "cleaned", "parcels", "matrices", "graphs", "group", "figures", "robustness", "validation")
+_RESULT = re.compile(r"(sub-[^/=]+|group|figures|report)/.*(?<!\.yaml)(?<!\.yml)|(report|robustness)\.html")
 _PLACES = {"run": 2, "demo": 1, "physionet": 1, "check": 1, "compare": 2}
 _TAKING_RULES = ("-R", "--forcerun", "-U", "--until", "-O", "--omit-from", "--allowed-rules", "-q", "--quiet")
 

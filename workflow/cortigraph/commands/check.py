@@ -17,7 +17,7 @@ from cortigraph.head.conductivities import read_conductivities
 from cortigraph.settings import Config
 from cortigraph.study.analyses import datatypes
 from cortigraph.study.assignments import read_assignments
-from cortigraph.study.contrasts import comparisons
+from cortigraph.study.contrasts import planned
 from cortigraph.study.copies import copy_warnings
 from cortigraph.study.individual import with_head_files
 from cortigraph.study.overrides import read_overrides
@@ -100,8 +100,8 @@ def _noted(problems: list[str]) -> Iterator[None]:
 def _check_settings(config: Config, everyone: list[Recording], problems: list[str], warnings: list[str]) -> None:
     for name, contrast in config.contrasts.items():
         with _noted(problems):
-            found = comparisons(name, contrast, everyone)
-            warnings += [f"The contrast {one.title} {text}" for one in found for text in one.losses]
+            found = planned(name, contrast, everyone)
+            warnings += [f"The contrast {one.title} {text}" for one in found for text in one.losses + one.remarks]
     if config.atlas.files:
         with _noted(problems):
             empty: list[str] = []

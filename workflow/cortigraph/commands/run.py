@@ -20,6 +20,7 @@ from cortigraph.pipeline.run import Run
 from cortigraph.pipeline.summary import closing_summary, say
 from cortigraph.store.names import STATE
 from cortigraph.store.records import read_record, write_whole
+from cortigraph.study.alternatives import require_findings
 from cortigraph.study.config import config_text
 
 # What Snakemake says of its own progress.
@@ -29,7 +30,10 @@ _CHATTER = re.compile("Select jobs|Assuming|Building DAG|Using shell|Group jobs|
 
 def main(options: Namespace, source: str | None = None) -> int:
     config = configured(options, input=source or getattr(options, "input", None), output=options.output)
-    output, text = Path(Plan(config).config.output), config_text(config)
+    planned = Plan(config).config
+    output, text = Path(planned.output), config_text(config)
+    if "robustness" in options.targets:
+        require_findings(planned)
     # Snakemake gets the config fully resolved, as it reads fewer kinds of YAML file than people write.
     resolved = output / STATE / "configs" / f"{hashlib.sha256(text.encode()).hexdigest()[:16]}.yaml"
     if not resolved.exists():

@@ -22,6 +22,7 @@ _DISTRIBUTIONS = {
     "nilearn": ("nilearn",),
     "networkx": ("networkx",),
     "matplotlib": ("matplotlib",),
+    "formulaic": ("formulaic",),
     "pyamg": ("pyamg",),
     "numba": ("numba",),
     "PyEMD": ("emd-signal",),

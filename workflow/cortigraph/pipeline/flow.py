@@ -45,6 +45,8 @@ class Flow:
         """For each named input, the tasks to wait for. A recording's later step stands for its earlier ones."""
         found = {name: list(self._tasks(task, given)) for name, given in task.step.sources.items()}
         direct = {one for own in found.values() for one in own}
+        # A recording takes its status from its own step before, which one for its subject cannot stand for.
+        direct -= {one for one in direct if task.step.wildcard == "stem" and one.step.wildcard == "subject"}
         implied = {early for one in direct for early in self.ancestors(one) if early.step.wildcard}
         return {name: [one for one in own if one not in implied] for name, own in found.items()}
 

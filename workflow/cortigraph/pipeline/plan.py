@@ -12,7 +12,7 @@ from cortigraph.store import names
 from cortigraph.store.folder import check_folder
 from cortigraph.study import analyses, demo
 from cortigraph.study.assignments import read_assignments
-from cortigraph.study.contrasts import comparisons
+from cortigraph.study.contrasts import planned
 from cortigraph.study.individual import with_head_files
 from cortigraph.study.overrides import read_overrides
 from cortigraph.study.parts import head_files, recording_files
@@ -61,7 +61,7 @@ class Plan:
                     "intracranial recordings, the column 'datatype' says eeg or ieeg."
                 )
         for name, contrast in config.contrasts.items():
-            comparisons(name, contrast, everyone)
+            planned(name, contrast, everyone)
         if (example := config.figures.example) and names.stem_of(example) not in self.recordings:
             known = [recording.name for recording in selected]
             raise InputError(f"'figures.example' is no recording of the study. {suggestion(example, known)}")
@@ -70,9 +70,9 @@ class Plan:
         self.atlas_files = [*config.atlas.files, *filter(None, [config.atlas.labels])]
         self.scalp = [stem for stem, one in self.recordings.items() if one.datatype == "eeg"]
         self.raw_files, self._plain = cache(self._raw_files), to_plain(self.config)
-        self._by_subject: dict[str, list[str]] = {}
+        self.subjects: dict[str, list[str]] = {}
         for stem in self.scalp:
-            self._by_subject.setdefault(self.recordings[stem].subject, []).append(stem)
+            self.subjects.setdefault(stem.partition("/")[0], []).append(stem)
 
     def stems(self, analysis: str) -> list[str]:
         return [stem for stem, one in self.recordings.items() if analyses.takes(self.config, analysis, one)]
@@ -109,6 +109,11 @@ class Plan:
         """The file that a block is cut from."""
         return [names.stem_of(name)] if (name := self._read[stem].whole) else []
 
+    def with_wholes(self, subject: str) -> list[str]:
+        """The subject's recordings, after the files that any of them are cut from."""
+        stems = self.subjects[subject]
+        return list(dict.fromkeys([*(whole for stem in stems for whole in self.whole(stem)), *stems]))
+
     def assigned(self, stem: str) -> dict[str, str]:
         return self._assigned.get(self.recordings[stem].subject, {})
 
@@ -129,7 +134,7 @@ class Plan:
         """The subject's other recordings, where a threshold refers to them."""
         if self.config.graph.threshold != "relative":
             return []
-        return [other for other in self._by_subject[self.recordings[stem].subject] if other != stem]
+        return [other for other in self.subjects[stem.partition("/")[0]] if other != stem]
 
     def size(self, stem: str) -> int:
         """In bytes."""

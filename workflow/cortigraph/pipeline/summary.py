@@ -41,6 +41,7 @@ def closing_summary(study: Plan, tasks: Collection[Task]) -> bool:
         lines.append(f"Not selected: {listing(study.unselected, 3)}.")
     if warned:
         lines.append(f"{len(warned)} had warnings, such as {warned[0]}; the report lists them.")
+    notes += [f"Robustness: {output / 'robustness.html'}"] * any(task.step.name == "robustness_page" for task in tasks)
     reported = any(task.step.name == "report" for task in tasks)
     say("\n".join(["", *lines, *notes, f"Report: {output / names.REPORT}" if reported else f"Results: {output}"]))
     return not counts["failed"]

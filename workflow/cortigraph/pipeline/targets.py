@@ -13,6 +13,7 @@ from cortigraph.pipeline.step import Task
 from cortigraph.pipeline.summary import say
 from cortigraph.store import names
 from cortigraph.store.records import read_record
+from cortigraph.study.alternatives import require_findings
 
 IMAGE = r"figures/.*\.(?:png|svg|pdf)$"
 
@@ -29,6 +30,10 @@ class Targets:
 
     def step(self, name: str) -> Callable[[Any], list[str]]:
         return self.stage(lambda: self.run.flow.steps[name].tasks())
+
+    def robustness(self, wildcards: Any) -> list[str]:
+        require_findings(self.run.study.config)
+        return self.step("robustness_page")(wildcards)
 
     def record(self, wildcards: Any) -> list[str]:
         task = self.run.flow.owner(wildcards.file)

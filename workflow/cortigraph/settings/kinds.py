@@ -34,6 +34,9 @@ Names = tuple[str, ...]
 SomeNames = Annotated[Names, Limits(minItems=1)]
 Pair = Annotated[tuple[str, str], Limits(uniqueItems=True, description="Write pairs as [[a, b], [c, d]].")]
 
+# Settings to lay over the study's own. They are checked as those are.
+Changes = Annotated[dict[str, str], Limits(additionalProperties=True, minProperties=1)]
+
 Band = tuple[float, float]
 Hertz = tuple[NotNegative, NotNegative]
 _BAND_HINT = Limits(description="A band is [low, high] in Hz, with decimal points, such as [0.5, 4].")

@@ -12,6 +12,7 @@ from cortigraph.settings.kinds import (
     RELATIVE,
     Band,
     Bands,
+    Changes,
     Distinct,
     File,
     Hertz,
@@ -39,7 +40,6 @@ _ASYMMETRIC = ("trgc", "psi", "pac")
 _USUAL_MEASURES = ("plv", "imcoh", "wpli", "dwpli", "aec")
 _PATH_METRICS = ("global_efficiency", "local_efficiency", "path_length", "betweenness")
 METRICS = ("clustering", *_PATH_METRICS, "modularity", "participation", "small_worldness")
-_TWO_LEVELS = Limits(minItems=2, maxItems=2, description="Name two levels, such as [eyesclosed, eyesopen].")
 
 
 def default_bands() -> dict[str, Band]:
@@ -212,6 +212,16 @@ class SourceSettings:
 
 
 @dataclass(frozen=True, kw_only=True)
+class SpectraSettings:
+    range: Hertz = (1, 45)
+    """Relative power is a share of this range. The aperiodic part is fitted to it, from 2 Hz on."""
+    peak_range: Hertz = (7, 14)
+    """Where to look for the alpha peak."""
+    individual_bands: bool = False
+    """Scale the connectome's band limits from 4 to 13 Hz by each subject's alpha peak over 10 Hz."""
+
+
+@dataclass(frozen=True, kw_only=True)
 class ConnectivitySettings:
     spaces: OneOrMore[Space] = ("source", "sensor")
     measures: OneOrMore[Annotated[str, one_of(*_OVER_TIME, *_OVER_SEGMENTS, *_ASYMMETRIC)]] = _USUAL_MEASURES
@@ -271,11 +281,13 @@ def trial_span(settings: TrialSettings, default: tuple[float, float]) -> tuple[f
 
 @dataclass(frozen=True, kw_only=True)
 class Contrast:
-    levels: Annotated[Distinct[str], _TWO_LEVELS]
+    levels: Distinct[str] = ()
     compare: str = "condition"
     design: Annotated[str, one_of("paired", "between")] | None = None
     covariates: Names = ()
     where: dict[str, str] = field(default_factory=dict)
+    model: str | None = None
+    test: str | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -289,7 +301,7 @@ class StatisticsSettings:
     """The two-sided p that a time needs to join a cluster over time."""
     seed: Seed = 0
     variances: Annotated[str, one_of("unequal", "equal")] = "unequal"
-    """Whether two groups may differ in variance. equal gives false findings if the smaller group varies more."""
+    """Whether groups may differ in variance. equal gives false findings if the smaller group varies more."""
     values: Annotated[str, one_of("matched", "stored")] = "matched"
     """matched: compare equal amounts of data, through one filter, above what chance gives. stored: compare each
     recording's results as they are, which takes a difference of length or power for one of coupling."""
@@ -338,6 +350,7 @@ class Config:
     source: SourceSettings = SourceSettings()
     bands: Bands = field(default_factory=default_bands)
     """Name: [low, high] in Hz. Your list replaces this one."""
+    spectra: SpectraSettings = SpectraSettings()
     connectivity: ConnectivitySettings = ConnectivitySettings()
     graph: GraphSettings = GraphSettings()
     trials: TrialSettings = field(default_factory=TrialSettings)
@@ -356,8 +369,12 @@ class Config:
           design: between                 # if left out: paired for condition, session and run, else between
           covariates: [age, sex]
           where: {condition: eyesclosed}  # only these recordings
+        trial: {model: group * session + age, test: "group:session"}  # any design, as a formula over the columns
     """
     statistics: StatisticsSettings = StatisticsSettings()
+    alternatives: dict[str, Changes] = field(default_factory=dict)
+    """For the target robustness, each with the settings that it changes: {sloreta: {source.method: sloreta}}.
+    Empty takes another inverse, measure, density, cleaning rule, seed and atlas size."""
     figures: FigureSettings = FigureSettings()
 
 

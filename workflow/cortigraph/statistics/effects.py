@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 import numpy as np
-from scipy.stats import nct
+from scipy.stats import ncf, nct
 
 from cortigraph.statistics.models import Model
 
@@ -11,8 +11,8 @@ _POWER = 0.8
 
 
 def d_interval(d: np.ndarray, t: np.ndarray, model: Model) -> np.ndarray:
-    """(2, tests): the 95% interval of d, by the noncentral t distribution (Steiger and Fouladi 1997)."""
-    return np.sort(_noncentrality(np.abs(t), _freedom(model), np.array([[0.975], [0.025]])) * d / np.abs(t), axis=0)
+    """(2, tests): the 95% interval of d, by the noncentral t or F distribution (Steiger and Fouladi 1997)."""
+    return np.sort(_noncentrality(np.abs(t), model, np.array([[0.975], [0.025]])) * d / np.abs(t), axis=0)
 
 
 def detectable_d(p: Callable[[np.ndarray], np.ndarray], model: Model, alpha: float) -> float | None:
@@ -20,23 +20,16 @@ def detectable_d(p: Callable[[np.ndarray], np.ndarray], model: Model, alpha: flo
     grid = np.geomspace(1, 1000, 2000)
     if not len(enough := grid[p(grid) <= alpha]):
         return None
-    return float(_noncentrality(enough[:1], _freedom(model), np.array([1 - _POWER]))[0] * model.scale)
+    return float(_noncentrality(enough[:1], model, np.array([1 - _POWER]))[0] * model.scale * model.spread)
 
 
-def _freedom(model: Model) -> float:
-    """For Welch's t, what Satterthwaite's (1946) formula gives at equal variances."""
-    if model.first is None:
-        return model.freedom
-    groups, basis = np.array([model.first[0], ~model.first[0]]), model.bases[0]
-    return float(1 / ((groups @ basis[0] ** 2) ** 2 / (groups @ (1 - (basis**2).sum(axis=0)))).sum())
-
-
-def _noncentrality(t: np.ndarray, freedom: float, share: np.ndarray) -> np.ndarray:
+def _noncentrality(t: np.ndarray, model: Model, share: np.ndarray) -> np.ndarray:
     """That at which this `share` of the distribution lies below t, by bisection."""
-    low, high = np.broadcast_arrays(-4 + 0 * share * t, 3 * t + 4)
+    count, freedom = model.effects, model.effective_freedom
+    low, high = np.broadcast_arrays(-4 * (count == 1) + 0 * share * t, 3 * t + 4)
     for _ in range(40):
         middle = (low + high) / 2
-        below = nct.cdf(t, freedom, middle)
+        below = nct.cdf(t, freedom, middle) if count == 1 else ncf.cdf(t**2 / count, count, freedom, middle**2)
         # Far in either tail SciPy gives NaN.
         below = np.where(np.isnan(below), middle < t, below)
         low, high = np.where(below > share, middle, low), np.where(below > share, high, middle)

@@ -24,6 +24,14 @@ class Lead(NamedTuple):
     explains: np.ndarray
 
 
+def directions(values: np.ndarray, signs: np.ndarray, model: Model) -> np.ndarray:
+    """(subjects, edges): the weights that give each edge's effect with its sign, or for an F test in its pattern."""
+    effects = model.bases[0, : model.effects]
+    if model.effects == 1:
+        return effects.T * signs
+    return effects.T @ (effects @ values) / model.effect(values).clip(1e-30) * signs
+
+
 def lead_edges(
     signs: np.ndarray, without: Callable[[Collection[int]], np.ndarray], model: Model, alpha: float
 ) -> list[Lead]:
@@ -35,8 +43,10 @@ def lead_edges(
     ends = np.transpose(np.triu_indices(round((1 + np.sqrt(1 + 8 * len(signs))) / 2), 1))
     left, values, leads = np.flatnonzero(signs), without(()), list[Lead]()
 
+    toward = directions(values[:, 0], signs, model)
+
     def differences(of: np.ndarray) -> np.ndarray:
-        return model.bases[0, 0] @ of * signs
+        return (toward * of).sum(axis=0)
 
     at_first = differences(values[:, 0])
     while len(left) and len(leads) < MOST_LEADS:

@@ -20,28 +20,46 @@ class Model:
     Its first row is the effect. `scale` turns a projection on that row into the difference of means. Where two groups
     may differ in variance, `first` (rearrangements, subjects) says who is in the first. `explained` is the share of
     the contrast that the covariates explain.
+
+    An F test has several `effects`, which are the first rows. Where each subject may have a variance of their own,
+    `weights` turns their squared residuals into the effects' variance. `spread` is that of a tested number.
     """
 
     bases: np.ndarray
     scale: float
     first: np.ndarray | None = None
     explained: float = 0
+    effects: int = 1
+    weights: np.ndarray | None = None
+    spread: float = 1
 
     @property
     def freedom(self) -> int:
         return self.bases.shape[2] - self.bases.shape[1]
+
+    @property
+    def effective_freedom(self) -> float:
+        """Where variances may differ, what Satterthwaite's (1946) formula gives if they do not."""
+        basis = self.bases[0]
+        free = 1 - (basis**2).sum(axis=0)
+        if self.first is not None:
+            groups = np.array([self.first[0], ~self.first[0]])
+            return float(1 / ((groups @ basis[0] ** 2) ** 2 / (groups @ free)).sum())
+        if self.weights is None:
+            return self.freedom
+        return float(1 / (self.weights @ (np.eye(len(free)) - basis.T @ basis) ** 2 @ self.weights))
+
+    def effect(self, values: np.ndarray) -> np.ndarray:
+        """Each column's projection on the effect. For an F test, its length."""
+        found = self.bases[0, : self.effects] @ values
+        return found[0] if self.effects == 1 else np.linalg.norm(found, axis=0)
 
 
 def paired(count: int, covariates: np.ndarray | None = None, settings: StatisticsSettings | None = None) -> Model:
     """Signs are flipped. The effect is the mean difference, where the (subjects, terms) covariates are zero."""
     settings = settings or StatisticsSettings()
     basis, scale = _basis(np.ones(count), np.empty((count, 0)) if covariates is None else covariates)
-    if 2**count <= settings.permutations:
-        signs = np.array(list(product((1, -1), repeat=count)))
-    else:
-        signs = np.random.default_rng(settings.seed).choice([1, -1], (settings.permutations, count))
-        signs[0] = 1
-    return Model(signs[:, None] * basis, scale, explained=_explained(scale, count))
+    return Model(_signs(count, settings)[:, None] * basis, scale, explained=_explained(scale, count))
 
 
 def between(
@@ -69,6 +87,43 @@ def between(
     apart = settings.variances == "unequal" and min(free[first].sum(), free[~first].sum()) > 1e-6
     bases = np.ascontiguousarray(basis[:, orders].swapaxes(0, 1))
     return Model(bases, scale, first[orders] if apart else None, explained)
+
+
+def general(
+    effects: np.ndarray,
+    nuisance: np.ndarray,
+    each: int = 1,
+    exchangeable: bool = True,
+    settings: StatisticsSettings | None = None,
+) -> Model:
+    """Any design, as (rows, terms) of full rank. A subject has `each` rows in turn, which move as one block.
+
+    Subjects are exchanged if the design allows it and their variances are equal. Otherwise the signs of their
+    residuals are flipped, which leaves each variance where it is (Winkler et al. 2015), and the statistic takes each
+    subject's own (HC2; MacKinnon and White 1985). That is Welch's t for two groups, and the F of Brown and Forsythe
+    (1974) for more.
+    """
+    settings, (rows, count) = settings or StatisticsSettings(), effects.shape
+    axes, triangle = np.linalg.qr(np.column_stack([nuisance, effects]))
+    basis = np.roll((axes * np.sign(triangle.diagonal())).T, count, axis=0)
+    scale = 1 / abs(triangle[-1, -1]) if count == 1 else 2 / math.sqrt(rows)
+    if exchangeable and settings.variances == "equal":
+        orders = np.tile(np.arange(rows // each), (settings.permutations, 1))
+        orders[1:] = np.random.default_rng(settings.seed).permuted(orders[1:], axis=1)
+        places = (each * orders[..., None] + np.arange(each)).reshape(len(orders), rows)
+        return Model(np.ascontiguousarray(basis[:, places].swapaxes(0, 1)), scale, effects=count)
+    weights = (basis[:count] ** 2).mean(axis=0) / (1 - (basis**2).sum(axis=0)).clip(1e-8)
+    own = settings.variances == "unequal" and np.ptp(weights) > 1e-9 * weights.max()
+    signs = _signs(rows // each, settings).repeat(each, axis=1)
+    return Model(signs[:, None] * basis, scale, effects=count, weights=weights if own else None)
+
+
+def _signs(count: int, settings: StatisticsSettings) -> np.ndarray:
+    if 2**count <= settings.permutations:
+        return np.array(list(product((1, -1), repeat=count)))
+    signs = np.random.default_rng(settings.seed).choice([1, -1], (settings.permutations, count))
+    signs[0] = 1
+    return signs
 
 
 def _basis(effect: np.ndarray, nuisance: np.ndarray) -> tuple[np.ndarray, float]:

@@ -9,6 +9,7 @@ from dataclasses import dataclass, field
 import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
+from scipy.special import fdtri, stdtr
 
 from cortigraph.errors import InputError
 from cortigraph.statistics.models import Model
@@ -28,6 +29,8 @@ class Outcome:
     test, `component` numbers each edge's cluster from 1, largest first, `extent` counts that cluster's edges, and
     `p_nbs` is its p. `extents` is the null of the largest cluster. `moderated` is |t| with each variance drawn toward
     that of the typical column, and `moderated_maxima` the null of its largest.
+
+    For an F test of k effects, `t` is the root of k times F, and `d` is twice Cohen's f.
     """
 
     difference: np.ndarray
@@ -54,7 +57,10 @@ def permutation_test(values: np.ndarray, model: Model, nbs_threshold: float | No
     residuals, spread, complete = standardised(values, model)
     observed, batches = t_values(residuals, model)
     reached, maxima, extents = np.zeros(len(observed)), [], []
-    moderation, moderated_maxima = _Moderation(spread, model.freedom), []
+    moderation, moderated_maxima = _Moderation(spread, model), []
+    if nbs_threshold is not None and model.effects > 1:
+        as_rare = fdtri(model.effects, model.freedom, 1 - 2 * stdtr(model.freedom, -nbs_threshold))
+        nbs_threshold = math.sqrt(model.effects * as_rare)
     for batch in batches:
         if nbs_threshold is not None:
             extents.append(_largest_clusters(batch, nbs_threshold))
@@ -64,10 +70,10 @@ def permutation_test(values: np.ndarray, model: Model, nbs_threshold: float | No
         moderated_maxima.append(moderation.largest(batch))
     missing = np.where(complete, 0, np.nan)
     p = reached / len(model.bases) + missing
-    effect = model.bases[0, 0] @ residuals
+    effect = model.effect(residuals)
     outcome = Outcome(
         difference=effect * spread * model.scale + missing,
-        d=effect * model.scale / np.sqrt((1 - effect**2).clip(1e-12) / model.freedom) + missing,
+        d=effect * model.scale * model.spread / np.sqrt((1 - effect**2).clip(1e-12) / model.freedom) + missing,
         t=observed + missing,
         p=p,
         p_fdr=false_discovery_rate(p),
@@ -90,10 +96,10 @@ class _Moderation:
     sums of squares, which no rearrangement changes, so an effect in one column cannot bias the test of another.
     """
 
-    def __init__(self, spread: np.ndarray, freedom: int) -> None:
-        varying = spread[spread > 0]
+    def __init__(self, spread: np.ndarray, model: Model) -> None:
+        varying, freedom = spread[spread > 0], model.freedom
         typical = np.median(varying) if len(varying) else 1
-        borrowed = _BORROWED * (typical / spread.clip(1e-9 * typical)) ** 2 / (freedom + 1)
+        borrowed = _BORROWED * (typical / spread.clip(1e-9 * typical)) ** 2 / (freedom + model.effects)
         self.above, self.beside = freedom * (1 + borrowed) / (freedom + _BORROWED), borrowed / (freedom + _BORROWED)
 
     def each(self, t: np.ndarray) -> np.ndarray:
@@ -108,7 +114,7 @@ class _Moderation:
 
 def moderated_alone(t: np.ndarray, model: Model) -> np.ndarray:
     """What the moderation makes of the t of a family of one, which has no other variance to borrow."""
-    return _Moderation(np.ones(1), model.freedom).each(t)
+    return _Moderation(np.ones(1), model).each(t)
 
 
 def share_reaching(null: np.ndarray, observed: np.ndarray) -> np.ndarray:

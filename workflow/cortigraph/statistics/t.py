@@ -1,4 +1,7 @@
-"""The t of every column under every rearrangement. The model moves instead of the data."""
+"""The t of every column under every rearrangement. The model moves instead of the data.
+
+For an F test of k effects, the root of k times F stands in for t.
+"""
 
 from collections.abc import Iterator
 from itertools import chain
@@ -17,7 +20,7 @@ def standardised(values: np.ndarray, model: Model) -> tuple[np.ndarray, np.ndarr
     complete = np.isfinite(values).all(axis=0)
     residuals = np.where(complete, values, 0)
     sizes = np.linalg.norm(residuals, axis=0)
-    nuisance = model.bases[0, 1:]
+    nuisance = model.bases[0, model.effects :]
     residuals -= nuisance.T @ (nuisance @ residuals)
     spread = np.linalg.norm(residuals, axis=0)
     # What does not vary has only rounding left.
@@ -38,12 +41,20 @@ def t_values(residuals: np.ndarray, model: Model) -> tuple[np.ndarray, Iterator[
 def _student(residuals: np.ndarray, model: Model) -> Iterator[np.ndarray]:
     terms, count = model.bases.shape[1:]
     size = max(_BATCH_VALUES // (residuals.shape[1] * terms), 8)
+    squares = 1 if model.weights is None else model.weights @ residuals**2
     for first in range(0, len(model.bases), size):
-        fitted = (model.bases[first : first + size].reshape(-1, count) @ residuals).reshape(
-            -1, terms, residuals.shape[1]
-        )
-        error = (1 - np.einsum("btc,btc->bc", fitted, fitted)).clip(_ROUNDING) / model.freedom
-        yield fitted[:, 0] / np.sqrt(error, out=error)
+        bases = model.bases[first : first + size]
+        fitted = (bases.reshape(-1, count) @ residuals).reshape(-1, terms, residuals.shape[1])
+        if (weights := model.weights) is None:
+            error = (1 - np.einsum("btc,btc->bc", fitted, fitted)).clip(_ROUNDING) / model.freedom
+        else:
+            # The weighted sum of the squared residuals, without forming them.
+            duals = 2 * bases * weights - (model.bases[0] * weights) @ model.bases[0].T @ bases
+            duals = (duals.reshape(-1, count) @ residuals).reshape(fitted.shape)
+            error = (squares - np.einsum("btc,btc->bc", fitted, duals)).clip(_ROUNDING / model.freedom)
+        effects = fitted[:, : model.effects]
+        effect = fitted[:, 0] if model.effects == 1 else np.sqrt(np.einsum("btc,btc->bc", effects, effects))
+        yield effect / np.sqrt(error, out=error)
 
 
 def _welch(residuals: np.ndarray, model: Model, first: np.ndarray) -> Iterator[np.ndarray]:

@@ -18,6 +18,7 @@ RECORDINGS = "group/recordings.tsv"
 # What BIDS has no name for. The plain channels.tsv is an account of the input, with a status that BIDS lacks.
 NOT_BIDS = (
     *(f"/{name}" for name in (REPORT, PAGES, FIGURES, "group", "provenance", "logs", "validation")),
+    *("/robustness", "/robustness.html"),
     *("*.nc", "*.fif", "*_provenance.json", "sub-*.tsv", "!*_desc-clean_channels.tsv", "!*_desc-clean_events.tsv"),
 )
 

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from cortigraph.errors import InputError
-from cortigraph.settings import QualitySettings, to_plain
+from cortigraph.settings import Contrast, QualitySettings, SpectraSettings, to_plain
 from cortigraph.store import names
 from cortigraph.store.names import FORMAT_VERSION
 from cortigraph.store.quality import beyond_limits
@@ -80,6 +80,10 @@ def _completed(record: Record) -> Record:
     # The facts of an earlier cleaning cannot exceed the later limits, so any value of those is true.
     if "quality" in (settings := record.recipe.get("settings", {})):
         settings["quality"] = to_plain(QualitySettings()) | settings["quality"]
+    for contrast in settings.get("contrasts", {}).values():
+        contrast |= to_plain(Contrast()) | contrast
+    if settings and record.step in ("connectivity", "match", "tables"):
+        settings.setdefault("spectra", to_plain(SpectraSettings()))
     return record
 
 

@@ -1,7 +1,8 @@
 """Stored signals of either space, read back in the single precision that they were saved in."""
 
 import json
-from collections.abc import Callable
+import math
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 
 import mne
@@ -32,7 +33,10 @@ INVERSE = {
 
 @dataclass
 class StoredSignals:
-    """`data` is (nodes, samples). With `filters` it holds `channels`, whose covariance in a band gives the filters."""
+    """`data` is (nodes, samples). With `filters` it holds `channels`, whose covariance in a band gives the filters.
+
+    `passband` is what all filters have left, and `bands` are the subject's own, if they have any.
+    """
 
     data: np.ndarray
     sfreq: float
@@ -42,6 +46,8 @@ class StoredSignals:
     events: list[Event]
     filters: Callable[[np.ndarray], Filters] | None = None
     channels: tuple[str, ...] = ()
+    passband: Band = (0, math.inf)
+    bands: Mapping[str, Band] | None = None
 
     def in_band(self, band: Band) -> np.ndarray:
         """(nodes, samples) through this band's filter. They still hold all frequencies."""
@@ -57,11 +63,13 @@ def read_signals(files: RecordingFiles, space: str) -> StoredSignals:
     data = np.empty((len(raw.ch_names), raw.n_times), np.float32)
     for first in range(0, raw.n_times, 2**14):
         data[:, first : first + 2**14] = raw.get_data(start=first, stop=first + 2**14, verbose="error")
-    unit = "V"
+    unit, info = "V", raw.info
     if space == "source":
         with Arrays(files.filters) as filters:
             unit = filters.attribute("signal_unit")
-    return StoredSignals(data, raw.info["sfreq"], raw.ch_names, good_stretches(raw), unit, events_of(raw))
+        info = mne.io.read_info(intact(files.cleaned), verbose="error")
+    signals = StoredSignals(data, raw.info["sfreq"], raw.ch_names, good_stretches(raw), unit, events_of(raw))
+    return replace(signals, passband=(info["highpass"], info["lowpass"]))
 
 
 def read_for_bands(files: RecordingFiles, space: str, multivariate: bool = False) -> StoredSignals:

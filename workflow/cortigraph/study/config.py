@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cache
+from itertools import product
 from pathlib import Path
 from typing import Any
 
@@ -46,16 +47,23 @@ def layered(layers: Sequence[tuple[str, Path, Mapping[str, Any]]]) -> Config:
         for key, base in (("input", Path()), ("output", Path()), ("cache", Path()), ("overrides", folder)):
             if layer.get(key):
                 layer[key] = locate(layer[key], base)
-        for section, key in FILE_KEYS:
-            if isinstance(value := layer.get(section, {}).get(key), list):
-                layer[section][key] = [locate(file, folder) for file in value]
+        for own, (section, key) in product([layer, *layer.get("alternatives", {}).values()], FILE_KEYS):
+            if isinstance(value := own.get(section, {}).get(key), list):
+                own[section][key] = [locate(file, folder) for file in value]
             elif value and value not in CONDUCTIVITY_TABLES:
-                layer[section][key] = locate(value, folder)
+                own[section][key] = locate(value, folder)
         merged = _merge(merged, layer, schema())
     config = from_plain(Config, merged)
     with naming(" and ".join(source for source, _, content in layers if content)):
         check_together(config)
+        for name, changes in config.alternatives.items():
+            with naming(f"the alternative '{name}'"):
+                check_together(changed(config, changes))
     return config
+
+
+def changed(config: Config, changes: Mapping[str, Any]) -> Config:
+    return from_plain(Config, _merge(to_plain(config), to_plain(changes), schema()))
 
 
 def _typed(value: Any, rule: dict[str, Any], key: str) -> Any:
@@ -67,6 +75,10 @@ def _typed(value: Any, rule: dict[str, Any], key: str) -> Any:
         if "object" in kinds or "array" in kinds:
             return {} if "object" in kinds else []
         raise InputError(f"'{key}' has no value.")
+    if rule.get("additionalProperties") is True:
+        with naming(f"in '{key}'"):
+            _validate(changes := _typed_mapping(value, schema(), ""))
+        return changes
     if "object" in kinds:
         return _typed_mapping(value, rule, key)
     if "array" in kinds and (isinstance(value, list | tuple) or "number" not in kinds):

@@ -5,6 +5,9 @@ from cortigraph.settings import DYNAMIC_SPAN, IEEG_SPAN, Config, band_pairs, bas
 from cortigraph.study.analyses import uses_cleaning
 from cortigraph.study.recording import file_label
 
+# The sections that an alternative may change.
+VARIABLE = ("cleaning", "quality", "head", "atlas", "source", "bands", "spectra", "connectivity", "graph")
+
 
 def check_together(config: Config) -> None:
     cleaning, select = config.cleaning, config.select
@@ -25,7 +28,13 @@ def check_together(config: Config) -> None:
         raise InputError("'atlas.labels' names the parcels of 'atlas.files', which is empty.")
     if config.figures.band is not None and config.figures.band not in config.bands:
         raise InputError(f"'figures.band' is no band. {suggestion(config.figures.band, config.bands)}")
-    for kind, names in (("bands", config.bands), ("blocks", config.blocks), ("contrasts", config.contrasts)):
+    _check_contrasts(config)
+    if config.spectra.range[1] < 3 * max(config.spectra.range[0], 2):
+        raise InputError("'spectra.range' must be [low, high] in Hz, with high at least 6 and three times low.")
+    if config.spectra.peak_range[0] >= config.spectra.peak_range[1]:
+        raise InputError("'spectra.peak_range' must be [low, high] in Hz.")
+    for kind in ("bands", "blocks", "contrasts", "alternatives"):
+        names = getattr(config, kind)
         if len({file_label(name).casefold() for name in names}) < len(names):
             raise InputError(f"two of the {kind} ({listing(names)}) would share a file name. Rename one.")
     marks = [mark.casefold() for own in config.blocks.values() for mark in set(own)]
@@ -57,6 +66,22 @@ def check_together(config: Config) -> None:
             raise InputError(f"{band} needs 'connectivity.segment_seconds' of at least {1 / (high - low):g}.")
         if "psi" in config.connectivity.measures and (high - low) * config.connectivity.segment_seconds < 3:
             raise InputError(f"for psi, {band} needs 'connectivity.segment_seconds' of at least {3 / (high - low):g}.")
+
+
+def _check_contrasts(config: Config) -> None:
+    for name, one in config.contrasts.items():
+        if one.model is None and (len(one.levels) != 2 or one.test):
+            raise InputError(
+                f"in 'contrasts.{name}': Name two levels, such as [eyesclosed, eyesopen], or give a 'model', such as "
+                "group * session, and its term to 'test'."
+            )
+        if one.model is not None and (one.design or one.covariates or one.compare != "condition"):
+            raise InputError(f"in 'contrasts.{name}': 'model' takes the place of 'compare', 'design' and 'covariates'.")
+    for name, changes in config.alternatives.items():
+        if fixed := [section for section in changes if section not in VARIABLE]:
+            raise InputError(
+                f"the alternative '{name}' cannot change {listing(fixed)}, but only {', '.join(VARIABLE)}."
+            )
 
 
 def _check_trials(config: Config) -> None:

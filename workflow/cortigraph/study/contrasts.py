@@ -1,34 +1,80 @@
 """Who is compared with whom. A subject is one observation, however many recordings they have."""
 
-import re
-from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from itertools import islice, product
 
-from cortigraph.errors import InputError, listing, naming, suggestion
+from cortigraph.errors import InputError, listing, naming
 from cortigraph.settings import Contrast
-from cortigraph.study.recording import ENTITIES, Recording, file_label, matches
-from cortigraph.study.text import keyword, parse_number
+from cortigraph.study.columns import absent, column_named, having, numbers_of, value_of
+from cortigraph.study.design import Design, Matrix, Row
+from cortigraph.study.modelling import Modelled
+from cortigraph.study.recording import ENTITIES, Recording, file_label
 
+MOST_PAIRS = 10
 # A covariate whose change explains more of a paired contrast would double its standard error.
 _COLLINEAR = 0.75
 
 
 @dataclass
 class Comparison:
-    """One test of a contrast. `cells` gives each subject's recordings at the first and at the second level.
+    """One test of a contrast. `cells` gives each subject's recordings at each of the `levels`.
 
     `condition` is set where the contrast runs once per condition. `covariates` is (subjects, terms). Those
     named in `unadjusted` change with the contrast, so only their level is among them.
+
+    A formula has a `design` in place of covariates. A pair that `follows` up an F test names that test's label.
     """
 
     contrast: str
     condition: str | None
     levels: tuple[str, ...]
     paired: bool
-    cells: dict[str, tuple[list[Recording], list[Recording]]]
+    cells: dict[str, tuple[list[Recording], ...]]
     covariates: list[list[float]] = field(default_factory=list)
     left_out: dict[str, str] = field(default_factory=dict)
     unadjusted: list[str] = field(default_factory=list)
+    design: Design | None = None
+    follows: str | None = None
+
+    @property
+    def matched_as(self) -> str:
+        """The label of the files with its values."""
+        return self.follows or self.label
+
+    @property
+    def is_between(self) -> bool:
+        return self.design.is_between if self.design else not self.paired
+
+    @property
+    def members(self) -> list[list[str]]:
+        """The names of each subject's recordings."""
+        return [[one.name for side in cell for one in side] for cell in self.cells.values()]
+
+    @cached_property
+    def matrix(self) -> Matrix | None:
+        return self.design.matrix(self.members) if self.design else None
+
+    def rows(self) -> list[Row]:
+        """What is tested: each subject's mean, or their differences between levels."""
+        if matrix := self.matrix:
+            return matrix.rows
+        sides = ([self.mean(side) for side in cell if side] for cell in self.cells.values())
+        return [first | {name: -own for one in second for name, own in one.items()} for first, *second in sides]
+
+    def at_level(self, at: int) -> dict[str, Row]:
+        """The mean of each subject who has that level."""
+        return {subject: self.mean(cell[at]) for subject, cell in self.cells.items() if cell[at]}
+
+    def mean(self, recordings: Sequence[Recording]) -> Row:
+        names = [one.name for one in recordings]
+        return self.design.mean(names) if self.design else dict.fromkeys(names, 1 / len(names))
+
+    def among(self, subjects: Collection[str]) -> "Comparison":
+        own = replace(self, left_out={})
+        own.leave_out(dict.fromkeys(self.cells.keys() - subjects, ""))
+        return own
 
     @property
     def label(self) -> str:
@@ -57,12 +103,27 @@ class Comparison:
         told = "; ".join(f"{', '.join(subjects)} ({reason})" for reason, subjects in by_reason.items())
         return [f"leaves out {told}."] if told else []
 
+    @property
+    def remarks(self) -> list[str]:
+        """How a formula was read, where that may surprise. Each continues a sentence that names the contrast."""
+        if not (design := self.design) or self.follows:
+            return []
+        found = []
+        for column in sorted({one for term in design.terms for one in term} - design.factors.keys()):
+            numbers = {float(own[column]) for own in design.values.values() if column in own}
+            if 2 < len(numbers) <= min(5, len(self.cells) / 2) and all(one.is_integer() for one in numbers):
+                found.append(f"takes '{column}' as a number. If it stands for categories, write C({column}).")
+        if design.effects > 1 and len(list(islice(design.pairs(), MOST_PAIRS + 1))) > MOST_PAIRS:
+            found.append(f"is not followed up, since it has over {MOST_PAIRS} pairs. Choose some by 'levels'.")
+        return found
+
     def leave_out(self, reasons: Mapping[str, str]) -> None:
         self.covariates = [
             row for subject, row in zip(self.cells, self.covariates, strict=True) if subject not in reasons
         ]
         self.cells = {subject: cell for subject, cell in self.cells.items() if subject not in reasons}
         self.left_out |= reasons
+        vars(self).pop("matrix", None)
 
 
 def comparisons(
@@ -70,27 +131,30 @@ def comparisons(
 ) -> list[Comparison]:
     """`usable` names the recordings that have results; by default, all."""
     with naming(f"the contrast '{name}'"):
-        column = _column(contrast.compare, recordings)
-        terms = [_column(covariate, recordings) for covariate in contrast.covariates]
-        absent: dict[str, str] = {}
+        model = Modelled(contrast, recordings) if contrast.model is not None else None
+        column = column_named(contrast.compare, recordings)
+        terms = [column_named(covariate, recordings) for covariate in contrast.covariates]
+        lost: dict[str, str] = {}
         for key, text in contrast.where.items():
-            having = _having(recordings, own := _column(key, recordings), text)
-            absent, recordings = absent | _absent(recordings, having, own), having
-        sides = [_having(recordings, column, level) for level in contrast.levels]
+            kept = having(recordings, own := column_named(key, recordings), text)
+            lost, recordings = lost | absent(recordings, kept, own), kept
+        if model:
+            return list(_of_a_model(name, model, recordings, usable, lost))
+        sides = [having(recordings, column, level) for level in contrast.levels]
         if {one.name for one in sides[0]} & {one.name for one in sides[1]}:
             raise InputError(f"its two levels are the same {column}.")
         paired = (contrast.design or ("paired" if column in ENTITIES else "between")) == "paired"
         conditions = [None] if column == "condition" else sorted({one.condition for one in sides[0] + sides[1]})
         found = []
         for condition in conditions:
-            cells: dict[str, tuple[list[Recording], list[Recording]]] = {}
+            cells: dict[str, tuple[list[Recording], ...]] = {}
             for index, side in enumerate(sides):
                 for recording in side:
                     if condition in (None, recording.condition):
                         cells.setdefault(recording.subject, ([], []))[index].append(recording)
             found.append(Comparison(name, condition, contrast.levels, paired, dict(sorted(cells.items()))))
             here = [one for one in recordings if condition in (None, one.condition)]
-            lacking = absent | _absent(recordings, here, "condition") | _absent(here, sides[0] + sides[1], column)
+            lacking = lost | absent(recordings, here, "condition") | absent(here, sides[0] + sides[1], column)
             found[-1].left_out = {subject: why for subject, why in sorted(lacking.items()) if subject not in cells}
         in_both = sorted({subject for one in found for subject, cell in one.cells.items() if all(cell)})
         if in_both and not paired:
@@ -103,42 +167,48 @@ def comparisons(
         return found
 
 
-def _value(recording: Recording, column: str) -> str | None:
-    return getattr(recording, column) if column in ENTITIES else recording.covariates.get(column)
-
-
-def _column(text: str, recordings: Sequence[Recording]) -> str:
-    known = [*ENTITIES, *sorted({name for recording in recordings for name in recording.covariates})]
-    column = "condition" if keyword(text) == "task" else keyword(text)
-    if column not in known:
-        raise InputError(f"the study has no column '{text}'. {suggestion(text, known)}")
-    return column
-
-
-def _having(recordings: Sequence[Recording], column: str, text: str) -> list[Recording]:
-    if column in ENTITIES:
-        found = [one for one in recordings if matches(one, column, text)]
-    else:
-        found = [one for one in recordings if _level(_value(one, column) or "") == _level(text)]
-    if not found:
-        present = sorted({_value(one, column) or "n/a" for one in recordings})
-        raise InputError(f"no recording has the {column} '{text}'. {suggestion(text, present)}")
+def planned(name: str, contrast: Contrast, recordings: Sequence[Recording]) -> list[Comparison]:
+    """As `comparisons`, but a design that no condition can estimate is refused."""
+    found, refusals = comparisons(name, contrast, recordings), []
+    for one in (one for one in found if one.design and not one.follows):
+        try:
+            _ = one.matrix
+        except InputError as error:
+            refusals.append(f"the contrast '{name}': {error}")
+    if refusals and len(refusals) == sum(not one.follows for one in found):
+        raise InputError(refusals[0])
     return found
 
 
-def _absent(recordings: Sequence[Recording], kept: Sequence[Recording], column: str) -> dict[str, str]:
-    """For each subject of whom nothing is kept, what they have in the column instead."""
-    staying, values = {one.name for one in kept}, dict[str, set[str | None]]()
-    subjects = {one.subject for one in recordings if one.name in staying}
-    for one in (one for one in recordings if one.subject not in subjects):
-        values.setdefault(one.subject, set()).add(_value(one, column))
-    texts = {subject: listing(f"'{text}'" for text in sorted(filter(None, own))) for subject, own in values.items()}
-    return {subject: f"{column} is {text}" if text else f"no value for {column}" for subject, text in texts.items()}
+def _of_a_model(
+    name: str, model: Modelled, recordings: Sequence[Recording], usable: Collection[str] | None, lost: dict[str, str]
+) -> Iterator[Comparison]:
+    """For each condition, the test of the term and then the pairs that follow it up."""
+    recordings = model.chosen(recordings, lost)
+    conditions = [None] if "condition" in model.columns else sorted({one.condition for one in recordings})
+    for condition in conditions:
+        here = [one for one in recordings if condition in (None, one.condition)]
+        left_out = lost | absent(recordings, here, "condition")
+        design, subjects, averaged = model.design(here, usable, left_out)
+        order = list(product(*(design.factors[one][::-1] for one in design.shown)))
+        cells = {
+            who: tuple([one for one in own if design.cell(one.name, design.shown) == cell] for cell in order)
+            for who, own in subjects.items()
+        }
+        labels = tuple(", ".join(map(level_name, design.shown, cell)) or "all" for cell in order)
+        whole = Comparison(name, condition, labels, bool(design.stratum), cells, [[] for _ in cells], design=design)
+        whole.left_out = {who: why for who, why in sorted(left_out.items()) if who not in cells}
+        whole.unadjusted = [one for one in averaged if design.stratum and one not in design.test]
+        yield whole
+        if design.effects > 1 and len(pairs := list(islice(design.pairs(), MOST_PAIRS + 1))) <= MOST_PAIRS:
+            for pair in pairs:
+                told = ", ".join(" vs ".join(pair.factors[one][:2]) for one in pair.tested_factors)
+                yield replace(whole, contrast=f"{name}: {told}", design=pair, follows=whole.label, left_out={})
 
 
-def _level(text: str) -> str:
-    """A spreadsheet may write the group 1 as 1.0."""
-    return re.sub(r"^(\d+)[.,]0$", r"\1", text).casefold()
+def level_name(column: str, level: str) -> str:
+    """A number or a letter says little by itself."""
+    return f"{column} {level}" if len(level) < 2 or level.isdecimal() else level
 
 
 def _leave_out(comparison: Comparison, terms: list[str], usable: Collection[str] | None) -> None:
@@ -158,7 +228,7 @@ def _leave_out(comparison: Comparison, terms: list[str], usable: Collection[str]
 
 
 def _texts(recordings: list[Recording], term: str) -> list[str]:
-    return [text for recording in recordings if (text := _value(recording, term)) is not None]
+    return [text for recording in recordings if (text := value_of(recording, term)) is not None]
 
 
 def _covariates(comparison: Comparison, terms: list[str]) -> list[list[float]]:
@@ -185,14 +255,6 @@ def _covariates(comparison: Comparison, terms: list[str]) -> list[list[float]]:
 
 def _codings(term: str, texts: list[str]) -> list[dict[str, float]]:
     """A number as itself; words as one indicator for each but the first."""
-    numbers, problems = {}, []
-    for text in texts:
-        try:
-            # BIDS caps ages at 89+.
-            numbers[text] = parse_number(text.removesuffix("+").lstrip(">≥="))
-        except InputError as error:
-            problems.append(str(error))
-    if numbers and problems:
-        raise InputError(f"the covariate '{term}' mixes numbers and words: {problems[0]}")
+    numbers = numbers_of(term, texts)
     words = sorted({text.casefold() for text in texts})
     return [numbers] if numbers else [{text: float(text.casefold() == word) for text in texts} for word in words[1:]]

@@ -9,26 +9,25 @@ from typing import Any
 import numpy as np
 
 from cortigraph.analyses.connectome import names
-from cortigraph.analyses.connectome.cautions import cautions, confounds
+from cortigraph.analyses.connectome.cautions import cautions, confounds, mark_unheld
 from cortigraph.analyses.connectome.findings import Analysed
-from cortigraph.analyses.connectome.inference import NUMBERS, Nulls, Tested, level_nulls, study_wide, tested
-from cortigraph.analyses.connectome.means import filtered_bands
+from cortigraph.analyses.connectome.inference import NUMBERS, Correction, Tested, tested
+from cortigraph.analyses.connectome.models import model_among, model_of
 from cortigraph.analyses.connectome.stories import write_findings
 from cortigraph.analyses.connectome.values import read_compared, read_families, read_lags
 from cortigraph.analyses.job import Job
 from cortigraph.connectivity.asymmetric import EVERY_MEASURE
 from cortigraph.connectivity.measures import MEASURES
-from cortigraph.errors import InputError, listing
-from cortigraph.settings import Config, StatisticsSettings, band_pairs
-from cortigraph.statistics.models import Model, between, paired
-from cortigraph.statistics.study import StudyWide
+from cortigraph.errors import InputError
+from cortigraph.settings import Config, StatisticsSettings
+from cortigraph.statistics.models import Model
 from cortigraph.store.arrays import write_arrays
 from cortigraph.store.folder import retire_jobs
 from cortigraph.store.records import study_record
 from cortigraph.store.spaces import band_caution
-from cortigraph.store.study import Results
+from cortigraph.store.study import Entry, Results
 from cortigraph.store.tables import write_table
-from cortigraph.study.contrasts import Comparison, comparisons
+from cortigraph.study.contrasts import Comparison, comparisons, level_name
 
 _ABOUT = ("contrast", "condition", "space", "band", "measure")
 _COLUMNS = (*_ABOUT, "threshold", "level", "quantity", "feature", "subjects", *NUMBERS, "caution")
@@ -43,54 +42,69 @@ def run(job: Job) -> None:
     accounts: dict[str, dict[str, Any]] = {}
     analysed: list[Analysed] = []
     for comparison, seconds in _comparisons(job, results):
-        subjects += _subject_rows(comparison, seconds)
+        # A pair that follows up an F test has its subjects and its warnings.
+        warnings = [] if comparison.follows else job.record.warnings
+        subjects += () if comparison.follows else _subject_rows(comparison, seconds)
+        if comparison.follows and comparison.follows not in accounts:
+            continue
         try:
-            model = _model(comparison, settings)
+            model = model_of(comparison, settings)
         except InputError as error:
             job.record.warnings.append(f"The contrast {comparison.title} was not tested: {error}")
             continue
-        used = {one.name for cell in comparison.cells.values() for side in cell for one in side}
-        entries, label = {entry.name: entry for entry in results.usable if entry.name in used}, comparison.label
+        used = {name for own in comparison.members for name in own}
+        entries = {entry.name: entry for entry in results.usable if entry.name in used}
         one_length = bool(seconds) or results.config.connectivity.seconds is not None
-        doubts = cautions(comparison, entries, model, settings.alpha / (job.params["others"] + 1), one_length)
-        job.record.warnings += (f"The contrast {comparison.title} {text}" for text in doubts)
-        spaces = [
-            space for space in results.spaces if all(space in one.spaces(results.config) for one in entries.values())
-        ]
-        lost = filtered_bands(entries.values(), results.config)
-        job.record.warnings += (
-            f"The contrast {comparison.title} gives no finding in {band}, which was filtered out of {listing(who)}."
-            for band, who in lost.items()
-        )
-        families = {space: read_families(results, comparison, entries, space, bool(seconds)) for space in spaces}
-        families = {space: own for space, own in families.items() if own.nodes}
-        own_tests = [
-            test for space, own in families.items() for test in tested(label, space, own, model, settings.nbs_threshold)
-        ]
-        for test in own_tests:
-            test.held = not lost.keys() & band_pairs(results.config.bands).get(test.family.band, [test.family.band])
-        caution = " ".join(f"The contrast {text}" for text in confounds(comparison, entries))
-        config = replace(results.config, statistics=settings)
-        readers = partial(read_lags, job.root, label), partial(read_compared, job.root, "source", config.connectivity)
-        analysed.append(Analysed(config, comparison, model, families, own_tests, *readers, caution))
-        accounts[label] = _account(job.config, comparison, model, seconds) | {"spaces": list(families)}
+        doubts = list(cautions(comparison, entries, model, settings.alpha / (job.params["others"] + 1), one_length))
+        analysed.append(own := _analysed(results, comparison, entries, model, settings, bool(seconds)))
+        doubts += mark_unheld(own.tests, entries, results.config)
+        warnings += (f"The contrast {comparison.title} {text}" for text in doubts)
+        accounts[comparison.label] = _account(job.config, comparison, model, seconds) | {"spaces": list(own.families)}
     tests = [test for one in analysed for test in one.tests]
     nodes = {(one.comparison.label, space): own.nodes for one in analysed for space, own in one.families.items()}
-    study, levels = study_wide(tests, job.params["others"]), level_nulls(tests)
+    study = Correction(tests, job.params["others"])
     for label, told in write_findings(target, analysed, study).items():
         accounts[label] |= told
     clusters: list[dict[str, Any]] = []
     for (label, space), common in nodes.items():
         edges = [test for test in tests if (test.label, test.space, test.family.level) == (label, space, "edge")]
-        numbers = [test.numbers(study, levels) for test in edges]
+        numbers = [test.numbers(study) for test in edges]
         _write_edges(target / names.EDGES.format(label=label, space=space), results.config, common, numbers)
-        for test, own in zip(edges, numbers, strict=True):
-            clusters += (_about(test, accounts) | row for row in _cluster_rows(own, len(common)))
-    write_table(target / names.CONTRASTS, _rows(tests, accounts, study, levels), _COLUMNS)
+        for test, found in zip(edges, numbers, strict=True):
+            clusters += (_about(test, accounts) | row for row in _cluster_rows(found, len(common)))
+    write_table(target / names.CONTRASTS, _rows(tests, accounts, study), _COLUMNS)
     write_table(target / names.CLUSTERS, clusters, _CLUSTER_COLUMNS)
     write_table(target / names.SUBJECTS, subjects, _SUBJECT_COLUMNS)
     job.record.facts = {"comparisons": list(accounts.values()), "others": job.params["others"]}
     job.record.summary = f"contrasts tested: {len(accounts)}"
+
+
+def _analysed(
+    results: Results,
+    comparison: Comparison,
+    entries: dict[str, Entry],
+    model: Model,
+    settings: StatisticsSettings,
+    matched: bool,
+) -> Analysed:
+    config, rows, source = replace(results.config, statistics=settings), comparison.rows(), comparison.matched_as
+    spaces = [space for space in results.spaces if all(space in one.spaces(config) for one in entries.values())]
+    families = {space: read_families(results, rows, entries, space, source if matched else None) for space in spaces}
+    families, among = (
+        {space: own for space, own in families.items() if own.nodes},
+        partial(model_among, comparison, settings),
+    )
+    tests = [
+        test
+        for space, own in families.items()
+        for test in tested(comparison.label, space, own, model, settings.nbs_threshold, among)
+    ]
+    caution = " ".join(f"The contrast {text}" for text in confounds(comparison, entries, model))
+    readers = (
+        partial(read_lags, results.root, source),
+        partial(read_compared, results.root, "source", config.connectivity),
+    )
+    return Analysed(config, comparison, model, families, tests, *readers, caution)
 
 
 def _comparisons(job: Job, results: Results) -> Iterator[tuple[Comparison, dict[str, float]]]:
@@ -108,16 +122,12 @@ def _comparisons(job: Job, results: Results) -> Iterator[tuple[Comparison, dict[
             continue
         for comparison in planned:
             own = {
-                subject: matches[(cell[0] + cell[1])[0].name.partition("_")[0]][comparison.label]
-                for subject, cell in comparison.cells.items()
+                subject: matches[members[0].partition("_")[0]][comparison.matched_as]
+                for subject, members in zip(comparison.cells, comparison.members, strict=True)
                 if matches
             }
             comparison.leave_out({subject: facts["reason"] for subject, facts in own.items() if "reason" in facts})
-            small = [
-                subject
-                for subject, cell in comparison.cells.items()
-                if any(one.name in few for one in cell[0] + cell[1])
-            ]
+            small = [who for who, own in zip(comparison.cells, comparison.members, strict=True) if few & set(own)]
             if 2 * len(small) < len(comparison.cells):
                 comparison.leave_out(dict.fromkeys(small, "too few electrodes for sources"))
             yield comparison, {subject: own[subject]["seconds"] for subject in comparison.cells if matches}
@@ -131,21 +141,27 @@ def _subject_rows(comparison: Comparison, seconds: dict[str, float]) -> Iterator
         yield about | {"subject": subject, "status": "left out", "reason": reason}
 
 
-def _model(comparison: Comparison, settings: StatisticsSettings) -> Model:
-    first = np.array([bool(cell[0]) for cell in comparison.cells.values()], bool)
-    if (len(first) if comparison.paired else min(first.sum(), (~first).sum())) < 2:
-        raise InputError("fewer than two subjects are usable at each level.")
-    covariates = np.array(comparison.covariates).reshape(len(first), -1)
-    return paired(len(first), covariates, settings) if comparison.paired else between(first, covariates, settings)
-
-
 def _account(config: Config, comparison: Comparison, model: Model, seconds: dict[str, float]) -> dict[str, Any]:
     """What the report and the figures say of a comparison."""
     named = ("contrast", "condition", "title", "label", "levels", "paired", "unadjusted")
-    return {name: getattr(comparison, name) for name in named} | {
+    account = {name: getattr(comparison, name) for name in named}
+    if design := comparison.design:
+        factors = design.tested_factors
+        account |= {
+            "model": " + ".join(":".join(term) for term in design.terms),
+            "test": design.test,
+            "effects": design.effects,
+            "factors": [[level_name(one, level) for level in design.factors[one][:2]] for one in factors],
+            "numbers": [one for one in design.test if one not in factors],
+            "by_groups": any(one not in design.within for one in factors),
+            "changing": bool(design.changing),
+            "within": design.within,
+            "follows": comparison.follows,
+        }
+    return account | {
         "subjects": len(comparison.cells),
         "rearrangements": len(model.bases),
-        "covariates": config.contrasts[comparison.contrast].covariates,
+        "covariates": () if design else config.contrasts[comparison.contrast].covariates,
         "seconds": [extreme(seconds.values()) for extreme in (min, max) if seconds],
     }
 
@@ -162,12 +178,11 @@ def _about(test: Tested, accounts: dict[str, dict[str, Any]]) -> dict[str, Any]:
     )
 
 
-def _rows(
-    tests: list[Tested], accounts: dict[str, dict[str, Any]], study: StudyWide, levels: Nulls
-) -> Iterator[dict[str, Any]]:
+def _rows(tests: list[Tested], accounts: dict[str, dict[str, Any]], study: Correction) -> Iterator[dict[str, Any]]:
     for test in (test for test in tests if test.family.features):
-        about, numbers = _about(test, accounts), test.numbers(study, levels)
+        about, numbers = _about(test, accounts), test.numbers(study)
         for index, feature in enumerate(test.family.features):
+            about |= {} if test.known is None else {"subjects": test.subjects(index, accounts[test.label]["subjects"])}
             yield about | {"feature": feature} | {name: values[index] for name, values in numbers.items()}
 
 

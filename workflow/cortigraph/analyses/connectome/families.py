@@ -2,17 +2,20 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from itertools import product
+from itertools import chain, product
 from operator import attrgetter
 
 import numpy as np
 
 from cortigraph.graphs.describe import AUC_DENSITIES, is_nodal, quantities
 from cortigraph.graphs.networks import edge_means, membership, node_means
+from cortigraph.rhythms.describe import known_mean
 from cortigraph.settings import Config, band_pairs
+from cortigraph.study.design import Row
 
 # Gives the values of some quantities of the named recording, for one measure and band or for all (None).
 Reader = Callable[[str, Sequence[str], str | None, str | None], list[np.ndarray]]
+SPECTRAL = ("relative_power", "periodic_power", "peak_frequency", "exponent")
 _SWEEP = f"density {AUC_DENSITIES[0]:g}-{AUC_DENSITIES[-1]:g}"
 
 
@@ -20,37 +23,71 @@ _SWEEP = f"density {AUC_DENSITIES[0]:g}-{AUC_DENSITIES[-1]:g}"
 class Family:
     """Tests that are corrected together. `level` is edge, node, network or global.
 
-    `values` is (subjects, tests), and `power` has the band's power in dB at the nodes of each test.
+    `values` is (subjects, tests), and `power` has the band's power in dB at the nodes of each test. A result counts
+    only if the `twin` values show it too.
     """
 
     level: str
     quantity: str
-    band: str
+    band: str | None
     measure: str | None
     threshold: str | None
     features: list[str]
     values: np.ndarray
     power: np.ndarray
+    twin: np.ndarray | None = None
+
+    @property
+    def is_spectral(self) -> bool:
+        return self.quantity in SPECTRAL
 
 
 @dataclass
 class Families:
-    """Those of one comparison in one space. `subjects` names each one's recordings: at one level, or if paired at two.
+    """Those of one comparison in one space. Each of the `rows` weighs one subject's recordings.
 
     `labels` are the nodes' networks, if they have any. Without `thresholds`, no graph measure is tested.
     """
 
     config: Config
-    subjects: Sequence[Sequence[Sequence[str]]]
+    rows: Sequence[Row]
     read: Reader
     nodes: list[str]
     labels: list[str]
     thresholds: list[str]
 
     def __iter__(self) -> Iterator[Family]:
-        power, settings = self._power(), self.config.connectivity
-        for band, own in power.items():
+        return chain(self.powers(), self.couplings(), self.spectra())
+
+    def powers(self) -> Iterator[Family]:
+        for band, own in self._power().items():
             yield from self._of_power(band, own)
+
+    def spectra(self) -> Iterator[Family]:
+        """A change of the aperiodic part can move periodic power, or its ratio to that part, but not both alike."""
+        relative, periodic, peak, exponent, ratio = self._subject_values([*SPECTRAL, "periodic_ratio"])
+        found: list[tuple[str, str | None, np.ndarray, np.ndarray | None]]
+        found = [("peak_frequency", None, peak, None), ("exponent", None, exponent, None)]
+        for at, band in enumerate(self.config.bands):
+            found += [
+                ("relative_power", band, relative[:, at], None),
+                ("periodic_power", band, periodic[:, at], ratio[:, at]),
+            ]
+        members = list(membership(self.labels)[1].T > 0)
+        levels = {"network": (membership(self.labels)[0], members), "global": (["all"], [slice(None)])}
+        for quantity, own, values, twin in (one for one in found if np.isfinite(one[2]).any()):
+            yield (family := Family("node", quantity, own, None, None, self.nodes, values, values, twin))
+            for level, (features, groups) in (one for one in levels.items() if one[1][0]):
+                means, twins = (
+                    np.transpose([known_mean(one[:, group]) for group in groups])
+                    for one in (values, values if twin is None else twin)
+                )
+                yield replace(
+                    family, level=level, features=features, values=means, twin=None if twin is None else twins
+                )
+
+    def couplings(self) -> Iterator[Family]:
+        power, settings = self._power(), self.config.connectivity
         for measure, band in product(settings.symmetric, power):
             yield from self._of_edges(measure, band, power[band])
         for measure in settings.symmetric if self.thresholds else ():
@@ -61,7 +98,9 @@ class Families:
     def like(self, other: Family) -> Family:
         """The family that is called as this one is, with the values of these subjects."""
         power = self._power()
-        if other.measure is None:
+        if other.is_spectral or other.band is None:
+            found = self.spectra()
+        elif other.measure is None:
             found = self._of_power(other.band, power[other.band])
         elif other.measure in self.config.connectivity.asymmetric:
             found = self._of_asymmetric(other.measure, power)
@@ -70,7 +109,8 @@ class Families:
         else:
             found = self._of_graphs(other.measure, power)
         name = attrgetter("level", "quantity", "band", "threshold")
-        return next(one for one in found if name(one) == name(other))
+        nothing = replace(other, values=np.full((len(self.rows), len(other.features)), np.nan))
+        return next((one for one in found if name(one) == name(other)), nothing)
 
     def _power(self) -> dict[str, np.ndarray]:
         (levels,) = self._subject_values(["power_db"])
@@ -82,17 +122,17 @@ class Families:
     def _subject_values(
         self, names: list[str], measure: str | None = None, band: str | None = None
     ) -> list[np.ndarray]:
-        """One row per subject: the mean of their recordings, or if paired the difference of the levels' means."""
+        """For each row, the weighted sum of its recordings' values."""
         found: list[np.ndarray] = []
-        for row, levels in enumerate(self.subjects):
-            read = [[self.read(name, names, measure, band) for name in level] for level in levels]
+        for row, weights in enumerate(self.rows):
+            read = {name: self.read(name, names, measure, band) for name in weights}
             for at in range(len(names)):
-                first, *second = (np.mean([own[at] for own in level], axis=0, dtype=float) for level in read)
+                parts = [weight * read[name][at].astype(float) for name, weight in weights.items()]
                 if row == 0:
-                    found.append(np.empty((len(self.subjects), *first.shape)))
-                found[at][row] = first - sum(second)
+                    found.append(np.empty((len(self.rows), *parts[0].shape)))
+                found[at][row] = sum(parts)
                 # Equal values that were summed in another order differ by rounding, which is no effect.
-                found[at][row] *= np.abs(found[at][row]) > 1e-12 * np.abs(first)
+                found[at][row] *= np.abs(found[at][row]) > 1e-12 * np.abs(parts[0])
         return found
 
     def _nodal(self, family: Family) -> Iterator[Family]:

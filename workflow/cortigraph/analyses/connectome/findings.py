@@ -8,8 +8,9 @@ from typing import Any
 import numpy as np
 
 from cortigraph.analyses.connectome.families import Families, Family
-from cortigraph.analyses.connectome.inference import CLUSTER, Tested
+from cortigraph.analyses.connectome.inference import CLUSTER, Correction, Tested
 from cortigraph.analyses.connectome.leads import BandLeads
+from cortigraph.analyses.connectome.models import model_among
 from cortigraph.connectivity.asymmetric import EVERY_MEASURE
 from cortigraph.connectivity.lags import Lags
 from cortigraph.settings import Config
@@ -17,9 +18,9 @@ from cortigraph.statistics.adjusted import adjusted_p
 from cortigraph.statistics.effects import d_interval, detectable_d
 from cortigraph.statistics.models import Model
 from cortigraph.statistics.permutation import moderated_alone, permutation_test, share_reaching
-from cortigraph.statistics.study import StudyWide
 from cortigraph.store.signals import StoredSignals
 from cortigraph.study.contrasts import Comparison
+from cortigraph.study.design import Row
 
 _ABOUT = ("band", "measure", "threshold", "level", "quantity")
 _NUMBERS = ("difference", "d", "d_low", "d_high", "p_study", "p_power")
@@ -39,7 +40,7 @@ class Finding:
 
 
 def kind_of(family: Family) -> str:
-    return EVERY_MEASURE[family.measure].kind if family.measure else "power"
+    return EVERY_MEASURE[family.measure].kind if family.measure else "power" if family.band else family.quantity
 
 
 def _lagged_edges(band: str, tests: Sequence[Tested]) -> dict[str, Tested]:
@@ -67,12 +68,12 @@ class Analysed:
     signals: Callable[[str], StoredSignals]
     caution: str = ""
 
-    def findings(self, study: StudyWide) -> Iterator[Finding]:
+    def findings(self, study: Correction) -> Iterator[Finding]:
         """Where a band's lead edges explain its clusters, they stand for all of its lagged edges."""
         counted, alpha = [test for test in self.tests if self.counts(test)], self.config.statistics.alpha
         leads = [one for band in self.config.bands for one in self._leads(band, counted, study)]
         yield from leads
-        led = {one.test.family.band for one in leads}
+        led = {str(one.test.family.band) for one in leads}
         explained = {band for band in led if self._explain(band, leads, counted, study)}
         for test in counted:
             family, p = test.family, test.p_study(study)
@@ -83,63 +84,81 @@ class Analysed:
                 yield from self._sets(test, np.ones_like(p) if has_leads else p, study)
 
     def counts(self, test: Tested) -> bool:
-        """Unmatched values of coupling fail the controls of length and power."""
+        """Unmatched values of coupling and of a fit fail the controls of length and power."""
         kind, matched = kind_of(test.family), self.config.statistics.values == "matched"
-        return kind == "power" or (matched and kind != "zero-lag")
+        return test.family.quantity in ("power_db", "relative_power") or (matched and kind != "zero-lag")
 
-    def holds(self, test: Tested, study: StudyWide) -> bool:
+    def holds(self, test: Tested, study: Correction) -> bool:
         p = np.r_[test.p_study(study), test.p_cluster(study)]
         return bool((p <= self.config.statistics.alpha).any())
 
-    def detectable(self, study: StudyWide) -> dict[str, float | None]:
+    def detectable(self, study: Correction) -> dict[str, float | None]:
         """By level, the d that the study finds in 80% of cases where it has a typical variance."""
 
         def p(test: Tested, t: np.ndarray) -> np.ndarray:
             level = test.family.level
             moderated = t if level == "edge" else moderated_alone(t, self.model)
-            return np.maximum(study.p((test.label, level), moderated), share_reaching(test.outcome.maxima, t))
+            return np.maximum(study.usual.p((test.label, level), moderated), share_reaching(test.outcome.maxima, t))
 
         examples = {
-            one.family.level: one for one in self.tests[::-1] if one.held and one.family.level in ("edge", "global")
+            one.family.level: one
+            for one in self.tests[::-1]
+            if one.held and not one.family.is_spectral and one.family.level in ("edge", "global")
         }
         alpha = self.config.statistics.alpha
-        if 2 / len(self.model.bases) * study.factor > alpha:
+        if 2 / len(self.model.bases) * study.usual.factor > alpha:
             return dict.fromkeys(examples)
         return {level: detectable_d(partial(p, test), self.model, alpha) for level, test in examples.items()}
 
-    def values(self, findings: Sequence[Finding]) -> Iterator[tuple[Finding, str, str, float]]:
-        """Each subject's value at each level, for findings of one family."""
-        test, cells = findings[0].test, self.comparison.cells
-        for at, level in enumerate(self.comparison.levels):
-            having = {subject: [[one.name for one in cell[at]]] for subject, cell in cells.items() if cell[at]}
-            family = replace(self.families[test.space], subjects=list(having.values())).like(test.family)
+    def values(self, findings: Sequence[Finding]) -> Iterator[tuple[Finding, str, str, float, float | None]]:
+        """Each subject's value at each level, and their tested number if there is one. For findings of one family."""
+        design = self.comparison.design
+        for level, having, values in self._levels(findings[0].test):
             for finding in findings:
-                for subject, value in zip(having, family.values[:, finding.columns].mean(axis=1), strict=True):
-                    yield finding, subject, level, value
+                for (subject, row), value in zip(having.items(), values[:, finding.columns].mean(axis=1), strict=True):
+                    number = design.number(row) if design and len(design.tested_factors) < len(design.test) else None
+                    yield finding, subject, level, value, number
 
     def band_leads(self, band: str) -> BandLeads:
-        subjects = [[[one.name for one in side] for side in cell] for cell in self.comparison.cells.values()]
-        lags = {name: self.lags(name, band) for levels in subjects for level in levels for name in level}
-        return BandLeads(self.config, self.config.bands[band], self.model, subjects, lags, self.signals)
+        lags = {name: self.lags(name, band) for own in self.comparison.members for name in own}
+        return BandLeads(self.config, band, self.model, self.comparison.rows(), lags, self.signals)
+
+    def _levels(self, test: Tested) -> Iterator[tuple[str, dict[str, Row], np.ndarray]]:
+        for at, level in enumerate(self.comparison.levels):
+            if having := self.comparison.at_level(at):
+                yield (
+                    level,
+                    having,
+                    replace(self.families[test.space], rows=[*having.values()]).like(test.family).values,
+                )
 
     def _single(self, test: Tested, columns: np.ndarray, p: np.ndarray) -> list[Finding]:
-        outcome = test.outcome
-        interval = d_interval(outcome.d[columns], outcome.t[columns], self.model) if len(columns) else ()
-        numbers = (outcome.difference[columns], outcome.d[columns], *interval, p[columns], test.p_power[columns])
-        return [
-            self._finding(test, np.array([at]), own, test.family.features[at] if test.family.features else "")
-            for at, *own in zip(columns, *numbers, strict=True)
-        ]
+        outcome, found = test.outcome, list[Finding]()
+        for own in [columns] * bool(len(columns)) if test.known is None else columns[:, None]:
+            among = test.known is not None and model_among(
+                self.comparison, self.config.statistics, test.known[:, own[0]]
+            )
+            interval = d_interval(outcome.d[own], outcome.t[own], among[0] if among else self.model)
+            numbers = (outcome.difference[own], outcome.d[own], *interval, p[own], test.p_power[own])
+            found += (
+                self._finding(test, np.array([at]), rest, test.family.features[at] if test.family.features else "")
+                for at, *rest in zip(own, *numbers, strict=True)
+            )
+        return found
 
     def _finding(self, test: Tested, columns: np.ndarray, numbers: Sequence[float], feature: str) -> Finding:
         row = {"contrast": self.comparison.contrast, "condition": self.comparison.condition, "space": test.space}
         row |= {name: getattr(test.family, name) for name in _ABOUT} | {"feature": feature}
         known = {name: float(one) if np.isfinite(one) else None for name, one in zip(_NUMBERS, numbers, strict=True)}
         return Finding(
-            test, columns, row | known | {"subjects": len(self.comparison.cells), "caution": self.caution or None}
+            test,
+            columns,
+            row
+            | known
+            | {"subjects": test.subjects(columns[0], len(self.comparison.cells)), "caution": self.caution or None},
         )
 
-    def _leads(self, band: str, tests: Sequence[Tested], study: StudyWide) -> Iterator[Finding]:
+    def _leads(self, band: str, tests: Sequence[Tested], study: Correction) -> Iterator[Finding]:
         own = _lagged_edges(band, tests)
         p = {measure: test.p_study(study) for measure, test in own.items()}
         held = {measure: values <= self.config.statistics.alpha for measure, values in p.items()}
@@ -148,22 +167,29 @@ class Analysed:
             return
         search = self.band_leads(band)
         leads = [(measure, lead) for measure, found in search.find(signs).items() for lead in found]
+        strongest = {measure: self._strongest(own[measure], signs[measure]) for measure in signs}
         leaders = {}
-        # The direction is that at the level where the edge is stronger.
-        for level, sign in enumerate((1, -1)):
-            edges = sorted({lead.ends for measure, lead in leads if signs[measure][lead.edge] == sign})
-            leaders[sign] = search.leaders(edges, level) if edges else {}
+        for level in {strongest[measure][lead.edge] for measure, lead in leads}:
+            edges = sorted({lead.ends for measure, lead in leads if strongest[measure][lead.edge] == level})
+            leaders[level] = search.leaders(edges, self.comparison.at_level(level).values())
         nodes = self.families["source"].nodes
         for measure, lead in leads:
             (finding,) = self._single(own[measure], np.array([lead.edge]), p[measure])
             one, other = (nodes[node] for node in lead.ends)
-            leader, p_leader = leaders[signs[measure][lead.edge]][lead.ends]
+            leader, p_leader = leaders[strongest[measure][lead.edge]][lead.ends]
             finding.row |= {"feature": f"{one} - {other}", "node_a": one, "node_b": other}
             finding.row |= {"explains": len(lead.explains), "p_leader": p_leader}
             finding.row["leader"] = None if leader is None else nodes[leader]
             yield finding
 
-    def _explain(self, band: str, leads: Sequence[Finding], tests: Sequence[Tested], study: StudyWide) -> bool:
+    def _strongest(self, test: Tested, signs: np.ndarray) -> np.ndarray:
+        """For each edge the level at which it is strongest, which is where its direction is taken."""
+        if not self.comparison.design:
+            return (signs < 0).astype(int)
+        means = {level: values.mean(axis=0) for level, having, values in self._levels(test) if len(having) > 1}
+        return np.array(list(map(self.comparison.levels.index, means)))[np.argmax(list(means.values()), axis=0)]
+
+    def _explain(self, band: str, leads: Sequence[Finding], tests: Sequence[Tested], study: Correction) -> bool:
         """If the band's lead edges account for each cluster that holds. They do not for a widespread change."""
         nodes, alpha = self.families["source"].nodes, self.config.statistics.alpha
         ends = {nodes.index(one.row[end]) for one in leads if one.row["band"] == band for end in ("node_a", "node_b")}
@@ -173,7 +199,7 @@ class Analysed:
         }
         return self.band_leads(band).explain(ends, signs)
 
-    def _sets(self, test: Tested, p: np.ndarray, study: StudyWide) -> Iterator[Finding]:
+    def _sets(self, test: Tested, p: np.ndarray, study: Correction) -> Iterator[Finding]:
         """Edges without a lead edge count together: each cluster that holds, or else all of one sign that do."""
         outcome, alpha, p_cluster = test.outcome, self.config.statistics.alpha, test.p_cluster(study)
         numbers = np.unique(outcome.component[p_cluster <= alpha])

@@ -9,24 +9,22 @@ import numpy as np
 from cortigraph.connectivity import connectivity
 from cortigraph.connectivity.lags import Lags
 from cortigraph.connectivity.measures import MEASURES
-from cortigraph.settings import Band, Config
-from cortigraph.statistics.leads import EXPLAINED, Lead, lead_edges
+from cortigraph.settings import Config
+from cortigraph.statistics.leads import EXPLAINED, Lead, directions, lead_edges
 from cortigraph.statistics.models import Model, paired
 from cortigraph.statistics.permutation import permutation_test
 from cortigraph.store.signals import StoredSignals
+from cortigraph.study.design import Row
 
 
 @dataclass
 class BandLeads:
-    """`subjects` names each one's recordings at the first and at the second level, of which one may be empty.
-
-    `lags` has each recording's subsamples, and `read` gives its signals.
-    """
+    """`rows` are the comparison's, `lags` has each recording's subsamples, and `read` gives its signals."""
 
     config: Config
-    band: Band
+    band: str
     model: Model
-    subjects: Sequence[Sequence[Sequence[str]]]
+    rows: Sequence[Row]
     lags: Mapping[str, Sequence[Lags]]
     read: Callable[[str], StoredSignals]
 
@@ -45,7 +43,8 @@ class BandLeads:
 
         @cache
         def differences(by_part: bool) -> np.ndarray:
-            return np.array([self.model.bases[0, 0] @ self._without(own, by_part)[:, 0] for own in ((), nodes)])
+            both = np.array([self._without(own, by_part)[:, 0] for own in ((), nodes)])
+            return (both * directions(both[0], np.ones(both.shape[2]), self.model)).sum(axis=1)
 
         sums = (
             sign * differences(MEASURES[measure].spectral)[:, own == sign].sum(axis=1)
@@ -55,13 +54,12 @@ class BandLeads:
         return all(after <= EXPLAINED * abs(before) for before, after in sums)
 
     def leaders(
-        self, edges: Collection[tuple[int, int]], level: int
+        self, edges: Collection[tuple[int, int]], members: Collection[Row]
     ) -> dict[tuple[int, int], tuple[int | None, float]]:
-        """For each edge the node that leads at this level, or None, and the p of the subjects' TRGC against zero."""
+        """For each edge the node that leads in these subjects, or None, and the p of their TRGC against zero."""
         nodes = sorted({node for edge in edges for node in edge})
         one, other = np.searchsorted(nodes, list(edges)).T
-        members = [own[level] for own in self.subjects if own[level]]
-        flows = [np.mean([self._flow(name, nodes)[one, other] for name in names], axis=0) for names in members]
+        flows = [sum(own * self._flow(name, nodes)[one, other] for name, own in row.items()) for row in members]
         outcome = permutation_test(np.array(flows), paired(len(flows), None, self.config.statistics))
         return {
             edge: (edge[int(t < 0)] if p <= self.config.statistics.alpha else None, p)
@@ -69,17 +67,13 @@ class BandLeads:
         }
 
     def _without(self, nodes: Collection[int], by_part: bool) -> np.ndarray:
-        def mean(names: Sequence[str]) -> np.ndarray:
-            means = [np.mean([one.without(nodes, by_part) for one in self.lags[name]], axis=0) for name in names]
-            return np.mean(means, axis=0)
-
-        found = [[mean(names) for names in own if names] for own in self.subjects]
-        return np.array([first - sum(second) for first, *second in found])
+        used = dict.fromkeys(name for row in self.rows for name in row)
+        means = {name: np.mean([one.without(nodes, by_part) for one in self.lags[name]], axis=0) for name in used}
+        return np.array([sum(weight * means[name] for name, weight in row.items()) for row in self.rows])
 
     def _flow(self, name: str, nodes: list[int]) -> np.ndarray:
         signals, lags, seconds = self.read(name), self.lags[name][0], self.config.connectivity.segment_seconds
         data = lags.filters[1, nodes] @ lags.basis.T @ signals.data
-        found = connectivity(
-            data, signals.sfreq, self.band, "trgc", stretches=signals.stretches, segment_seconds=seconds
-        )
+        band = (signals.bands or self.config.bands)[self.band]
+        found = connectivity(data, signals.sfreq, band, "trgc", stretches=signals.stretches, segment_seconds=seconds)
         return found["trgc"]

@@ -1,8 +1,9 @@
 """The values that a contrast tests: from equal amounts of data, through one filter, and above chance."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from itertools import accumulate, pairwise
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 
@@ -13,6 +14,7 @@ from cortigraph.connectivity.lags import Lags
 from cortigraph.connectivity.measures import MEASURES
 from cortigraph.errors import Unusable
 from cortigraph.graphs.describe import describe, quantities
+from cortigraph.rhythms.describe import describe_spectra, known_mean, to_compare
 from cortigraph.settings import Config
 from cortigraph.sources.bands import BandInverse, Filters
 from cortigraph.store.signals import StoredSignals
@@ -50,6 +52,7 @@ def matched_values(
     """
     if not pieces:
         raise Unusable("the recordings have no length in common.")
+    config = replace(config, bands=dict(recordings[0].bands or config.bands))
     pooled = _pooled([one for one in recordings if paired and (one.filters or with_lags)], config)
     found = [list(_estimates(one, pieces, config, pooled.get(one.channels), with_lags)) for one in recordings]
     references = np.min([np.mean([one.matrices.max(axis=(2, 3)) for one in own], axis=0) for own in found], axis=0)
@@ -72,6 +75,45 @@ def matched_values(
     return Matched(thresholds, means, [list(zip(*(one.lags for one in own), strict=True)) for own in found])
 
 
+def matched_spectra(
+    recordings: Sequence[StoredSignals], pieces: Sequence[int], config: Config, paired: bool
+) -> list[Values]:
+    """As `matched_values`. A spectrum needs one filter for all frequencies, chosen as that of the stored signals is."""
+    bands, inverse, seconds = (
+        recordings[0].bands or config.bands,
+        recordings[0].filters,
+        config.connectivity.segment_seconds,
+    )
+    chosen = inverse.settings.component_band if isinstance(inverse, BandInverse) else None
+    low, high = chosen or config.spectra.range
+    broad = replace(config, bands={"": (low, min(high, *(one.sfreq / 2 for one in recordings)))})
+    pooled, found = _pooled([one for one in recordings if paired and one.filters], broad), []
+    for one in recordings:
+        each = []
+        for stretches in subsamples(one.stretches, one.sfreq, pieces):
+            data, shared = joined(one.data, stretches), pooled.get(one.channels)
+            if one.filters:
+                shared = shared or _pooled([replace(one, stretches=stretches)], broad)[one.channels]
+                data = cast(Filters, shared[0].filters).linear.astype(np.float32) @ data
+            own = describe_spectra(data, one.sfreq, _in_turn(stretches), bands, config.spectra, one.passband, seconds)
+            each.append(to_compare(own))
+        found.append({name: known_mean(np.array([own[name] for own in each]), 0, 0.49) for name in each[0]})
+    return found
+
+
+def matched_power(
+    recordings: Sequence[StoredSignals], pieces: Sequence[int], config: Config, paired: bool
+) -> list[Values]:
+    """The `power_db` of `matched_values` alone."""
+    config = replace(config, bands=dict(recordings[0].bands or config.bands))
+    pooled, found = _pooled([one for one in recordings if paired and one.filters], config), []
+    for one in recordings:
+        cuts = subsamples(one.stretches, one.sfreq, pieces)
+        each = (_parts(one, stretches, config, pooled.get(one.channels)).values() for stretches in cuts)
+        found.append({"power_db": np.mean(10 * np.log10([[part.power for part in own] for own in each]), axis=0)})
+    return found
+
+
 class _Shared(NamedTuple):
     """For one band of all that is paired."""
 
@@ -84,17 +126,25 @@ def _estimates(
 ) -> Iterator[_Estimate]:
     inverse = recording.filters if isinstance(recording.filters, BandInverse) else None
     for stretches in subsamples(recording.stretches, recording.sfreq, pieces):
-        signals, parts, lags = _signals(recording, stretches, config), {}, []
-        for at, (name, band) in enumerate(config.bands.items()):
-            parts[name] = InBand(signals, band, shared[at].filters if shared else recording.filters)
-            if with_lags:
-                lags.append(Lags.of(parts[name], shared[at].covariance if shared else None, inverse))
+        parts, lags = _parts(recording, stretches, config, shared), []
+        for at, part in enumerate(parts.values() if with_lags else ()):
+            lags.append(Lags.of(part, shared[at].covariance if shared else None, inverse))
         both = np.stack([part.with_chance(config.connectivity.symmetric) for part in parts.values()], axis=2)
         further = asymmetric(parts, config.connectivity.measures)
         if "pac" in further:
             further["pac"] = further["pac"] - further.pop("chance")
         further["power_db"] = 10 * np.log10([part.power for part in parts.values()])
         yield _Estimate(both[0], both[1], further, lags)
+
+
+def _parts(
+    recording: StoredSignals, stretches: Sequence[Stretch], config: Config, shared: list[_Shared] | None
+) -> dict[str, InBand]:
+    signals = _signals(recording, stretches, config)
+    return {
+        name: InBand(signals, band, shared[at].filters if shared else recording.filters)
+        for at, (name, band) in enumerate(config.bands.items())
+    }
 
 
 def _pooled(recordings: Sequence[StoredSignals], config: Config) -> dict[tuple[str, ...], list[_Shared]]:
@@ -109,9 +159,12 @@ def _pooled(recordings: Sequence[StoredSignals], config: Config) -> dict[tuple[s
 
 
 def _signals(recording: StoredSignals, stretches: Sequence[Stretch], config: Config) -> Signals:
-    borders = accumulate((stop - start for start, stop in stretches), initial=0)
     highest, seconds = (
         reach(config.bands, config.connectivity.measures, recording.sfreq),
         config.connectivity.segment_seconds,
     )
-    return Signals(joined(recording.data, stretches), recording.sfreq, list(pairwise(borders)), seconds, highest)
+    return Signals(joined(recording.data, stretches), recording.sfreq, _in_turn(stretches), seconds, highest)
+
+
+def _in_turn(stretches: Sequence[Stretch]) -> list[Stretch]:
+    return list(pairwise(accumulate((stop - start for start, stop in stretches), initial=0)))

@@ -1,6 +1,7 @@
-"""The connectivity step: a recording's matrices, power and pair classes in each space."""
+"""The connectivity step: a recording's matrices, power, spectra and pair classes in each space."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -8,16 +9,18 @@ import numpy as np
 
 from cortigraph.analyses.connectome import names
 from cortigraph.analyses.connectome.asymmetric import write_asymmetric
+from cortigraph.analyses.connectome.spectra import write_spectra
 from cortigraph.analyses.job import Job
 from cortigraph.connectivity.circular import CLASSES
 from cortigraph.connectivity.connectome import Connectome, connectome, fixed_length
 from cortigraph.connectivity.measures import MEASURES
 from cortigraph.errors import naming
+from cortigraph.rhythms.describe import usable_range
 from cortigraph.settings import Config
 from cortigraph.store.arrays import write_arrays
 from cortigraph.store.names import RecordingFiles
-from cortigraph.store.records import finished
-from cortigraph.store.signals import StoredSignals, read_for_bands
+from cortigraph.store.records import finished, study_record
+from cortigraph.store.signals import StoredSignals, read_for_bands, read_signals
 from cortigraph.store.spaces import band_warnings, filtered_out, stored_spaces
 from cortigraph.store.tables import cell
 from cortigraph.subsamples import milliseconds
@@ -35,18 +38,25 @@ _PAIR_NUMBERS = (
 
 
 def run(job: Job) -> None:
-    bands, settings = job.config.bands, job.config.connectivity
+    config, settings = job.config, job.config.connectivity
     multivariate = any(MEASURES[name].multivariate for name in settings.symmetric)
     facts = finished(job.old.record("clean")).facts
-    job.record.warnings = band_warnings(facts, bands)
+    job.record.warnings, lost = band_warnings(facts, config.bands), filtered_out(facts, config.bands)
+    if config.spectra.individual_bands:
+        job.record.facts = own = study_record(job.root, f"alpha_peak-{job.name.partition('_')[0]}").facts
+        config = replace(config, bands={name: tuple(band) for name, band in own["bands"].items()})
+        job.record.warnings += ["The subject has no alpha peak, and keeps the usual bands."] * (not own["alpha_peak"])
     for space in stored_spaces(job.old, settings.spaces):
         signals = read_for_bands(job.old, space, multivariate)
         with naming(job.name):
-            result = connectome(signals.data, signals.sfreq, signals.stretches, bands, settings, signals.filters)
-        _write(job.new, space, result, signals, job.config, filtered_out(facts, bands))
-        write_asymmetric(str(job.new.of("")), space, job.config, signals.nodes, result.asymmetric)
-    used = fixed_length(signals.stretches, signals.sfreq, settings.seconds)
-    job.record.facts = {"stretches_ms": milliseconds(used, signals.sfreq)}
+            result = connectome(signals.data, signals.sfreq, signals.stretches, config.bands, settings, signals.filters)
+        _write(job.new, space, result, signals, config, lost)
+        write_asymmetric(str(job.new.of("")), space, config, signals.nodes, result.asymmetric)
+        used = fixed_length(signals.stretches, signals.sfreq, settings.seconds)
+        signals = read_signals(job.old, space) if signals.filters else signals
+        write_spectra(job.new, space, replace(signals, stretches=used), config)
+    job.record.facts |= {"stretches_ms": milliseconds(used, signals.sfreq)}
+    job.record.facts["spectra_hz"] = usable_range(config.spectra, signals.passband)
     job.record.summary = f"connectivity estimated over {result.seconds:.0f} s"
 
 

@@ -3,12 +3,64 @@
 from collections.abc import Sequence
 from typing import Any
 
+from cortigraph.analyses.connectome.effects import is_f
 from cortigraph.connectivity.asymmetric import EVERY_MEASURE
 from cortigraph.connectivity.measures import MEASURES
 from cortigraph.graphs.describe import AUC_DENSITIES
 from cortigraph.report.wording import band_list, series, study_wide_text
+from cortigraph.rhythms.fit import MOST_PEAKS
 from cortigraph.settings import Config
 from cortigraph.statistics.leads import MOST_LEADS
+
+RETEST_METHODS = (
+    "Over repeated recordings of one condition, reliability was the intraclass correlation of single measurements by "
+    "absolute agreement (McGraw and Wong 1996)."
+)
+
+
+def spectra_methods(config: Config) -> str:
+    (low, high), (first, last) = config.spectra.range, config.spectra.peak_range
+    own = (
+        " Band limits from 4 to 13 Hz were scaled by each subject's posterior alpha peak over 10 Hz (Doppelmayr et al. "
+        "1998), for power and connectivity alike."
+    )
+    return (
+        f"Relative power was a band's share of {low:g}–{high:g} Hz, as far as earlier filters had left that range. "
+        f"From {max(low, 2):g} Hz on, each spectrum was fitted by a power law and up to {MOST_PEAKS} Gaussian peaks, "
+        "1 to 8 Hz wide (Donoghue et al. 2020). The alpha peak was the centre of the highest between "
+        f"{first:g} and {last:g} Hz, and periodic power a band's power less the aperiodic part. A difference in "
+        "periodic power counted only if its ratio to the aperiodic part differed in the same direction."
+        + own
+        * config.spectra.individual_bands
+    )
+
+
+def _models(config: Config, comparisons: Sequence[dict[str, Any]]) -> list[str]:
+    described = (
+        f"{':'.join(one['test'])} in the model {one['model']}{' for ' + one['condition'] if one['condition'] else ''} "
+        f"({'F' if is_f(one) else 't'} test{', by the change within subjects' * one['changing']}, "
+        f"{one['subjects']} subjects, {one['rearrangements']} rearrangements"
+        f"{', not adjusted for the change in ' + series(one['unadjusted']) if one['unadjusted'] else ''})"
+        for one in comparisons
+        if not one["follows"]
+    )
+    sentences = [
+        f"We tested {series(described)}. Each term was adjusted for all others, with effect coding and centred "
+        "numbers, in the general linear model by the method of Freedman and Lane (Winkler et al. 2014). Each "
+        "subject's recordings formed one block (Winkler et al. 2015)."
+    ]
+    if config.statistics.variances == "unequal":
+        sentences.append(
+            "The signs of whole blocks were flipped, and the statistic allowed each subject a variance of their own "
+            "(HC2; MacKinnon and White 1985)."
+        )
+    else:
+        sentences.append("Whole blocks were exchanged, or for terms within subjects had their signs flipped.")
+    if any(one["within"] for one in comparisons):
+        sentences.append("Subjects who lacked a level of a repeated factor were left out.")
+    if any(one["follows"] for one in comparisons):
+        sentences.append("F tests were followed up by t tests of all pairs in the same model.")
+    return sentences
 
 
 def connectivity_methods(config: Config) -> str:
@@ -56,20 +108,26 @@ def connectivity_methods(config: Config) -> str:
 
 
 def statistics_methods(config: Config, comparisons: Sequence[dict[str, Any]], others: int) -> str:
+    plain = [one for one in comparisons if "model" not in one]
     described = (
         f"{' against '.join(one['levels'])}{' in ' + one['condition'] if one['condition'] else ''} "
         f"({'paired' if one['paired'] else 'between groups'}, {one['subjects']} subjects, "
         f"{one['rearrangements']} permutations"
         f"{', adjusted for ' + series(one['covariates']) if one['covariates'] else ''}"
         f"{' but not for the change in ' + series(one['unadjusted']) if one['unadjusted'] else ''})"
-        for one in comparisons
+        for one in plain
     )
-    sentences = [
-        f"We compared {series(described)} by two-sided permutation tests in the general linear model (Winkler et al. "
-        "2014), after averaging each subject's repeated recordings."
-    ]
-    if config.statistics.variances == "unequal" and not all(one["paired"] for one in comparisons):
+    sentences = []
+    if plain:
+        sentences.append(
+            f"We compared {series(described)} by two-sided permutation tests in the general linear model (Winkler et "
+            "al. 2014), after averaging each subject's repeated recordings."
+        )
+    if config.statistics.variances == "unequal" and not all(one["paired"] for one in plain):
         sentences.append("Groups were compared by Welch's t (Welch 1947), and were allowed to differ in variance.")
+    sentences += (
+        _models(config, [one for one in comparisons if "model" in one]) if len(plain) < len(comparisons) else []
+    )
     if seconds := [round(value) for one in comparisons for value in one["seconds"]]:
         span = " to ".join(map(str, sorted({min(seconds), max(seconds)})))
         sentences.append(
@@ -92,7 +150,8 @@ def statistics_methods(config: Config, comparisons: Sequence[dict[str, Any]], ot
         f"{config.statistics.nbs_threshold:g}. The maximum statistic (Nichols and Holmes 2002) was taken over all "
         "spaces, bands and measures, for the edges, clusters, nodes, networks and global measures in turn, with "
         "each variance moderated toward the median of its band and measure (after Smyth 2004). "
-        f"{study_wide_text(others)} Each connectivity result was also tested with the band's power at its nodes as a "
+        f"{study_wide_text(others)} The markers of the spectrum were corrected for all tests, and the other tests for "
+        "each other. Each connectivity result was also tested with the band's power at its nodes as a "
         "covariate, without correction. The tables also give the false discovery rate (Benjamini and Hochberg 1995) "
         "within each band and measure."
     )

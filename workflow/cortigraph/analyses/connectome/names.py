@@ -2,12 +2,16 @@
 
 MATRICES = "space-{}_connectivity.nc"
 SUMMARY = "space-{}_summary.nc"
+SPECTRUM = "space-{}_spectra.nc"
 PAIRS = "space-{}_pairs.tsv"
 DIRECTED = "space-{}_directed.nc"
 PAC = "space-{}_pac.nc"
 GRAPH = "space-{}_graph.nc"
 
 POWER = "group/power.tsv"
+SPECTRA = "group/spectra.tsv"
+BANDS = "group/individual_bands.tsv"
+RETEST = "group/retest.tsv"
 NODES = "group/nodes.tsv"
 NETWORKS = "group/networks.tsv"
 GRAPHS = "group/graphs.tsv"

@@ -14,7 +14,7 @@ from cortigraph.study.recording import Recording
 class Pairing:
     """`subjects` gives, by the comparison's label, whether it is paired and the names of the recordings at each level.
 
-    `groups` names all recordings of each comparison between groups.
+    `groups` names all recordings of each comparison between subjects, which may be paired too.
     """
 
     def __init__(self, config: Config, recordings: Mapping[str, Recording]) -> None:
@@ -24,13 +24,14 @@ class Pairing:
         for name, contrast in config.contrasts.items() if config.statistics.values == "matched" else ():
             # The statistics step says so if the selection lacks what a contrast needs.
             with suppress(InputError):
-                for one in comparisons(name, contrast, scalp):
+                for one in (one for one in comparisons(name, contrast, scalp) if not one.follows):
                     for cell in one.cells.values():
                         levels = [[recording.name for recording in side] for side in cell if side]
                         own = self.subjects.setdefault(levels[0][0].partition("_")[0], {})
                         own[one.label] = {"paired": one.paired, "levels": levels}
-                        if not one.paired:
-                            self.groups.setdefault(one.label, []).extend(levels[0])
+                        own[one.label] |= {"between": True} if one.paired and one.is_between else {}
+                        if one.is_between:
+                            self.groups.setdefault(one.label, []).extend(name for level in levels for name in level)
 
     @property
     def stems(self) -> dict[str, list[str]]:

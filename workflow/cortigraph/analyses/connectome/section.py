@@ -10,9 +10,15 @@ from typing import Any
 
 import numpy as np
 
-from cortigraph.analyses.connectome import names
+from cortigraph.analyses.connectome import effects, names
+from cortigraph.analyses.connectome.families import SPECTRAL
 from cortigraph.analyses.connectome.means import group_spaces
-from cortigraph.analyses.connectome.methods import connectivity_methods, statistics_methods
+from cortigraph.analyses.connectome.methods import (
+    RETEST_METHODS,
+    connectivity_methods,
+    spectra_methods,
+    statistics_methods,
+)
 from cortigraph.analyses.connectome.sentences import nothing_found, told, uncounted
 from cortigraph.analyses.job import Job
 from cortigraph.atlas import network_labels
@@ -28,6 +34,9 @@ from cortigraph.store.study import Results
 from cortigraph.store.tables import MISSING, number, read_rows
 
 _NO_CONTRAST = "No contrast was tested, so the networks below are descriptions and no findings."
+_MARKERS = {MISSING: "Power (dB)", "relative_power": "Relative power", "periodic_power": "Periodic power (dB)"}
+_MARKERS |= {"peak_frequency": "Alpha peak (Hz)", "exponent": "Aperiodic exponent"}
+_PLAIN = ("power_db", "connectivity", *SPECTRAL)
 _KEPT = "These tests were kept from a release that listed no findings. Run the study again to get them."
 
 
@@ -43,6 +52,8 @@ def section(job: Job) -> Section:
         config, connectivity=replace(config.connectivity, spaces=(*results.spaces,) or config.connectivity.spaces)
     )
     text = [connectivity_methods(config)] if results.usable else []
+    text += [spectra_methods(config)] * (results.root / names.SPECTRA).exists()
+    text += [RETEST_METHODS] * (results.root / names.RETEST).exists()
     text += [statistics_methods(config, comparisons, statistics.facts["others"])] if comparisons else []
     return Section(
         "connectome",
@@ -57,14 +68,31 @@ def section(job: Job) -> Section:
         findings_template="connectome/findings.html" if comparisons else None,
         template="connectome/section.html",
         values={
-            "labels": labels | {MISSING: "Power (dB)"},
+            "labels": labels | _MARKERS,
+            "retest": _retest(results),
             "measures": measures,
             "leaky": [name for name in labels if EVERY_MEASURE[name].caution],
             "comparisons": [
-                one | _summary(results, one, alpha) | _sentences(results, one, alpha) for one in comparisons
+                one | _summary(results, one, alpha) | _sentences(results, one, alpha) | _design(one)
+                for one in comparisons
             ],
         },
     )
+
+
+def _design(comparison: dict[str, Any]) -> dict[str, Any]:
+    kind = effects.design(comparison)
+    return {"effect": effects.effect(comparison), "design": kind if "model" in comparison else kind.capitalize()}
+
+
+def _what(row: dict[str, str]) -> str:
+    return row["quantity"] if row.get("quantity") in SPECTRAL else row["measure"]
+
+
+def _retest(results: Results) -> list[dict[str, str]]:
+    """Of the means over all nodes and edges."""
+    rows = read_rows(path, level="global") if (path := results.root / names.RETEST).exists() else ()
+    return [row | {"measure": _what(row)} for row in rows if row["quantity"] in _PLAIN]
 
 
 def _sentences(results: Results, comparison: dict[str, Any], alpha: float) -> dict[str, Any]:
@@ -81,18 +109,18 @@ def _summary(results: Results, comparison: dict[str, Any], alpha: float) -> dict
     held: Counter[tuple[str, ...]] = Counter()
     for table in (names.CONTRASTS, names.CLUSTERS):
         for row in read_rows(results.root / table, **wanted):
-            key, marked = (row["space"], row["measure"], row["band"]), number(row["p_study"]) <= alpha
-            if row.get("level") == "global" and row["quantity"] in ("power_db", "connectivity"):
-                rows[key] = row | {"marked": marked}
+            key, marked = (row["space"], _what(row), row["band"]), number(row["p_study"]) <= alpha
+            if row.get("level") == "global" and row["quantity"] in _PLAIN:
+                rows[key] = row | {"marked": marked, "measure": _what(row)}
             else:
                 held[*key, "others" if table == names.CONTRASTS else "clusters"] += marked
     for (space, measure, band), own in rows.items():
         own |= {name: held[space, measure, band, name] for name in ("others", "clusters")}
-        if measure != MISSING:
+        if measure not in _MARKERS:
             with Arrays(results.root / names.EDGES.format(label=comparison["label"], space=space)) as edges:
                 own["edges"] = int((edges.pick("p_study", band=band, measure=measure) <= alpha).sum()) // 2
     holds = any(row["marked"] or row["others"] or row["clusters"] or row.get("edges") for row in rows.values())
-    order = [MISSING, *leakage_last({measure: None for _, measure, _ in rows if measure != MISSING})]
+    order = [*_MARKERS, *leakage_last({measure: None for _, measure, _ in rows if measure not in _MARKERS})]
     return {"rows": sorted(rows.values(), key=lambda row: order.index(row["measure"])), "holds": holds}
 
 

@@ -7,17 +7,17 @@ from typing import Any
 
 from cortigraph.analyses.connectome import names
 from cortigraph.analyses.connectome.findings import COLUMNS, Analysed, Finding, kind_of
+from cortigraph.analyses.connectome.inference import Correction
 from cortigraph.connectivity.asymmetric import EVERY_MEASURE
-from cortigraph.statistics.study import StudyWide
 from cortigraph.store.tables import write_table
 from cortigraph.study.recording import file_label
 
 _LEVELS = ("edge", "global", "network", "node", "cluster")
-_KINDS = ("power", "lagged", "envelope", "directed", "cross-frequency")
-_VALUE_COLUMNS = ("figure", "feature", "subject", "level", "value")
+_KINDS = ("power", "lagged", "envelope", "directed", "cross-frequency", "peak_frequency", "exponent")
+_VALUE_COLUMNS = ("figure", "feature", "subject", "level", "value", "predictor")
 
 
-def write_findings(target: Path, analysed: Sequence[Analysed], study: StudyWide) -> dict[str, dict[str, Any]]:
+def write_findings(target: Path, analysed: Sequence[Analysed], study: Correction) -> dict[str, dict[str, Any]]:
     """Returns, by the comparison's label, all that the report and the figures say of its findings."""
     rows, values, told = [], list[dict[str, Any]](), {}
     for one in analysed:
@@ -29,7 +29,7 @@ def write_findings(target: Path, analysed: Sequence[Analysed], study: StudyWide)
             for level in ("edge", "cluster")
         )
         for finding in sorted(findings, key=_prominence):
-            band, kind = finding.test.family.band, kind_of(finding.test.family)
+            band, kind = finding.test.family.band or "spectrum", kind_of(finding.test.family)
             # What the lead edges leave unexplained is a story of its own.
             beyond = kind == "lagged" and band in led & clustered and finding.row["level"] != "edge"
             grouped.setdefault((band, kind, "_widespread" * beyond), []).append(finding)
@@ -44,7 +44,7 @@ def write_findings(target: Path, analysed: Sequence[Analysed], study: StudyWide)
                 for finding, *rest in one.values(shown)
             )
         stories.sort(key=_order)
-        others = (test for test in one.tests if not one.counts(test) and one.holds(test, study))
+        others = (test for test in one.tests if test.family.measure and not one.counts(test) and one.holds(test, study))
         told[one.comparison.label] = {
             "stories": stories,
             "uncounted": list(dict.fromkeys(EVERY_MEASURE[str(test.family.measure)].label for test in others)),
@@ -78,12 +78,14 @@ def _shown(members: Sequence[Finding], in_order: Sequence[Finding]) -> list[Find
     return [one for one in in_order if one.test is test] if count else [members[0]]
 
 
-def _story(members: Sequence[Finding], shown: Sequence[Finding], one: Analysed, study: StudyWide) -> dict[str, Any]:
+def _story(members: Sequence[Finding], shown: Sequence[Finding], one: Analysed, study: Correction) -> dict[str, Any]:
     test = shown[0].test
     rest = [finding.row for finding in members if finding.test is not test or finding.row["level"] != "edge"]
     family = (test.space, test.family.measure, test.family.quantity, "node")
     nodes = [row for row in rest if (row["space"], row["measure"], row["quantity"], row["level"]) == family]
+    markers = {one.row["quantity"]: one.row for one in members[::-1] if one.test.family.is_spectral}
     return {
+        "also": [row for quantity, row in sorted(markers.items()) if quantity != test.family.quantity],
         "shown": [finding.row for finding in shown],
         "held": int((test.p_study(study) <= one.config.statistics.alpha).sum()),
         "other_leads": [{key: row[key] for key in ("measure", "feature")} for row in rest if row["level"] == "edge"],

@@ -10,17 +10,21 @@ import numpy as np
 
 from cortigraph.analyses.connectome import names
 from cortigraph.analyses.connectome.graphs import read_quantity
+from cortigraph.analyses.connectome.spectra import read_spectra
 from cortigraph.atlas import Atlas, network_labels
 from cortigraph.connectivity.measures import MEASURES
 from cortigraph.graphs.describe import is_nodal, quantities
 from cortigraph.graphs.networks import edge_means, membership
+from cortigraph.rhythms.describe import NODAL
 from cortigraph.store.arrays import Arrays
+from cortigraph.store.records import finished
 from cortigraph.store.spaces import band_caution, filtered_out
 from cortigraph.store.study import Entry, Results
-from cortigraph.store.tables import table_writer
+from cortigraph.store.tables import table_writer, write_table
 
 _REST = ("session", "acquisition", "run")
 _TRUST = ("split_half", "noise_mean", "noise_floor", "above_floor")
+_SHARES = ("relative_power", "periodic_power", "aperiodic_power")
 _LEVELS = ("density", "mean_connectivity")
 _PAIRS = ("zero_lag", "uniform", "near_real", "lagged", "overrated", "r_abscpcc_plv", "r_imcpcc_wpli")
 
@@ -31,7 +35,7 @@ def write_measurements(results: Results, target: Path) -> None:
     settings = results.config.graph
     nodal = [name for name in quantities(settings) if is_nodal(name)]
     columns = {
-        names.POWER: ("band", "node", "network", "power", "caution"),
+        names.POWER: ("band", "node", "network", "power", *_SHARES, "caution"),
         names.NODES: ("band", "measure", "node", "network", *nodal, "threshold", "caution"),
         names.GRAPHS: ("band", "measure", "threshold", *_LEVELS, *quantities(settings), "caution"),
         names.NETWORK_EDGES: ("band", "measure", "network_a", "network_b", "connectivity", "caution"),
@@ -56,6 +60,29 @@ def write_measurements(results: Results, target: Path) -> None:
                     writers[table]((*before, band, *row, band_caution(caution, band in lost), *after))
 
 
+def write_markers(results: Results, target: Path) -> None:
+    """The spectra's markers, and the bands of subjects who have their own."""
+    spectra, bands = [], {}
+    for entry in results.usable:
+        for space in entry.spaces(results.config):
+            if own := read_spectra(entry.files, space):
+                who, nodes = entry.recording, own["node"].tolist()
+                before, after = (who.subject, who.condition, space), [getattr(who, column) for column in _REST]
+                columns = nodes, _networks(nodes, results.parcels(space)), *(own[name].tolist() for name in NODAL)
+                spectra += [(*before, *row, *after) for row in zip(*columns, strict=True)]
+        if results.config.spectra.individual_bands:
+            bands[entry.recording.subject] = finished(entry.files.record("connectivity")).facts
+    limits = [
+        (who, own["alpha_peak"], name, *band) for who, own in bands.items() for name, band in own["bands"].items()
+    ]
+    for name, header, rows in (
+        (names.SPECTRA, ("subject", "condition", "space", "node", "network", *NODAL, *_REST), spectra),
+        (names.BANDS, ("subject", "alpha_peak", "band", "low", "high"), limits),
+    ):
+        if rows:
+            write_table(target / name, (dict(zip(header, row, strict=True)) for row in rows), header)
+
+
 def _networks(nodes: list[str], atlas: Atlas) -> list[str | None]:
     return [parcel.network for parcel in atlas] if atlas else [None] * len(nodes)
 
@@ -64,8 +91,10 @@ def _summary_rows(entry: Entry, space: str, atlas: Atlas) -> Rows:
     with Arrays(entry.files.of(names.SUMMARY, space)) as summary:
         nodes, measures, bands = (summary.labels(name) for name in ("node", "measure", "band"))
         stored = {name: summary[name] for name in summary.variables()}
+    spectra = read_spectra(entry.files, space)
+    powers = [stored["power"], *(spectra.get(name, np.nan * stored["power"]) for name in _SHARES)]
     for column, band in enumerate(bands):
-        for row in zip(nodes, _networks(nodes, atlas), stored["power"][column].tolist(), strict=True):
+        for row in zip(nodes, _networks(nodes, atlas), *(one[column].tolist() for one in powers), strict=True):
             yield names.POWER, (band, *row, None)
         for line, measure in enumerate(measures):
             trust = (stored[name][line, column] for name in _TRUST)

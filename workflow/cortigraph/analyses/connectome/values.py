@@ -1,6 +1,6 @@
 """What a comparison reads: the matched values or the recordings' own results, and the signals behind them."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -8,37 +8,56 @@ import numpy as np
 
 from cortigraph.analyses.connectome import names
 from cortigraph.analyses.connectome.asymmetric import FILES, read_matrix
-from cortigraph.analyses.connectome.families import Families
+from cortigraph.analyses.connectome.families import SPECTRAL, Families
 from cortigraph.analyses.connectome.graphs import read_quantity
 from cortigraph.analyses.connectome.nodes import common_nodes, node_indices
+from cortigraph.analyses.connectome.spectra import DIMENSIONS
 from cortigraph.atlas import network_labels
 from cortigraph.connectivity.connectome import fixed_length
 from cortigraph.connectivity.lags import Lags
 from cortigraph.connectivity.measures import MEASURES
-from cortigraph.settings import ConnectivitySettings
+from cortigraph.rhythms.describe import to_compare
+from cortigraph.settings import Config, ConnectivitySettings
 from cortigraph.store.arrays import Arrays, Variables
 from cortigraph.store.names import RecordingFiles
+from cortigraph.store.records import read_record
 from cortigraph.store.signals import StoredSignals, read_for_bands
 from cortigraph.store.study import Entry, Results
-from cortigraph.study.contrasts import Comparison
+from cortigraph.study.design import Row
 
 _STORED = {"power_db": names.SUMMARY, "connectivity": names.MATRICES} | FILES
+_STORED |= dict.fromkeys(SPECTRAL, names.SPECTRUM)
 _ROWS = ("direction", "other_direction")
 
 
 def read_families(
-    results: Results, comparison: Comparison, entries: Mapping[str, Entry], space: str, matched: bool
+    results: Results, rows: Sequence[Row], entries: Mapping[str, Entry], space: str, label: str | None
 ) -> Families:
-    """`entries` are the comparison's recordings by name."""
+    """Of the values that were matched for the comparison with this `label`, or else of the stored ones."""
     nodes, alike = common_nodes(list(entries.values()), space, results.atlas)
 
     def path(name: str, quantity: str) -> Path:
-        if matched:
-            return results.root / names.MATCHED.format(name=name, label=comparison.label, space=space)
+        if label:
+            return results.root / names.MATCHED.format(name=name, label=label, space=space)
         return entries[name].files.of(_STORED.get(quantity, names.GRAPH), space)
+
+    return families_in(path, results.config, rows, nodes, network_labels(results.parcels(space)), alike)
+
+
+def families_in(
+    path: Callable[[str, str], Path],
+    config: Config,
+    rows: Sequence[Row],
+    nodes: list[str],
+    labels: list[str],
+    alike: bool,
+) -> Families:
+    """`path` gives the file with a recording's quantity. Graph measures need `alike` sets of nodes."""
 
     def read(name: str, quantities: Sequence[str], measure: str | None, band: str | None) -> list[np.ndarray]:
         chosen = {key: value for key, value in (("measure", measure), ("band", band)) if value is not None}
+        if quantities[0] in SPECTRAL:
+            return _markers(path(name, quantities[0]), quantities, nodes, len(config.bands))
         with Arrays(path(name, quantities[0])) as stored:
             if quantities[0] == "connectivity":
                 order = node_indices(stored, nodes, "node_a")
@@ -46,21 +65,32 @@ def read_families(
             if quantities[0] in FILES:
                 return [read_matrix(stored, quantities[0], nodes)]
             if quantities[0] == "power_db":
-                power = stored["power_db"] if matched else 10 * np.log10(stored["power"])
+                power = stored["power_db"] if "power_db" in stored else 10 * np.log10(stored["power"])
                 return [power[:, node_indices(stored, nodes)]]
             return [read_quantity(stored, quantity, **chosen) for quantity in quantities]
 
-    with Arrays(path(next(iter(entries)), "degree")) as example:
-        # Graph measures depend on the number of nodes.
-        thresholds = example.labels("threshold") if alike else []
-    subjects = [[[one.name for one in side] for side in cell if side] for cell in comparison.cells.values()]
-    return Families(results.config, subjects, read, nodes, network_labels(results.parcels(space)), thresholds)
+    with Arrays(path(next(iter(rows[0])), "degree")) as example:
+        thresholds = example.labels("threshold") if alike and "threshold" in example else []
+    return Families(config, rows, read, nodes, labels, thresholds)
+
+
+def _markers(path: Path, quantities: Sequence[str], nodes: list[str], bands: int) -> list[np.ndarray]:
+    """NaN for results that were kept from a release without them."""
+    if path.exists():
+        with Arrays(path) as stored:
+            found = {name: stored[name] for name in DIMENSIONS if name in stored}
+            order, found = node_indices(stored, nodes), to_compare(found) if "excess" in found else found
+        if found:
+            return [found[name][..., order] for name in quantities]
+    return [np.full((bands, len(nodes))[-len(DIMENSIONS[name]) :], np.nan) for name in quantities]
 
 
 def read_compared(root: Path, space: str, settings: ConnectivitySettings, name: str) -> StoredSignals:
     multivariate = any(MEASURES[measure].multivariate for measure in settings.symmetric)
-    signals = read_for_bands(RecordingFiles(root, name), space, multivariate)
-    return replace(signals, stretches=fixed_length(signals.stretches, signals.sfreq, settings.seconds))
+    signals = read_for_bands(files := RecordingFiles(root, name), space, multivariate)
+    own = record.facts.get("bands") if (record := read_record(files.record("connectivity"))) else None
+    bands = own and {band: tuple(limits) for band, limits in own.items()}
+    return replace(signals, stretches=fixed_length(signals.stretches, signals.sfreq, settings.seconds), bands=bands)
 
 
 def lag_variables(bands: Iterable[str], lags: Sequence[Sequence[Lags]]) -> Variables:

@@ -73,6 +73,9 @@ def _strata(
 
 def contrast_tests(group: CourseGroup) -> Iterator[Test]:
     for name, contrast in group.config.contrasts.items():
+        if contrast.model is not None:
+            group.warnings.append(f"The contrast {name} is not tested over time, which takes only two levels.")
+            continue
         try:
             planned = comparisons(name, contrast, group.recordings, group.files)
         except InputError as error:

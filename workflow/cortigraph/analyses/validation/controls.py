@@ -11,7 +11,7 @@ import mne
 import numpy as np
 
 from cortigraph.analyses.connectome.families import Families, Reader
-from cortigraph.analyses.connectome.inference import CLUSTER, study_wide, tested
+from cortigraph.analyses.connectome.inference import CLUSTER, Correction, tested
 from cortigraph.analyses.connectome.lengths import pieces_of
 from cortigraph.analyses.connectome.matched import Values, matched_values
 from cortigraph.analyses.validation.subjects import SFREQ, State, Subjects
@@ -130,10 +130,10 @@ def smallest_p(design: Control, pool: Pool, seed: int, variances: str = "unequal
         first = np.arange(len(drawn)) < design.groups[0]
         model, members = (
             between(first, None, settings),
-            [[[f"{at} {1 - own}"]] for at, own in zip(drawn, first, strict=True)],
+            [{f"{at} {1 - own}": 1.0} for at, own in zip(drawn, first, strict=True)],
         )
     else:
-        model, members = paired(len(drawn), None, settings), [[[f"{at} 0"], [f"{at} 1"]] for at in drawn]
+        model, members = paired(len(drawn), None, settings), [{f"{at} 0": 1.0, f"{at} 1": -1.0} for at in drawn]
     values = {f"{at} {level}": pool[at][level] for at in drawn for level in (0, 1)}
     for key in pool[0][0] if design.spread != 1 else ():
         mean = np.mean([own[0][key] for own in pool], axis=0)
@@ -143,10 +143,10 @@ def smallest_p(design: Control, pool: Pool, seed: int, variances: str = "unequal
     families = Families(
         config, members, reader(config, values), [one.name for one in atlas], network_labels(atlas), ["density 0.6"]
     )
-    tests = list(tested("", "source", families, model, settings.nbs_threshold))
+    tests = list(tested("", "source", [*families.powers(), *families.couplings()], model, settings.nbs_threshold))
     if design.power:
         # Correcting for the tests that do not count would only make the control easier.
         tests = [test for test in tests if test.family.measure and not MEASURES[test.family.measure].caution]
-    study = study_wide(tests)
-    clusters = study.p(("", CLUSTER), study.nulls["", CLUSTER][:1])
+    study = Correction(tests)
+    clusters = study.usual.p(("", CLUSTER), study.usual.nulls["", CLUSTER][:1])
     return float(np.nanmin(np.concatenate([clusters, *(test.p_study(study) for test in tests)])))

@@ -8,7 +8,7 @@ import numpy as np
 
 from cortigraph.analyses.connectome.families import Families
 from cortigraph.analyses.connectome.findings import Analysed, kind_of
-from cortigraph.analyses.connectome.inference import study_wide, tested
+from cortigraph.analyses.connectome.inference import Correction, tested
 from cortigraph.analyses.connectome.lengths import pieces_of
 from cortigraph.analyses.connectome.matched import matched_values
 from cortigraph.analyses.validation.controls import reader
@@ -34,7 +34,7 @@ CONFIG = Config(
 
 def analyse(subjects: PairedSubjects, planted: Planted, count: int, is_paired: bool) -> Analysed:
     """`count` subjects at each level, as the statistics step holds them."""
-    cells: dict[str, tuple[list[Recording], list[Recording]]] = {}
+    cells: dict[str, tuple[list[Recording], ...]] = {}
     signals, values, lags = (dict[str, Any]() for _ in range(3))
     for subject in range(count if is_paired else 2 * count):
         levels = (0, 1) if is_paired else (subject // count,)
@@ -48,10 +48,10 @@ def analyse(subjects: PairedSubjects, planted: Planted, count: int, is_paired: b
         cells[str(subject)] = ([who[0]] if 0 in who else [], [who[1]] if 1 in who else [])
     settings, first = replace(CONFIG.statistics, seed=planted.seed), np.arange(2 * count) < count
     model = paired(count, None, settings) if is_paired else between(first, None, settings)
-    members = [[[one.name for one in side] for side in cell if side] for cell in cells.values()]
-    families = Families(CONFIG, members, reader(CONFIG, values), subjects.nodes, network_labels(schaefer_parcels()), [])
-    comparison = Comparison("planted", None, LEVELS, is_paired, cells)
-    tests = list(tested(comparison.label, "source", families, model, settings.nbs_threshold))
+    comparison, labels = Comparison("planted", None, LEVELS, is_paired, cells), network_labels(schaefer_parcels())
+    families = Families(CONFIG, comparison.rows(), reader(CONFIG, values), subjects.nodes, labels, [])
+    chosen = [*families.powers(), *families.couplings()]
+    tests = list(tested(comparison.label, "source", chosen, model, settings.nbs_threshold))
     return Analysed(
         CONFIG, comparison, model, {"source": families}, tests, lambda name, _: lags[name][0], signals.__getitem__
     )
@@ -60,7 +60,7 @@ def analyse(subjects: PairedSubjects, planted: Planted, count: int, is_paired: b
 def scores(subjects: PairedSubjects, planted: Planted, analysed: Analysed) -> dict[str, dict[str, list[bool]]]:
     """By measure: which pairs were `found`, which lead edges are `true`, and for those if a leader is `named`, and
     if it is `right`."""
-    rows = [one.row for one in analysed.findings(study_wide(analysed.tests)) if one.row["level"] == "edge"]
+    rows = [one.row for one in analysed.findings(Correction(analysed.tests)) if one.row["level"] == "edge"]
     found = {}
     for measure in CONFIG.connectivity.measures:
         leads = [row for row in rows if row["measure"] == measure]
@@ -108,10 +108,12 @@ def false_leads(cache: Path, studies: int = 40) -> list[dict[str, object]]:
         found, forced = [], []
         for planted in (replace(subjects.planted(seed, 3), **change) for seed in range(studies)):
             analysed = analyse(subjects, planted, 14, True)
-            findings = list(analysed.findings(study_wide(analysed.tests)))
+            findings = list(analysed.findings(Correction(analysed.tests)))
             kinds = {kind_of(one.test.family) for one in findings}
             found.append(["power" in kinds, "lagged" in kinds, any(one.row.get("leader") for one in findings)])
-            leaders = analysed.band_leads("alpha").leaders(list(map(tuple, planted.pairs.tolist())), 0)
+            leaders = analysed.band_leads("alpha").leaders(
+                list(map(tuple, planted.pairs.tolist())), analysed.comparison.at_level(0).values()
+            )
             forced += [leader is not None for leader, _ in leaders.values()]
         shares = dict(zip(("power", "coupling", "leader"), np.mean(found, axis=0), strict=True))
         rows.append({"design": design, "studies": studies} | shares | {"forced": np.mean(forced)})

@@ -1,0 +1,37 @@
+"""The reclean step: one subject's recordings, cleaned in each other way."""
+
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from cortigraph.analyses.job import Job
+from cortigraph.analyses.preparation import clean
+from cortigraph.store.names import RecordingFiles
+from cortigraph.store.records import Record, finished
+
+
+def run(job: Job) -> None:
+    members = job.params["members"]
+    for folder, cleaning in job.params["cleanings"].items():
+        for member in members:
+            _clean(job, job.target / folder, member, job.params["settings"] | {"cleaning": cleaning})
+        for member in members:
+            files = RecordingFiles(job.target / folder, member["name"])
+            kept = {files.cleaned, files.channels, files.digitised, files.record("clean")}
+            for path in set(files.cleaned.parent.glob(f"{files.name}_*")) - kept:
+                path.unlink()
+    job.record.summary = f"cleaned in {len(job.params['cleanings'])} other ways"
+
+
+def _clean(job: Job, root: Path, member: dict[str, Any], settings: dict[str, Any]) -> None:
+    """A choice of components holds for one decomposition only, so here the rule decides alone."""
+    overrides = [one for one in member["overrides"] if "component" not in one]
+    params = job.params | member | {"settings": settings, "overrides": overrides}
+    own = replace(job, params=params, name=member["name"], root=root, target=root, record=Record("clean"))
+    before = RecordingFiles(root, whole) if (whole := own.recording.whole) else RecordingFiles(job.root, own.name)
+    if (record := finished(before.record("clean"))).status == "ok":
+        with own.judged():
+            clean.run(own)
+    (own.record if record.status == "ok" else Record("clean", record.status, record.reason)).write(
+        own.new.record("clean")
+    )
