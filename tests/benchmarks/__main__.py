@@ -10,11 +10,22 @@ from benchmarks.dynamic import windows
 from benchmarks.features import features
 from benchmarks.implants import large_patient
 from benchmarks.kernels import spectral
+from benchmarks.robustness import robustness
 from benchmarks.studies import many_subjects, short_recordings
 
 BENCHMARKS = {
     one.__name__: one
-    for one in (high_density, length, spectral, short_recordings, many_subjects, windows, large_patient, features)
+    for one in (
+        high_density,
+        length,
+        spectral,
+        short_recordings,
+        robustness,
+        many_subjects,
+        windows,
+        large_patient,
+        features,
+    )
 }
 
 if __name__ == "__main__":

@@ -13,7 +13,7 @@ import numpy as np
 from cortigraph.analyses.connectome.families import Families, Reader
 from cortigraph.analyses.connectome.inference import CLUSTER, Correction, tested
 from cortigraph.analyses.connectome.lengths import pieces_of
-from cortigraph.analyses.connectome.matched import Values, matched_values
+from cortigraph.analyses.connectome.matched import Values, matched_spectra, matched_values
 from cortigraph.analyses.validation.subjects import SFREQ, State, Subjects
 from cortigraph.atlas import network_labels, schaefer_parcels
 from cortigraph.connectivity.connectome import connectome
@@ -31,7 +31,8 @@ Pool = list[list[Values]]
 @dataclass(frozen=True)
 class Control:
     """Two states in each of 12 subjects, or in `groups` of these sizes, of which the first has `spread` times the
-    deviation. Where the states differ in `power`, it and the zero-lag measures do not count."""
+    deviation. Where the states differ in `power`, it and the zero-lag measures do not count. Where their
+    `spectra` are alike, the markers of those are tested too."""
 
     first: State = field(default_factory=State)
     second: State = field(default_factory=State)
@@ -40,17 +41,18 @@ class Control:
     power: bool = False
     bands: tuple[str, ...] = ("alpha", "beta")
     method: str = "eloreta"
+    spectra: bool = False
 
 
 _QUIET, _GAMMA = State(coupled=0), State(rhythms=0, band=(30, 45), seconds=30, effect=0.2)
 CONTROLS = {
-    "length": Control(State(seconds=120), State(seconds=40)),
+    "length": Control(State(seconds=120), State(seconds=40), spectra=True),
     "fragments": Control(State(), State(pieces=9)),
     "power": Control(replace(_QUIET, rhythms=4, seconds=60), replace(_QUIET, seconds=60), power=True),
     "another_band": Control(replace(_GAMMA, rhythms=4), _GAMMA, (12, 12), bands=("gamma",)),
     "another_band_lcmv": Control(replace(_GAMMA, rhythms=4, seconds=60), _GAMMA, bands=("gamma",), method="lcmv"),
     "variance": Control(groups=(15, 45), spread=2),
-    "many_tables": Control(groups=(10, 10), bands=tuple(default_bands())),
+    "many_tables": Control(groups=(10, 10), bands=tuple(default_bands()), spectra=True),
     "leakage": Control(replace(_QUIET, sources=30), _QUIET, power=True),
     "all_at_once": Control(
         replace(_QUIET, rhythms=4, seconds=40, pieces=5), replace(_QUIET, seconds=90), (10, 20), 1.5, True
@@ -86,10 +88,12 @@ def matched_pool(design: Control, subjects: Subjects, count: int) -> Pool:
     for subject in range(count):
         both = [subjects.recording(subject, state, at) for at, state in enumerate((design.first, design.second))]
         pieces = pieces_of((milliseconds(one.stretches, SFREQ) for one in both), config.connectivity)
-        if design.first == design.second and design.groups:
-            found.append(matched_values(both[:1], pieces, config, False)[1] * 2)
-        else:
-            found.append(matched_values(both, pieces, config, not design.groups)[1])
+        alike = design.first == design.second and design.groups
+        arguments = both[: 1 if alike else 2], pieces, config, not design.groups
+        values = matched_values(*arguments).values
+        for own, markers in zip(values, matched_spectra(*arguments) if design.spectra else (), strict=False):
+            own |= markers
+        found.append(values * (2 if alike else 1))
     return found
 
 
@@ -143,7 +147,8 @@ def smallest_p(design: Control, pool: Pool, seed: int, variances: str = "unequal
     families = Families(
         config, members, reader(config, values), [one.name for one in atlas], network_labels(atlas), ["density 0.6"]
     )
-    tests = list(tested("", "source", [*families.powers(), *families.couplings()], model, settings.nbs_threshold))
+    chosen = [*families.powers(), *families.couplings(), *(families.spectra() if "exponent" in pool[0][0] else ())]
+    tests = list(tested("", "source", chosen, model, settings.nbs_threshold))
     if design.power:
         # Correcting for the tests that do not count would only make the control easier.
         tests = [test for test in tests if test.family.measure and not MEASURES[test.family.measure].caution]
