@@ -23,9 +23,11 @@ dependencies:
       - filelock==4.7.0
       - flatbuffers==26.12.11
       - fonttools==4.69.1
+      - formulaic==1.2.2
       - h5py==3.16.0
       - idna==3.22
       - importlib-resources==7.1.0
+      - interface-meta==2.0.1
       - jinja2==3.1.6
       - joblib==1.6.0
       - jsonschema==4.26.0

@@ -22,6 +22,7 @@ ENVIRONMENTS = {
         "curryreader",
         "defusedxml",
         "emd-signal",
+        "formulaic",
         "mffpy",
         "mne-icalabel",
         "nibabel",

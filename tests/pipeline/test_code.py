@@ -7,11 +7,18 @@ def test_a_module_counts_only_for_the_steps_that_use_it():
     def users(module):
         return {rule for rule, _, step in rules() if module in code_of(step)[0]} - {"experiment"}
 
-    assert users("cleaning/picard.py") == {"clean"}
+    assert users("cleaning/picard.py") == {"clean", "reclean"}
     assert not users("reading/formats/edf.py") & {"sources", "connectivity", "graph", "dynamic", "tables", "page"}
     assert {"sources", "connectivity", "match"} <= users("sources/inverse.py")
     assert not users("sources/inverse.py") & {"clean", "graph", "page"}
-    assert users("statistics/permutation.py") == {"statistics", "dynamic_group", "coherence", "ieeg_group", "report"}
+    assert users("statistics/permutation.py") == {
+        "statistics",
+        "repeat",
+        "dynamic_group",
+        "coherence",
+        "ieeg_group",
+        "report",
+    }
     assert users("analyses/ieeg/section.py") == {"report"}
     assert users("report/templates/style.css") == {"page", "report"}
     assert not users("drawing/style.py") & {"clean", "sources", "connectivity", "graph", "tables", "statistics"}

@@ -1,5 +1,7 @@
 """Formulas, beside statsmodels on the same tables."""
 
+from types import SimpleNamespace
+
 import numpy as np
 import pandas
 import pingouin
@@ -8,6 +10,7 @@ from statsmodels.formula.api import ols
 from statsmodels.stats.anova import AnovaRM, anova_lm
 from statsmodels.stats.oneway import anova_oneway
 
+from cortigraph.analyses.connectome import retest
 from cortigraph.analyses.connectome.models import model_among, model_of
 from cortigraph.analyses.validation.designs import DESIGNS, has_finding
 from cortigraph.errors import InputError
@@ -141,6 +144,49 @@ def test_levels_choose_and_order():
     assert ours(frame, "group", levels=("a", "c"))["x"][0] == pytest.approx(-theirs)
 
 
+def test_a_value_on_one_row_holds_for_the_subject_whatever_is_chosen():
+    frame = table((8, 9), 2)
+    sparse = frame.assign(group=frame.group.where(frame.session == "1"))
+    for more in ({"levels": ("a", "b")}, {"where": {"session": "2"}}):
+        assert ours(sparse, "group", **more) == ours(frame, "group", **more)
+
+
+def test_levels_leave_a_covariate_with_the_same_values_alone():
+    frame = table((8, 9)).assign(group=lambda own: own.group.map({"a": 1, "b": 2}), school=np.arange(17) % 5)
+    theirs = ols("y ~ group + school", frame).fit().tvalues.group
+    assert ours(frame, "group + school", "group", levels=("2", "1"))["x"][0] == pytest.approx(theirs)
+
+
+def test_pairs_whose_names_differ_only_in_signs_have_their_own_files():
+    frame = table().assign(group=lambda own: own.group.map({"a": "A+T+", "b": "A+T-", "c": "A-T-"}))
+    assert len({one.label for one in comparisons("x", Contrast(model="group"), recordings(frame))}) == 4
+
+
+def test_a_condition_of_one_group_or_a_cap_that_a_few_change_costs_nobody():
+    frame = table((8, 9), 2).assign(condition="rest", cap=lambda own: np.where(own.index % 10 == 1, "new", "old"))
+    frame = pandas.concat([frame, frame[frame.group == "b"].assign(condition="task")])
+    rest, task = planned("x", Contrast(model="group + cap", test="group"), recordings(frame))
+    assert len(rest.rows()) == 17
+    with pytest.raises(InputError, match="only the value b"):
+        task.rows()
+
+
+def test_a_few_variable_subjects_give_no_false_results():
+    frame, rng = table((3, 20)), np.random.default_rng(0)
+    (comparison,) = comparisons("x", Contrast(model="group"), recordings(frame))
+    values = rng.standard_normal((23, 2000)) * np.where(frame.group == "a", 3, 1)[:, None]
+    assert (
+        np.mean(permutation_test(values, model_of(comparison, StatisticsSettings(permutations=500))).p <= 0.05) < 0.075
+    )
+
+
+def test_repeats_are_paired_by_their_labels():
+    sessions = [(who, one) for who in "abcde" for one in ("pre", "post", "followup")[: 2 + (who in "ab")]]
+    entries = [SimpleNamespace(recording=Recording(subject=a, session=b, condition="", path="")) for a, b in sessions]
+    found = retest._repeats(entries, "session")
+    assert [[one.recording.session for (one,) in own] for own in found] == [["post", "pre"]] * 5
+
+
 def test_power_as_a_covariate_of_an_f_test():
     frame = table()
     comparison = comparisons("x", Contrast(model="group"), recordings(frame))[0]
@@ -169,6 +215,7 @@ def test_a_value_that_some_lack_is_tested_on_the_others():
         ("group * rare", None, "subject has group '.' and rare 'yes'"),
         ("same", None, "'same' has only the value 1"),
         ("slip", None, "'slip' changes within some subjects"),
+        ("score", None, r"'score' changes within subjects. Write C\(score\)"),
         ("y ~ group", None, "after the ~"),
         ("subject + group", "group", "'subject' cannot be a term"),
         ("log(age)", None, "is no column"),

@@ -23,6 +23,7 @@ class Model:
 
     An F test has several `effects`, which are the first rows. Where each subject may have a variance of their own,
     `weights` turns their squared residuals into the effects' variance. `spread` is that of a tested number.
+    `say` weighs the rows as the nuisance terms are taken out.
     """
 
     bases: np.ndarray
@@ -32,6 +33,7 @@ class Model:
     effects: int = 1
     weights: np.ndarray | None = None
     spread: float = 1
+    say: np.ndarray | None = None
 
     @property
     def freedom(self) -> int:

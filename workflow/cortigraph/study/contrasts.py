@@ -1,5 +1,6 @@
 """Who is compared with whom. A subject is one observation, however many recordings they have."""
 
+from collections import Counter
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -9,10 +10,12 @@ from cortigraph.errors import InputError, listing, naming
 from cortigraph.settings import Contrast
 from cortigraph.study.columns import absent, column_named, having, numbers_of, value_of
 from cortigraph.study.design import Design, Matrix, Row
-from cortigraph.study.modelling import Modelled
+from cortigraph.study.modelling import Modelled, filled
 from cortigraph.study.recording import ENTITIES, Recording, file_label
 
 MOST_PAIRS = 10
+# A tested group of fewer says too little of its own variance.
+FEW = 6
 # A covariate whose change explains more of a paired contrast would double its standard error.
 _COLLINEAR = 0.75
 
@@ -24,7 +27,8 @@ class Comparison:
     `condition` is set where the contrast runs once per condition. `covariates` is (subjects, terms). Those
     named in `unadjusted` change with the contrast, so only their level is among them.
 
-    A formula has a `design` in place of covariates. A pair that `follows` up an F test names that test's label.
+    A formula has a `design` in place of covariates. A pair that `follows` up an F test names that test's label,
+    and has a `number`.
     """
 
     contrast: str
@@ -37,6 +41,7 @@ class Comparison:
     unadjusted: list[str] = field(default_factory=list)
     design: Design | None = None
     follows: str | None = None
+    number: int = 0
 
     @property
     def matched_as(self) -> str:
@@ -51,6 +56,12 @@ class Comparison:
     def members(self) -> list[list[str]]:
         """The names of each subject's recordings."""
         return [[one.name for side in cell for one in side] for cell in self.cells.values()]
+
+    @property
+    def cell_sizes(self) -> list[int]:
+        """For each subject, how many share their tested levels."""
+        cells = [tuple(map(bool, cell)) for cell in self.cells.values()]
+        return list(map(Counter(cells).__getitem__, cells))
 
     @cached_property
     def matrix(self) -> Matrix | None:
@@ -79,6 +90,8 @@ class Comparison:
     @property
     def label(self) -> str:
         """For the names of files."""
+        if self.follows:
+            return f"{self.follows}-pair{self.number}"
         return "-".join(file_label(text) for text in (self.contrast, self.condition) if text)
 
     @property
@@ -113,6 +126,14 @@ class Comparison:
             numbers = {float(own[column]) for own in design.values.values() if column in own}
             if 2 < len(numbers) <= min(5, len(self.cells) / 2) and all(one.is_integer() for one in numbers):
                 found.append(f"takes '{column}' as a number. If it stands for categories, write C({column}).")
+        if design.is_between and design.tested_factors and 1 < (least := min(self.cell_sizes, default=0)) < FEW - 1:
+            found.append(
+                f"has a group of only {least}. If that varies more than the others, p can be half its true size."
+            )
+        for column in (one for one in design.averaged if one in design.test):
+            found.append(
+                f"takes each subject's mean '{column}'. For its first value, give that in a column of its own."
+            )
         if design.effects > 1 and len(list(islice(design.pairs(), MOST_PAIRS + 1))) > MOST_PAIRS:
             found.append(f"is not followed up, since it has over {MOST_PAIRS} pairs. Choose some by 'levels'.")
         return found
@@ -132,6 +153,7 @@ def comparisons(
     """`usable` names the recordings that have results; by default, all."""
     with naming(f"the contrast '{name}'"):
         model = Modelled(contrast, recordings) if contrast.model is not None else None
+        recordings = filled(recordings) if model else recordings
         column = column_named(contrast.compare, recordings)
         terms = [column_named(covariate, recordings) for covariate in contrast.covariates]
         lost: dict[str, str] = {}
@@ -189,7 +211,7 @@ def _of_a_model(
     for condition in conditions:
         here = [one for one in recordings if condition in (None, one.condition)]
         left_out = lost | absent(recordings, here, "condition")
-        design, subjects, averaged = model.design(here, usable, left_out)
+        design, subjects = model.design(here, usable, left_out)
         order = list(product(*(design.factors[one][::-1] for one in design.shown)))
         cells = {
             who: tuple([one for one in own if design.cell(one.name, design.shown) == cell] for cell in order)
@@ -198,12 +220,14 @@ def _of_a_model(
         labels = tuple(", ".join(map(level_name, design.shown, cell)) or "all" for cell in order)
         whole = Comparison(name, condition, labels, bool(design.stratum), cells, [[] for _ in cells], design=design)
         whole.left_out = {who: why for who, why in sorted(left_out.items()) if who not in cells}
-        whole.unadjusted = [one for one in averaged if design.stratum and one not in design.test]
+        whole.unadjusted = [one for one in design.averaged if design.stratum and one not in design.test]
         yield whole
         if design.effects > 1 and len(pairs := list(islice(design.pairs(), MOST_PAIRS + 1))) <= MOST_PAIRS:
-            for pair in pairs:
+            for number, pair in enumerate(pairs, 1):
                 told = ", ".join(" vs ".join(pair.factors[one][:2]) for one in pair.tested_factors)
-                yield replace(whole, contrast=f"{name}: {told}", design=pair, follows=whole.label, left_out={})
+                yield replace(
+                    whole, contrast=f"{name}: {told}", design=pair, follows=whole.label, number=number, left_out={}
+                )
 
 
 def level_name(column: str, level: str) -> str:

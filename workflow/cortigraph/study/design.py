@@ -38,7 +38,8 @@ class Design:
     """`factors` has the levels of each column of categories, and `values` each recording's level or number by column.
 
     `within` are the factors that change within subjects, and `changing` the tested numbers that do. A `pair` tests only
-    the first level of each tested factor against its second.
+    the first level of each tested factor against its second. Of the `averaged` numbers only a subject's mean is used.
+    `refusal` says why it cannot be estimated, if that shows in the columns alone.
     """
 
     terms: tuple[Term, ...]
@@ -47,6 +48,8 @@ class Design:
     values: Mapping[str, Mapping[str, str | float]]
     within: Term
     changing: Term = ()
+    averaged: Term = ()
+    refusal: str | None = None
     pair: bool = False
 
     @property
@@ -96,6 +99,8 @@ class Design:
 
     def matrix(self, subjects: Sequence[Sequence[str]]) -> Matrix:
         """For these subjects' recordings. A design that they cannot estimate is refused."""
+        if self.refusal:
+            raise InputError(self.refusal)
         self._require_levels(subjects)
         rows = [row for names in subjects for row in self._rows(names)]
         means = [self.mean(names) for names in subjects]

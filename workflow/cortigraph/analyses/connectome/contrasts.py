@@ -152,7 +152,7 @@ def _account(config: Config, comparison: Comparison, model: Model, seconds: dict
             "test": design.test,
             "effects": design.effects,
             "factors": [[level_name(one, level) for level in design.factors[one][:2]] for one in factors],
-            "numbers": [one for one in design.test if one not in factors],
+            "numbers": ["mean " * (one in design.averaged) + one for one in design.test if one not in factors],
             "by_groups": any(one not in design.within for one in factors),
             "changing": bool(design.changing),
             "within": design.within,

@@ -7,14 +7,17 @@ import numpy as np
 from cortigraph.errors import InputError
 from cortigraph.settings import StatisticsSettings
 from cortigraph.statistics.models import Model, between, general, paired
-from cortigraph.study.contrasts import Comparison
+from cortigraph.study.contrasts import FEW, Comparison
 
 
 def model_of(comparison: Comparison, settings: StatisticsSettings) -> Model:
     if matrix := comparison.matrix:
         effects, nuisance = (np.reshape(own, (-1, len(matrix.rows))).T for own in (matrix.effects, matrix.nuisance))
         model = general(effects, nuisance, matrix.each, comparison.is_between, settings)
-        return replace(model, explained=matrix.explained, spread=matrix.spread)
+        # A few variable subjects would leave their noise in everybody's residuals, where it looks like an effect.
+        sizes = np.repeat(comparison.cell_sizes, matrix.each).clip(max=FEW)
+        say = sizes**2.0 if model.weights is not None and np.ptp(sizes) else None
+        return replace(model, explained=matrix.explained, spread=matrix.spread, say=say)
     first = np.array([bool(cell[0]) for cell in comparison.cells.values()], bool)
     if (len(first) if comparison.paired else min(first.sum(), (~first).sum())) < 2:
         raise InputError("fewer than two subjects are usable at each level.")

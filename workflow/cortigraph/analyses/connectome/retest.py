@@ -1,8 +1,10 @@
 """How well each measure repeats over a subject's sessions or runs."""
 
 import re
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from pathlib import Path
+from statistics import median_low
 from typing import Any
 
 import numpy as np
@@ -46,16 +48,22 @@ def _rows(results: Results) -> Iterator[dict[str, Any]]:
 
 
 def _repeats(entries: Sequence[Entry], column: str) -> list[list[list[Entry]]]:
-    """By subject and repeat: the first so many that half of the subjects with repeats have."""
+    """By subject and repeat: the labels that most of the subjects with repeats share.
+
+    Where they share none, as with dates, the first so many that half of them have.
+    """
     subjects: dict[tuple[str, str | None], dict[str, list[Entry]]] = {}
     for one in entries:
         # Runs repeat within a session.
         key = one.recording.subject, one.recording.session if column == "run" else None
         label = re.sub(r"\d+", lambda digits: digits[0].zfill(9), getattr(one.recording, column) or "")
         subjects.setdefault(key, {}).setdefault(label, []).append(one)
-    found = {who: [own[label] for label in sorted(own)] for (who, _), own in subjects.items() if len(own) > 1}
-    count = sorted(map(len, found.values()))[len(found) // 2] if found else 0
-    return [own[:count] for own in found.values() if len(own) >= count]
+    repeated = {who: own for (who, _), own in subjects.items() if len(own) > 1}
+    counts = Counter(label for own in repeated.values() for label in own)
+    if len(shared := sorted(label for label, count in counts.items() if 2 * count > len(repeated))) > 1:
+        return [[own[label] for label in shared] for own in repeated.values() if own.keys() >= set(shared)]
+    count = median_low([len(own) for own in repeated.values()] or [0])
+    return [[own[label] for label in sorted(own)[:count]] for own in repeated.values() if len(own) >= count]
 
 
 def _of_family(family: Family, subjects: int) -> Iterator[dict[str, Any]]:

@@ -63,9 +63,13 @@ def _prominence(finding: Finding) -> tuple[Any, ...]:
 
 
 def _order(story: dict[str, Any]) -> tuple[Any, ...]:
-    """Lead edges first, by how many other edges they explain, unless the change is widespread."""
+    """Lead edges first, by how many other edges they explain, unless the change is widespread.
+
+    A share alone comes last, since another band's change mostly causes it.
+    """
     first, explained = story["shown"][0], sum(row.get("explains", 1) - 1 for row in story["shown"])
-    return story["minor"], -explained, _KINDS.index(story["kind"]), first["p_study"], -abs(first["d"])
+    is_share = first["quantity"] == "relative_power"
+    return is_share, story["minor"], -explained, _KINDS.index(story["kind"]), first["p_study"], -abs(first["d"])
 
 
 def _shown(members: Sequence[Finding], in_order: Sequence[Finding]) -> list[Finding]:

@@ -9,8 +9,7 @@ from matplotlib.lines import Line2D
 from cortigraph.analyses.connectome.sentences import claim, subject_of
 from cortigraph.analyses.job import Job
 from cortigraph.analyses.robustness import names
-from cortigraph.analyses.robustness.agenda import agenda
-from cortigraph.analyses.robustness.repeat import KEY
+from cortigraph.analyses.robustness.names import KEY
 from cortigraph.drawing.style import PALETTE, Drawing, canvas, draw_step, lines, width, wrapped
 from cortigraph.report.html import render
 from cortigraph.report.wording import series
@@ -32,7 +31,10 @@ def run(job: Job) -> None:
     ]
     for one in told:
         one |= {"claim": claim(one["comparison"], one["finding"], False), "verdict": verdict(one["rows"])}
-    choices = {one["name"]: ", ".join(_dotted(one["changes"])) for one in agenda(job.root)}
+    choices = {
+        one["name"]: ", ".join(_dotted(one["changes"]))
+        for one in study_record(job.root, "agenda").facts["alternatives"]
+    }
     draw_step(_figures(told, list(choices)), job.target, job.config.figures, job.record)
     render(
         "robustness/page.html",
@@ -51,7 +53,7 @@ def verdict(rows: Sequence[Mapping[str, str]]) -> str:
     if not (varied := [row for row in rows if row["applies"] == "1"]):
         return "No alternative can change it."
     held = sum(row["holds"] == "1" for row in varied)
-    share = "the one alternative" if len(varied) == 1 else f"all {held} alternatives"
+    share = {1: "the one alternative", 2: "both alternatives"}.get(held, f"all {held} alternatives")
     share = share if held == len(varied) else f"{held} of the {len(varied)} alternative{'s' * (len(varied) > 1)}"
     text = f"It holds in {share} that can change it."
     for mark, what in (("0", "It does not hold under"), (MISSING, "It cannot be tested under")):

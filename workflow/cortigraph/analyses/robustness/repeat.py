@@ -15,6 +15,7 @@ from cortigraph.analyses.connectome.values import families_in, read_families
 from cortigraph.analyses.job import Job
 from cortigraph.analyses.robustness import names
 from cortigraph.analyses.robustness.agenda import agenda, usable_part, with_findings
+from cortigraph.analyses.robustness.names import KEY
 from cortigraph.analyses.robustness.places import counterparts, edge_columns, edges_of
 from cortigraph.analyses.robustness.reach import Finding, applies, measure_in, narrowed, part_of
 from cortigraph.atlas import network_labels
@@ -29,7 +30,6 @@ from cortigraph.store.study import Results
 from cortigraph.store.tables import MISSING, number, write_table
 from cortigraph.study.contrasts import Comparison
 
-KEY = ("contrast", "condition", "space", "band", "measure", "threshold", "level", "quantity", "feature")
 _COLUMNS = (*KEY, "alternative", "applies", "holds", "tested_as", "subjects", "difference", "d", "p", "p_max")
 Verdicts = dict[int, dict[str, Any]]
 
