@@ -53,13 +53,18 @@ def cautions(
     yield from confounds(comparison, entries, model)
 
 
-def mark_unheld(tests: Sequence[Tested], entries: Mapping[str, Entry], config: Config) -> Iterator[str]:
-    """Take the tests out of the study that the recordings' filters decide, and say why."""
+def mark_unheld(
+    tests: Sequence[Tested], entries: Mapping[str, Entry], config: Config, one_range: bool
+) -> Iterator[str]:
+    """Take the tests out of the study that the recordings' filters decide, and say why.
+
+    Spectra that are compared only within subjects have been given `one_range`.
+    """
     lost = filtered_bands(entries.values(), config)
     yield from (f"gives no finding in {band}, which was filtered out of {listing(who)}." for band, who in lost.items())
     facts = (finished(one.files.record("connectivity")).facts for one in entries.values())
     ranges = np.array([own.get("spectra_hz", config.spectra.range) for own in facts]).clip(1)
-    if uneven := bool((ranges.max(axis=0) > _RANGE_RATIO * ranges.min(axis=0)).any()):
+    if uneven := not one_range and bool((ranges.max(axis=0) > _RANGE_RATIO * ranges.min(axis=0)).any()):
         yield (
             "gives no finding of the spectrum's markers, since filters leave its recordings different ranges. Set "
             f"'spectra.range' to what all have: [{ranges[:, 0].max():.3g}, {ranges[:, 1].min():.3g}]."

@@ -57,7 +57,7 @@ def run(job: Job) -> None:
         one_length = bool(seconds) or results.config.connectivity.seconds is not None
         doubts = list(cautions(comparison, entries, model, settings.alpha / (job.params["others"] + 1), one_length))
         analysed.append(own := _analysed(results, comparison, entries, model, settings, bool(seconds)))
-        doubts += mark_unheld(own.tests, entries, results.config)
+        doubts += mark_unheld(own.tests, entries, results.config, bool(seconds) and not comparison.is_between)
         warnings += (f"The contrast {comparison.title} {text}" for text in doubts)
         accounts[comparison.label] = _account(job.config, comparison, model, seconds) | {"spaces": list(own.families)}
     tests = [test for one in analysed for test in one.tests]

@@ -78,13 +78,17 @@ def matched_values(
 def matched_spectra(
     recordings: Sequence[StoredSignals], pieces: Sequence[int], config: Config, paired: bool
 ) -> list[Values]:
-    """As `matched_values`. A spectrum needs one filter for all frequencies, chosen as that of the stored signals is."""
+    """As `matched_values`. A spectrum needs one filter for all frequencies, chosen as that of the stored signals is.
+
+    All are fitted over the range that they share.
+    """
     bands, inverse, seconds = (
         recordings[0].bands or config.bands,
         recordings[0].filters,
         config.connectivity.segment_seconds,
     )
     chosen = inverse.settings.component_band if isinstance(inverse, BandInverse) else None
+    passband = max(one.passband[0] for one in recordings), min(one.passband[1] for one in recordings)
     low, high = chosen or config.spectra.range
     broad = replace(config, bands={"": (low, min(high, *(one.sfreq / 2 for one in recordings)))})
     pooled, found = _pooled([one for one in recordings if paired and one.filters], broad), []
@@ -95,7 +99,7 @@ def matched_spectra(
             if one.filters:
                 shared = shared or _pooled([replace(one, stretches=stretches)], broad)[one.channels]
                 data = cast(Filters, shared[0].filters).linear.astype(np.float32) @ data
-            own = describe_spectra(data, one.sfreq, _in_turn(stretches), bands, config.spectra, one.passband, seconds)
+            own = describe_spectra(data, one.sfreq, _in_turn(stretches), bands, config.spectra, passband, seconds)
             each.append(to_compare(own))
         found.append({name: known_mean(np.array([own[name] for own in each]), 0, 0.49) for name in each[0]})
     return found
