@@ -96,6 +96,9 @@ def test_the_tables_of_sessions_and_scans_are_covariates(tmp_path):
         {"age": "89+", "drug": "verum", "amplifier": "new"},
     ]
     assert "sub-09 ses-3" in said
+    (tmp_path / "sub-09/sub-09_sessions.tsv").write_text("")
+    used, said = account(tmp_path)
+    assert (len(used), "sub-09_sessions.tsv: the header lacks" in said) == (2, True)
 
 
 @pytest.mark.parametrize(

@@ -17,12 +17,12 @@ def with_covariates(root: Path, recordings: Sequence[Recording], warnings: list[
     sessions: dict[tuple[str, str | None], dict[str, str]] = {}
     scans: dict[Path, dict[str, str]] = {}
     for path in [*root.glob("sessions.tsv"), *sorted(root.glob("sub-*/sub-*_sessions.tsv"))]:
-        for row in read_table(path, ["session_id"], warnings=warnings):
+        for row in _rows(path, "session_id", warnings):
             subject = row.text("participant_id") or path.parent.name
             key = subject.removeprefix("sub-"), row.cells.get("session_id", "").removeprefix("ses-")
             sessions[key] = sessions.get(key, {}) | _columns(row, "participant_id", "session_id")
     for path in sorted([*root.glob("sub-*/sub-*_scans.tsv"), *root.glob("sub-*/ses-*/sub-*_scans.tsv")]):
-        for row in read_table(path, ["filename"], warnings=warnings):
+        for row in _rows(path, "filename", warnings):
             # It may name another part of the recording than its header.
             file = path.parent / row.cells.get("filename", "").replace("\\", "/")
             scans[file.parent / file.name.partition(".")[0]] = _columns(row, "filename")
@@ -48,6 +48,15 @@ def with_covariates(root: Path, recordings: Sequence[Recording], warnings: list[
         )
         for one in recordings
     ]
+
+
+def _rows(path: Path, key: str, warnings: list[str]) -> list[Row]:
+    """Most studies need none of these columns, and a contrast that does names whoever lacks them."""
+    try:
+        return read_table(path, [key], warnings=warnings)
+    except InputError as error:
+        warnings.append(f"Its columns are not used: {error}")
+        return []
 
 
 def _stem(recording: Recording) -> Path:

@@ -60,7 +60,7 @@ def effect(comparison: Facts) -> str:
         return f"the {'interaction' if len(comparison['test']) > 1 else 'effect'} of {series(comparison['test'])}"
     inner, levels = _inner(comparison)
     outer = " less ".join(levels) if levels else f"the slope on {_slope(comparison)}"
-    return outer + f", in {' and in '.join(inner)}" * bool(inner)
+    return outer + f", with each value taken as {' and as '.join(inner)}" * bool(inner)
 
 
 def design(comparison: Facts) -> str:

@@ -93,7 +93,7 @@ def _layout(count: int, room: float) -> tuple[Figure, list[Any], list[Any]]:
         return figure, axes[:3], axes[3:]
     rows = -(-count // most)
     columns = max(-(-count // rows), 2)
-    figure = canvas(width() / 3.2 + rows * lines(9))
+    figure = canvas(width() / 3.2 + rows * lines(9 + 3 * (room > 1.5)))
     places = figure.add_gridspec(1 + rows, 3 * columns, height_ratios=[width() / 3.2, *[lines(6)] * rows])
     brains = [figure.add_subplot(places[0, at * columns : (at + 1) * columns]) for at in range(3)]
     cells = (divmod(at, columns) for at in range(count))
@@ -123,7 +123,8 @@ def _subjects(panel: Any, comparison: Facts, values: Rows, colour: str) -> None:
     values = [row for row in values if row["value"] != MISSING]
     panel.locator_params(axis="y", nbins=4)
     if numbers(comparison):
-        return _slopes(panel, comparison, values, colour)
+        _slopes(panel, comparison, values, colour)
+        return
     courses: dict[str, list[tuple[float, float]]] = {}
     for at, level in enumerate(comparison["levels"]):
         own = {row["subject"]: number(row["value"]) for row in values if row["level"] == level}
@@ -135,13 +136,17 @@ def _subjects(panel: Any, comparison: Facts, values: Rows, colour: str) -> None:
     panel.add_collection(
         LineCollection([own for own in courses.values() if len(own) > 1], colors="0.7", linewidths=0.4)
     )
-    labels = [wrapped(level, lines(5)) for level in comparison["levels"]]
-    panel.set_xticks(range(len(labels)), labels)
-    # The panel is narrow, so every second name stands below the others.
-    below = 1.3 * panel.get_xticklabels()[0].get_size() * max(len(one.splitlines()) for one in labels[::2])
-    for tick in panel.xaxis.get_major_ticks()[1::2]:
-        tick.set_pad(3 + below)
+    labels = comparison["levels"]
     panel.set_xlim(-0.45, len(labels) - 0.55)
+    if len(labels) > 3:
+        panel.set_xticks(
+            range(len(labels)), [one if len(one) <= 24 else f"{one[:11]}…{one[-12:]}" for one in labels], rotation=90
+        )
+        return
+    panel.set_xticks(range(len(labels)), labels := [wrapped(level, lines(5)) for level in labels])
+    # The panel is narrow, so the second name stands below the others.
+    below = 1.3 * panel.get_xticklabels()[0].get_size() * max(len(one.splitlines()) for one in labels[::2])
+    panel.xaxis.get_major_ticks()[1].set_pad(3 + below)
 
 
 def _size(count: int) -> float:
