@@ -14,6 +14,7 @@ from cortigraph.settings import SourceSettings
 from cortigraph.simulation.brain import in_band
 from cortigraph.store.study import Results
 from cortigraph.study.demo import PLANTED_EDGES
+from support import released
 from support.looks import assert_clean_layout, browser_page, visit
 from support.recordings import smooth_eeg, write_fif
 from support.runs import SMALL, TINY, Study, assert_all_declared
@@ -77,6 +78,8 @@ def test_an_interaction_is_found_and_a_main_effect_gives_none(tmp_path, cache):
         ["sparse", 0, 1],
         ["elsewhere", 1, 0],
     ]
+    own = ("group/retest", "group/robustness", "group/individual_bands")
+    released.assert_kept("trial", (name for name in released.output_names(study.output) if name.startswith(own)))
     assert "holds in 1 of the 2 alternatives that can change it" in (study.output / "robustness.html").read_text()
     with browser_page() as page:
         visit(page, study.output / "robustness.html")
