@@ -126,9 +126,9 @@ def commit_all(folder):
     return folder
 
 
-def assert_all_declared(output):
+def assert_all_declared(output, *targets):
     """Snakemake knows every result of a finished study."""
-    command = [sys.executable, "-m", "snakemake", "--delete-all-output", "-n"]
+    command = [sys.executable, "-m", "snakemake", *targets, "--delete-all-output", "-n"]
     printed = cortigraph("--configfile", output / "group/config.yaml", command=command, cwd=ROOT)
     known = set(re.findall(r"^Would delete (.*)$", printed, re.MULTILINE))
     files = {path.relative_to(output).as_posix() for path in output.rglob("*") if path.is_file()}

@@ -116,6 +116,6 @@ def test_every_kind_of_design_has_lead_edges_figures_and_methods(tmp_path, cache
     methods = (study.output / "report/methods.txt").read_text()
     assert "dose:session in the model dose + session + dose:session for rest (F test, 21 subjects" in methods
     assert_clean_layout(lambda: contrast_figures(Results(study.output)))
-    assert_all_declared(study.output)
+    assert_all_declared(study.output, "all", "robustness")
     with browser_page() as page:
         visit(page, study.output / "report.html")

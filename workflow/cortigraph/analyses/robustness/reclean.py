@@ -15,11 +15,10 @@ def run(job: Job) -> None:
     for folder, cleaning in job.params["cleanings"].items():
         for member in members:
             _clean(job, job.target / folder, member, job.params["settings"] | {"cleaning": cleaning})
-        for member in members:
-            files = RecordingFiles(job.target / folder, member["name"])
-            kept = {files.cleaned, files.channels, files.digitised, files.record("clean")}
-            for path in set(files.cleaned.parent.glob(f"{files.name}_*")) - kept:
-                path.unlink()
+        recordings = (RecordingFiles(job.target / folder, member["name"]) for member in members)
+        kept = {path for one in recordings for path in (one.cleaned, one.channels, one.digitised, one.record("clean"))}
+        for path in filter(Path.is_file, set((job.target / folder).rglob("*")) - kept):
+            path.unlink()
     job.record.summary = f"cleaned in {len(job.params['cleanings'])} other ways"
 
 
