@@ -20,7 +20,7 @@ def test_a_module_counts_only_for_the_steps_that_use_it():
         "report",
     }
     assert users("analyses/ieeg/section.py") == {"report"}
-    assert users("report/templates/style.css") == {"page", "report"}
+    assert users("report/templates/style.css") == {"page", "report", "robustness_page"}
     assert not users("drawing/style.py") & {"clean", "sources", "connectivity", "graph", "tables", "statistics"}
 
 

@@ -73,11 +73,8 @@ def test_an_interaction_is_found_and_a_main_effect_gives_none(tmp_path, cache):
     assert retest.icc.item() == pytest.approx(theirs.ICC[1])
 
     repeated = table(study, "robustness").query("quantity == 'power_db' and level == 'global'")
-    assert repeated[["alternative", "applies", "holds"]].values.tolist() == [
-        ["slow", 1, 1],
-        ["sparse", 0, 1],
-        ["elsewhere", 1, 0],
-    ]
+    verdicts = {row.alternative: (row.applies, row.holds) for row in repeated.itertuples()}
+    assert verdicts == {"slow": (1, 1), "sparse": (0, 1), "elsewhere": (1, 0)}
     own = ("group/retest", "group/robustness", "group/individual_bands")
     released.assert_kept("trial", (name for name in released.output_names(study.output) if name.startswith(own)))
     assert "holds in 1 of the 2 alternatives that can change it" in (study.output / "robustness.html").read_text()
