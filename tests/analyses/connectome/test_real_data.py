@@ -14,6 +14,7 @@ def small(cache):
 
 
 @pytest.mark.slow
+@pytest.mark.long
 def test_an_eeglab_task_recording_runs_through_the_main_job(data, cache, tmp_path):
     (tmp_path / "sheet.csv").write_text(f"subject,condition,path\n1,task,{data}/formats/eeglab/eeglab_data.set\n")
     cortigraph("run", tmp_path / "sheet.csv", tmp_path / "out", *small(cache), "bands={alpha: [8, 13]}")

@@ -24,6 +24,7 @@ def scores(output):
     )
 
 
+@pytest.mark.long
 def test_chbmit_with_default_settings_and_with_the_thesiss(tmp_path, data):
     command = ("run", data / "chbmit/recordings.tsv", tmp_path)
     assert "too few for more than a sanity check" in cortigraph(*command, "group", "--config", "analyses=features")
@@ -117,6 +118,7 @@ def test_features_of_parcels(tmp_path, cache):
         visit(page, study.output / "report.html")
 
 
+@pytest.mark.long
 def test_going_back_to_the_recorded_signals_brings_their_features_back(tmp_path, cache):
     study, tables = Study(tmp_path, cache, ()), []
     write_edf(tmp_path / "a.edf", 1e6 * (raw := smooth_eeg()).get_data(), raw.ch_names, 200)

@@ -24,6 +24,7 @@ def write_t1(sample, path):
     return image
 
 
+@pytest.mark.long
 def test_the_template_is_carried_onto_a_real_t1(tmp_path, cache, data):
     image = write_t1(sample := data / "anatomy/sample_ecog", tmp_path / "c_T1w.nii.gz")
     anatomy = read_anatomy(tmp_path / "c_T1w.nii.gz", cache)
