@@ -7,6 +7,7 @@ EXPERIMENTS = [
     "null_rates",
     "designs",
     "aperiodic",
+    "trial_design",
     "fem",
     "coregistration",
 ]

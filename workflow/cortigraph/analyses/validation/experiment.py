@@ -4,7 +4,15 @@ from collections.abc import Callable
 from functools import partial
 
 from cortigraph.analyses.job import Job
-from cortigraph.analyses.validation import aperiodic, controls, designs, diagnoses, trial_controls, windows
+from cortigraph.analyses.validation import (
+    aperiodic,
+    controls,
+    designs,
+    diagnoses,
+    trial_controls,
+    trial_design,
+    windows,
+)
 from cortigraph.analyses.validation.heads import coregistration_errors, fem_errors
 from cortigraph.analyses.validation.lead_edges import false_leads, lead_edges
 from cortigraph.analyses.validation.null_rates import null_rates
@@ -25,6 +33,7 @@ def run(job: Job) -> None:
         "null_rates": null_rates,
         "designs": designs.design_rates,
         "aperiodic": lambda: aperiodic.rates(job.cache),
+        "trial_design": lambda: trial_design.rates(job.cache),
         "fem": lambda: fem_errors(job.cache),
         "coregistration": coregistration_errors,
         "windows": windows.error_energies,
