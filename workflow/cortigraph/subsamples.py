@@ -8,6 +8,7 @@ import math
 from bisect import bisect_left, insort
 from collections.abc import Collection, Iterable, Sequence
 
+from cortigraph.errors import Unusable
 from cortigraph.stretches import Stretch
 
 # So much of a subsample may stay unused, which saves nearly equal lengths a second subsample.
@@ -30,6 +31,8 @@ def common_pieces(recordings: Iterable[Sequence[int]], shortest: float) -> list[
 
 def subsamples(stretches: Sequence[Stretch], sfreq: float, pieces: Sequence[int]) -> list[list[Stretch]]:
     """Ways to cut the `pieces` (in milliseconds) from the stretches, each close together and all evenly spread."""
+    if not pieces:
+        raise Unusable("the recordings have no length in common.")
     lengths = milliseconds(stretches, sfreq)
     found: dict[tuple[Stretch, ...], None] = {}
     for start in spread_starts(sum(lengths), sum(pieces)):

@@ -60,3 +60,8 @@ def numbers_of(column: str, texts: Sequence[str]) -> dict[str, float]:
     if numbers and problems:
         raise InputError(f"the covariate '{column}' mixes numbers and words: {problems[0]}")
     return numbers
+
+
+def in_order(label: str) -> str:
+    """A key by which session 2 comes before session 10."""
+    return re.sub(r"\d+", lambda digits: digits[0].zfill(9), label)

@@ -10,14 +10,12 @@ from cortigraph.errors import InputError, listing, naming
 from cortigraph.settings import Contrast
 from cortigraph.study.columns import absent, column_named, having, numbers_of, value_of
 from cortigraph.study.design import Design, Matrix, Row
-from cortigraph.study.modelling import Modelled, filled
+from cortigraph.study.modelling import COLLINEAR, Modelled, filled
 from cortigraph.study.recording import ENTITIES, Recording, file_label
 
 MOST_PAIRS = 10
 # A tested group of fewer says too little of its own variance.
 FEW = 6
-# A covariate whose change explains more of a paired contrast would double its standard error.
-_COLLINEAR = 0.75
 
 
 @dataclass
@@ -134,7 +132,7 @@ class Comparison:
             found.append(
                 f"takes each subject's mean '{column}'. For its first value, give that in a column of its own."
             )
-        if design.effects > 1 and len(list(islice(design.pairs(), MOST_PAIRS + 1))) > MOST_PAIRS:
+        if design.effects > 1 and not _follow_ups(design):
             found.append(f"is not followed up, since it has over {MOST_PAIRS} pairs. Choose some by 'levels'.")
         return found
 
@@ -222,12 +220,16 @@ def _of_a_model(
         whole.left_out = {who: why for who, why in sorted(left_out.items()) if who not in cells}
         whole.unadjusted = [one for one in design.averaged if design.stratum and one not in design.test]
         yield whole
-        if design.effects > 1 and len(pairs := list(islice(design.pairs(), MOST_PAIRS + 1))) <= MOST_PAIRS:
-            for number, pair in enumerate(pairs, 1):
-                told = ", ".join(" vs ".join(pair.factors[one][:2]) for one in pair.tested_factors)
-                yield replace(
-                    whole, contrast=f"{name}: {told}", design=pair, follows=whole.label, number=number, left_out={}
-                )
+        for number, pair in enumerate(_follow_ups(design), 1):
+            told = ", ".join(" vs ".join(pair.factors[one][:2]) for one in pair.tested_factors)
+            yield replace(
+                whole, contrast=f"{name}: {told}", design=pair, follows=whole.label, number=number, left_out={}
+            )
+
+
+def _follow_ups(design: Design) -> list[Design]:
+    pairs = list(islice(design.pairs(), MOST_PAIRS + 1)) if design.effects > 1 else []
+    return pairs if len(pairs) <= MOST_PAIRS else []
 
 
 def level_name(column: str, level: str) -> str:
@@ -266,7 +268,7 @@ def _covariates(comparison: Comparison, terms: list[str]) -> list[list[float]]:
             means = [[sum(coding[text] for text in side) / len(side) for side in cell] for cell in sides]
             changes = [first - second for first, second in means]
             if comparison.paired and max(map(abs, changes)) > 1e-9:
-                if sum(changes) ** 2 <= _COLLINEAR * len(changes) * sum(change**2 for change in changes):
+                if sum(changes) ** 2 <= COLLINEAR * len(changes) * sum(change**2 for change in changes):
                     columns.append(changes)
                     continue
                 comparison.unadjusted += [term] * (term not in comparison.unadjusted)

@@ -9,7 +9,7 @@ from statistics import fmean, median_high
 
 from cortigraph.errors import InputError, listing, suggestion
 from cortigraph.settings import Contrast
-from cortigraph.study.columns import absent, column_named, has, level_of, numbers_of, value_of
+from cortigraph.study.columns import absent, column_named, has, in_order, level_of, numbers_of, value_of
 from cortigraph.study.design import Design, Term
 from cortigraph.study.formula import parse_formula
 from cortigraph.study.recording import ENTITIES, Recording
@@ -18,7 +18,8 @@ Subjects = dict[str, list[Recording]]
 # Others are compared against these, whatever the alphabet says.
 _REFERENCE = re.compile(r"pre\w*|before|base(line)?|control\w*|ctrl|healthy|hc|placebo|sham|no(ne)?")
 # A number whose change the levels explain by more is those levels over again, as age is for two sessions.
-_COLLINEAR = 0.75
+# Adjusting for it would double the standard error.
+COLLINEAR = 0.75
 # A tested number is followed within subjects if so much of its variance is their own change.
 _CHANGING = 0.05
 
@@ -135,7 +136,7 @@ class Modelled:
             holder = next(one for one in recordings if value_of(one, column) == level)
             given = next((at for at, text in enumerate(self.levels_of.get(column, ())) if has(holder, column, text)), 0)
             plain = level.casefold()
-            return -given, not _REFERENCE.fullmatch(plain), re.sub(r"\d+", lambda one: one[0].zfill(9), plain)
+            return -given, not _REFERENCE.fullmatch(plain), in_order(plain)
 
         return tuple(sorted(levels, key=key, reverse=True))
 
@@ -191,7 +192,7 @@ class Modelled:
                 continue
             if column in self.test and apart > _CHANGING * among and not set(self.test) & set(within):
                 changing.append(column)
-            elif within and (column in self.test or apart < (1 - _COLLINEAR) * total):
+            elif within and (column in self.test or apart < (1 - COLLINEAR) * total):
                 averaged.append(column)
                 for who, name in ((who, one.name) for who, own in subjects.items() for one in own):
                     values[name][column] = means[who]

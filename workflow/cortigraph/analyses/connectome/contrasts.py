@@ -182,7 +182,7 @@ def _rows(tests: list[Tested], accounts: dict[str, dict[str, Any]], study: Corre
     for test in (test for test in tests if test.family.features):
         about, numbers = _about(test, accounts), test.numbers(study)
         for index, feature in enumerate(test.family.features):
-            about |= {} if test.known is None else {"subjects": test.subjects(index, accounts[test.label]["subjects"])}
+            about["subjects"] = test.subjects(index, accounts[test.label]["subjects"])
             yield about | {"feature": feature} | {name: values[index] for name, values in numbers.items()}
 
 

@@ -88,10 +88,6 @@ class Analysed:
         kind, matched = kind_of(test.family), self.config.statistics.values == "matched"
         return test.family.quantity in ("power_db", "relative_power") or (matched and kind != "zero-lag")
 
-    def holds(self, test: Tested, study: Correction) -> bool:
-        p = np.r_[test.p_study(study), test.p_cluster(study)]
-        return bool((p <= self.config.statistics.alpha).any())
-
     def detectable(self, study: Correction) -> dict[str, float | None]:
         """By level, the d that the study finds in 80% of cases where it has a typical variance."""
 

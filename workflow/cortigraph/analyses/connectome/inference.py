@@ -57,6 +57,10 @@ class Tested:
         own, key = study.whole if self.family.is_spectral else study.usual, (self.label, self.family.level)
         return np.max([self.p_family(), *(own.p(key, one.moderated) for one in self.outcomes)], axis=0)
 
+    def holds(self, study: "Correction", alpha: float) -> bool:
+        """If any of its tests or clusters does."""
+        return bool((np.r_[self.p_study(study), self.p_cluster(study)] <= alpha).any())
+
     def p_family(self) -> np.ndarray:
         return np.maximum(np.max([one.p_max for one in self.outcomes], axis=0), np.logical_not(self.agrees))
 

@@ -12,7 +12,6 @@ from cortigraph.connectivity.band import InBand
 from cortigraph.connectivity.estimate import Signals
 from cortigraph.connectivity.lags import Lags
 from cortigraph.connectivity.measures import MEASURES
-from cortigraph.errors import Unusable
 from cortigraph.graphs.describe import describe, quantities
 from cortigraph.rhythms.describe import describe_spectra, known_mean, to_compare
 from cortigraph.settings import Config
@@ -50,8 +49,6 @@ def matched_values(
     thresholds first. In a paired comparison the recordings share their filters. Between groups each subject has their
     own, which then come from one subsample, since a filter fits its data the better the fewer they are.
     """
-    if not pieces:
-        raise Unusable("the recordings have no length in common.")
     config = replace(config, bands=dict(recordings[0].bands or config.bands))
     pooled = _pooled([one for one in recordings if paired and (one.filters or with_lags)], config)
     found = [list(_estimates(one, pieces, config, pooled.get(one.channels), with_lags)) for one in recordings]

@@ -1,6 +1,5 @@
 """How well each measure repeats over a subject's sessions or runs."""
 
-import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from pathlib import Path
@@ -18,6 +17,7 @@ from cortigraph.statistics.icc import COLUMNS, intraclass
 from cortigraph.store.spaces import band_caution
 from cortigraph.store.study import Entry, Results
 from cortigraph.store.tables import write_table
+from cortigraph.study.columns import in_order
 
 _FEWEST = 3
 _ABOUT = ("band", "measure", "threshold", "level", "quantity")
@@ -56,7 +56,7 @@ def _repeats(entries: Sequence[Entry], column: str) -> list[list[list[Entry]]]:
     for one in entries:
         # Runs repeat within a session.
         key = one.recording.subject, one.recording.session if column == "run" else None
-        label = re.sub(r"\d+", lambda digits: digits[0].zfill(9), getattr(one.recording, column) or "")
+        label = in_order(getattr(one.recording, column) or "")
         subjects.setdefault(key, {}).setdefault(label, []).append(one)
     repeated = {who: own for (who, _), own in subjects.items() if len(own) > 1}
     counts = Counter(label for own in repeated.values() for label in own)

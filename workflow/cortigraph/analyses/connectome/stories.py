@@ -44,7 +44,11 @@ def write_findings(target: Path, analysed: Sequence[Analysed], study: Correction
                 for finding, *rest in one.values(shown)
             )
         stories.sort(key=_order)
-        others = (test for test in one.tests if test.family.measure and not one.counts(test) and one.holds(test, study))
+        others = (
+            test
+            for test in one.tests
+            if test.family.measure and not one.counts(test) and test.holds(study, one.config.statistics.alpha)
+        )
         told[one.comparison.label] = {
             "stories": stories,
             "uncounted": list(dict.fromkeys(EVERY_MEASURE[str(test.family.measure)].label for test in others)),

@@ -21,7 +21,6 @@ from cortigraph.analyses.robustness.reach import Finding, applies, measure_in, n
 from cortigraph.atlas import network_labels
 from cortigraph.errors import InputError
 from cortigraph.settings import Config, from_plain
-from cortigraph.statistics.models import Model
 from cortigraph.store.atlas import stored_atlas
 from cortigraph.store.folder import retire_jobs
 from cortigraph.store.names import ATLAS
@@ -35,7 +34,7 @@ Verdicts = dict[int, dict[str, Any]]
 
 
 def run(job: Job) -> None:
-    results, rows = Results(job.root), list[dict[str, Any]]()
+    results, alternatives, rows = Results(job.root), agenda(job.root), list[dict[str, Any]]()
     for step in ("reclean", "vary"):
         retire_jobs(step, job.params["present"])
     done = {subject: study_record(job.root, f"vary-{subject}") for subject in job.params["subjects"]}
@@ -43,7 +42,7 @@ def run(job: Job) -> None:
     for comparison, findings in with_findings(job.root, job.config):
         tester, columns = _Tester(job.config, job.config, results, comparison), {}
         usual = tester.as_found(findings)
-        for one in agenda(job.root):
+        for one in alternatives:
             other = replace(from_plain(Config, one["settings"]), statistics=job.config.statistics)
             had = {who for who, record in done.items() if comparison.matched_as in record.facts[one["label"]]}
             left = usable_part(comparison, {name: 0 for name in one["lengths"] if name.partition("_")[0] in had})
@@ -59,7 +58,7 @@ def run(job: Job) -> None:
             about = {key: finding[key] for key in KEY}
             rows += (about | {"alternative": name} | own.get(id(finding), same) for name, own in columns.items())
     write_table(job.target / names.TABLE, rows, _COLUMNS)
-    job.record.summary = f"findings repeated: {len(rows) // max(len(agenda(job.root)), 1)}"
+    job.record.summary = f"findings repeated: {len(rows) // max(len(alternatives), 1)}"
 
 
 @dataclass
@@ -70,6 +69,9 @@ class _Tester:
     other: Config
     results: Results
     comparison: Comparison
+
+    def __post_init__(self) -> None:
+        self.model = model_of(self.comparison, self.config.statistics)
 
     def as_found(self, findings: list[Finding]) -> Verdicts:
         found: Verdicts = {}
@@ -82,7 +84,6 @@ class _Tester:
 
     def under(self, alternative: dict[str, Any], findings: list[Finding]) -> Verdicts:
         found: Verdicts = {}
-        model_of(self.comparison, self.config.statistics)
         folder, label = self.results.root / names.FOLDER.format(alternative["label"]), self.comparison.matched_as
         for part in alternative["work"][label]["parts"]:
             if not (own := [one for one in findings if (one["space"], part_of(one)) == (part["space"], part["part"])]):
@@ -120,20 +121,20 @@ class _Tester:
                 threshold = of.thresholds[0]
             key = one["band"], measure_in(one, self.other), threshold, level, one["quantity"]
             wanted.setdefault(key, []).append(one)
-        model, found = model_of(self.comparison, self.config.statistics), Verdicts()
+        found: Verdicts = {}
         for family in families:
             about = (family.band, family.measure, family.threshold, family.level, family.quantity)
             if own := wanted.get(tuple(text or MISSING for text in about)):
-                found |= dict(self._verdicts(own, family, model, of.nodes, moved))
+                found |= dict(self._verdicts(own, family, of.nodes, moved))
         return found
 
     def _verdicts(
-        self, findings: list[Finding], family: Family, model: Model, nodes: list[str], moved: dict[str, str]
+        self, findings: list[Finding], family: Family, nodes: list[str], moved: dict[str, str]
     ) -> Iterator[tuple[int, dict[str, Any]]]:
         """A finding holds if it keeps its sign, and its p within its family. A set of edges is tested as its mean."""
         alpha, among = self.config.statistics.alpha, partial(model_among, self.comparison, self.config.statistics)
         singles = any(one["level"] != CLUSTER for one in findings)
-        whole = next(tested("", "", [family], model, None, among)) if singles else None
+        whole = next(tested("", "", [family], self.model, None, among)) if singles else None
         for one in findings:
             feature = moved.get(one["feature"], one["feature"])
             if family.level == "edge":
@@ -147,7 +148,7 @@ class _Tester:
             test, at = whole, columns[0]
             if test is None or one["level"] == CLUSTER:
                 values, power = (both[:, columns].mean(axis=1, keepdims=True) for both in (family.values, family.power))
-                test, at = next(tested("", "", [replace(family, values=values, power=power)], model, None)), 0
+                test, at = next(tested("", "", [replace(family, values=values, power=power)], self.model, None)), 0
             row = {name: getattr(test.outcome, name)[at] for name in ("difference", "d", "p")}
             p_max, others = test.p_family()[at], (family.measure, family.threshold, feature)
             changed = (

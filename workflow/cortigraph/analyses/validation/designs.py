@@ -4,8 +4,6 @@ The groups differ in size and in variance, so do the sessions and sites, and som
 term of the model has an effect.
 """
 
-from collections.abc import Iterator
-
 import numpy as np
 
 from cortigraph.analyses.connectome.families import Family
@@ -75,19 +73,17 @@ def has_finding(design: str, seed: int, permutations: int, effect: float = 0, sk
         families = (Family(level, "", "", None, None, [], own, own) for level, own in both.items())
         tests += list(tested(one.label, "", families, model_of(one, settings), settings.nbs_threshold))
     study = Correction(tests)
-    return any((np.r_[test.p_study(study), test.p_cluster(study)] <= settings.alpha).any() for test in tests)
+    return any(test.holds(study, settings.alpha) for test in tests)
 
 
 def design_rates(studies: int = 1000, permutations: int = 500) -> list[dict[str, object]]:
     """The shares with a finding: of null studies, of those with skewed values, and of those with an effect."""
-    return list(_rates(studies, permutations))
-
-
-def _rates(studies: int, permutations: int) -> Iterator[dict[str, object]]:
+    rows: list[dict[str, object]] = []
     kinds = {"false": (studies, 0, 0), "false_skewed": (studies, 0, 0.4), "power": (studies // 10, 5, 0)}
     for design in DESIGNS:
         shares = {
             name: np.mean([has_finding(design, seed, permutations, effect, skew) for seed in range(count)])
             for name, (count, effect, skew) in kinds.items()
         }
-        yield {"design": design, "studies": studies} | shares
+        rows.append({"design": design, "studies": studies} | shares)
+    return rows

@@ -61,7 +61,7 @@ def _has_finding(pools: dict[str, Pool], test: str, seed: int) -> bool:
     families = Families(_CONFIG, comparison.rows(), read, nodes, network_labels(atlas), ["density 0.6"])
     chosen = [*families.powers(), *families.couplings()]
     study = Correction(tests := list(tested("", "", chosen, model_of(comparison, settings), settings.nbs_threshold)))
-    return any((np.r_[one.p_study(study), one.p_cluster(study)] <= ALPHA).any() for one in tests)
+    return any(one.holds(study, ALPHA) for one in tests)
 
 
 def rates(cache: Path, studies: int = 1000, pool: int = 150) -> list[dict[str, object]]:
