@@ -2,7 +2,7 @@
 #   cortigraph run INPUT OUTPUT --configfile my.yaml
 # `make config` writes this file from the declarations in cortigraph.settings.
 
-# A sheet of recordings or a BIDS folder. null is the simulated demo study, which uses the coarse mesh.
+# A sheet of recordings or a BIDS folder. null is the simulated demo study.
 input: null
 output: results
 # Any of: connectome, dynamic, ieeg, features.
@@ -10,7 +10,7 @@ output: results
 analyses: [connectome]
 # A table of your own decisions on channels, components and time spans, relative to this file.
 overrides: null
-# A folder for the template head and the lead fields, which studies can share. null keeps them in the output.
+# A folder for solved heads and lead fields, which studies can share. null keeps them in the output.
 cache: null
 
 # Analyse a part of the study. An empty list selects everything.
@@ -107,7 +107,7 @@ quality:
 head:
   # bem: boundary elements in three layers. fem: finite elements in cubes of tissue.
   model: bem
-  # For bem: fine (5,120 triangles per layer) or coarse (1,280).
+  # For bem: fine (5,120 triangles per layer) or coarse (1,280), which saves time only on an own anatomy.
   mesh: fine
   # For fem: the side of a cube.
   voxel_mm: 2

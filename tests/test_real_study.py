@@ -13,7 +13,7 @@ from cortigraph.connectivity import connectivity
 from cortigraph.head import template_lead_field
 from cortigraph.home import ROOT
 from cortigraph.reading import good_stretches, read_recording
-from cortigraph.settings import HeadSettings, default_bands
+from cortigraph.settings import default_bands
 from cortigraph.sources import reconstruct
 from cortigraph.spectra import band_power, power_spectrum
 from cortigraph.statistics import paired, permutation_test
@@ -23,7 +23,7 @@ from support.recordings import bare, write_brainvision, write_edf, write_fif
 
 def both_spaces(recording, cache):
     raw = clean(read_recording(recording)).raw
-    return raw, reconstruct(raw, template_lead_field(raw.info, cache, HeadSettings(mesh="coarse"))).raw
+    return raw, reconstruct(raw, template_lead_field(raw.info, cache)).raw
 
 
 @pytest.fixture(scope="module")

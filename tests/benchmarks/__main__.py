@@ -10,6 +10,7 @@ from benchmarks.dynamic import windows
 from benchmarks.features import features
 from benchmarks.implants import large_patient
 from benchmarks.kernels import spectral
+from benchmarks.peer import peer
 from benchmarks.robustness import robustness
 from benchmarks.studies import many_subjects, short_recordings
 
@@ -20,6 +21,7 @@ BENCHMARKS = {
         length,
         spectral,
         short_recordings,
+        peer,
         robustness,
         many_subjects,
         windows,

@@ -18,7 +18,7 @@ from cortigraph.cleaning.clean import examine
 from cortigraph.connectivity import connectivity
 from cortigraph.head import template_lead_field
 from cortigraph.reading import good_stretches, read_recording
-from cortigraph.settings import CleaningSettings, HeadSettings, default_bands
+from cortigraph.settings import CleaningSettings, default_bands
 from cortigraph.simulation.artefacts import FAULTS, blink_course, blink_map, faulty, mains
 from cortigraph.simulation.brain import lagged_rhythms, pink_noise
 from cortigraph.sources import reconstruct
@@ -153,7 +153,7 @@ def channels(chain, folder):
 def signals(chain, folder):
     recordings = list(readings(folder))
     with TemporaryDirectory() as cache:
-        head = chain is Ours and template_lead_field(recordings[0][1].raw.info, cache, HeadSettings(mesh="coarse"))
+        head = chain is Ours and template_lead_field(recordings[0][1].raw.info, cache)
     found = figures(signal_figures, chain, recordings, head)
     bars = {"Blink power removed": 0.9, "Rhythm's power kept": 0.9, "Mains removed, dB": 20}
     bars |= {f"{band} wPLI, {change}": 0.95 for change in ("another seed", "rounded") for band in default_bands()}

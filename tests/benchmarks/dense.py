@@ -1,39 +1,34 @@
 """A recording of the size of a high-density study, and one ten times as long as another."""
 
-import multiprocessing
 import shutil
-from concurrent.futures import ProcessPoolExecutor
 
 import mne
 import numpy as np
 
-from benchmarks.chain import MEASURES, stock_chain
-from benchmarks.measuring import cortigraph, job_costs, show
+from benchmarks.chain import stock_chain
+from benchmarks.measuring import Stages, apart, run, show
+from cortigraph.analyses.validation.heads import field_errors
 from cortigraph.head import template_lead_field
-from cortigraph.settings import HeadSettings
-from cortigraph.settings.sections import RELEASED_CRITERIA
+from cortigraph.head.bem import bem_gain
+from cortigraph.head.template import template_bem
+from cortigraph.reading.scalp import head_to_mri
 from cortigraph.simulation.artefacts import FAULTS, blink_course, blink_map, faulty, mains
 from cortigraph.simulation.brain import cap_info, lagged_rhythms, resting_eeg
 from cortigraph.store.tables import read_rows, write_table
 
-LIKE_STOCK = (
-    f"cleaning.channels.criteria=[{','.join(RELEASED_CRITERIA)}]",
-    "cleaning.ica.rule=artefact",
-    "connectivity.spaces=[source]",
-    f"connectivity.measures=[{','.join(MEASURES)}]",
-)
-
-
-def apart(function, *arguments):
-    """In a process of its own, so that no memory is inherited."""
-    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
-        return pool.submit(function, *arguments).result()
+STAGES = {
+    "clean": ["clean"],
+    "sources": ["head", "sources"],
+    "connectivity": ["connectivity", "graph"],
+    "tables": ["tables", "statistics"],
+    "figures and pages": ["group_figures", "example_figures", "contrast_figures", "page", "report"],
+}
 
 
 def simulate(folder, montage, sfreq, minutes):
     """Write the recording and its sheet, and return the planted bad channels."""
     rng, info, count = np.random.default_rng(0), cap_info(montage, sfreq), minutes * 60 * sfreq
-    lead_field = template_lead_field(info, folder.parent / "cache", HeadSettings(mesh="coarse"))
+    lead_field = template_lead_field(info, folder.parent / "cache")
     fields = np.einsum("cdo,do->cd", lead_field.gain, lead_field.normals)
     planted = fields[:, [700, 4000]] @ lagged_rhythms([0, 0.024], count, sfreq, rng)
     data = resting_eeg(fields, planted, sfreq, rng, exponent=1.5)
@@ -47,39 +42,48 @@ def simulate(folder, montage, sfreq, minutes):
     return {info.ch_names[channel] for channel in channels}
 
 
-def workflow(folder, *settings):
-    """To source-space degree. Only the solved template head is at hand, as it is for the stock chains."""
-    shutil.rmtree(folder / "out", ignore_errors=True)
-    (cache := folder / "out/.cortigraph/cache").mkdir(parents=True)
-    for bem in (folder.parent / "cache").glob("*coarse*.fif"):
-        (cache / bem.name).symlink_to(bem)
-    cost = cortigraph(
-        "run", folder / "sheet.tsv", folder / "out", "graphs", "--cores", 1, "--config", "head.mesh=coarse", *settings
-    )
-    return cost._replace(megabytes=max(job.megabytes for job in job_costs(folder / "out").values()))
+def _template_costs(base):
+    """Of solving the fine mesh and of our lead field for 256 electrodes, and how far that is from MNE's."""
+    info, stage = cap_info("GSN-HydroCel-256", 500), Stages()
+    shutil.rmtree(base / "cache", ignore_errors=True)
+    with stage("ours"):
+        ours = template_lead_field(info, base / "cache")
+    with stage("solving"):
+        model = mne.read_bem_solution(template_bem("fine", base / "cache"), verbose="error")
+    sites = mne.transforms.apply_trans(head_to_mri(), [one["loc"][:3] for one in info["chs"]])
+    return stage["ours"].cpu, stage["solving"].cpu, field_errors(ours.gain, bem_gain(sites, ours.points, model))[0]
 
 
 def high_density(base):
-    folder = base / "dense"
-    planted = apart(simulate, folder, "GSN-HydroCel-256", 500, 10)
-    default = workflow(folder), job_costs(folder / "out")
-    ours = workflow(folder, *LIKE_STOCK)
-    jobs = job_costs(folder / "out")
-    chains = [apart(stock_chain, [folder / "simulated_raw.fif"], base, "coarse", fair) for fair in (False, True)]
-    rows = [(f"  {name}", *(chain[0][name].cpu for chain in chains), "", "", "", "") for name in chains[0][0]]
-    for step in ("clean", "sources", "connectivity", ""):
-        own = jobs[step] if step else ours
-        parts = [[cost for name, cost in chain[0].items() if name.startswith(step)] for chain in chains]
-        seconds = [sum(cost.cpu for cost in part) for part in parts]
-        peaks = " / ".join(f"{max(cost.megabytes for cost in part):,.0f}" for part in (*parts, [own]))
-        rows.append((step or "all", *seconds, own.cpu, seconds[0] / own.cpu, seconds[1] / own.cpu, peaks))
-    header = ("Stage", "Plain s", "Fairer s", "cortigraph s", "Plain / ours", "Fairer / ours", "Peak MB")
-    show("256 channels, 500 Hz, 10 minutes: raw file to source-space degree", header, rows)
+    ours, solving, rdm = apart(_template_costs, base)
     show(
-        "The same with default settings, which add the sensors",
-        ("Job", "CPU s", "Peak MB"),
-        [(name, *cost[:2]) for name, cost in (default[1] | {"all": default[0]}).items()],
+        "The template's lead field for 256 electrodes, from an empty cache",
+        ("cortigraph s", "MNE, to solve the head s", "Median RDM %", "Largest RDM %"),
+        [(ours, solving, 100 * np.median(rdm), 100 * rdm.max())],
     )
+    planted = apart(simulate, folder := base / "dense", "GSN-HydroCel-256", 500, 10)
+    chains = [apart(stock_chain, [folder / "simulated_raw.fif"], base, "fine", fair) for fair in (False, True)]
+    runs = [
+        run(folder / "sheet.tsv", folder / "out", *spaces)
+        for spaces in (("--config", "connectivity.spaces=[source]"), ())
+    ]
+    rows = [
+        (
+            stage,
+            *(sum(cost.cpu for name, cost in chain[0].items() if name.startswith(stage)) for chain in chains),
+            *(sum(jobs[step].cpu for step in steps) for _, jobs in runs),
+        )
+        for stage, steps in STAGES.items()
+    ]
+    theirs, totals = [sum(cost.cpu for cost in chain[0].values()) for chain in chains], [cost.cpu for cost, _ in runs]
+    rows.append(("all, with Snakemake", *theirs, *totals))
+    for name, cost in zip(("plain", "fairer"), theirs, strict=True):
+        rows.append((f"{name} / ours", "", "", *(cost / own for own in totals)))
+        rows.append((f"{name} and solving the head / ours", "", "", *((cost + solving) / own for own in totals)))
+    peaks = [max(cost.megabytes for cost in chain[0].values()) for chain in chains]
+    rows.append(("peak MB", *peaks, *(cost.megabytes for cost, _ in runs)))
+    header = ("CPU seconds", "Plain", "Fairer", "cortigraph, source space", "With the sensors")
+    show("256 channels, 500 Hz, 10 minutes", header, rows)
     tables = {
         kind: list(read_rows(next((folder / "out").glob(f"sub-1/eeg/*_{kind}.tsv"))))
         for kind in ("channels", "components")
@@ -102,13 +106,6 @@ def length(base):
     costs = []
     for minutes in (10, 100):
         apart(simulate, base / "long", "biosemi64", 250, minutes)
-        costs.append(workflow(base / "long"))
-    rows = [
-        (minutes, *cost[:2], cost.megabytes / (64 * 250 * 60 * minutes * 8 / 2**20), cost.cpu / costs[0].cpu)
-        for minutes, cost in zip((10, 100), costs, strict=True)
-    ]
-    show(
-        "64 channels, 250 Hz, default settings",
-        ("Minutes", "CPU s", "Peak MB", "Peak / recording as doubles", "Time ratio"),
-        rows,
-    )
+        costs.append(run(base / "long/sheet.tsv", base / "long/out")[0])
+    rows = [(minutes, *cost[:2], cost.cpu / costs[0].cpu) for minutes, cost in zip((10, 100), costs, strict=True)]
+    show("64 channels, 250 Hz, default settings", ("Minutes", "CPU s", "Peak MB", "Time ratio"), rows)

@@ -3,9 +3,9 @@
 import numpy as np
 from scipy.signal import hilbert
 
-from benchmarks.dense import apart, simulate
+from benchmarks.dense import simulate
 from benchmarks.kernels import seconds
-from benchmarks.measuring import cortigraph, job_costs, show
+from benchmarks.measuring import apart, cortigraph, job_costs, show
 from cortigraph.analyses.validation.windows import three_intervals
 from cortigraph.dynamic import rici
 from support.slow_rici import slow_rici
@@ -24,7 +24,7 @@ def windows(base):
     apart(simulate, folder := base / "windows", "biosemi64", 250, 1)
     rows = []
     for step in ("0.05", "null"):
-        settings = ["analyses=dynamic", "head.mesh=coarse", "bands={alpha: [8, 13]}", "dynamic.all_pairs=true"]
+        settings = ["analyses=dynamic", "bands={alpha: [8, 13]}", "dynamic.all_pairs=true"]
         cortigraph(
             "run", folder / "sheet.tsv", folder / step, "group", "--config", *settings, f"dynamic.step_seconds={step}"
         )

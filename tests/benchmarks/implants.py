@@ -6,8 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from benchmarks.dense import apart
-from benchmarks.measuring import cortigraph, job_costs, show
+from benchmarks.measuring import apart, cortigraph, job_costs, show
 from cortigraph.settings import IeegSettings
 from cortigraph.statistics import cluster_test, paired
 from cortigraph.store.tables import write_table

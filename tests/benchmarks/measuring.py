@@ -1,11 +1,14 @@
 """CPU time and peak memory, of a stage in this process or of a whole command."""
 
+import multiprocessing
 import os
 import re
 import resource
+import shutil
 import subprocess
 import sys
 import time
+from concurrent.futures import ProcessPoolExecutor
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import NamedTuple
@@ -36,9 +39,12 @@ def peak_megabytes():
 
 
 def cortigraph(*arguments):
-    """The time of the command with all of its jobs. Its peak memory would include this process's own."""
-    start = time.perf_counter()
-    command = [sys.executable, "-m", "cortigraph", *map(str, arguments)]
+    return cost_of(sys.executable, "-m", "cortigraph", *arguments)
+
+
+def cost_of(*words):
+    """The time of a command with all of its jobs. Its peak memory would include this process's own."""
+    start, command = time.perf_counter(), list(map(str, words))
     process = subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True)
     output = process.stdout.read()
     _, status, usage = os.wait4(process.pid, 0)
@@ -48,10 +54,26 @@ def cortigraph(*arguments):
 
 
 def job_costs(output):
-    """By step, from the logs of a run on one recording."""
-    found = {path.stem.rpartition("_")[2]: path.read_text() for path in sorted((output / "logs").rglob("*.log"))}
-    pattern = r"CPU seconds: ([\d.]+), peak MB: (\d+)"
-    return {step: Cost(*map(float, re.search(pattern, text).groups())) for step, text in found.items()}
+    """From a run's logs, by step: the time of all its jobs, and the largest peak."""
+    found = {}
+    for path in sorted((output / "logs").rglob("*.log")):
+        cpu, peak = map(float, re.search(r"CPU seconds: ([\d.]+), peak MB: (\d+)", path.read_text()).groups())
+        earlier = found.get(step := re.sub(r"^sub-.*_|-.*", "", path.stem), Cost(0, 0))
+        found[step] = Cost(earlier.cpu + cpu, max(earlier.megabytes, peak))
+    return found
+
+
+def run(sheet, output, *arguments):
+    """A first run on one core, with an empty cache: its cost, and that of each step."""
+    shutil.rmtree(output, ignore_errors=True)
+    cost, jobs = cortigraph("run", sheet, output, "--cores", 1, *arguments), job_costs(output)
+    return cost._replace(megabytes=max(job.megabytes for job in jobs.values())), jobs
+
+
+def apart(function, *arguments):
+    """In a process of its own, so that no memory is inherited."""
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+        return pool.submit(function, *arguments).result()
 
 
 def show(title, header, rows):

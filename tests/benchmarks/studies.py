@@ -5,8 +5,8 @@ import shutil
 from pathlib import Path
 
 from benchmarks.chain import stock_chain
-from benchmarks.dense import apart, simulate
-from benchmarks.measuring import cortigraph, job_costs, show
+from benchmarks.dense import simulate
+from benchmarks.measuring import apart, cortigraph, job_costs, run, show
 from cortigraph.head.template import template_bem
 from cortigraph.store import names
 from cortigraph.store.records import finished
@@ -17,28 +17,20 @@ def short_recordings(base):
     if "CORTIGRAPH_TEST_DATA" not in os.environ:
         return print("\nThe short real recordings are left out: CORTIGRAPH_TEST_DATA is not set.")
     sheet = Path(os.environ["CORTIGRAPH_TEST_DATA"]).absolute() / "eegmmidb/recordings.tsv"
-    bem, runs = apart(template_bem, "fine", base / "cache"), []
-    for cores in (1, 2):
-        shutil.rmtree(output := base / "short", ignore_errors=True)
-        (output / ".cortigraph/cache").mkdir(parents=True)
-        (output / ".cortigraph/cache" / bem.name).symlink_to(bem)
-        runs.append(cortigraph("run", sheet, output, "--cores", cores))
+    ours, jobs = run(sheet, base / "short")
+    apart(template_bem, "fine", base / "cache")
     paths = [sheet.parent / row["path"] for row in read_rows(sheet)]
     measures = ["plv", "imcoh", "wpli", "wpli2_debiased"]
     loop = sum(cost.cpu for cost in apart(stock_chain, paths, base, "fine", False, measures)[0].values())
-    rows = [("stock loop", loop, "", 1.0, "")]
-    rows += [
-        (f"cortigraph, {n} core(s)", run.cpu, run.wall, run.cpu / loop, runs[0].wall / run.wall)
-        for n, run in enumerate(runs, 1)
-    ]
-    return show(f"{len(paths)} one-minute recordings", ("Run", "CPU s", "Wall s", "CPU / loop", "Speed-up"), rows)
+    rows = [("stock loop", loop), ("cortigraph", ours.cpu), *((f"  {step}", own.cpu) for step, own in jobs.items())]
+    header = ("Run", "CPU s", "CPU / loop")
+    return show(f"{len(paths)} one-minute recordings", header, [(name, cpu, cpu / loop) for name, cpu in rows])
 
 
 def many_subjects(base):
     """One recording's results stand for every subject's, under hard links."""
     apart(simulate, folder := base / "many", "biosemi64", 250, 1)
     settings = [
-        "head.mesh=coarse",
         f"cache={base / 'cache'}",
         "connectivity.pairs=false",
         "contrasts={groups: {compare: group, levels: [a, b]}}",

@@ -9,7 +9,7 @@ from cortigraph.analyses.preparation.inspection import Inspection
 from cortigraph.cleaning.clean import examine
 from cortigraph.head import template_lead_field
 from cortigraph.reading import read_recording
-from cortigraph.settings import CleaningSettings, Config, HeadSettings
+from cortigraph.settings import CleaningSettings, Config
 from cortigraph.study import read_study
 
 
@@ -34,7 +34,7 @@ def test_the_same_with_19_channels(data):
 
 @pytest.mark.slow
 def test_planted_blinks_and_mains_go_and_neither_the_seed_nor_rounding_moves_alpha(recordings, cache):
-    head = template_lead_field(recordings[0][1].raw.info, cache, HeadSettings(mesh="coarse"))
+    head = template_lead_field(recordings[0][1].raw.info, cache)
     found = figures(signal_figures, Ours, recordings[2:4], head)
     assert (found[:, :3] >= [0.9, 0.9, 20]).all()
     assert found[:, [5, 10]].min() >= 0.95

@@ -19,7 +19,6 @@ from support.recordings import smooth_eeg, write_fif
 ROOT = Path(__file__).parents[2]
 COMMAND = [sys.executable, "-m", "cortigraph"]
 SMALL = {
-    "head": {"mesh": "coarse"},
     "bands": {"alpha": [8, 13]},
     "connectivity": {"measures": ["wpli"], "spaces": ["source"], "pairs": False},
     "quality": {"min_clean_seconds": 10},

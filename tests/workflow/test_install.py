@@ -28,7 +28,6 @@ def test_the_installed_command_runs_the_demo_in_an_empty_folder(tmp_path, monkey
     shutil.rmtree(copy)
     (empty := tmp_path / "empty").mkdir()
     brief = ["--subjects", "01", "--config", "bands={alpha: [8, 13]}", "connectivity.measures=[imcoh]"]
-    brief += ["head.mesh=coarse"] * (source == "git")
     assert "Recordings: 2 ok." in cortigraph("demo", *brief, command=[tmp_path / "my venv/bin/cortigraph"], cwd=empty)
     assert [path.name for path in empty.iterdir()] == ["results"]
     assert (empty / "results/figures/degree_imcoh.svg").exists()

@@ -175,7 +175,7 @@ def test_the_manuals_example_with_the_module_from_git(tmp_path, cache):
         1
     ]
     url = commit_all(copy_checkout(tmp_path / "repository")).as_uri()
-    project = Project(tmp_path / "project", cache, config={"head": {"mesh": "coarse"}, "quality": TINY["quality"]})
+    project = Project(tmp_path / "project", cache, config={"quality": TINY["quality"]})
     project.rows[0]["subject"] = "01"
     source = f'gitfile("{url.removeprefix("file://")}", path="Snakefile", ref="main")'
     (project.folder / "Snakefile").write_text(example.replace('"cortigraph/Snakefile"', source))

@@ -3,7 +3,6 @@
 from functools import cache
 from importlib.metadata import distribution
 
-import nibabel
 import numpy as np
 
 from cortigraph.atlas import Atlas, schaefer_parcels
@@ -16,8 +15,11 @@ _TO_MNI152 = np.array(
 )
 
 
+@cache
 def surface_data(kind: str, hemisphere: str) -> list[np.ndarray]:
     """The arrays of `white`, `pial`, `infl`, `sphere` (millimetres, triangles) or `sulc` (depth)."""
+    import nibabel
+
     image = nibabel.GiftiImage.from_filename(nilearn_file(f"fsaverage5/{kind}_{HEMISPHERES[hemisphere]}.gii.gz"))
     return [array.data for array in image.darrays]
 

@@ -1,5 +1,6 @@
 """All that relies on how MNE works inside, because it has no public way. Each has a test that notices a change."""
 
+from collections.abc import Callable
 from copy import copy
 from pathlib import Path
 from typing import Any
@@ -8,9 +9,19 @@ import mne
 import numpy as np
 
 
-def replace_gain(forward: mne.Forward, gain: np.ndarray) -> None:
+def replace_gain(forward: "mne.Forward", gain: np.ndarray) -> None:
     """`gain` is (channels, 3 * dipoles). MNE derives every other orientation from a private second copy."""
     forward["sol"]["data"], forward["_orig_sol"] = gain, gain.copy()
+
+
+class ComputedRaw(mne.io.BaseRaw):
+    """A recording that is never in memory whole. It plugs in where MNE's own readers do."""
+
+    def __init__(self, info: mne.Info, count: int, samples: Callable[[slice], np.ndarray]) -> None:
+        super().__init__(info, last_samps=[count - 1], raw_extras=[{"samples": samples}], verbose="error")
+
+    def _read_segment_file(self, data: np.ndarray, rows: Any, file: int, start: int, stop: int, *_: Any) -> None:
+        data[:] = self._raw_extras[file]["samples"](slice(start, stop))[rows]
 
 
 class _LongName(str):

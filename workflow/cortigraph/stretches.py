@@ -66,3 +66,10 @@ def kurtoses(rows: Iterable[np.ndarray], stretches: Sequence[Stretch]) -> np.nda
     """Of zero-mean rows; 3 for a Gaussian. Give microvolts, since volts to the fourth are too small for float32."""
     squares = (joined(row, stretches) ** 2 for row in rows)
     return np.array([(square**2).mean() / square.mean() ** 2 for square in squares])
+
+
+def median(values: np.ndarray, axis: int = -1) -> np.ndarray:
+    """NumPy's, for values without NaN. Its sort is vectorised, and several times as fast as its selection."""
+    ordered = np.moveaxis(values, axis, -1).copy()
+    ordered.sort()
+    return (ordered[..., (ordered.shape[-1] - 1) // 2] + ordered[..., ordered.shape[-1] // 2]) / 2

@@ -47,7 +47,7 @@ step = run.step("head")
 
 
 rule head:
-    """Put the atlas on the cortex, and solve the template head once, into the cache."""
+    """Put the atlas on the cortex, and solve the template's coarse mesh if that is asked for."""
     input:
         **step.reads(files=study.atlas_files),
     output:
@@ -60,7 +60,7 @@ rule head:
     conda:
         step.conda("analysis")
     resources:
-        **step.needs(mem_mb=(3000, 0), runtime=(20, 0)),
+        **step.needs(mem_mb=(1000, 0), runtime=(5, 0)),
     params:
         **step.uses(
             settings=study.settings("head.mesh", "atlas"),

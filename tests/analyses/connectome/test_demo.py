@@ -21,7 +21,7 @@ from cortigraph.connectivity import connectivity
 from cortigraph.drawing.style import styled
 from cortigraph.head import template_lead_field
 from cortigraph.reading import good_stretches
-from cortigraph.settings import FigureSettings, HeadSettings
+from cortigraph.settings import FigureSettings
 from cortigraph.sources import reconstruct
 from cortigraph.store.study import Results
 from cortigraph.study import load_config
@@ -85,7 +85,7 @@ def test_the_output_tree(demo, cache):
         data = raw.get_data()
         if space == "source":
             cleaned = mne.io.read_raw_fif(demo / f"{STEM}_desc-clean_eeg.fif")
-            sources = reconstruct(cleaned, template_lead_field(cleaned.info, cache, HeadSettings(mesh="coarse")))
+            sources = reconstruct(cleaned, template_lead_field(cleaned.info, cache))
             np.testing.assert_allclose(data, sources.raw.get_data(), atol=1e-4 * data.std())
             data = sources.in_band((13, 30))
         for name, matrix in connectivity(
@@ -288,7 +288,7 @@ def test_figures_come_back_identical_with_no_analysis_even_under_other_settings(
 
 
 def test_the_resolved_config_describes_the_run(demo):
-    assert load_config([demo / "group/config.yaml"]).head.mesh == "coarse"
+    assert load_config([demo / "group/config.yaml"]).head.mesh == "fine"
     assert "Nothing to be done" in cortigraph(
         "--configfile", demo / "group/config.yaml", "-n", command=[sys.executable, "-m", "snakemake"], cwd=ROOT
     )

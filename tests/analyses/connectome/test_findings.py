@@ -11,7 +11,6 @@ from cortigraph.analyses.connectome.figures.contrasts import contrast_figures
 from cortigraph.analyses.connectome.figures.findings import finding_figures
 from cortigraph.atlas import schaefer_parcels
 from cortigraph.head import template_lead_field
-from cortigraph.settings import HeadSettings
 from cortigraph.simulation.brain import cap_info, in_band, lagged_rhythms, resting_eeg
 from cortigraph.store.records import study_record
 from cortigraph.store.study import Results
@@ -30,7 +29,7 @@ PARCELS = [parcel.name for parcel in schaefer_parcels()]
 def recording(seed, ill, cache):
     """If ill, one pair is coupled in alpha, and in another theta's phase moves gamma's amplitude."""
     rng, info, count = np.random.default_rng(seed), cap_info("biosemi32", 128), 128 * 60
-    lead_field = template_lead_field(info, cache, HeadSettings(mesh="coarse"))
+    lead_field = template_lead_field(info, cache)
     fields = np.einsum("cdo,do->cd", lead_field.gain, lead_field.normals)
     patches = np.array(
         [fields[:, lead_field.parcels == PARCELS.index(one)].sum(axis=1) for one in np.ravel(PLANTED_EDGES)]

@@ -10,7 +10,7 @@ from support.runs import cortigraph
 
 
 def small(cache):
-    return ["--config", "head.mesh=coarse", f"cache={cache}", "figures.formats=[png]", "figures.dpi=50"]
+    return ["--config", f"cache={cache}", "figures.formats=[png]", "figures.dpi=50"]
 
 
 @pytest.mark.slow

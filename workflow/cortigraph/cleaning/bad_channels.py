@@ -89,7 +89,7 @@ class Channels:
 def judge(channels: Channels, prepared: Prepared, sharing: Sharing, settings: CleaningSettings) -> None:
     """Decide on each channel, and repair the bursts in `prepared`. `sharing` is of all channels."""
     criteria = () if settings.prep or settings.skip else settings.channels.in_use
-    _apply_criteria(channels, prepared, criteria, settings)
+    _apply_criteria(channels, prepared, sharing, criteria, settings)
     if "bursts" in criteria and len(channels.tested) >= MIN_GOOD_CHANNELS:
         channels.bursts, seconds = (
             find_bursts(prepared, sharing, channels.tested),
@@ -134,7 +134,7 @@ def causes(channels: Channels) -> str:
 
 
 def _apply_criteria(
-    channels: Channels, prepared: Prepared, criteria: Sequence[str], settings: CleaningSettings
+    channels: Channels, prepared: Prepared, sharing: Sharing, criteria: Sequence[str], settings: CleaningSettings
 ) -> None:
     size = np.array([joined(channel, prepared.stretches).std() for channel in prepared.wide])
     flat = (prepared.still.mean(axis=0) > 0.5) | (size <= min(_FLAT_VOLTS, np.median(size) / 10))
@@ -153,6 +153,8 @@ def _apply_criteria(
         settings.seed,
         notes=channels.notes,
     )
+    if len(live) == len(flat):
+        evidence.sharing = sharing
     for name, criterion in CRITERIA.items():
         if name in criteria:
             evidence.found[name] = criterion(evidence)

@@ -8,7 +8,7 @@ from scipy.signal import find_peaks
 
 from cortigraph.cleaning.prepare import Prepared
 from cortigraph.cleaning.sharing import Sharing, predictions
-from cortigraph.stretches import Stretch, joined, runs
+from cortigraph.stretches import Stretch, joined, median, runs
 
 # A burst's peak, in deviations of the channel's own signal and in amplitudes of the recording's EEG.
 _PEAK_OWN, _PEAK_EEG = 7, 5
@@ -66,7 +66,7 @@ def repair(prepared: Prepared, sharing: Sharing, good: np.ndarray, bursts: dict[
 
 
 def _deviation(values: np.ndarray) -> float:
-    return float(1.4826 * np.median(np.abs(values[::3])))
+    return float(1.4826 * median(np.abs(values[::3])))
 
 
 def _is_alone(window: np.ndarray, course: np.ndarray, channel: np.ndarray) -> bool:

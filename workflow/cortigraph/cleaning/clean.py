@@ -9,7 +9,7 @@ import numpy as np
 from cortigraph.cleaning.bad_channels import Channels, causes, crowded_marks, judge
 from cortigraph.cleaning.components import Components, OtherDecomposition, find_components
 from cortigraph.cleaning.filters import band_pass
-from cortigraph.cleaning.prepare import Prepared, long_enough, prepare
+from cortigraph.cleaning.prepare import Prepared, long_enough, prepare, resample
 from cortigraph.cleaning.published import run_prep
 from cortigraph.cleaning.removal import remove_and_interpolate
 from cortigraph.cleaning.segments import bad_samples
@@ -74,11 +74,16 @@ def clean(
     threads: int = 1,
 ) -> Cleaned:
     """Clean what `read_recording` returned, or an MNE recording. Either is left as it is."""
-    if not isinstance(reading, Reading):
-        reading = read_recording(reading)
-    settings = settings or CleaningSettings()
-    try:
+    own = replace(reading) if isinstance(reading, Reading) else read_recording(reading)
+    return clean_up(own, settings or CleaningSettings(), overrides, threads)
+
+
+def clean_up(reading: Reading, settings: CleaningSettings, overrides: Sequence[Override], threads: int) -> Cleaned:
+    """`clean`, for a caller who needs the samples of `reading` no more. They are freed as early as can be."""
+    if all(one.component is None for one in overrides):
         return _clean(reading, settings, overrides, threads)
+    try:
+        return _clean(replace(reading), settings, overrides, threads)
     except OtherDecomposition:
         if (earlier := _as_released(settings)) == settings:
             raise
@@ -93,9 +98,12 @@ def clean(
 def examine(
     reading: Reading, events: Sequence[Event], settings: CleaningSettings, overrides: Sequence[Override]
 ) -> Examined:
+    """This uses up `reading.raw`, of which only the description stays."""
     channels = Channels.of(reading, overrides)
     raw = run_prep(reading.raw, events, channels, settings) if settings.prep and not settings.skip else reading.raw
-    prepared = prepare(raw, events, settings, channels.turns)
+    resampled = resample(raw, events, settings.max_sfreq)
+    raw = reading.raw = mne.io.RawArray(np.empty((len(raw.ch_names), 1)), reading.raw.info, verbose="error")
+    prepared = prepare(resampled, raw.info, events, settings, channels.turns)
     sharing = Sharing(prepared.wide, prepared.sfreq, prepared.stretches)
     judge(channels, prepared, sharing, settings)
     found, warnings = survey(prepared, sharing, channels, settings)
@@ -106,12 +114,11 @@ def examine(
 
 
 def _clean(reading: Reading, settings: CleaningSettings, overrides: Sequence[Override], threads: int) -> Cleaned:
-    raw = reading.raw
-    part = reading.start, reading.start + raw.duration
-    events = overruled_events([standardise(event) for event in events_of(raw)], overrides, *part)
+    part = reading.start, reading.start + reading.raw.duration
+    events = overruled_events([standardise(event) for event in events_of(reading.raw)], overrides, *part)
     events += crowded_marks(reading)
     found = examine(reading, events, settings, overrides)
-    prepared, channels, sfreq = found.prepared, found.channels, found.prepared.sfreq
+    raw, prepared, channels, sfreq = reading.raw, found.prepared, found.channels, found.prepared.sfreq
     components = find_components(prepared, channels, settings, found.amplitude, overrides, threads)
     prepared.wide = np.empty(0)
     remove_and_interpolate(prepared, channels, components)

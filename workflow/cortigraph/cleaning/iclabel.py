@@ -5,6 +5,7 @@ window spans a break, any sampling rate works, and the threads can be limited.
 """
 
 from collections.abc import Sequence
+from functools import cache
 from importlib.metadata import distribution
 
 import numpy as np
@@ -12,7 +13,7 @@ import onnxruntime
 from scipy import fft
 from scipy.signal import resample_poly
 
-from cortigraph.stretches import Stretch, window_batches
+from cortigraph.stretches import Stretch, median, window_batches
 
 CLASSES = ("brain", "muscle", "eye", "heart", "line_noise", "channel_noise", "other")
 WINDOW_SECONDS = 3
@@ -36,11 +37,6 @@ def label_components(
     images = _scalp_images(maps, points)
     spectra = _spectra(sources, sfreq, stretches)
     autocorrelations = _autocorrelations(sources, sfreq, stretches)
-    options = onnxruntime.SessionOptions()
-    options.intra_op_num_threads = options.inter_op_num_threads = threads
-    options.log_severity_level = 3
-    network = str(distribution("mne-icalabel").locate_file(_NETWORK))
-    session = onnxruntime.InferenceSession(network, options, providers=["CPUExecutionProvider"])
     probabilities = []
     for first in range(0, len(images), 8):
         image, spectrum, lags = (one[first : first + 8] for one in (images, spectra, autocorrelations))
@@ -51,8 +47,17 @@ def label_components(
             "autocorr": np.tile(lags, (4, 1))[:, None, None],
         }
         scaled = {name: (0.99 * feature).astype(np.float32) for name, feature in features.items()}
-        probabilities.append(session.run(None, scaled)[0])
+        probabilities.append(_network(threads).run(None, scaled)[0])
     return np.concatenate(probabilities).astype(float)
+
+
+@cache
+def _network(threads: int) -> onnxruntime.InferenceSession:
+    options = onnxruntime.SessionOptions()
+    options.intra_op_num_threads = options.inter_op_num_threads = threads
+    options.log_severity_level = 3
+    network = str(distribution("mne-icalabel").locate_file(_NETWORK))
+    return onnxruntime.InferenceSession(network, options, providers=["CPUExecutionProvider"])
 
 
 def _scalp_images(maps: np.ndarray, points: np.ndarray) -> np.ndarray:
@@ -85,7 +90,7 @@ def _spectra(sources: np.ndarray, sfreq: float, stretches: Sequence[Stretch]) ->
     count, taper = min(length // 2, 100), np.hamming(length).astype(sources.dtype)
     batches = window_batches(sources, _starts(stretches, length), length)
     power = np.concatenate([np.abs(fft.rfft(batch * taper)[..., 1 : count + 1]) ** 2 for batch in batches])
-    density = np.median(power, axis=0) * 2 / (sfreq * (taper**2).sum())
+    density = median(power, 0) * 2 / (sfreq * (taper**2).sum())
     if count == length // 2:
         density[:, -1] /= 2
     levels = np.pad(20 * np.log10(density.clip(1e-30)), ((0, 0), (0, 100 - count)), mode="edge")

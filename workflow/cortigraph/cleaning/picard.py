@@ -87,18 +87,22 @@ def _moments(unmixing: np.ndarray, blocks: list[np.ndarray]) -> _Moments:
     log_cosh, t2, t_y, t2_y2 = np.zeros(size), np.zeros(size), np.zeros((size, size)), np.zeros((size, size))
     # The curvature only guides the steps, so a part of the samples is enough for it.
     every = max(len(blocks) // 16, 1)
+    room = np.empty((3, blocks[0].size), np.float32)
     for index, block in enumerate(blocks):
-        sources = matrix @ block
-        scores = np.tanh(sources)
+        sources, scores, spare = room[:, : block.size].reshape(3, *block.shape)
+        np.matmul(matrix, block, out=sources)
+        np.tanh(sources, out=scores)
         t_y += scores @ sources.T
         np.abs(sources, out=sources)
         np.abs(scores, out=scores)
         # log cosh y = |y| - log(1 + |tanh y|)
-        log_cosh += (sources - np.log(1 + scores)).sum(axis=1)
+        np.log(np.add(scores, 1, out=spare), out=spare)
+        log_cosh += np.subtract(sources, spare, out=spare).sum(axis=1)
         scores *= scores
         t2 += scores.sum(axis=1)
         if index % every == 0:
-            t2_y2 += scores @ (sources * sources).T
+            sources *= sources
+            t2_y2 += scores @ sources.T
     count, some = (sum(block.shape[1] for block in blocks[::step]) for step in (1, every))
     return _Moments(log_cosh / count, t_y / count, t2 / count, t2_y2 / some)
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import mne
 import numpy as np
@@ -43,10 +44,25 @@ class Prepared:
     interference: Interference
 
 
-def prepare(raw: mne.io.BaseRaw, events: Sequence[Event], settings: CleaningSettings, turns: np.ndarray) -> Prepared:
-    """`turns` is each channel's place in the file."""
+class Resampled(NamedTuple):
+    """All that cleaning needs of the recorded samples, in single precision."""
+
+    data: np.ndarray
+    sfreq: float
+    still: np.ndarray
+
+
+def resample(raw: mne.io.BaseRaw, events: Sequence[Event], highest: float | None) -> Resampled:
     native = pieces(events, raw.info["sfreq"], int(raw.n_times))
-    data, sfreq = _downsampled(raw, settings.max_sfreq, [piece[:2] for piece in native])
+    still = _still_seconds(raw, [(start, stop) for start, stop, good in native if good])
+    return Resampled(*_downsampled(raw, highest, [piece[:2] for piece in native]), still)
+
+
+def prepare(
+    resampled: Resampled, info: mne.Info, events: Sequence[Event], settings: CleaningSettings, turns: np.ndarray
+) -> Prepared:
+    """This filters `resampled.data` in place. `turns` is each channel's place in the file."""
+    data, sfreq, still = resampled
     cut = pieces(events, sfreq, data.shape[1])
     parts = [(start, stop) for start, stop, _ in cut]
     stretches = long_enough([(start, stop) for start, stop, good in cut if good], sfreq)
@@ -62,7 +78,6 @@ def prepare(raw: mne.io.BaseRaw, events: Sequence[Event], settings: CleaningSett
             f"{MIN_STRETCH_SECONDS} s or more; cleaning needs {MIN_SECONDS} s. No setting lowers that"
             + (", but 'overrides' can mark a bad span as good." if not all(good for *_, good in cut) else ".")
         )
-    still = _still_seconds(raw, [(start, stop) for start, stop, good in native if good])
     half = round(sfreq / 2)
     batches = window_batches(data, window_starts(stretches, half), half)
     slow = np.concatenate([batch.mean(axis=2) for batch in batches]).T
@@ -75,9 +90,9 @@ def prepare(raw: mne.io.BaseRaw, events: Sequence[Event], settings: CleaningSett
     band_pass(data, sfreq, highpass, None, parts)
     if settings.channel_delay_us and (settings.skip or not settings.prep):
         undo_turns(data, 1e-6 * settings.channel_delay_us * sfreq, turns, parts)
-    if (line_freq := raw.info["line_freq"]) and not (settings.prep or settings.skip):
+    if (line_freq := info["line_freq"]) and not (settings.prep or settings.skip):
         remove_mains(data, sfreq, line_freq, parts)
-    interference = find_interference(data, sfreq, stretches, np.array([one["loc"][:3] for one in raw.info["chs"]]))
+    interference = find_interference(data, sfreq, stretches, np.array([one["loc"][:3] for one in info["chs"]]))
     for line in interference.lines if settings.remove_interference and not settings.skip else ():
         remove_mains(data, sfreq, line, parts, with_harmonics=False)
     wide = data.copy()
@@ -92,9 +107,12 @@ def long_enough(stretches: Sequence[Stretch], sfreq: float) -> list[Stretch]:
 
 def _downsampled(raw: mne.io.BaseRaw, highest: float | None, parts: list[Stretch]) -> tuple[np.ndarray, float]:
     """A few channels at a time, since one `get_data` would copy the largest array of the whole job."""
-    blocks = (raw.get_data(rows) for rows in channel_blocks(len(raw.ch_names)))
-    data, rates = zip(*(downsample(block, raw.info["sfreq"], highest, parts) for block in blocks), strict=True)
-    return np.vstack(data), rates[0]
+    data = np.empty(0)
+    for rows in channel_blocks(len(raw.ch_names)):
+        block, sfreq = downsample(raw.get_data(rows), raw.info["sfreq"], highest, parts)
+        data = data if rows.start else np.empty((len(raw.ch_names), block.shape[1]), block.dtype)
+        data[rows] = block
+    return data, sfreq
 
 
 def _still_seconds(raw: mne.io.BaseRaw, stretches: list[Stretch]) -> np.ndarray:

@@ -6,11 +6,12 @@ scalp, such as blinks and strong alpha, are shared, and leave little.
 
 from collections.abc import Sequence
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from scipy import fft
 
-from cortigraph.stretches import Stretch, window_batches, window_starts
+from cortigraph.stretches import Stretch, median, window_batches, window_starts
 
 # In Hz, both ends included.
 SLOW, RHYTHMS, FAST = ((1, 3),), ((4, 7), (8, 13), (14, 24)), ((25, 44), (45, 100))
@@ -30,11 +31,14 @@ class Sharing:
         spectra = np.concatenate([fft.rfft(batch * taper)[..., :101] for batch in batches])
         # (windows, channels, Hz), scaled so that a band's squares sum to its variance in µV².
         self.spectra = spectra * np.float32(1e6 * np.sqrt(2 / length / (taper**2).sum()))
+        self._known: dict[tuple[object, ...], Any] = {}
 
     def covariance(self, band: tuple[int, int], rows: np.ndarray | slice = slice(None)) -> np.ndarray:
         """At the average reference of these rows."""
-        part = self.spectra[:, rows, band[0] : band[1] + 1]
-        return _steady_covariance(part - part.mean(axis=1, keepdims=True))
+        if (key := (band, self._named(rows))) not in self._known:
+            part = self.spectra[:, rows, band[0] : band[1] + 1]
+            self._known[key] = _steady_covariance(part - part.mean(axis=1, keepdims=True))
+        return self._known[key]
 
     def flattened(self, band: tuple[int, int], rows: np.ndarray) -> np.ndarray:
         """The same with every frequency counted alike."""
@@ -54,10 +58,15 @@ class Sharing:
 
     def amplitude(self, rows: np.ndarray | slice = slice(None)) -> float:
         """The median channel's usual deviation at 1 to 44 Hz, in volts."""
-        part = self.spectra[:, rows, 1:45]
-        # The median over channels is a reference that no faulty one can spoil.
-        centre = np.median(part.real, axis=1, keepdims=True) + 1j * np.median(part.imag, axis=1, keepdims=True)
-        return float(1e-6 * np.sqrt(np.median((np.abs(part - centre) ** 2).sum(axis=2))))
+        if (key := (self._named(rows),)) not in self._known:
+            part = self.spectra[:, rows, 1:45]
+            # The median over channels is a reference that no faulty one can spoil.
+            centre = median(part.real, 1)[:, None] + 1j * median(part.imag, 1)[:, None]
+            self._known[key] = float(1e-6 * np.sqrt(np.median((np.abs(part - centre) ** 2).sum(axis=2))))
+        return self._known[key]
+
+    def _named(self, rows: np.ndarray | slice) -> bytes:
+        return np.arange(self.spectra.shape[1])[rows].tobytes()
 
     @cached_property
     def beyond_common(self) -> tuple[np.ndarray, np.ndarray]:

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from cortigraph.connectivity.estimate import Signals, sharing_sums
-from cortigraph.connectivity.measures import MEASURES, Measure
+from cortigraph.connectivity.measures import MEASURES, Measure, wanted_sums
 from cortigraph.connectivity.sums import Sums
 from cortigraph.settings import Band
 from cortigraph.sources.bands import Filters
@@ -32,8 +32,8 @@ class InBand:
     def spectra(self) -> tuple[np.ndarray, np.ndarray]:
         return self.signals.spectra(self.linear)
 
-    def sums(self, measure: Measure) -> Sums:
-        return self.signals.sums(self.band, measure, True, self.components if measure.multivariate else self.linear)
+    def sums(self, measure: Measure, split: bool = True) -> Sums:
+        return self.signals.sums(self.band, measure, split, self.components if measure.multivariate else self.linear)
 
     def with_chance(self, measures: Sequence[str]) -> np.ndarray:
         """(2, measures, nodes, nodes): the matrices, and those with half of the time reversed.
@@ -47,7 +47,9 @@ class InBand:
             else:
                 values, rate = self.analytic()
                 half = (values.shape[1] - round(_GAP_SECONDS * rate)) // 2
-                sums = Sums(np.concatenate([values[:, :half], values[:, -half:]], axis=1), split=True)
+                sums = Sums(
+                    np.concatenate([values[:, :half], values[:, -half:]], axis=1), True, wanted=wanted_sums(kin)
+                )
             chance = sums.half_reversed()
             for name in kin:
                 found[0, measures.index(name)] = MEASURES[name].matrix(sums)

@@ -9,7 +9,7 @@ from cortigraph.connectivity.asymmetric import asymmetric, reach
 from cortigraph.connectivity.band import FilterMaker, InBand
 from cortigraph.connectivity.circular import HISTOGRAM_BINS, example_pairs, pair_statistics, phase_histogram
 from cortigraph.connectivity.estimate import Signals, sharing_sums
-from cortigraph.connectivity.measures import MEASURES
+from cortigraph.connectivity.measures import MEASURES, wanted_sums
 from cortigraph.connectivity.sums import Sums
 from cortigraph.connectivity.trust import surrogate_sums, verdict
 from cortigraph.errors import Unusable
@@ -43,33 +43,44 @@ def connectome(
 ) -> Connectome:
     """`data` holds the nodes, or the channels from whose covariance in each band `filters` makes them."""
     stretches = fixed_length(stretches, sfreq, settings.seconds)
-    signals = Signals(data, sfreq, stretches, settings.segment_seconds, reach(bands, settings.measures, sfreq))
+    highest = reach(bands, settings.measures, sfreq)
+    signals = Signals(data, sfreq, stretches, settings.segment_seconds, highest, bands.values())
     parts = [InBand(signals, band, filters) for band in bands.values()]
     shape, power = (len(settings.symmetric), len(bands)), np.array([part.power for part in parts])
     result = Connectome(np.zeros((*shape, power.shape[1], power.shape[1])), total_length(stretches) / sfreq, power)
     for column, part in enumerate(parts):
-        analytic, rate = part.analytic()
-        over_time = Sums(analytic, split=True)
-        for kin in sharing_sums(settings.symmetric):
-            sums = part.sums(MEASURES[kin[0]]) if MEASURES[kin[0]].spectral else over_time
-            surrogates = surrogate_sums(sums)
-            for name in kin:
-                place = settings.symmetric.index(name), column
-                result.matrices[place] = MEASURES[name].matrix(sums)
-                for key, value in verdict(MEASURES[name], result.matrices[place], sums, surrogates).items():
-                    result.trust.setdefault(key, np.zeros(shape))[place] = value
-        if settings.pairs:
-            result.pairs.append(pair_statistics(over_time, rate))
-            result.examples.append(
-                {
-                    name: (pair, phase_histogram(*analytic[list(pair)]))
-                    if pair
-                    else ((-1, -1), np.zeros(HISTOGRAM_BINS))
-                    for name, pair in example_pairs(result.pairs[-1]).items()
-                }
-            )
+        for kin in sharing_sums(name for name in settings.symmetric if MEASURES[name].spectral):
+            _add(result, column, kin, part.sums(MEASURES[kin[0]]), settings)
     result.asymmetric = asymmetric(dict(zip(bands, parts, strict=True)), settings.measures)
+    signals.forget_segments()
+    for column, part in enumerate(parts):
+        _add_over_time(result, column, part, settings)
     return result
+
+
+def _add(result: Connectome, column: int, names: Sequence[str], sums: Sums, settings: ConnectivitySettings) -> None:
+    surrogates = surrogate_sums(sums)
+    for name in names:
+        place = settings.symmetric.index(name), column
+        result.matrices[place] = MEASURES[name].matrix(sums)
+        for key, value in verdict(MEASURES[name], result.matrices[place], sums, surrogates).items():
+            result.trust.setdefault(key, np.zeros(result.matrices.shape[:2]))[place] = value
+
+
+def _add_over_time(result: Connectome, column: int, part: InBand, settings: ConnectivitySettings) -> None:
+    if not (names := [name for name in settings.symmetric if not MEASURES[name].spectral]) and not settings.pairs:
+        return
+    analytic, rate = part.analytic()
+    sums = Sums(analytic, split=True, wanted=wanted_sums(names))
+    _add(result, column, names, sums, settings)
+    if settings.pairs:
+        result.pairs.append(pair_statistics(sums, rate))
+        result.examples.append(
+            {
+                name: (pair, phase_histogram(*analytic[list(pair)])) if pair else ((-1, -1), np.zeros(HISTOGRAM_BINS))
+                for name, pair in example_pairs(result.pairs[-1]).items()
+            }
+        )
 
 
 def fixed_length(stretches: Sequence[Stretch], sfreq: float, seconds: float | None) -> list[Stretch]:

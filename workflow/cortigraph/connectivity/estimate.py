@@ -1,19 +1,21 @@
 """From signals to the sums of a band, and from those to matrices."""
 
-from collections.abc import Iterable, Sequence
+import math
+from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from scipy import fft
 
-from cortigraph.connectivity.analytic import Spectrum
+from cortigraph.connectivity.analytic import Spectrum, band_reach
 from cortigraph.connectivity.bispectrum import pac
 from cortigraph.connectivity.directed import MODEL_HZ, psi, trgc
-from cortigraph.connectivity.measures import MEASURES, Measure
+from cortigraph.connectivity.measures import MEASURES, Measure, wanted_sums
 from cortigraph.connectivity.sums import Sums
 from cortigraph.errors import InputError, Unusable, listing, suggestion
 from cortigraph.settings import Band
-from cortigraph.spectra import band_widths, segment_spectra, segment_starts
+from cortigraph.spectra import band_widths, segment_starts
 from cortigraph.stretches import Stretch, joined
 
 # With fewer, coherence is near 1 whatever the signals are.
@@ -25,6 +27,7 @@ class Signals:
     """(nodes, samples) or (nodes, components, samples), transformed once for all bands up to `highest` Hz.
 
     Where a method takes `filters`, (nodes, rows) or (nodes, components, rows), it works on the signals that they make.
+    Naming the `bands` that will be asked for saves memory.
     """
 
     def __init__(
@@ -34,6 +37,7 @@ class Signals:
         stretches: Sequence[Stretch] | None,
         segment_seconds: float,
         highest: float,
+        bands: Iterable[Band] = (),
     ) -> None:
         if data.ndim not in (2, 3) or len(data) < 2 or data.shape[-1] <= len(data) or np.iscomplexobj(data):
             raise InputError(f"the data must be real and shaped (nodes, samples), not {data.shape}.")
@@ -44,12 +48,14 @@ class Signals:
         self.stretches = [(0, data.shape[-1])] if stretches is None else list(stretches)
         if not self.stretches or not all(0 <= start < stop <= data.shape[-1] for start, stop in self.stretches):
             raise InputError("the stretches must be [start, stop) ranges of samples inside the data.")
-        self.data, self.sizes = _standardised(data.reshape(-1, data.shape[-1]), self.stretches, self.components)
+        self.data = data.reshape(-1, data.shape[-1])
+        self._middles, self.sizes = _ranges(self.data, self.stretches, self.components)
+        self._reach = max(map(band_reach, bands), default=math.inf)
         self.starts = segment_starts(self.stretches, self.length)
 
     @cached_property
     def _spectrum(self) -> Spectrum:
-        spectrum = Spectrum(self.data[:: self.components], self.sfreq, self.stretches)
+        spectrum = Spectrum(self._rows(self.components), self.sfreq, self.stretches, self._reach)
         if not spectrum.parts:
             raise Unusable("phases need at least 1 s without a break.")
         return spectrum
@@ -63,9 +69,26 @@ class Signals:
                 "'connectivity.segment_seconds'."
             )
         count = min(int(self.highest * self.length / self.sfreq + 0.5) + 1, self.length // 2 + 1)
-        batches = [batch[..., :count].copy() for batch in segment_spectra(self.data, self.starts, self.length)]
-        segments = np.concatenate(batches).reshape(len(self.starts), -1)
-        return np.ascontiguousarray(segments.T).reshape(len(self.data), count, -1).swapaxes(0, 1)
+        segments = np.empty((count, len(self.data), len(self.starts)), np.complex64)
+        taper, starts = np.hanning(self.length).astype(np.float32), np.array(self.starts)
+        for at, row in enumerate(self._rows()):
+            windows = sliding_window_view(row, self.length)[starts]
+            windows -= windows.mean(axis=1, keepdims=True)
+            windows *= taper
+            segments[:, at] = fft.rfft(windows)[:, :count].T
+        return segments
+
+    def forget_segments(self) -> None:
+        """For their memory. They are made again if asked for."""
+        vars(self).pop("_segments", None)
+
+    def _rows(self, step: int = 1) -> Iterator[np.ndarray]:
+        """At unit size, where single precision is enough for any unit."""
+        for signal, middle, size in zip(self.data[::step], self._middles[::step], self.sizes[::step], strict=True):
+            row = np.zeros(len(signal), np.float32)
+            for start, stop in self.stretches:
+                np.multiply(signal[start:stop] - float(middle), float(1 / size), out=row[start:stop])
+            yield row
 
     def covariance(self, band: Band) -> np.ndarray:
         """Of the rows, in their own unit: the real part of Welch's cross-spectrum, integrated over the band."""
@@ -79,8 +102,7 @@ class Signals:
         return total * np.outer(self.sizes, self.sizes) / scale
 
     def analytic(self, band: Band, filters: np.ndarray | None = None) -> tuple[np.ndarray, float]:
-        values, rate = self._spectrum.analytic(band)
-        return self._through(filters, values), rate
+        return self._spectrum.analytic(band, None if filters is None else self._weights(filters))
 
     def sums(self, band: Band, measure: Measure, split: bool = False, filters: np.ndarray | None = None) -> Sums:
         """What `measure` needs. Measures that agree in `spectral` and `multivariate` can share it."""
@@ -112,9 +134,11 @@ class Signals:
     def _through(self, filters: np.ndarray | None, values: np.ndarray) -> np.ndarray:
         if filters is None:
             return values
+        return (self._weights(filters) @ values.view(np.float32)).view(np.complex64)
+
+    def _weights(self, filters: np.ndarray) -> np.ndarray:
         weights = filters.reshape(-1, len(self.data)) * self.sizes
-        weights /= np.linalg.norm(weights, axis=1, keepdims=True).clip(1e-300)
-        return (weights.astype(np.float32) @ np.ascontiguousarray(values).view(np.float32)).view(np.complex64)
+        return (weights / np.linalg.norm(weights, axis=1, keepdims=True).clip(1e-300)).astype(np.float32)
 
 
 def connectivity(
@@ -142,6 +166,7 @@ def connectivity(
         matrices[name] = DIRECTED[name](frequencies, segments[:, :: signals.components], band)
     for kin in sharing_sums(name for name in names if name not in DIRECTED):
         sums = signals.sums(band, MEASURES[kin[0]])
+        sums.wanted = wanted_sums(kin)
         matrices |= {name: MEASURES[name].matrix(sums) for name in kin}
     return {name: matrices[name] for name in names}
 
@@ -181,19 +206,13 @@ def sharing_sums(names: Iterable[str]) -> list[list[str]]:
     return list(groups.values())
 
 
-def _standardised(data: np.ndarray, stretches: list[Stretch], components: int) -> tuple[np.ndarray, np.ndarray]:
-    """The rows at unit size, where single precision is enough for any unit, and their sizes before."""
-    result, sizes = np.zeros(data.shape, np.float32), np.zeros(len(data))
-    unusable = []
+def _ranges(data: np.ndarray, stretches: list[Stretch], components: int) -> tuple[np.ndarray, np.ndarray]:
+    """Each row's mean, and the distance between its extremes."""
+    middles, sizes = np.zeros((2, len(data)))
     for row, signal in enumerate(data):
         used = joined(signal, stretches)
-        sizes[row] = size = float(used.max()) - float(used.min())
-        if not np.isfinite(size) or size == 0:
-            unusable.append(str(row // components))
-            continue
-        middle = used.mean(dtype=float)
-        for start, stop in stretches:
-            result[row, start:stop] = (signal[start:stop] - middle) * (1 / size)
-    if unusable:
+        sizes[row] = float(used.max()) - float(used.min())
+        middles[row] = used.mean(dtype=float) if np.isfinite(sizes[row]) else 0
+    if unusable := [str(row // components) for row in np.flatnonzero(~np.isfinite(sizes) | (sizes == 0))]:
         raise InputError(f"the nodes {listing(unusable)} (counted from 0) are flat or hold NaN. Leave them out.")
-    return result, sizes
+    return middles, sizes

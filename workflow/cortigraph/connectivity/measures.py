@@ -1,6 +1,6 @@
 """The measures. To add one, write its function here and give its name in `settings/sections.py`."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -28,11 +28,15 @@ class Described:
 
 @dataclass(frozen=True)
 class Measure(Described):
-    """A `spectral` formula works on each frequency of the segments, the others on the analytic signal."""
+    """A `spectral` formula works on each frequency of the segments, the others on the analytic signal.
+
+    `over_pairs` names a sum of its own that takes a pass over each pair.
+    """
 
     formula: Formula
     spectral: bool
     multivariate: bool
+    over_pairs: str | None
 
     def matrix(self, sums: Sums) -> np.ndarray:
         """Exactly symmetric, with a zero diagonal."""
@@ -44,11 +48,19 @@ class Measure(Described):
 MEASURES: dict[str, Measure] = {}
 
 
-def _measure(label: str, kind: str, spectral: bool = False, multivariate: bool = False) -> Callable[[Formula], Formula]:
+def wanted_sums(names: Iterable[str]) -> set[str]:
+    return {own for name in names if (own := MEASURES[name].over_pairs)}
+
+
+def _measure(
+    label: str, kind: str, spectral: bool = False, multivariate: bool = False, over_pairs: str | None = None
+) -> Callable[[Formula], Formula]:
     """The docstring is the measure's entry in the report's methods text."""
 
     def register(formula: Formula) -> Formula:
-        MEASURES[formula.__name__] = Measure(label, str(formula.__doc__), kind, formula, spectral, multivariate)
+        MEASURES[formula.__name__] = Measure(
+            label, str(formula.__doc__), kind, formula, spectral, multivariate, over_pairs
+        )
         return formula
 
     return register
@@ -60,7 +72,7 @@ def plv(sums: Sums) -> np.ndarray:
     return (np.abs(sums.phase) / sums.count).clip(max=1)
 
 
-@_measure("PLI", "lagged")
+@_measure("PLI", "lagged", over_pairs="sign_imag")
 def pli(sums: Sums) -> np.ndarray:
     """the phase lag index (Stam et al. 2007)"""
     return sums.ratio(np.abs(sums.sign_imag), sums.count)
@@ -91,7 +103,7 @@ def imcpcc(sums: Sums) -> np.ndarray:
     return sums.ratio(np.abs(sums.coherency.imag), 1)
 
 
-@_measure("AEC", "envelope")
+@_measure("AEC", "envelope", over_pairs="orthogonal")
 def aec(sums: Sums) -> np.ndarray:
     """the envelope correlation after pairwise orthogonalisation (Hipp et al. 2012)"""
     own = sums.square_orthogonal - sums.orthogonal**2 / sums.count

@@ -3,14 +3,15 @@
 With z the nodes' complex values, S[a, b] = z[a] conj(z[b]). All results are (..., nodes, nodes).
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from functools import cached_property, wraps
 from typing import Any
 
 import numpy as np
 
-_GRAM_BLOCK = 4096
-_PAIR_BLOCK_VALUES = 2**17
+from cortigraph.connectivity.pairwise import pairwise_sums
+
+_GRAM_BLOCK = 1024
 # Rounding in single precision leaves lags of about 1e-7 between copies of one signal.
 _COLLINEAR = 1e-10
 
@@ -33,14 +34,23 @@ def _additive(compute: Callable[[Any], np.ndarray]) -> "cached_property[np.ndarr
 class Sums:
     """Over the last axis of `values`: (nodes, samples) of analytic signals, or (frequencies, nodes, segments).
 
-    `components` consecutive nodes belong together, for the measures that can use several.
+    `components` consecutive nodes belong together, for the measures that can use several. The sums that take a pass
+    over each pair are made together if they are `wanted`, and with `across` only between so many nodes and the rest.
     """
 
-    def __init__(self, values: np.ndarray, split: bool = False, components: int = 1) -> None:
+    def __init__(
+        self,
+        values: np.ndarray,
+        split: bool = False,
+        components: int = 1,
+        wanted: Collection[str] = (),
+        across: int = 0,
+    ) -> None:
         self.values, self.components, self.count = values, components, values.shape[-1]
+        self.wanted, self.across = wanted, across
         parts = np.array_split(values, 2, axis=-1) if split else []
-        self.halves = [Sums(part, components=components) for part in parts]
-        self.is_reversed = False
+        self.halves = [Sums(part, False, components, wanted) for part in parts]
+        self.is_reversed, self._pairwise = False, dict[str, np.ndarray]()
 
     def half_reversed(self) -> "Sums":
         """The sums if the second half ran backward: every lag in it turns round, and cancels that of the first.
@@ -69,14 +79,12 @@ class Sums:
     @_additive
     def abs_imag(self) -> np.ndarray:
         """Σ |Im S|"""
-        upper = _pairwise(self.values, np.abs)[0]
-        return upper + upper.swapaxes(-1, -2)
+        return self._over_pairs("abs_imag")
 
     @_additive
     def sign_imag(self) -> np.ndarray:
         """Σ sign(Im S)"""
-        upper = _pairwise(self.values, np.sign)[0]
-        return upper - upper.swapaxes(-1, -2)
+        return self._over_pairs("sign_imag")
 
     @_additive
     def square_imag(self) -> np.ndarray:
@@ -86,8 +94,7 @@ class Sums:
     @_additive
     def orthogonal(self) -> np.ndarray:
         """Σ o, with o = |Im S| / |z[b]|: the envelope of a once its part in phase with b is removed."""
-        by_row, by_column = _pairwise(self.values, np.abs, lambda z: 1 / np.abs(z).clip(1e-20))
-        return by_column + by_row.swapaxes(-1, -2)
+        return self._over_pairs("orthogonal")
 
     @_additive
     def square_orthogonal(self) -> np.ndarray:
@@ -97,7 +104,7 @@ class Sums:
     @_additive
     def envelope(self) -> np.ndarray:
         """Σ |z|, as (..., nodes)"""
-        return np.abs(self.values).sum(axis=-1, dtype=float)
+        return np.sum([np.abs(part).sum(axis=-1, dtype=float) for part in _parts(self.values)], axis=0)
 
     @cached_property
     def envelope_covariance(self) -> np.ndarray:
@@ -126,6 +133,11 @@ class Sums:
         distinct = (1 - self.coherency.real**2 > _COLLINEAR) & (below > 0)
         return np.divide(above, below, out=np.zeros(above.shape), where=distinct)
 
+    def _over_pairs(self, name: str) -> np.ndarray:
+        if name not in self._pairwise:
+            self._pairwise |= pairwise_sums(self.values, {name, *self.wanted} - self._pairwise.keys(), self.across)
+        return self._pairwise[name]
+
 
 def unit(values: np.ndarray) -> np.ndarray:
     return values * (1 / np.abs(values).clip(1e-20))
@@ -136,10 +148,12 @@ def _square_parts(values: np.ndarray) -> list[np.ndarray]:
     return [real**2 + imag**2, real**2 - imag**2, 2 * real * imag]
 
 
-def _blocks(values: np.ndarray, size: int) -> Iterator[tuple[tuple[int, ...], np.ndarray]]:
-    for index in np.ndindex(values.shape[:-2]):
-        for first in range(0, values.shape[-1], size):
-            yield index, values[index][:, first : first + size]
+def _parts(values: np.ndarray) -> Iterator[np.ndarray]:
+    return (values[..., first : first + _GRAM_BLOCK] for first in range(0, values.shape[-1], _GRAM_BLOCK))
+
+
+def _blocks(values: np.ndarray) -> Iterator[tuple[tuple[int, ...], np.ndarray]]:
+    return ((index, part) for index in np.ndindex(values.shape[:-2]) for part in _parts(values[index]))
 
 
 def _empty(values: np.ndarray, kind: type) -> np.ndarray:
@@ -151,7 +165,7 @@ def _hermitian(
 ) -> np.ndarray:
     """By real products, since NumPy takes half the work for a matrix times its own transpose."""
     total, count = _empty(values, complex), values.shape[-2]
-    for index, block in _blocks(values, _GRAM_BLOCK):
+    for index, block in _blocks(values):
         block = transform(block)
         stacked: np.ndarray = np.concatenate([block.real, block.imag], dtype=precision)
         products = stacked @ stacked.T
@@ -167,29 +181,8 @@ def _products(
     signs: list[int],
 ) -> np.ndarray:
     total = _empty(values, float)
-    for index, block in _blocks(values, _GRAM_BLOCK):
+    for index, block in _blocks(values):
         ones = left(block)
         for one, other, sign in zip(ones, ones if right is left else right(block), signs, strict=True):
             total[index] += sign * (one @ other.T)
     return total
-
-
-def _pairwise(
-    values: np.ndarray, function: np.ufunc, weight: Callable[[np.ndarray], np.ndarray] | None = None
-) -> tuple[np.ndarray, np.ndarray]:
-    """Upper triangles of Σ function(Im S), weighted by the row's node and by the column's."""
-    by_row, count = _empty(values, float), values.shape[-2]
-    by_column = by_row if weight is None else _empty(values, float)
-    for index, block in _blocks(values, max(_PAIR_BLOCK_VALUES // count, 256)):
-        real, imag = block.real.copy(), block.imag.copy()
-        weights = np.ones_like(real) if weight is None else weight(block)
-        first, second = np.empty_like(real), np.empty_like(real)
-        rows, columns = by_row[index], by_column[index]
-        for node in range(count - 1):
-            lags = np.multiply(real[node + 1 :], imag[node], out=first[: count - node - 1])
-            lags -= np.multiply(imag[node + 1 :], real[node], out=second[: count - node - 1])
-            function(lags, out=lags)
-            rows[node, node + 1 :] += lags @ weights[node]
-            if weight is not None:
-                columns[node, node + 1 :] += np.vecdot(lags, weights[node + 1 :])
-    return by_row, by_column

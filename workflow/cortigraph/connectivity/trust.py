@@ -12,9 +12,12 @@ def surrogate_sums(sums: Sums) -> Sums:
     """Some nodes, and the same ones half a record later: their spectra and length, without any coupling."""
     nodes = sums.values.shape[-2] // sums.components
     chosen = np.unique(np.linspace(0, nodes - 1, _SURROGATE_NODES).astype(int))
-    values = sums.values[..., (chosen[:, None] * sums.components + np.arange(sums.components)).ravel(), :]
-    shifted = np.roll(values, sums.count // 2, axis=-1)
-    return Sums(np.concatenate([values, shifted], axis=-2), components=sums.components)
+    rows = (chosen[:, None] * sums.components + np.arange(sums.components)).ravel()
+    values = np.empty((*sums.values.shape[:-2], 2 * len(rows), sums.count), sums.values.dtype)
+    for at, row in enumerate(rows):
+        values[..., at, :] = sums.values[..., row, :]
+        values[..., len(rows) + at, :] = np.roll(sums.values[..., row, :], sums.count // 2, axis=-1)
+    return Sums(values, components=sums.components, wanted=sums.wanted, across=len(rows))
 
 
 def verdict(measure: Measure, matrix: np.ndarray, sums: Sums, surrogates: Sums) -> dict[str, float]:

@@ -1,17 +1,15 @@
-"""Values on the cortex. The surface is rasterised once, and each map only looks its colours up."""
+"""Values on the cortex, in a panel."""
 
-from functools import cache
 from typing import Any
 
 import numpy as np
 from matplotlib.cm import ScalarMappable
-from matplotlib.colors import to_rgba
 
 from cortigraph.atlas import Atlas
-from cortigraph.cortex import HEMISPHERES, surface_data, vertex_normals, vertex_parcels
+from cortigraph.drawing.cortex_image import cortex_image, mosaic
+from cortigraph.drawing.pixels import show
 
 VIEWS = "Each map shows the left and right hemisphere from the side (top) and from the middle (bottom)."
-_WALL = to_rgba("#d9d9d9")
 
 
 def draw_cortex(
@@ -23,48 +21,4 @@ def draw_cortex(
     pixels: int = 200,
 ) -> None:
     """`values` has one entry per parcel. Those in the mask `faded` are shown pale."""
-    parcels, light = _mosaic(atlas, pixels)
-    table = np.array(colours.to_rgba(values))
-    if faded is not None:
-        table[faded] = 0.25 * table[faded] + 0.75 * np.array([0.92, 0.92, 0.92, 1])
-    image = np.vstack([table, [1, 1, 1, 0], _WALL])[parcels]
-    image[..., :3] *= light[..., None]
-    panel.imshow((255 * image).astype(np.uint8), interpolation="none")
-
-
-@cache
-def _mosaic(atlas: Atlas, pixels: int) -> tuple[np.ndarray, np.ndarray]:
-    """Each pixel's parcel (-1 for the medial wall, -2 for the background) and brightness."""
-    sides = list(zip(HEMISPHERES, vertex_parcels(atlas).reshape(2, -1), strict=True))
-    views = [[_view(*side, lateral, pixels) for side in sides] for lateral in (True, False)]
-    parcels, light = (np.block([[view[part] for view in row] for row in views]) for part in (0, 1))
-    border = np.zeros(parcels.shape, bool)
-    border[1:, 1:] = (parcels[1:, 1:] != parcels[:-1, 1:]) | (parcels[1:, 1:] != parcels[1:, :-1])
-    return parcels, light * np.where(border & (parcels > -2), 0.75, 1)
-
-
-def _view(hemisphere: str, indices: np.ndarray, lateral: bool, pixels: int) -> tuple[np.ndarray, np.ndarray]:
-    points, triangles = surface_data("infl", hemisphere)
-    towards = -1 if (hemisphere == "LH") == lateral else 1
-    flat = (points[:, 1:] - (points[:, 1:].max(axis=0) + points[:, 1:].min(axis=0)) / 2) * [towards, -1]
-    shape = (round(0.72 * pixels), pixels)
-    flat = flat * (0.96 * pixels / np.ptp(flat[:, 0])) + [shape[1] / 2, shape[0] / 2]
-    facing = towards * vertex_normals(points, triangles)[:, 0]
-    triangles = triangles[facing[triangles].max(axis=1) > 0]
-    triangles = triangles[np.argsort(towards * points[triangles, 0].mean(axis=1), kind="stable")]
-    corners = flat[triangles]
-    reach = int(np.ptp(corners, axis=1).max()) + 1
-    candidates = np.ceil(corners.min(axis=1))[:, None] + np.indices((reach, reach)).reshape(2, -1).T
-    offsets = corners[:, :, None] - candidates[:, None]
-    after, last = np.roll(offsets, -1, axis=1), np.roll(offsets, -2, axis=1)
-    # Twice the areas that a pixel makes with each side: its barycentric weights, up to a factor.
-    areas = after[..., 0] * last[..., 1] - after[..., 1] * last[..., 0]
-    weights = areas * np.sign(areas.sum(axis=1, keepdims=True))
-    hit, place = np.nonzero((weights >= 0).all(axis=1))
-    columns, rows = candidates[hit, place].astype(int).T
-    vertices = triangles[hit, weights[hit, :, place].argmax(axis=1)]
-    parcels, light = np.full(shape, -2), np.ones(shape)
-    # Nearer triangles come later, and overwrite.
-    parcels[rows, columns] = indices[vertices]
-    light[rows, columns] = 0.72 + 0.28 * facing[vertices].clip(0)
-    return parcels, light
+    show(panel, cortex_image(*mosaic(atlas, pixels), values, colours, faded))

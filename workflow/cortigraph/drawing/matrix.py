@@ -1,37 +1,19 @@
 """Matrices and circles ordered by network."""
 
 from collections.abc import Iterator, Sequence
-from itertools import cycle
 from typing import Any
 
 import numpy as np
-from matplotlib import colormaps
 from matplotlib.cm import ScalarMappable
 from matplotlib.collections import LineCollection, PathCollection
-from matplotlib.colors import to_hex, to_rgba_array
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 from matplotlib.path import Path
 
-from cortigraph.atlas import NETWORKS, Atlas, network_labels, network_names
-from cortigraph.drawing.style import PALETTE, lines, width
-
-_STRIP = 0.03
-
-
-def network_colours(atlas: Atlas) -> dict[str, str]:
-    """Yeo's networks have the same colours in every atlas."""
-    names = network_names(atlas)
-    usual = {name: colour for name, colour in zip(NETWORKS.values(), PALETTE, strict=True) if name in names}
-    spare = cycle(
-        [*(one for one in PALETTE if one not in usual.values()), *map(to_hex, colormaps["tab20b"](range(20)))]
-    )
-    return {name: usual.get(name) or next(spare) for name in names}
-
-
-def parcel_colours(atlas: Atlas) -> np.ndarray:
-    colours = network_colours(atlas)
-    return to_rgba_array([colours[parcel.network] for parcel in atlas])
+from cortigraph.atlas import Atlas, network_labels, network_names
+from cortigraph.drawing.matrix_image import matrix_image, network_colours, parcel_colours
+from cortigraph.drawing.pixels import show
+from cortigraph.drawing.style import lines, width
 
 
 def network_legend(figure: Figure, atlas: Atlas) -> None:
@@ -50,20 +32,14 @@ def _legend_columns() -> int:
 
 
 def draw_matrix(panel: Any, matrix: np.ndarray, colours: ScalarMappable, atlas: Atlas, named: bool = False) -> None:
-    """NaN stays blank. With an atlas, strips at the top and left show each parcel's network."""
-    image = np.array(colours.to_rgba(matrix))
-    image[~np.isfinite(matrix)] = 1
+    image = matrix_image(matrix, colours, atlas)
     count, left = len(matrix), sum(parcel.hemisphere == "LH" for parcel in atlas)
-    thickness = max(round(_STRIP * count), 1)
-    strip = thickness + round(thickness / 3) if atlas else 0
     if atlas:
-        image = np.pad(image, ((strip, 0), (strip, 0), (0, 0)), constant_values=1)
-        image[:thickness, strip:], image[strip:, :thickness] = parcel_colours(atlas), parcel_colours(atlas)[:, None]
         labels = network_labels(atlas)
         cuts = [index for index in range(1, count) if labels[index] != labels[index - 1]] if named else [left]
         segments = [[(0, at), (count, at)] for at in cuts] + [[(at, 0), (at, count)] for at in cuts]
-        panel.add_collection(LineCollection(segments, colors="0.15", linewidths=0.25))
-    panel.imshow((255 * image).astype(np.uint8), interpolation="none", extent=(-strip, count, count, -strip))
+        panel.add_collection(LineCollection(segments, colors="0.15", linewidths=0.25), autolim=False)
+    show(panel, image, (count - len(image), count, count, count - len(image)))
     if named:
         sides = {name: at for name, at in (("left", left / 2), ("right", (left + count) / 2)) if 0 < at < count}
         panel.set_xticks(list(sides.values()), list(sides))

@@ -4,7 +4,6 @@ from typing import Any
 
 import numpy as np
 from matplotlib.cm import ScalarMappable
-from matplotlib.collections import LineCollection
 
 from cortigraph.reading.splines import on_unit_sphere
 
@@ -51,6 +50,8 @@ class Scalp:
 
     def draw_edges(self, panel: Any, ends: np.ndarray, weights: np.ndarray, colours: ScalarMappable) -> None:
         """`ends` is (edges, 2), weakest first."""
+        from matplotlib.collections import LineCollection
+
         segments = np.stack([self.sites[ends].real, self.sites[ends].imag], axis=-1)
         panel.add_collection(LineCollection(list(segments), colors=colours.to_rgba(weights), linewidths=0.5))
         self.draw_head(panel)

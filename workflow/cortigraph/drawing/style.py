@@ -8,13 +8,11 @@ from textwrap import fill
 from typing import Any
 
 import matplotlib
-import numpy as np
 from matplotlib import font_manager
 from matplotlib.backends.backend_agg import FigureCanvasAgg
-from matplotlib.cm import ScalarMappable
-from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator
+from matplotlib.layout_engine import ConstrainedLayoutEngine
+from matplotlib.ticker import NullLocator
 from matplotlib.transforms import Bbox
 
 from cortigraph.errors import InputError, suggestion
@@ -23,14 +21,11 @@ from cortigraph.store.names import FIGURES
 from cortigraph.store.records import Record
 from cortigraph.store.tables import write_table
 
-# Okabe and Ito's colours, which readers with colour blindness can tell apart.
-PALETTE = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00", "#F0E442", "#444444")
-BAD = "#D55E00"
-SEQUENTIAL = "viridis"
-DIVERGING = "RdBu_r"
-# For each unit of signal: the one that figures use, and how many of those it holds.
-_SHOWN_UNITS = {"V": ("dB re 1 µV²", 1e6), "A m": ("dB re 1 (pA m)²", 1e12), "1": ("dB", 1)}
-_NO_DATE: dict[str, dict[str, Any]] = {"svg": {"Date": None}, "pdf": {"CreationDate": None}, "png": {}}
+_SAVING: dict[str, dict[str, Any]] = {
+    "svg": {"metadata": {"Date": None}},
+    "pdf": {"metadata": {"CreationDate": None}},
+    "png": {"pil_kwargs": {"compress_level": 3}},
+}
 
 
 @dataclass
@@ -105,20 +100,6 @@ def canvas(height: float, compressed: bool = False) -> Figure:
     return Figure(figsize=(width(), height), layout="compressed" if compressed else "constrained")
 
 
-def grid(rows: Sequence[str], columns: Sequence[str], aspect: float = 1, extra: float = 0) -> tuple[Figure, np.ndarray]:
-    """Frameless panels under column titles and beside row labels, with `extra` lines of room below."""
-    size = min((width() - lines(2.5)) / len(columns), 2.2)
-    figure = canvas(len(rows) * size * aspect + lines(2.5 + extra))
-    axes = figure.subplots(len(rows), len(columns), squeeze=False)
-    for panel in axes.flat:
-        bare(panel)
-    for panel, title in zip(axes[0], columns, strict=True):
-        panel.set_title(wrapped(title, size))
-    for panel, label in zip(axes[:, 0], rows, strict=True):
-        panel.set_ylabel(wrapped(label, size * aspect))
-    return figure, axes
-
-
 def panels(
     titles: Sequence[str], least: float, aspect: float = 1, extra: float = 0, **options: Any
 ) -> tuple[Figure, list[Any]]:
@@ -134,49 +115,9 @@ def panels(
 
 
 def bare(panel: Any) -> None:
-    panel.set(xticks=[], yticks=[])
+    for axis in (panel.xaxis, panel.yaxis):
+        axis.set(major_locator=NullLocator())
     panel.spines[:].set_visible(False)
-
-
-def scale(values: np.ndarray, centred: bool = False) -> ScalarMappable:
-    """A colour scale that covers all of `values`."""
-    finite = values[np.isfinite(values)]
-    low, high = (float(finite.min()), float(finite.max())) if finite.size else (0.0, 1.0)
-    if centred:
-        high = max(-low, high) or 1
-        return ScalarMappable(Normalize(-high, high), DIVERGING)
-    return ScalarMappable(Normalize(low, high if high > low else low + 1), SEQUENTIAL)
-
-
-def t_scale(t: np.ndarray) -> ScalarMappable:
-    """With few subjects some t is huge by luck, so the largest twentieth do not count."""
-    limit = np.percentile(np.abs(t[np.isfinite(t)]), 95) if np.isfinite(t).any() else 0
-    return scale(np.array([max(limit, 4)]), centred=True)
-
-
-def colour_bar(
-    figure: Figure, colours: ScalarMappable, axes: Any, label: str, side: str = "bottom", clipped: bool = False
-) -> None:
-    """A bar below a column of panels, or to the right of them. A `clipped` one has pointed ends."""
-    axes = list(np.ravel(axes))
-    below = side == "bottom"
-    options: dict[str, Any] = {"shrink": 0.8, "aspect": 14, "pad": 0.02} if below else {"shrink": 0.6, "pad": 0.02}
-    options |= {"extend": "both"} if clipped else {}
-    bar = figure.colorbar(
-        colours, ax=axes, location=side, ticks=MaxNLocator(2 if below else 4, min_n_ticks=2), **options
-    )
-    bar.outline.set_visible(False)
-    room = width() * axes[0].get_position().width if below else 0.8 * figure.get_figheight()
-    bar.set_label(wrapped(label, max(room * 1.2, 0.6)), size="small")
-
-
-def decibels(power: np.ndarray, unit: str) -> tuple[np.ndarray, str]:
-    label, factor = _SHOWN_UNITS[unit]
-    return 10 * np.log10(np.maximum(power.astype(float) * factor**2, 1e-30)), label
-
-
-def band_titles(bands: Mapping[str, tuple[float, float]]) -> list[str]:
-    return [f"{name} {low:g}–{high:g}\u00a0Hz" for name, (low, high) in bands.items()]
 
 
 def save_all(drawings: Iterable[Drawing], folder: Path, settings: FigureSettings) -> list[dict[str, Any]]:
@@ -191,7 +132,7 @@ def save_all(drawings: Iterable[Drawing], folder: Path, settings: FigureSettings
             if (figure := drawing.figure) is not None:
                 settle(figure)
                 for kind in settings.formats:
-                    figure.savefig(folder / f"{drawing.name}.{kind}", metadata=_NO_DATE[kind])
+                    figure.savefig(folder / f"{drawing.name}.{kind}", **_SAVING[kind])
             formats = list(settings.formats) if drawing.figure is not None else ["tex"]
             index.append(
                 {key: getattr(drawing, key) for key in ("name", "title", "caption", "section")} | {"formats": formats}
@@ -212,7 +153,9 @@ def settle(figure: Figure) -> None:
         # Panels of a fixed shape can move after a pass, and push a title over the edge.
         for _ in range(4):
             engine.execute(figure)
-            if all(figure.bbox_inches.contains(*corner) for corner in figure.get_tightbbox().corners()):
+            if not isinstance(engine, ConstrainedLayoutEngine) or all(
+                figure.bbox_inches.contains(*corner) for corner in figure.get_tightbbox().corners()
+            ):
                 break
         figure.set_layout_engine(None)
         # The solver's last bits differ between runs, and SVG names its clip paths by a hash of them.

@@ -5,13 +5,13 @@ from collections.abc import Sequence
 import mne
 import numpy as np
 
-from cortigraph.head.surfaces import Surface
-
 # Brain, skull and scalp in S/m: MNE's defaults.
 CONDUCTIVITIES = (0.3, 0.006, 0.3)
 
 
-def solve_bem(shells: Sequence[Surface], conductivities: tuple[float, ...] = CONDUCTIVITIES) -> mne.bem.ConductorModel:
+def solve_bem(
+    shells: Sequence[dict[str, np.ndarray]], conductivities: tuple[float, ...] = CONDUCTIVITIES
+) -> "mne.bem.ConductorModel":
     """`shells` are closed and nested, the innermost first."""
     fiff = mne.io.constants.FIFF
     kinds = [fiff.FIFFV_BEM_SURF_ID_BRAIN, fiff.FIFFV_BEM_SURF_ID_SKULL, fiff.FIFFV_BEM_SURF_ID_HEAD]
@@ -24,8 +24,8 @@ def solve_bem(shells: Sequence[Surface], conductivities: tuple[float, ...] = CON
 
 
 def mne_forward(
-    names: Sequence[str], electrodes: np.ndarray, points: np.ndarray, model: mne.bem.ConductorModel
-) -> mne.Forward:
+    names: Sequence[str], electrodes: np.ndarray, points: np.ndarray, model: "mne.bem.ConductorModel"
+) -> "mne.Forward":
     """Everything is in one frame, which MNE takes for the head's and the MRI's."""
     info = mne.create_info(list(names), 100, "eeg")
     with mne.use_log_level("error"):
@@ -38,7 +38,7 @@ def mne_forward(
     return forward
 
 
-def bem_gain(electrodes: np.ndarray, points: np.ndarray, model: mne.bem.ConductorModel) -> np.ndarray:
+def bem_gain(electrodes: np.ndarray, points: np.ndarray, model: "mne.bem.ConductorModel") -> np.ndarray:
     """(electrodes, dipoles, 3) in volts per ampere-metre."""
     forward = mne_forward([str(index) for index in range(len(electrodes))], electrodes, points, model)
     return forward["sol"]["data"].reshape(len(electrodes), -1, 3)

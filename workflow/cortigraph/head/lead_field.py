@@ -51,14 +51,15 @@ class LeadField:
             self.parcels: np.ndarray = np.r_[vertex_parcels(atlas), -1][stored["vertices"]]
             self.views = {name.removeprefix("view_"): stored[name] for name in stored if name.startswith("view_")}
 
-    @property
+    @cached_property
     def gain(self) -> np.ndarray:
         """(channels, dipoles, 3) in volts per ampere-metre, at average reference."""
         gain = self._gain.astype(float, order="C")
-        return gain - gain.mean(axis=0)
+        gain -= gain.mean(axis=0)
+        return gain
 
     @cached_property
-    def forward(self) -> mne.Forward:
+    def forward(self) -> "mne.Forward":
         """For MNE's inverses, which use only the gain. MNE has no constructor, so a sphere's is overwritten."""
         sphere = mne.make_sphere_model((0, 0, 0), 10, verbose="error")
         directions = np.random.default_rng(0).standard_normal((len(self.channels), 3))

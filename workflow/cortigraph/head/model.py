@@ -1,37 +1,23 @@
 """From a montage and whatever is known of the head to a lead field."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import asdict, dataclass
-from functools import cached_property
+from dataclasses import asdict
 from pathlib import Path
-from typing import Any
 
 import mne
 import numpy as np
 
 from cortigraph.atlas import Atlas, schaefer_parcels
 from cortigraph.cache import cached, digest, digest_files
-from cortigraph.errors import InputError, listing, naming
-from cortigraph.head import tissues
-from cortigraph.head.anatomy import Anatomy, read_anatomy, template_anatomy
-from cortigraph.head.bem import bem_gain, solve_bem
-from cortigraph.head.conductivities import five_of, read_conductivities, table_path
-from cortigraph.head.coregistration import coregister
-from cortigraph.head.fem import fem_gain
-from cortigraph.head.lead_field import Dipoles, LeadField, save_lead_field
-from cortigraph.head.own_forward import read_forward
-from cortigraph.head.sections import sections
-from cortigraph.head.surfaces import Nearest, nested
-from cortigraph.head.template import template_bem, template_key
-from cortigraph.head.volumes import Warp, read_labels
+from cortigraph.errors import InputError, listing
+from cortigraph.head.conductivities import table_path
+from cortigraph.head.lead_field import LeadField, save_lead_field
+from cortigraph.head.scalp_fields import FILE, template_gain
+from cortigraph.home import PACKAGE
 from cortigraph.reading.electrodes import Digitised
 from cortigraph.reading.scalp import head_to_mri
 from cortigraph.settings import HeadSettings, IndividualFiles
-from cortigraph.study.parts import freesurfer_files, head_files
-
-# A boundary-element solution is unreliable closer to the inner skull than this, in metres.
-_MARGIN = 0.001
-_MAX_LOST = 0.1
+from cortigraph.study.parts import head_files
 
 
 def template_lead_field(info: mne.Info, cache: str | Path, settings: HeadSettings | None = None) -> LeadField:
@@ -61,18 +47,29 @@ def make_lead_field(
     # The template is no particular size, so a cap is stretched onto it when it is read.
     digitised = digitised if (files.anatomy or files.trans) and not files.forward else None
     template = mne.transforms.apply_trans(head_to_mri(), electrodes.astype(float))
-    builder = _Builder(known, template, digitised, settings, files, Path(cache), progress)
-    inputs = [*sorted(Path(__file__).parent.glob("*.py")), *head_files(asdict(files))]
+    code = [*sorted(Path(__file__).parent.glob("*.py")), PACKAGE / "cortex.py", PACKAGE / "reading/scalp.py"]
+    inputs = [FILE, *code, *head_files(asdict(files))]
     inputs += [table_path(settings.conductivities or "five"), *map(Path, filter(None, [settings.tissues]))]
+    is_solved = settings.model == "bem" and settings.mesh == "fine" and not any(vars(files).values())
+
+    def save(path: Path) -> None:
+        if is_solved:
+            gain, dipoles = template_gain(template)
+            facts = {"warnings": [], "anatomy": "template", "model": "bem", "dipoles": len(dipoles.points)}
+            return save_lead_field(path, list(known), gain, dipoles, facts)
+        from cortigraph.head.builder import Builder
+
+        return Builder(known, template, digitised, settings, files, Path(cache), progress).save(path)
+
     key = digest(
-        template_key(settings.mesh),
+        (settings.mesh, mne.__version__),
         (settings.model, float(settings.voxel_mm), settings.skull_holes, [bool(one) for one in vars(files).values()]),
         known,
         electrodes.tobytes(),
         *(np.asarray(part).tobytes() for part in (vars(digitised).values() if digitised else ())),
         digest_files(inputs),
     )
-    path = cached(Path(cache) / f"{len(electrodes)}-{key}-leadfield.npz", builder.save)
+    path = cached(Path(cache) / f"{len(electrodes)}-{key}-leadfield.npz", save)
     lead_field = LeadField(path, atlas or schaefer_parcels())
     if empty := [one.name for index, one in enumerate(lead_field.atlas) if index not in lead_field.parcels]:
         raise InputError(
@@ -80,111 +77,3 @@ def make_lead_field(
             f"{listing(empty)}. Use a denser source space or a coarser atlas."
         )
     return lead_field
-
-
-@dataclass
-class _Builder:
-    labels: Mapping[str, str]
-    template: np.ndarray
-    digitised: Digitised | None
-    settings: HeadSettings
-    files: IndividualFiles
-    cache: Path
-    progress: Callable[[str], None]
-
-    def __post_init__(self) -> None:
-        self.facts: dict[str, Any] = {"warnings": []}
-        self.views: dict[str, np.ndarray] = {}
-
-    @cached_property
-    def anatomy(self) -> Anatomy:
-        if not self.files.anatomy:
-            return template_anatomy()
-        self.progress(f"building the head of {Path(self.files.anatomy).name}")
-        return read_anatomy(Path(self.files.anatomy), self.cache)
-
-    def save(self, path: Path) -> None:
-        files, anatomy, channels = self.files, self.anatomy, list(self.labels)
-        self.facts |= {"anatomy": anatomy.kind, "model": self.settings.model, **anatomy.facts}
-        if files.forward:
-            cortex = freesurfer_files(Path(files.anatomy)).get("cortex") if files.anatomy else None
-            with naming(files.forward):
-                channels, gain, dipoles = read_forward(Path(files.forward), self.labels, anatomy, cortex)
-            self.facts["model"] = "own"
-            if missing := [name for name in self.labels if name not in channels]:
-                self.facts["warnings"].append(f"The forward solution lacks {listing(missing)}, so sources do too.")
-        elif self.settings.model == "fem":
-            gain, dipoles = self._fem(self._electrodes())
-        else:
-            gain, dipoles = self._bem(self._electrodes())
-        self.facts["dipoles"] = len(dipoles.points)
-        save_lead_field(path, channels, gain, dipoles, self.facts, **self.views)
-
-    def _electrodes(self) -> np.ndarray:
-        if not (self.files.anatomy or self.files.trans):
-            return self.template
-        skin, trans = self.anatomy.surfaces[2], self.files.trans
-        with naming(trans or str(self.files.anatomy)):
-            found = coregister(self.anatomy, self.template, self.digitised, Path(trans) if trans else None)
-        residual = round(1000 * float(np.median(found.residuals)), 1)
-        self.facts |= {"coregistration": found.method, "residual_mm": residual}
-        self.facts["largest_residual_mm"] = round(1000 * float(found.residuals.max()), 1)
-        if residual > 5:
-            self.facts["warnings"].append(f"The electrodes lie a median {residual} mm from the scalp.")
-        self.views |= {"scalp": skin["rr"], "triangles": skin["tris"], "electrodes": found.points}
-        self.views["residuals"] = found.residuals
-        return Nearest(skin).projected(found.points)
-
-    def _bem(self, electrodes: np.ndarray) -> tuple[np.ndarray, Dipoles]:
-        if self.files.tissues:
-            raise InputError(f"{self.files.tissues}: a tissue volume needs 'head.model: fem'.")
-        anatomy, mesh = self.anatomy, self.settings.mesh
-        if not self.files.anatomy:
-            model = mne.read_bem_solution(template_bem(mesh, self.cache), verbose="error")
-            return bem_gain(electrodes, anatomy.dipoles.points, model), anatomy.dipoles
-        with naming(self.files.anatomy):
-            shells, pushed = nested(anatomy.surfaces, mesh)
-            dipoles = self._kept(anatomy.dipoles, Nearest(shells[0]).heights(anatomy.dipoles.points) < -_MARGIN)
-        if pushed > 0.05:
-            self.facts["warnings"].append(f"Skull and scalp were moved apart to 2 mm over {pushed:.0%} of the head.")
-        self.views |= sections(anatomy.t1, shells, dipoles.points)
-        return bem_gain(electrodes, dipoles.points, solve_bem(shells)), dipoles
-
-    def _fem(self, electrodes: np.ndarray) -> tuple[np.ndarray, Dipoles]:
-        anatomy, volume = self.anatomy, self.files.tissues or self.settings.tissues
-        with naming(volume or self.files.anatomy or "the template"):
-            head = self._head(volume)
-            points, inside = tissues.into_brain(head, anatomy.dipoles.points)
-            dipoles = self._kept(Dipoles(points, anatomy.dipoles.normals, anatomy.dipoles.vertices), inside)
-            gain = fem_gain(head.conductivity, electrodes, dipoles.points, self.progress)
-        used = sorted(set(np.unique(head.labels.values).tolist()) - {0})
-        self.facts["tissues"] = [[label, head.tissues[label].name, head.tissues[label].conductivity] for label in used]
-        self.views |= sections(anatomy.t1, anatomy.surfaces, dipoles.points, head.labels)
-        return gain, dipoles
-
-    def _head(self, volume: str | None) -> tissues.Head:
-        anatomy, settings, step = self.anatomy, self.settings, self.settings.voxel_mm / 1000
-        if volume is None:
-            return tissues.Head(tissues.five_tissues(anatomy, step), five_of(settings.conductivities or "five"))
-        if settings.conductivities is None:
-            raise InputError("name the table of its labels in 'head.conductivities': simnibs, corvo or a file.")
-        labels, locate = read_labels(Path(volume)), anatomy.warp.backward
-        if not self.files.tissues:
-            labels = labels.in_fsaverage()
-        elif anatomy.origin is None:
-            raise InputError("a subject's own tissues need their T1, or a FreeSurfer subject with one, as 'anatomy'.")
-        else:
-            labels, locate = labels.shifted(-anatomy.origin), Warp(np.eye(4, 3)).backward
-        original = tissues.Head(labels, read_conductivities(settings.conductivities))
-        head, self.facts["sealed_cubes"] = tissues.resampled(original, anatomy, step, locate, settings.skull_holes)
-        return head
-
-    def _kept(self, dipoles: Dipoles, inside: np.ndarray) -> Dipoles:
-        if (lost := int((~inside).sum())) > _MAX_LOST * len(inside):
-            raise InputError(
-                f"{lost:,} of {len(inside):,} dipoles lie outside its brain. Is it in the right space, and are its "
-                "labels those of the table?"
-            )
-        if lost:
-            self.facts["warnings"].append(f"{lost} of {len(inside):,} dipoles lay outside the brain and were left out.")
-        return dipoles.only(inside)

@@ -32,7 +32,7 @@ def outer_skull(inner: np.ndarray, scalp: np.ndarray) -> np.ndarray:
 
 def template_key(mesh: str) -> str:
     """Changes with anything that the template is made from."""
-    sources = (shells, solve_bem, icosahedron, ray_lengths, surface_data)
+    sources = (shells, solve_bem, icosahedron, ray_lengths, vertex_normals)
     return digest(mesh, mne.__version__, *(Path(one.__code__.co_filename).read_bytes() for one in sources))
 
 

@@ -20,6 +20,7 @@ _DISTRIBUTIONS = {
     "sklearn": ("scikit-learn",),
     "nibabel": ("nibabel", "nilearn"),
     "nilearn": ("nilearn",),
+    "cortigraph.drawing.glass": ("nilearn",),
     "networkx": ("networkx",),
     "matplotlib": ("matplotlib",),
     "formulaic": ("formulaic",),
@@ -36,6 +37,7 @@ _DISTRIBUTIONS = {
 # Files that a module reads or loads without importing them.
 _RESOURCES = {
     "cortigraph.atlas": (ROOT, ["resources/*.tsv"]),
+    "cortigraph.head.scalp_fields": (ROOT, ["resources/*.npz"]),
     "cortigraph.report.html": (PACKAGE, ["report/templates/*", "analyses/*/*.html", "analyses/*/*.js"]),
     "cortigraph.analyses.overview.study_page": (PACKAGE, ["analyses/*/section.py"]),
 }
@@ -48,14 +50,14 @@ def code_of(step: str) -> tuple[dict[str, str], list[str]]:
     distributions: set[str] = set()
     while waiting:
         seen.add(module := waiting.pop())
-        distributions.update(_DISTRIBUTIONS.get(module.partition(".")[0], ()))
+        distributions.update(_DISTRIBUTIONS.get(module) or _DISTRIBUTIONS.get(module.partition(".")[0], ()))
         base, patterns = _RESOURCES.get(module, (PACKAGE, []))
         found = {path.relative_to(base).as_posix(): path for pattern in patterns for path in base.glob(pattern)}
         if not _INERT.fullmatch(module) and (path := _file_of(module)):
             found[path.relative_to(PACKAGE).as_posix()] = path
         files |= found
         waiting |= {name for path in found.values() if path.suffix == ".py" for name in _imports(path)} - seen
-    checksums = {name: hashlib.sha256(_text(path).encode()).hexdigest()[:12] for name, path in sorted(files.items())}
+    checksums = {name: _checksum(path) for name, path in sorted(files.items())}
     return checksums, sorted(distributions)
 
 
@@ -70,6 +72,11 @@ def installed_version(distribution: str) -> str | None:
 @cache
 def pinned_versions(environment: Path) -> dict[str, str]:
     return dict(re.findall(r"- ([\w.-]+)==(\S+)", environment.read_text(encoding="utf-8")))
+
+
+@cache
+def _checksum(path: Path) -> str:
+    return hashlib.sha256(path.read_bytes() if path.suffix == ".npz" else _text(path).encode()).hexdigest()[:12]
 
 
 @cache

@@ -3,7 +3,9 @@
 A job writes to a private folder. Its files are then moved into place, and its record is written last.
 """
 
+import atexit
 import errno
+import gc
 import json
 import os
 import resource
@@ -55,6 +57,9 @@ def home_of(record: str) -> Path:
 
 def main() -> None:
     """The arguments are the output folder, the order's file in it, the log and the number of threads."""
+    # Most objects of a job are its libraries, which the collector would go through again and again, and at the end.
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
     root, file, log, threads = sys.argv[1:]
     console, log_path = os.fdopen(os.dup(2), "w"), Path(log).absolute()
     with log_path.open("w") as stream:

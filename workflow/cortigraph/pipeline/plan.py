@@ -32,9 +32,9 @@ class Plan:
             simulated = demo.demo_implants(output) if "ieeg" in config.analyses else []
             simulated += demo.demo_recordings(output) if "eeg" in datatypes else []
             study = select(simulated, config.select, "the demo study", [])
-            # It is simulated on the coarse mesh, and has one contrast unless the user names others.
+            # It has one contrast unless the user names others.
             contrasts = config.contrasts or (demo.CONTRASTS if "eeg" in datatypes else {})
-            config = replace(config, head=replace(config.head, mesh="coarse"), contrasts=contrasts)
+            config = replace(config, contrasts=contrasts)
         else:
             study = read_study(config.input, config.select, datatypes=datatypes, blocks=config.blocks)
         self.config, self.warnings = replace(config, output=str(output)), study.warnings
@@ -128,7 +128,7 @@ class Plan:
     @property
     def needs_template(self) -> bool:
         plain = any(not (one.anatomy or one.forward) for one in self.recordings.values())
-        return self.is_demo or (plain and self.config.head.model == "bem")
+        return plain and self.config.head.model == "bem"
 
     def peers(self, stem: str) -> list[str]:
         """The subject's other recordings, where a threshold refers to them."""

@@ -9,7 +9,6 @@ from itertools import pairwise
 
 import mne
 import numpy as np
-from scipy.signal import fftconvolve
 
 from cortigraph.reading.formats.base import Signals
 from cortigraph.reading.spans import BREAK, Event, is_bad
@@ -61,6 +60,8 @@ def overlap(before: np.ndarray, after: np.ndarray, sfreq: float) -> int:
     Differences between samples are compared, which a baseline does not change. Steady mains matches at many lengths,
     so one must stand out from all others.
     """
+    from scipy.signal import fftconvolve
+
     count = min(before.shape[1], after.shape[1]) - 1
     if count < 4 * _LEAST_SAMPLES:
         return 0

@@ -10,6 +10,7 @@ from cortigraph.reading.channels import Channel, describe_channels, in_use
 from cortigraph.reading.formats.base import MAX_VALUES, Signals, library_call
 from cortigraph.reading.names import is_electrode
 from cortigraph.reading.opening import open_recording
+from cortigraph.reading.samples import read_into, reordered
 from cortigraph.reading.spans import BREAK, MISSING, Event, as_events, find_missing
 from cortigraph.reading.units import VOLTS, check_amplitude, guess_unit, typical_amplitude, voltage_unit
 from cortigraph.settings import ReadingSettings
@@ -57,11 +58,12 @@ def load(
         )
     stop = last if preview_seconds is None else min(last, first + round(preview_seconds * sfreq))
     with library_call(path, signals.format):
-        data = raw.get_data([channel.index for channel in eeg], first, stop, verbose="error")
+        # With a spare row, since the online reference may have to be restored.
+        data = read_into(np.empty((len(eeg) + 1, stop - first))[:-1], raw, [channel.index for channel in eeg], first)
     data /= np.array([[signals.scales[channel.index or 0]] for channel in eeg])
 
     if len(kept := _without_counters(eeg, data)) < len(eeg):
-        eeg, data = [eeg[row] for row in kept], data[kept]
+        eeg, data = [eeg[row] for row in kept], reordered(data, kept)
     missing, broken = find_missing(data, sfreq)
     for channel, is_broken in zip(eeg, broken, strict=True):
         if is_broken:

@@ -1,6 +1,5 @@
 """One recording made ready for cleaning, and an account of how it was understood."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -21,6 +20,7 @@ from cortigraph.reading.names import parse_label, reference_electrode
 from cortigraph.reading.passband import EVERYTHING, narrowest, spectral_band, usual_band
 from cortigraph.reading.placement import Placement, as_montage, place
 from cortigraph.reading.reference import join_references, keep_one_reference, reference_ratio, refuse_derived
+from cortigraph.reading.samples import reordered, with_zero_row
 from cortigraph.reading.scalp import onto_scalp
 from cortigraph.reading.spans import BREAK, PAUSE, counted_events, is_bad, pieces, set_events, with_artefact_marked
 from cortigraph.settings import Band, ReadingSettings
@@ -106,7 +106,7 @@ def arrange(loaded: Loaded, recording: Recording, settings: ReadingSettings) -> 
             channel.unused = "has no position"
     if lost := [f"{one.label} ({one.unused})" for one in channels if one.kind == "eeg" and one.unused]:
         warnings.append(f"Left out: {listing(lost)}.")
-    data = _reordered(loaded.data, [rows[by_name[name].index] for name in placement.electrodes])
+    data = reordered(loaded.data, [rows[by_name[name].index] for name in placement.electrodes])
     names, points = list(placement.electrodes.values()), placement.points
     cut = pieces(loaded.events, loaded.sfreq, data.shape[1])
     stretches = [(start, stop) for start, stop, good in cut if good]
@@ -121,11 +121,11 @@ def arrange(loaded: Loaded, recording: Recording, settings: ReadingSettings) -> 
     if site is not None:
         names = [*names, str(reference)]
         points = np.vstack([points, site])
-        data = np.pad(data, ((0, 1), (0, 0)))
+        data = with_zero_row(data)
         channels.append(Channel("n/a", str(reference), "eeg"))
         if not placement.measured:
             order = np.argsort([list(cap_positions(placement.cap)).index(name) for name in names])
-            names, points, data = [names[index] for index in order], points[order], _reordered(data, order)
+            names, points, data = [names[index] for index in order], points[order], reordered(data, order)
     elif chosen and reference is None:
         warnings.append(f"The data do not look as if measured against {chosen}, so it was not restored.")
 
@@ -165,14 +165,6 @@ def arrange(loaded: Loaded, recording: Recording, settings: ReadingSettings) -> 
     )
 
 
-def _reordered(data: np.ndarray, rows: Sequence[int] | np.ndarray) -> np.ndarray:
-    """`data[rows]`, written over `data`, which may be most of the memory there is."""
-    if list(rows) != list(range(len(rows))):
-        for first in range(0, data.shape[1], 2048):
-            data[: len(rows), first : first + 2048] = data[rows, first : first + 2048]
-    return data[: len(rows)]
-
-
 def _own_positions(loaded: Loaded, recording: Recording) -> Positions:
     """Positions by tidy name. Impedances in an electrodes table go to their channels on the way."""
     eeg, raw = in_use(loaded.channels), loaded.signals.raw
@@ -203,7 +195,9 @@ def _online_reference(
     names = list(placement.electrodes.values())
     named = [reference_electrode(hint) or parse_label(hint).name for hint in hints if isinstance(hint, str)]
     named += filter(None, [Cap(placement.cap, {}).vertex_reference])
-    flat = np.array([all(np.ptp(channel[start:stop]) == 0 for start, stop in stretches) for channel in data])
+    # The first samples settle it for nearly every channel.
+    spans = [(start, min(start + 100, stop)) for start, stop in stretches[:1]] + stretches
+    flat = np.array([all(np.ptp(channel[start:stop]) == 0 for start, stop in spans) for channel in data])
     points = placement.points
     for index in np.flatnonzero(flat) if stretches else ():
         if (

@@ -41,7 +41,7 @@ class Event(NamedTuple):
     description: str
 
 
-def events_of(raw: mne.io.BaseRaw) -> list[Event]:
+def events_of(raw: "mne.io.BaseRaw") -> list[Event]:
     """The annotations, timed from the first sample whatever `first_samp` is."""
     found = raw.annotations
     return [
@@ -50,7 +50,7 @@ def events_of(raw: mne.io.BaseRaw) -> list[Event]:
     ]
 
 
-def set_events(raw: mne.io.BaseRaw, events: Iterable[Event]) -> None:
+def set_events(raw: "mne.io.BaseRaw", events: Iterable[Event]) -> None:
     """Replace the annotations, cutting them to the data."""
     end = raw.n_times / raw.info["sfreq"]
     inside = [
@@ -109,7 +109,7 @@ def pieces(events: Iterable[Event], sfreq: float, n_samples: int) -> list[tuple[
     return [(start, stop, bool(good[start])) for start, stop in pairwise(sorted(cuts))]
 
 
-def good_stretches(raw: mne.io.BaseRaw) -> list[Stretch]:
+def good_stretches(raw: "mne.io.BaseRaw") -> list[Stretch]:
     """The [start, stop) sample ranges that hold neither a break nor a bad span."""
     cut = pieces(map(standardise, events_of(raw)), raw.info["sfreq"], raw.n_times)
     return [(start, stop) for start, stop, good in cut if good]
@@ -125,10 +125,12 @@ def find_missing(data: np.ndarray, sfreq: float) -> tuple[np.ndarray, np.ndarray
     A sample is missing when half the live channels stand still for 0.1 s, when all are zero, or when
     one is NaN. A channel that alone is NaN for over a tenth of the time is given up instead.
     """
-    finite = np.isfinite(data)
-    shared = finite.sum(axis=0) < 0.5 * finite.any(axis=1).sum()
-    broken = (~finite[:, ~shared]).sum(axis=1) > 0.1 * (~shared).sum()
-    missing = ~finite[~broken].all(axis=0)
+    missing, broken = np.zeros(data.shape[1], bool), np.zeros(len(data), bool)
+    if not all(np.isfinite(channel).all() for channel in data):
+        finite = np.isfinite(data)
+        shared = finite.sum(axis=0) < 0.5 * finite.any(axis=1).sum()
+        broken = np.array([np.count_nonzero(~(row | shared)) for row in finite]) > 0.1 * (~shared).sum()
+        missing = ~finite[~broken].all(axis=0)
     still = np.zeros(data.shape[1] - 1, np.int32)
     nonzero = np.zeros(data.shape[1], bool)
     live = 0
@@ -136,7 +138,7 @@ def find_missing(data: np.ndarray, sfreq: float) -> tuple[np.ndarray, np.ndarray
         same = channel[1:] == channel[:-1]
         if not is_broken and not same.all():
             live += 1
-            still += same
+            still[np.flatnonzero(same)] += 1
             nonzero |= channel != 0
     for start, stop in runs(still >= max(live / 2, 1)):
         # A recorder that pads the end holds every channel still, however briefly.

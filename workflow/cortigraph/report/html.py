@@ -5,11 +5,11 @@ import io
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
-from matplotlib.figure import Figure
+from PIL import Image
 
 from cortigraph import __version__
-from cortigraph.drawing.style import settle
 from cortigraph.home import PACKAGE
 
 
@@ -30,9 +30,9 @@ def embedded(content: bytes) -> str:
     return "data:image/png;base64," + base64.b64encode(content).decode()
 
 
-def embedded_figure(figure: Figure) -> str:
-    settle(figure)
-    figure.savefig(buffer := io.BytesIO(), format="png", pil_kwargs={"compress_level": 4})
+def embedded_pixels(pixels: np.ndarray | Image.Image) -> str:
+    image = Image.fromarray(pixels) if isinstance(pixels, np.ndarray) else pixels
+    image.save(buffer := io.BytesIO(), "png", compress_level=3)
     return embedded(buffer.getvalue())
 
 

@@ -163,7 +163,7 @@ class HeadSettings:
     model: Annotated[str, one_of("bem", "fem")] = "bem"
     """bem: boundary elements in three layers. fem: finite elements in cubes of tissue."""
     mesh: Annotated[str, one_of("fine", "coarse")] = "fine"
-    """For bem: fine (5,120 triangles per layer) or coarse (1,280)."""
+    """For bem: fine (5,120 triangles per layer) or coarse (1,280), which saves time only on an own anatomy."""
     voxel_mm: Annotated[float, Limits(minimum=1, maximum=6)] = 2
     """For fem: the side of a cube."""
     tissues: File = None
@@ -326,14 +326,14 @@ class FigureSettings:
 @dataclass(frozen=True, kw_only=True)
 class Config:
     input: str | None = None
-    """A sheet of recordings or a BIDS folder. null is the simulated demo study, which uses the coarse mesh."""
+    """A sheet of recordings or a BIDS folder. null is the simulated demo study."""
     output: str = "results"
     analyses: OneOrMore[Annotated[str, one_of(*ANALYSES)]] = ("connectome",)
     """dynamic is coupling over time, and ieeg is intracranial task coherence."""
     overrides: str | None = None
     """A table of your own decisions on channels, components and time spans, relative to this file."""
     cache: str | None = None
-    """A folder for the template head and the lead fields, which studies can share. null keeps them in the output."""
+    """A folder for solved heads and lead fields, which studies can share. null keeps them in the output."""
     select: Selection = Selection()
     """Analyse a part of the study. An empty list selects everything."""
     reading: ReadingSettings = field(default_factory=ReadingSettings)

@@ -7,7 +7,7 @@ import numpy as np
 
 from cortigraph.settings import SourceSettings
 from cortigraph.sources.inverse import lcmv
-from cortigraph.sources.reduction import component_filters, mean_flip_filter, parcel_rows
+from cortigraph.sources.reduction import component_filters, mean_flip_filter, parcel_rows, strongest_axes
 
 if TYPE_CHECKING:
     from cortigraph.head.lead_field import LeadField
@@ -53,8 +53,8 @@ class BandInverse:
             return cls(settings, arrays | {"gain": gain.astype(np.float32), "parcels": parcels, "normals": normals})
         basis = np.zeros((parcels.max() + 1, _DIRECTIONS, len(gain)))
         for own, rows in zip(basis, parcel_rows(kernel, parcels), strict=True):
-            _, sizes, directions = np.linalg.svd(rows, full_matrices=False)
-            own[: len(sizes)] = (sizes[:, None] * directions)[:_DIRECTIONS]
+            strongest = strongest_axes(rows, _DIRECTIONS)
+            own[: strongest.shape[1]] = strongest.T @ rows
         return cls(settings, arrays | {"basis": basis, "mean_flip": mean_flip_filter(kernel, parcels, normals)})
 
     @property

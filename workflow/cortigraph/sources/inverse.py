@@ -15,6 +15,7 @@ if TYPE_CHECKING:
 _MNE_NAMES = {"sloreta": "sLORETA", "mne": "MNE"}
 _TOLERANCE = 1e-6
 _MAX_ITERATIONS = 200
+_ROUGH, _MOST_ROUGH = 1e-5, 12
 UNITS = {"eloreta": "A m", "mne": "A m", "lcmv": "A m", "sloreta": "1"}
 
 
@@ -39,26 +40,30 @@ def eloreta(gain: np.ndarray, regularisation: float) -> np.ndarray:
 
     It equals MNE's with `force_equal=False`, against which it is tested, without MNE's two large SVDs.
     """
-    count = len(gain)
-    fields = np.ascontiguousarray(gain.transpose(1, 2, 0))
-    rows, centring = fields.reshape(-1, count), np.eye(count) - 1 / count
-    variances = np.tile(np.eye(3), (len(fields), 1, 1))
-    previous = np.zeros_like(variances)
-    for _ in range(_MAX_ITERATIONS):
-        model = rows.T @ (variances @ fields).reshape(rows.shape)
+    count, unit = len(gain), np.abs(gain).max()
+    fields = np.ascontiguousarray(gain.transpose(1, 2, 0)) / unit
+    roots, working = np.tile(np.eye(3), (len(fields), 1, 1)), fields.astype(np.float32)
+    previous = np.zeros_like(roots)
+    for step in range(_MAX_ITERATIONS):
+        rows = (roots.astype(working.dtype) @ working).reshape(-1, count)
+        model = (rows.T @ rows).astype(float)
         level = np.trace(model) / count
-        variances, model = variances / level, model / level
-        weighted = (rows @ np.linalg.solve(model + regularisation * np.eye(count), centring)).reshape(fields.shape)
-        if np.linalg.norm(variances - previous) < _TOLERANCE * np.linalg.norm(variances):
-            return variances @ weighted
-        strengths, axes = np.linalg.eigh(weighted @ fields.swapaxes(1, 2))
+        variances = roots @ roots / level
+        inverse = np.linalg.solve(model / level + regularisation * np.eye(count), np.eye(count) - 1 / count)
+        weighted = np.matmul(working.reshape(rows.shape), inverse.astype(rows.dtype), out=rows).reshape(fields.shape)
+        change = np.linalg.norm(variances - previous) / np.linalg.norm(variances)
+        if change < _TOLERANCE and working is fields:
+            return variances / unit @ weighted
+        strengths, axes = np.linalg.eigh((weighted @ working.swapaxes(1, 2)).astype(float))
         # A direction that the electrodes cannot see gets no variance.
-        roots = np.where(strengths > 1e-7 * strengths[:, -1:], strengths.clip(1e-300) ** -0.5, 0)
-        previous, variances = variances, (axes * roots[:, None]) @ axes.swapaxes(1, 2)
+        seen = np.where(strengths > 1e-7 * strengths[:, -1:], strengths.clip(1e-300) ** -0.25, 0)
+        previous, roots = variances, (axes * seen[:, None]) @ axes.swapaxes(1, 2)
+        # Single precision takes half the time, and serves while the steps are far larger than its rounding.
+        working = fields if change < _ROUGH or step >= _MOST_ROUGH else working
     raise RuntimeError("eLORETA did not converge")
 
 
-def _minimum_norm(forward: mne.Forward, settings: SourceSettings) -> np.ndarray:
+def _minimum_norm(forward: "mne.Forward", settings: SourceSettings) -> np.ndarray:
     count = forward["nchan"]
     with mne.use_log_level("error"):
         # The inverse of an identity matrix is the kernel itself.

@@ -1,12 +1,14 @@
 """Parcel signals of one recording. Inverse and reduction fold into one matrix, so no dipole's course is built."""
 
-from dataclasses import dataclass, field
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING
 
 import mne
 import numpy as np
 
 from cortigraph.errors import InputError
+from cortigraph.mne_internals import ComputedRaw
 from cortigraph.reading.spans import events_of, good_stretches, set_events
 from cortigraph.settings import Band, SourceSettings
 from cortigraph.sources.bands import BandInverse
@@ -47,14 +49,24 @@ class Sources:
 
 
 def reconstruct(raw: mne.io.BaseRaw, lead_field: "LeadField", settings: SourceSettings | None = None) -> Sources:
-    settings = settings or SourceSettings()
+    sources = unloaded_sources(raw, raw.get_data, lead_field, settings or SourceSettings())
+    loaded = mne.io.RawArray(sources.raw.get_data(), sources.raw.info, verbose="error")
+    set_events(loaded, events_of(raw))
+    return replace(sources, raw=loaded)
+
+
+def unloaded_sources(
+    raw: mne.io.BaseRaw, read: Callable[[list[str]], np.ndarray], lead_field: "LeadField", settings: SourceSettings
+) -> Sources:
+    """Its `raw` makes the samples that are asked for. `read` gives those of the named channels."""
     if not set(lead_field.channels) <= set(raw.ch_names):
         raise InputError("the lead field was made for other channels.")
     if not (stretches := good_stretches(raw)):
         raise InputError("all of the recording is marked bad.")
-    data = raw.get_data(lead_field.channels)
-    centring = np.eye(len(data)) - 1 / len(data)
-    spread = centring @ covariance(data, stretches) @ centring
+    data = read(lead_field.channels)
+    centring = spread = np.eye(len(data)) - 1 / len(data)
+    if settings.method == "lcmv" or settings.component_band is None:
+        spread = centring @ covariance(data, stretches) @ centring
     kernel = inverse_kernel(lead_field, spread, settings)
     parcels, normals = lead_field.parcels, lead_field.normals
     if settings.component_band is not None:
@@ -63,9 +75,11 @@ def reconstruct(raw: mne.io.BaseRaw, lead_field: "LeadField", settings: SourceSe
     mean = mean_flip_filter(kernel, parcels, normals)
     components = component_filters(parcel_rows(kernel, parcels), spread, mean)
     linear = mean if settings.reduction == "mean_flip" else components[:, 0]
-    signals = mean_magnitude(kernel, data, parcels) if settings.reduction == "magnitude" else linear @ data
+    magnitudes = mean_magnitude(kernel, data, parcels) if settings.reduction == "magnitude" else None
     info = mne.create_info([parcel.name for parcel in lead_field.atlas], raw.info["sfreq"], "misc")
-    result = mne.io.RawArray(signals, info, verbose="error")
+    result = ComputedRaw(
+        info, data.shape[1], lambda span: linear @ data[:, span] if magnitudes is None else magnitudes[:, span]
+    )
     set_events(result, events_of(raw))
     inverse = BandInverse.of(lead_field, kernel, settings)
     return Sources(result, linear, components, leakage(linear, lead_field.gain, parcels), inverse, data)

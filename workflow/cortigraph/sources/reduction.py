@@ -3,7 +3,6 @@
 from collections.abc import Iterable, Iterator
 
 import numpy as np
-from scipy import sparse
 
 COMPONENTS = 3
 
@@ -24,16 +23,18 @@ def component_filters(parts: Iterable[np.ndarray], covariance: np.ndarray, refer
     root = axes * np.sqrt(variances.clip(0))
     filters = []
     for rows, reference in zip(parts, references, strict=True):
-        spread = rows @ root
-        # Of the two products with the same leading eigenvalues, the smaller is decomposed.
-        if len(rows) <= len(root):
-            strongest = np.linalg.eigh(spread @ spread.T)[1][:, : -COMPONENTS - 1 : -1]
-        else:
-            strongest = spread @ np.linalg.eigh(spread.T @ spread)[1][:, : -COMPONENTS - 1 : -1]
-            strongest /= np.linalg.norm(strongest, axis=0)
-        weights = strongest.T @ rows
-        filters.append(weights * np.where(weights @ covariance @ reference < 0, -1, 1)[:, None])
+        weights = strongest_axes(rows @ root, COMPONENTS).T @ rows
+        filters.append(weights * np.where(weights @ (covariance @ reference) < 0, -1, 1)[:, None])
     return np.array(filters)
+
+
+def strongest_axes(rows: np.ndarray, count: int) -> np.ndarray:
+    """The leading left singular vectors, from the smaller of the two products that have them."""
+    if len(rows) <= rows.shape[1]:
+        return np.linalg.eigh(rows @ rows.T)[1][:, : -count - 1 : -1]
+    variances, axes = (part[..., : -count - 1 : -1] for part in np.linalg.eigh(rows.T @ rows))
+    # A direction that holds only rounding stays that small.
+    return rows @ axes / np.sqrt(variances.clip(1e-12 * variances[0]))
 
 
 def mean_flip_filter(kernel: np.ndarray, parcels: np.ndarray, normals: np.ndarray) -> np.ndarray:
@@ -52,6 +53,8 @@ def mean_magnitude(kernel: np.ndarray, data: np.ndarray, parcels: np.ndarray) ->
 
     This rectifies the signal, which destroys its phase.
     """
+    from scipy import sparse
+
     used = np.flatnonzero(parcels >= 0)
     shares = 1 / np.bincount(parcels[used])[parcels[used]]
     average = sparse.csr_array((shares.astype(np.float32), (parcels[used], np.arange(len(used)))))

@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 import mne
 import numpy as np
 
+from cortigraph.reading.samples import single_precision
 from cortigraph.reading.spans import Event, events_of, good_stretches
 from cortigraph.settings import Band, SourceSettings, from_plain
 from cortigraph.sources.bands import BandInverse, Filters
@@ -60,9 +61,7 @@ class StoredSignals:
 def read_signals(files: RecordingFiles, space: str) -> StoredSignals:
     stored_spaces(files, [space])
     raw = mne.io.read_raw_fif(intact(files.parcels if space == "source" else files.cleaned), verbose="error")
-    data = np.empty((len(raw.ch_names), raw.n_times), np.float32)
-    for first in range(0, raw.n_times, 2**14):
-        data[:, first : first + 2**14] = raw.get_data(start=first, stop=first + 2**14, verbose="error")
+    data = single_precision(raw)
     unit, info = "V", raw.info
     if space == "source":
         with Arrays(files.filters) as filters:

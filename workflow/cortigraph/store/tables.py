@@ -17,7 +17,7 @@ _FORMULA = re.compile(r"'*([=@]|[+-](?![\d.]+$))")
 
 def cell(value: Any) -> str:
     if isinstance(value, str):
-        return f"'{value}" if _FORMULA.match(value) else value
+        return f"'{value}" if value[:1] in "'=@+-" and _FORMULA.match(value) else value
     if value is None or not math.isfinite(value):
         return MISSING
     return f"{value + 0:.9g}"

@@ -6,7 +6,6 @@ from itertools import product
 from pathlib import Path
 from typing import Any
 
-import jsonschema
 import yaml
 
 from cortigraph.errors import InputError, listing, naming, suggestion
@@ -147,6 +146,8 @@ def _nearest_key(name: str, full: str, siblings: Iterable[str]) -> str:
 
 
 def _validate(layer: dict[str, Any]) -> None:
+    import jsonschema
+
     error = jsonschema.exceptions.best_match(jsonschema.Draft202012Validator(schema()).iter_errors(layer))
     if error is not None:
         key = ".".join(part for part in error.absolute_path if isinstance(part, str))

@@ -53,10 +53,13 @@ def run(job: Job) -> None:
         _write(job.new, space, result, signals, config, lost)
         write_asymmetric(str(job.new.of("")), space, config, signals.nodes, result.asymmetric)
         used = fixed_length(signals.stretches, signals.sfreq, settings.seconds)
-        signals = read_signals(job.old, space) if signals.filters else signals
+        if signals.filters:
+            del signals
+            signals = read_signals(job.old, space)
         write_spectra(job.new, space, replace(signals, stretches=used), config)
-    job.record.facts |= {"stretches_ms": milliseconds(used, signals.sfreq)}
-    job.record.facts["spectra_hz"] = usable_range(config.spectra, signals.passband)
+        job.record.facts |= {"stretches_ms": milliseconds(used, signals.sfreq)}
+        job.record.facts["spectra_hz"] = usable_range(config.spectra, signals.passband)
+        del signals
     job.record.summary = f"connectivity estimated over {result.seconds:.0f} s"
 
 

@@ -23,8 +23,8 @@ from cortigraph.analyses.connectome.sentences import nothing_found, told, uncoun
 from cortigraph.analyses.job import Job
 from cortigraph.atlas import network_labels
 from cortigraph.connectivity.asymmetric import EVERY_MEASURE, leakage_last
-from cortigraph.drawing.matrix import network_colours
-from cortigraph.drawing.style import scale
+from cortigraph.drawing.colours import scale
+from cortigraph.drawing.matrix_image import network_colours
 from cortigraph.report.sections import Section
 from cortigraph.report.wording import band_list
 from cortigraph.store.arrays import Arrays

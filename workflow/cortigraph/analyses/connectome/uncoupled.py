@@ -5,7 +5,7 @@ import numpy as np
 from cortigraph.analyses.connectome import names
 from cortigraph.connectivity.band import InBand
 from cortigraph.connectivity.estimate import Signals, sharing_sums
-from cortigraph.connectivity.measures import MEASURES
+from cortigraph.connectivity.measures import MEASURES, wanted_sums
 from cortigraph.settings import Config
 from cortigraph.sources.bands import BandInverse, Filters
 from cortigraph.sources.reduction import mean_magnitude
@@ -48,7 +48,8 @@ def uncoupled(
         linear = InBand(sensors, band, filters)
         plain = linear if parcels is sensors else InBand(parcels, band, None)
         for kin in sharing_sums(measures):
-            sums = (linear if MEASURES[kin[0]].multivariate else plain).sums(MEASURES[kin[0]])
+            sums = (linear if MEASURES[kin[0]].multivariate else plain).sums(MEASURES[kin[0]], split=False)
+            sums.wanted = wanted_sums(kin)
             for name in kin:
                 found[measures.index(name), column] = MEASURES[name].matrix(sums)
     return found

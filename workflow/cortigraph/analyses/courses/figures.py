@@ -10,7 +10,8 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
-from cortigraph.drawing.style import PALETTE, canvas, lines, width, wrapped
+from cortigraph.drawing.colours import PALETTE
+from cortigraph.drawing.style import canvas, lines, width, wrapped
 from cortigraph.store.arrays import Arrays
 from cortigraph.store.tables import MISSING, number, read_rows
 

@@ -10,7 +10,8 @@ import numpy as np
 
 from cortigraph.analyses.features import names
 from cortigraph.analyses.job import Job
-from cortigraph.drawing.style import PALETTE, Drawing, canvas, draw_step, lines, panels, width, wrapped
+from cortigraph.drawing.colours import PALETTE
+from cortigraph.drawing.style import Drawing, canvas, draw_step, lines, panels, width, wrapped
 from cortigraph.store.tables import read_rows
 
 SPLITS = {"subject": "by subject", "recording": "by recording", "window": "by window"}

@@ -14,8 +14,10 @@ from cortigraph.analyses.ieeg import names
 from cortigraph.analyses.job import Job
 from cortigraph.atlas import NETWORKS
 from cortigraph.connectivity.measures import MEASURES
+from cortigraph.drawing.colours import PALETTE, scale
 from cortigraph.drawing.glass import GLASS_VIEWS, draw_glass
-from cortigraph.drawing.style import PALETTE, Drawing, canvas, colour_bar, draw_step, grid, lines, scale, width, wrapped
+from cortigraph.drawing.grid import colour_bar, grid
+from cortigraph.drawing.style import Drawing, canvas, draw_step, lines, width, wrapped
 from cortigraph.store.arrays import Arrays
 from cortigraph.store.records import study_record
 from cortigraph.store.tables import MISSING, number, read_rows
@@ -68,7 +70,7 @@ def _contacts(rows: list[dict[str, str]]) -> Drawing:
         name: PALETTE[n % len(PALETTE)] for n, name in enumerate(present) if any(row["network"] == name for row in rows)
     }
     columns = 4 if width() > lines(36) else 2
-    figure, axes = grid([""], [title for _, title, _ in GLASS_VIEWS], 0.95, -(-(len(colours) + 2) // columns))
+    figure, axes = grid([""], [title for _, title, _ in GLASS_VIEWS], 0.95)
     points = np.array([[number(row[axis]) for axis in "xyz"] for row in rows])
     style: dict[str, Any] = {
         "c": [colours.get(row["network"], "#cccccc") for row in rows],

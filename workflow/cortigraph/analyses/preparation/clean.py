@@ -2,7 +2,7 @@
 
 from cortigraph.analyses.job import Job
 from cortigraph.analyses.preparation.block import cut_block
-from cortigraph.cleaning import clean
+from cortigraph.cleaning.clean import clean_up
 from cortigraph.errors import naming
 from cortigraph.reading import read_recording
 from cortigraph.store.cleaned import write_cleaned
@@ -14,7 +14,7 @@ def run(job: Job) -> None:
     reading = read_recording(job.recording, job.config.reading)
     job.record.warnings = reading.warnings
     with naming(job.recording.path):
-        cleaned = clean(reading, job.config.cleaning, job.overrides, job.threads)
+        cleaned = clean_up(reading, job.config.cleaning, job.overrides, job.threads)
     job.record.warnings = reading.warnings + cleaned.warnings
     job.record.facts = facts = write_cleaned(job.new, reading, cleaned)
     job.record.summary = (

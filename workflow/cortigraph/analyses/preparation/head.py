@@ -1,4 +1,4 @@
-"""The head step: the study's atlas, and the template head in the cache."""
+"""The head step: the study's atlas, and the template's coarse mesh in the cache. The fine one comes solved."""
 
 from cortigraph.analyses.job import Job
 from cortigraph.errors import listing
@@ -15,6 +15,6 @@ def run(job: Job) -> None:
         job.record.warnings = [
             f"{len(empty)} of the atlas's parcels have no dipole and are left out: {listing(empty)}."
         ]
-    if job.params["solve"]:
-        template_bem(job.config.head.mesh, job.cache)
+    if job.params["solve"] and job.config.head.mesh == "coarse":
+        template_bem("coarse", job.cache)
     job.record.summary = f"template and atlas of {len(atlas)} parcels ready"

@@ -1,5 +1,6 @@
 """The head that a recording's sources were estimated in, for checking by eye."""
 
+import io
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
@@ -10,17 +11,16 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
-from cortigraph.drawing.style import BAD, PALETTE, bare, canvas, colour_bar, lines, scale, width
-from cortigraph.head.surfaces import middle
+from cortigraph.drawing.colours import BAD, PALETTE, scale
+from cortigraph.drawing.grid import colour_bar
+from cortigraph.drawing.head_views import EXTENT, HEAD_VIEWS, places_in, shaded
+from cortigraph.drawing.style import bare, canvas, lines, settle, styled, width
+from cortigraph.report.html import embedded
+from cortigraph.settings import FigureSettings
 from cortigraph.store.arrays import Arrays
 
-# Each view's directions to the right, upward and towards the viewer.
-HEAD_VIEWS = {
-    "left": [[0, -1, 0], [0, 0, 1], [-1, 0, 0]],
-    "front": [[-1, 0, 0], [0, 0, 1], [0, 1, 0]],
-    "right": [[0, 1, 0], [0, 0, 1], [1, 0, 0]],
-    "above": [[1, 0, 0], [0, 1, 0], [0, 0, 1]],
-}
+# Whatever the paper's style is.
+_SCREEN = FigureSettings(width_mm=240, font_size=8.5, dpi=120)
 _CUTS = ("from the right", "from behind", "from above")
 _MARKS = {"dipoles": BAD, "inner skull": PALETTE[4], "outer skull": PALETTE[1], "scalp": PALETTE[2]}
 
@@ -29,22 +29,24 @@ def draw_head(
     panel: Any, surface: Mapping[str, np.ndarray], view: str, points: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
     """Returns where the points lie in the panel, and which of them face the viewer."""
-    frame, corners = np.array(HEAD_VIEWS[view]), surface["rr"][surface["tris"]]
-    normals = np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0])
-    normals /= np.linalg.norm(normals, axis=1, keepdims=True).clip(1e-30)
-    centre = np.r_[middle(dict(surface))[:2], surface["rr"][:, 2].max() - 0.1]
-    normals *= np.sign((normals * (corners[:, 0] - centre)).sum())
-    seen, facing = (corners - centre) @ frame.T, normals @ frame[2]
-    order = np.argsort(seen[..., 2].mean(axis=1))
-    order = order[facing[order] > 0]
-    shade = (0.62 + 0.33 * facing[order, None]) * [1, 0.97, 0.94]
-    panel.add_collection(PolyCollection(list(seen[order, :, :2]), facecolors=shade, linewidths=0, antialiased=False))
-    panel.set(title=view, xlim=(-0.125, 0.125), ylim=(-0.13, 0.12), aspect="equal")
-    places = (points - centre) @ frame.T
-    return places[:, :2], places[:, 2] > -0.05 * np.linalg.norm(places, axis=1)
+    seen, shade, centre = shaded(surface, view)
+    panel.add_collection(PolyCollection(list(seen), facecolors=shade, linewidths=0, antialiased=False))
+    panel.set(title=view, xlim=EXTENT[:2], ylim=EXTENT[2:], aspect="equal")
+    return places_in(view, points - centre)
 
 
-def head_figures(stored: Arrays, tissues: Sequence[Sequence[Any]]) -> Iterator[tuple[str, Figure]]:
+def head_figures(stored: Arrays, tissues: Sequence[Sequence[Any]]) -> dict[str, str]:
+    """As sources of images."""
+    found = {}
+    with styled(_SCREEN):
+        for name, figure in _figures(stored, tissues):
+            settle(figure)
+            figure.savefig(buffer := io.BytesIO(), format="png")
+            found[name] = embedded(buffer.getvalue())
+    return found
+
+
+def _figures(stored: Arrays, tissues: Sequence[Sequence[Any]]) -> Iterator[tuple[str, Figure]]:
     if "electrodes" in stored:
         yield "coregistration", _coregistration(stored)
     if "marks" in stored:

@@ -87,7 +87,7 @@ class Inspection:
     def _signals(self, reading: Reading, events: Sequence[Event], in_part: bool) -> None:
         """PREP would take minutes, so the criteria stand in for it."""
         try:
-            found = examine(reading, events, replace(self.config.cleaning, prep=False), self.overrides)
+            found = examine(replace(reading), events, replace(self.config.cleaning, prep=False), self.overrides)
         except Unusable as error:
             faults = (
                 [str(error).removesuffix(".")] if reading.raw.duration >= self.config.quality.min_clean_seconds else []

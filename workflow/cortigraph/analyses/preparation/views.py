@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from cortigraph.drawing.colours import decibels
 from cortigraph.drawing.scalp import Scalp
-from cortigraph.drawing.style import decibels
 from cortigraph.store.arrays import Arrays
 from cortigraph.store.names import RecordingFiles
 from cortigraph.store.tables import read_rows

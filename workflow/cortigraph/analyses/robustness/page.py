@@ -10,7 +10,8 @@ from cortigraph.analyses.connectome.sentences import claim, subject_of
 from cortigraph.analyses.job import Job
 from cortigraph.analyses.robustness import names
 from cortigraph.analyses.robustness.names import KEY
-from cortigraph.drawing.style import PALETTE, Drawing, canvas, draw_step, lines, width, wrapped
+from cortigraph.drawing.colours import PALETTE
+from cortigraph.drawing.style import Drawing, canvas, draw_step, lines, width, wrapped
 from cortigraph.report.html import render
 from cortigraph.report.wording import series
 from cortigraph.store.records import study_record

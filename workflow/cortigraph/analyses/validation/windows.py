@@ -10,7 +10,8 @@ from scipy import fft, ndimage
 from scipy.optimize import brentq
 from scipy.signal import hilbert
 
-from cortigraph.drawing.style import PALETTE, Drawing, canvas, lines, width
+from cortigraph.drawing.colours import PALETTE
+from cortigraph.drawing.style import Drawing, canvas, lines, width
 from cortigraph.dynamic import fixed, rici, sstd
 from cortigraph.settings import Band, StatisticsSettings
 from cortigraph.statistics import between, cluster_test, paired

@@ -7,8 +7,10 @@ import numpy as np
 
 from cortigraph.analyses.connectome.asymmetric import FILES, dimensions
 from cortigraph.connectivity.asymmetric import EVERY_MEASURE
-from cortigraph.drawing.matrix import draw_matrix, legend_lines, network_legend
-from cortigraph.drawing.style import Drawing, colour_bar, grid, scale
+from cortigraph.drawing.colours import scale
+from cortigraph.drawing.grid import colour_bar, grid, heading
+from cortigraph.drawing.matrix import draw_matrix, network_legend
+from cortigraph.drawing.style import Drawing
 from cortigraph.store.arrays import Arrays
 from cortigraph.store.study import Results
 
@@ -30,13 +32,13 @@ def asymmetric_figures(results: Results, space: str) -> Iterator[Drawing]:
             values = stored[name] - (stored["chance"] if name == "pac" else 0)
         measure, blocks = EVERY_MEASURE[name], -(-len(bands) // _MOST_COLUMNS)
         columns = -(-len(bands) // blocks)
-        figure, axes = grid(conditions * blocks, bands[:columns], 1, blocks + legend_lines(atlas))
+        figure, axes = grid(conditions * blocks, bands[:columns])
         colours = scale(values, centred=True)
         for (row, _), (at, band) in product(enumerate(conditions), enumerate(bands)):
             panel = axes[at // columns * len(conditions) + row, at % columns]
             draw_matrix(panel, values[row, at], colours, atlas)
             if row == 0 and at >= columns:
-                panel.set_title(band)
+                heading(panel, band)
         colour_bar(figure, colours, axes, measure.label, "right")
         network_legend(figure, atlas)
         labels = product(conditions, bands, nodes, nodes)

@@ -9,21 +9,10 @@ from matplotlib.ticker import MaxNLocator
 from cortigraph.analyses.connectome.agreement import Agreement
 from cortigraph.analyses.preparation.views import Views
 from cortigraph.connectivity.measures import MEASURES
+from cortigraph.drawing.colours import PALETTE, band_titles, decibels, scale
+from cortigraph.drawing.grid import colour_bar, grid
 from cortigraph.drawing.scalp import Scalp
-from cortigraph.drawing.style import (
-    PALETTE,
-    Drawing,
-    band_titles,
-    bare,
-    canvas,
-    colour_bar,
-    decibels,
-    grid,
-    lines,
-    panels,
-    scale,
-    width,
-)
+from cortigraph.drawing.style import Drawing, bare, canvas, lines, panels, width
 from cortigraph.spectra import band_power, power_spectrum
 from cortigraph.store.signals import read_signals
 from cortigraph.store.study import Entry, Results
@@ -103,7 +92,7 @@ def _power(pairs: list[tuple[Entry, Entry]], views: Views, first: Results) -> Dr
                 )
                 total[:, places] += decibels(np.array([band_power(*spectrum, band) for band in bands.values()]), "V")[0]
     means = totals / np.where(counts > 0, counts, np.nan)
-    figure, axes = grid(["A", "B", "A − B"], band_titles(bands), 0.95, 7)
+    figure, axes = grid(["A", "B", "A − B"], band_titles(bands), 0.95)
     for column in range(len(bands)):
         both, change = scale(means[:, column]), means[0, column] - means[1, column]
         for panel, values in zip(axes[:2, column], means[:, column], strict=True):

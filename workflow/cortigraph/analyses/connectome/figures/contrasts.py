@@ -16,9 +16,11 @@ from cortigraph.analyses.job import Job
 from cortigraph.connectivity.asymmetric import leakage_last
 from cortigraph.connectivity.measures import MEASURES
 from cortigraph.drawing.brain import VIEWS, draw_cortex
-from cortigraph.drawing.matrix import draw_matrix, legend_lines, network_legend
+from cortigraph.drawing.colours import band_titles, scale, t_scale
+from cortigraph.drawing.grid import colour_bar, grid, note
+from cortigraph.drawing.matrix import draw_matrix, network_legend
 from cortigraph.drawing.scalp import Scalp
-from cortigraph.drawing.style import Drawing, band_titles, colour_bar, draw_step, grid, scale, t_scale
+from cortigraph.drawing.style import Drawing, draw_step
 from cortigraph.report.wording import series
 from cortigraph.store.arrays import Arrays
 from cortigraph.store.records import study_record
@@ -71,15 +73,13 @@ def _edges(results: Results, comparison: dict[str, Any], space: str, alpha: floa
         within = stored["p_max"]
     bands, atlas = results.config.bands, results.parcels(space)
     order = leakage_last(measures)
-    figure, axes = grid(
-        [MEASURES[one].label for one in order], band_titles(bands), 0.92, legend_lines(atlas) + len(order)
-    )
+    figure, axes = grid([MEASURES[one].label for one in order], band_titles(bands), 1)
     colours, upper = _colours(comparison, t), np.triu(np.ones(t.shape[2:], bool), 1)
     for place in np.ndindex(t.shape[:2]):
         panel, held = axes[order.index(measures[place[0]]), place[1]], upper & (p[place] <= alpha)
         draw_matrix(panel, np.where(upper & ~held, np.nan, t[place]), colours, atlas)
         count = f"{held.sum():,} hold" if held.sum() > 1 else f"{held.sum() or 'none'} holds"
-        panel.set_xlabel(count, size="small", labelpad=1, weight="bold" if held.any() else None)
+        note(panel, count, weight="bold" if held.any() else None)
     colour_bar(figure, colours, axes, shown[0], "right", clipped=True)
     network_legend(figure, atlas)
     labels = product(measures, bands, np.argwhere(upper).tolist())

@@ -9,9 +9,11 @@ from matplotlib.patches import Patch
 from cortigraph.analyses.connectome import names
 from cortigraph.connectivity.circular import CLASSES
 from cortigraph.connectivity.measures import MEASURES
+from cortigraph.drawing.colours import PALETTE, scale
+from cortigraph.drawing.grid import colour_bar
 from cortigraph.drawing.latex import latex_table
 from cortigraph.drawing.matrix import draw_matrix, legend_lines, network_legend
-from cortigraph.drawing.style import PALETTE, Drawing, bare, canvas, colour_bar, lines, panels, scale, width, wrapped
+from cortigraph.drawing.style import Drawing, bare, canvas, lines, panels, width, wrapped
 from cortigraph.store.arrays import Arrays
 from cortigraph.store.study import Results
 

@@ -5,25 +5,16 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 import numpy as np
+from matplotlib.colors import to_rgba
 
 from cortigraph.analyses.connectome import names
 from cortigraph.analyses.connectome.figures.diagnostics import CLASS_TITLES
 from cortigraph.analyses.connectome.figures.means import featured_band
 from cortigraph.analyses.job import Job
 from cortigraph.analyses.preparation.views import Views
-from cortigraph.drawing.style import (
-    BAD,
-    PALETTE,
-    Drawing,
-    band_titles,
-    bare,
-    canvas,
-    draw_step,
-    lines,
-    panels,
-    width,
-    wrapped,
-)
+from cortigraph.drawing.colours import BAD, PALETTE, band_titles
+from cortigraph.drawing.pixels import show
+from cortigraph.drawing.style import Drawing, bare, canvas, draw_step, lines, panels, width, wrapped
 from cortigraph.errors import InputError
 from cortigraph.settings import Band, FigureSettings
 from cortigraph.store.arrays import Arrays
@@ -31,6 +22,7 @@ from cortigraph.store.study import Entry, Results
 from cortigraph.store.tables import read_rows
 
 _CHANNELS_SHOWN = 5
+_CLOUD_PIXELS = 220
 _EXTREMES = {
     "highest_abscpcc": "highest absCPCC",
     "highest_imcpcc": "highest imCPCC",
@@ -117,7 +109,7 @@ def _cpcc_scatter(entry: Entry, space: str, bands: Mapping[str, Band]) -> Drawin
                 2 * blocks, columns, (2 * (index // columns) + line) * columns + index % columns + 1
             )
             points = np.array([[float(row[x]), float(row[y])] for row in rows if row["band"] == band]).T
-            panel.scatter(points[0], points[1], s=1, color=PALETTE[0], alpha=0.4, linewidths=0, rasterized=True)
+            show(panel, _cloud(points), (0, 1, 0, 1))
             panel.plot([0, 1], [0, 1], color="0.2", linewidth=0.4)
             panel.text(0.04, 0.97, f"r = {np.corrcoef(points)[0, 1]:.2f}", va="top", size="small")
             panel.set(
@@ -128,6 +120,15 @@ def _cpcc_scatter(entry: Entry, space: str, bands: Mapping[str, Band]) -> Drawin
     return Drawing(
         "cpcc_scatter", "absCPCC against PLV, and imCPCC against wPLI", caption, rows, figure, section="phases"
     )
+
+
+def _cloud(points: np.ndarray) -> np.ndarray:
+    """Pixels for (2, pairs) in the unit square, as translucent dots would give. A dense cap has over 30,000."""
+    columns, rows = (points.clip(0, 1) * (_CLOUD_PIXELS - 2)).round().astype(int)
+    counts = np.zeros((_CLOUD_PIXELS, _CLOUD_PIXELS))
+    for up, right in np.ndindex(2, 2):
+        np.add.at(counts, (-1 - rows - up, columns + right), 1)
+    return (255 * (1 - (1 - 0.6 ** counts[..., None]) * (1 - np.array(to_rgba(PALETTE[0]))))).astype(np.uint8)
 
 
 def _histograms(entry: Entry, space: str, band: str, titles: Mapping[str, str], name: str, what: str) -> Drawing:

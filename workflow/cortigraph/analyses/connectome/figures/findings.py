@@ -18,9 +18,11 @@ from cortigraph.analyses.connectome.sentences import MARKERS, subject_of
 from cortigraph.connectivity.asymmetric import EVERY_MEASURE
 from cortigraph.cortex import parcel_centres
 from cortigraph.drawing.brain import VIEWS, draw_cortex
+from cortigraph.drawing.colours import BAD, PALETTE, scale
 from cortigraph.drawing.glass import GLASS_VIEWS, draw_glass
+from cortigraph.drawing.grid import colour_bar
 from cortigraph.drawing.scalp import Scalp
-from cortigraph.drawing.style import BAD, PALETTE, Drawing, bare, canvas, colour_bar, lines, scale, width, wrapped
+from cortigraph.drawing.style import Drawing, bare, canvas, lines, width, wrapped
 from cortigraph.store.arrays import Arrays
 from cortigraph.store.study import Results
 from cortigraph.store.tables import MISSING, number, read_rows

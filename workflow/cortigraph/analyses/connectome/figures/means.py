@@ -4,7 +4,7 @@ import numpy as np
 
 from cortigraph.analyses.connectome import names
 from cortigraph.connectivity.measures import MEASURES
-from cortigraph.drawing.style import decibels
+from cortigraph.drawing.colours import decibels
 from cortigraph.errors import InputError, suggestion
 from cortigraph.store.arrays import Arrays
 from cortigraph.store.study import Results

@@ -15,19 +15,14 @@ from cortigraph.atlas import network_labels
 from cortigraph.connectivity.measures import MEASURES
 from cortigraph.cortex import parcel_centres
 from cortigraph.drawing.brain import VIEWS, draw_cortex
+from cortigraph.drawing.colours import band_titles, scale
 from cortigraph.drawing.glass import GLASS_VIEWS, draw_glass
+from cortigraph.drawing.grid import colour_bar, grid, note
 from cortigraph.drawing.latex import latex_table
-from cortigraph.drawing.matrix import (
-    draw_circle,
-    draw_matrix,
-    edge_rows,
-    legend_lines,
-    network_legend,
-    parcel_colours,
-    strongest,
-)
+from cortigraph.drawing.matrix import draw_circle, draw_matrix, edge_rows, legend_lines, network_legend, strongest
+from cortigraph.drawing.matrix_image import parcel_colours
 from cortigraph.drawing.scalp import Scalp
-from cortigraph.drawing.style import Drawing, band_titles, bare, colour_bar, grid, panels, scale
+from cortigraph.drawing.style import Drawing, bare, panels
 from cortigraph.graphs.networks import membership, node_means
 
 _EDGES_SHOWN = 100
@@ -80,7 +75,7 @@ def _band_maps(
     notes: Sequence[Sequence[str]] = (),
 ) -> Figure:
     """Maps of (rows, bands, nodes), with one scale for each band."""
-    figure, axes = grid(rows, band_titles(means.bands), aspect, 3.5 + len(notes))
+    figure, axes = grid(rows, band_titles(means.bands), aspect)
     _note(axes, notes)
     for column in range(len(means.bands)):
         colours = scale(values[:, column])
@@ -94,7 +89,7 @@ def _note(axes: Any, notes: Sequence[Sequence[str]]) -> None:
     """Below the panels of the first rows."""
     for row, own in zip(axes, notes, strict=False):
         for panel, text in zip(row, own, strict=True):
-            panel.set_xlabel(text, size="small", labelpad=1)
+            note(panel, text)
 
 
 def _node_rows(means: Means, values: np.ndarray, name: str) -> Iterator[dict[str, object]]:
@@ -106,7 +101,7 @@ def _node_rows(means: Means, values: np.ndarray, name: str) -> Iterator[dict[str
 def _band_matrices(means: Means, measure: str) -> Drawing:
     (titles, graphs), label = means.beside_uncoupled(measure), MEASURES[measure].label
     by_network, shares = means.space == "source", means.shares("connectivity", measure)
-    figure, axes = grid(titles, band_titles(means.bands), 1, 3.5 + len(shares) + legend_lines(means.atlas))
+    figure, axes = grid(titles, band_titles(means.bands), 1)
     rows: list[dict[str, object]] = []
     for column, band in enumerate(means.bands):
         colours = scale(graphs[:, column])
@@ -212,7 +207,7 @@ def _strongest(
 
 def _connections(means: Means, scalp: Scalp, measure: str) -> Drawing:
     label = MEASURES[measure].label
-    figure, axes = grid(means.conditions, band_titles(means.bands), 1, 3.5)
+    figure, axes = grid(means.conditions, band_titles(means.bands))
     rows: list[dict[str, object]] = []
     for column, band in zip(axes.T, means.bands, strict=True):
         found, colours, shown = _strongest(means, measure, band, _SCALP_EDGES_SHOWN)
@@ -230,7 +225,7 @@ def _connections(means: Means, scalp: Scalp, measure: str) -> Drawing:
 def _glass_brain(means: Means, measure: str, band: str) -> Drawing:
     found, colours, rows = _strongest(means, measure, band)
     label, centres = MEASURES[measure].label, parcel_centres(means.atlas)
-    figure, axes = grid(means.conditions, [title for _, title, _ in GLASS_VIEWS], 0.85, legend_lines(means.atlas))
+    figure, axes = grid(means.conditions, [title for _, title, _ in GLASS_VIEWS], 0.85)
     for row, (ends, weights) in zip(axes, found, strict=True):
         for panel, (direction, _, shown) in zip(row, GLASS_VIEWS, strict=True):
             draw_glass(panel, direction)

@@ -7,7 +7,8 @@ import numpy as np
 from cortigraph.analyses.connectome import names
 from cortigraph.analyses.connectome.spectra import read_spectra
 from cortigraph.atlas import network_names
-from cortigraph.drawing.style import PALETTE, Drawing, decibels, lines, panels
+from cortigraph.drawing.colours import PALETTE, decibels
+from cortigraph.drawing.style import Drawing, lines, panels
 from cortigraph.store.arrays import Arrays
 from cortigraph.store.study import Results
 
