@@ -67,6 +67,8 @@ cleaning:
     # For the criteria from deviation on: keep blinks and strong alpha from condemning a channel.
     # false, with the default list, gives PREP's criteria as published, and drift and pops.
     spare_shared: true
+    # For those criteria too: judge the channels at their average reference, and not as recorded.
+    average_first: false
     # This and the following are the limits of the criteria with these names.
     impedance_kohm: 100
     neighbour_correlation: 0.75
@@ -282,6 +284,8 @@ ieeg:
   # One of: mean, max.
   # Over the pairs within or between networks.
   combine: mean
+  # Also keep each contact's maps of power, and each pair's coherence over these seconds, such as [0, 0.25].
+  contact_interval: null
 
 features:
   # recorded (the channels as they are), sensor (cleaned) or source (parcels).
@@ -314,6 +318,8 @@ features:
     entropy_radii: [0.1, 0.15, 0.2, 0.25]
     renyi_order: 2
     ctm_radius: 2
+    # Whose standard deviation that radius is in. With the recording's, ctm also tells the window's size.
+    ctm_scale: window
     higuchi_steps: 10
     # The smallest box, and the border between the short and the long exponent.
     dfa_samples: [4, 16]
@@ -353,6 +359,8 @@ classification:
   # Shuffle the labels, to see what chance gives.
   shuffle: false
   seed: 0
+  # Further seeds with which to repeat it all, each with the forest's out-of-bag error.
+  repeats: []
 
 # Each contrast is its first level less its second. For example:
 #   contrasts:
@@ -400,3 +408,6 @@ figures:
   band: null
   # The recording of figures that show one, such as sub-01_task-rest. null is the first with a bad channel.
   example: null
+  # One of: sverko, kusan, suc, tous.
+  # Also draw this thesis's own figures and tables. Its preset sets this.
+  thesis: null

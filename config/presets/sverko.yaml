@@ -8,6 +8,7 @@ cleaning:
     criteria: [kurtosis]
     kurtosis_z: 5
     spare_shared: false
+    average_first: true
   ica:
     rule: sverko
   segments:
@@ -26,3 +27,5 @@ graph:
   threshold: relative
   share: 0.75
   metrics: [global_efficiency]
+figures:
+  thesis: sverko

@@ -15,3 +15,6 @@ ieeg:
   envelope_from: 13
   # The internal task is the reference.
   baselines: {E-I: [0, 3], I-E: [-3, 0]}
+  contact_interval: [0, 0.25]
+figures:
+  thesis: tous

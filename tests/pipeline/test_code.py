@@ -1,3 +1,8 @@
+import subprocess
+import sys
+
+import pytest
+
 from cortigraph.home import PACKAGE, ROOT
 from cortigraph.pipeline.code import code_of, pinned_versions
 from support.runs import rules
@@ -31,3 +36,19 @@ def test_each_environment_pins_what_its_rules_use_as_the_constraints_do():
         pins = pinned_versions(ROOT / "envs" / f"{environment}.yaml")
         assert set(code_of(step)[1]) <= pins.keys(), step
         assert pins.items() <= constraints.items()
+
+
+@pytest.mark.parametrize(
+    ("step", "unwanted"),
+    [
+        ("preparation.clean", {"scipy.signal", "scipy.stats", "matplotlib"}),
+        ("preparation.sources", {"scipy.signal", "scipy.spatial", "nibabel"}),
+        ("connectome.matrices", {"scipy.signal", "scipy.sparse"}),
+        ("connectome.graphs", {"scipy", "mne"}),
+        ("overview.recording_page", {"scipy", "mne", "matplotlib.figure"}),
+    ],
+)
+def test_a_recordings_jobs_do_not_import_what_is_slow_to_load(step, unwanted):
+    program = f"import sys, cortigraph.pipeline.job, cortigraph.analyses.{step}; print(*sys.modules)"
+    loaded = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True, check=True).stdout.split()
+    assert not {*unwanted, "jsonschema"} & set(loaded)

@@ -81,4 +81,14 @@ def _parser() -> argparse.ArgumentParser:
     view.add_argument("--events", metavar="FILE", help="an events.tsv or a CHB-MIT summary")
     view.add_argument("--sfreq", metavar="HZ", type=float, help="the rate of a matrix")
     view.add_argument("--unit", help="that of the stored numbers: V, mV, uV or nV")
+    summary = "find and name the electrodes in a coloured 3D scan"
+    scan = commands.add_parser("electrodes", help=summary, description=summary, allow_abbrev=False)
+    scan.add_argument("scan", metavar="SCAN", type=Path, help="a PLY or OBJ file")
+    scan.add_argument("table", metavar="OUT.tsv", type=Path, help="for the sheet's column electrodes")
+    scan.add_argument("--montage", metavar="CAP", required=True, help="such as biosemi64 or GSN-HydroCel-256")
+    scan.add_argument(
+        "--channels", metavar="NAME", nargs="+", default=[], help="the marked ones, if not all of the cap"
+    )
+    scan.add_argument("--colour", "--color", default="blue", help="of the markers: a name or #rrggbb (default: blue)")
+    scan.add_argument("--nasion", metavar=("X", "Y", "Z"), nargs=3, type=float, help="if the front cannot be told")
     return parser

@@ -232,6 +232,8 @@ rule example_figures:
     output:
         **step.may_write(
             figures=figure_files("flagged_channels", "cpcc_scatter", "phase_extremes", "phase_classes"),
+            sverko=figure_files("cpcc_slopes"),
+            kusan=figure_files("class_values", "class_wpli_plv", "class_deviation", "class_mean_phase"),
         ),
         record=step.record,
     log:

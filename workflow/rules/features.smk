@@ -88,6 +88,10 @@ rule classification:
             confusion="group/confusion.tsv",
             importance="group/importance.tsv",
         ),
+        **step.may_write(
+            trees="group/classification_trees.tsv",
+            repeats="group/classification_repeats.tsv",
+        ),
         record=step.record,
     log:
         step.log,
@@ -114,6 +118,7 @@ rule feature_figures:
     output:
         **step.may_write(
             figures=figure_files("classification_accuracy", "classification_confusion", "classification_importance"),
+            suc=figure_files("classification_tree_{number}"),
         ),
         record=step.record,
     log:

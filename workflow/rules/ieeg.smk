@@ -43,6 +43,7 @@ rule coherence:
         **step.may_write(
             coherence="{stem}_coherence.nc",
             power="{stem}_power.nc",
+            contacts="{stem}_contacts.nc",
             responses="{stem}_responses.tsv",
         ),
         record=step.record,

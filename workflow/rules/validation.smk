@@ -3,6 +3,8 @@ EXPERIMENTS = [
     "lead_edges",
     "false_leads",
     "kuramoto",
+    "coupling_sweep",
+    "phase_resets",
     "pair_classes",
     "null_rates",
     "designs",

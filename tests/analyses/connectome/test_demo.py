@@ -246,7 +246,7 @@ def test_the_methods_follow_the_settings_and_cite_what_they_name(demo):
     for expected in (
         "simulated",
         "eLORETA",
-        "1,280 triangles",
+        "5,120 triangles",
         "strongest 60%",
         "50 Hz",
         "Vinck M,",

@@ -141,8 +141,9 @@ def _apply_criteria(
     channels.reasons |= {at: ["flat"] for at in channels.tested.tolist() if flat[at]}
     if len(live := channels.tested) < MIN_GOOD_CHANNELS:
         return
+    data = prepared.wide[live] if len(live) < len(flat) else prepared.wide
     evidence = Evidence(
-        prepared.wide[live] if len(live) < len(flat) else prepared.wide,
+        data - data.mean(axis=0) if settings.channels.average_first else data,
         prepared.sfreq,
         prepared.stretches,
         channels.points[live],
@@ -153,7 +154,7 @@ def _apply_criteria(
         settings.seed,
         notes=channels.notes,
     )
-    if len(live) == len(flat):
+    if evidence.data is prepared.wide:
         evidence.sharing = sharing
     for name, criterion in CRITERIA.items():
         if name in criteria:

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 from scipy.ndimage import maximum_filter1d, uniform_filter1d
-from scipy.signal import find_peaks
 
+from cortigraph.cleaning.fir import peaks
 from cortigraph.cleaning.prepare import Prepared
 from cortigraph.cleaning.sharing import Sharing, predictions
 from cortigraph.stretches import Stretch, joined, median, runs
@@ -36,7 +36,7 @@ def find_bursts(prepared: Prepared, sharing: Sharing, good: np.ndarray) -> dict[
             # The high-pass spreads a pop to either side.
             raised = (size > limit) | (uniform_filter1d(size, 2 * reach) > 2.5 * usual)
             spans = [(first + start, first + stop) for start, stop in runs(maximum_filter1d(raised, 2 * reach + 1))]
-            for at in first + find_peaks(size, limit, distance=prepared.sfreq)[0]:
+            for at in np.add(first, peaks(size, limit, prepared.sfreq)):
                 around = slice(max(at - reach // 2, first), min(at + reach // 2, last))
                 views = [(data[good, around], own[around])]
                 # A sudden edge shows where it is even during a blink.

@@ -1,6 +1,7 @@
 """One function per reason to reject a channel. Each returns a mask over the channels.
 
-Those written here see the signals at their recorded reference. The default ones are in `own_signal`.
+Those written here see the signals at their recorded reference, unless `average_first` is set. The default ones are in
+`own_signal`.
 """
 
 from collections.abc import Callable

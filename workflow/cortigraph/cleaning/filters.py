@@ -4,10 +4,9 @@ import math
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
 
-import mne
 import numpy as np
-from scipy.signal import oaconvolve, resample_poly
 
+from cortigraph.cleaning.fir import band_taps, convolved
 from cortigraph.stretches import Stretch
 
 _CHANNELS_AT_ONCE = 4
@@ -29,6 +28,8 @@ def downsample(
         for rows in channel_blocks(len(data)) if last > first and stop - start > 1 else ():
             piece = (data[rows, start:stop] - data[rows, start:stop].mean(axis=1)[:, None]).astype(np.float32)
             if slower:
+                from scipy.signal import resample_poly
+
                 piece = resample_poly(piece, ratio.numerator, ratio.denominator, axis=1, padtype="reflect")
                 piece = np.pad(piece, ((0, 0), (0, 1)), mode="edge")
             result[rows, first:last] = piece[:, : last - first]
@@ -40,8 +41,7 @@ def band_pass(data: np.ndarray, sfreq: float, low: float | None, high: float | N
     if high is not None and high > sfreq / 2 - 2:
         high = None
     if low is not None or high is not None:
-        taps = mne.filter.create_filter(None, sfreq, low, high, verbose="error")
-        convolve(data, taps, pieces, detrend=low is not None)
+        convolve(data, band_taps(sfreq, low, high), pieces, detrend=low is not None)
 
 
 def undo_turns(data: np.ndarray, step: float, turns: np.ndarray, pieces: Sequence[Stretch]) -> None:
@@ -65,7 +65,7 @@ def convolve(data: np.ndarray, taps: np.ndarray, pieces: Iterable[Stretch], detr
                 piece = piece - piece.mean(axis=1, keepdims=True)
                 piece -= np.outer(piece @ ramp / (ramp @ ramp), ramp)
             padded = np.pad(piece, ((0, 0), (len(taps) // 2,) * 2), mode="reflect")
-            data[rows, start:stop] = oaconvolve(padded, taps[None].astype(data.dtype), mode="valid", axes=1)
+            data[rows, start:stop] = convolved(padded, taps.astype(data.dtype))
 
 
 def mix(matrix: np.ndarray, data: np.ndarray) -> np.ndarray:

@@ -11,8 +11,8 @@ from importlib.metadata import distribution
 import numpy as np
 import onnxruntime
 from scipy import fft
-from scipy.signal import resample_poly
 
+from cortigraph.cleaning.fir import resampling
 from cortigraph.stretches import Stretch, median, window_batches
 
 CLASSES = ("brain", "muscle", "eye", "heart", "line_noise", "channel_noise", "other")
@@ -111,4 +111,4 @@ def _autocorrelations(sources: np.ndarray, sfreq: float, stretches: Sequence[Str
         power += (np.abs(fft.rfft(batch, size)) ** 2).sum(axis=0)
     lags = fft.irfft(power, size)[:, : rate + 1]
     lags /= lags[:, :1] * (1 - np.arange(rate + 1) / length)
-    return resample_poly(lags, 100, rate, axis=1)[:, 1:101]
+    return lags @ resampling(rate + 1, 100, rate)[:, 1:101]

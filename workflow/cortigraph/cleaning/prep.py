@@ -7,9 +7,9 @@ They follow pyprep, against which they are tested, and are written here for spee
 from collections.abc import Sequence
 
 import numpy as np
-from scipy.signal import firwin2
 
 from cortigraph.cleaning.filters import band_pass, convolve
+from cortigraph.cleaning.fir import shaped_taps
 from cortigraph.reading.splines import spline_kernel, spline_weights
 from cortigraph.stretches import Stretch, joined, window_batches
 
@@ -44,7 +44,7 @@ def below_50_hz(data: np.ndarray, sfreq: float, stretches: Sequence[Stretch]) ->
     smooth = data.copy()
     if sfreq > 100:
         edge = np.linspace(0, 1, 21)
-        taps = firwin2(101, [0, *(45 + 5 * edge), sfreq / 2], [1, *(1 - 3 * edge**2 + 2 * edge**3), 0], fs=sfreq)
+        taps = shaped_taps(101, [0, *(45 + 5 * edge), sfreq / 2], [1, *(1 - 3 * edge**2 + 2 * edge**3), 0], sfreq)
         convolve(smooth, np.convolve(taps, taps), stretches)
     return smooth
 

@@ -2,11 +2,11 @@
 
 import numpy as np
 from scipy.ndimage import maximum_filter1d, uniform_filter1d
-from scipy.signal import firwin2
 
 from cortigraph.cleaning.bad_channels import Channels
 from cortigraph.cleaning.components import Components
 from cortigraph.cleaning.filters import channel_blocks, convolve, mix
+from cortigraph.cleaning.fir import shaped_taps
 from cortigraph.cleaning.ica import ramp
 from cortigraph.cleaning.iclabel import CLASSES
 from cortigraph.cleaning.prepare import Prepared
@@ -47,7 +47,7 @@ def _artefact(course: np.ndarray, weights: np.ndarray, prepared: Prepared) -> np
     taken (after Bailey et al. 2024)."""
     sfreq, total = prepared.sfreq, weights.sum()
     low, high = ramp(np.array([weights @ _SLOW, weights @ _FAST]) / total, 0, _ENOUGH)
-    taps = firwin2(2 * round(0.75 * sfreq) + 1, [0, *_EDGES_HZ, sfreq / 2], [low, low, 0, 0, high, high], fs=sfreq)
+    taps = shaped_taps(2 * round(0.75 * sfreq) + 1, [0, *_EDGES_HZ, sfreq / 2], [low, low, 0, 0, high, high], sfreq)
     convolve((steady := course.copy())[None], taps, prepared.pieces)
     length, rest = round(_OUTBURST_SECONDS * sfreq), course - steady
 

@@ -130,8 +130,12 @@ class Sums:
 
     def ratio(self, above: np.ndarray, below: np.ndarray | float) -> np.ndarray:
         """For lagged measures: zero between copies of one signal, where both terms are only rounding."""
-        distinct = (1 - self.coherency.real**2 > _COLLINEAR) & (below > 0)
-        return np.divide(above, below, out=np.zeros(above.shape), where=distinct)
+        with np.errstate(all="ignore"):
+            return np.where(self._distinct & (below > 0), above / below, 0)
+
+    @cached_property
+    def _distinct(self) -> np.ndarray:
+        return 1 - self.coherency.real**2 > _COLLINEAR
 
     def _over_pairs(self, name: str) -> np.ndarray:
         if name not in self._pairwise:

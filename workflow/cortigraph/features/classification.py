@@ -1,7 +1,9 @@
 """Decision trees and random forests, validated on subjects and recordings that they have not seen."""
 
 import warnings
+from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from sklearn.ensemble import RandomForestClassifier
@@ -62,9 +64,7 @@ def cross_validate(
     classes, truth = np.unique(labels, return_inverse=True)
     scores, importance = np.zeros((len(labels), len(classes))), np.zeros(values.shape[1])
     for train, test in folds:
-        with warnings.catch_warnings(), np.errstate(all="ignore"):
-            warnings.filterwarnings("ignore", "Features .*", UserWarning)
-            model = _model(classifier, values.shape[1], settings).fit(values[train], truth[train])
+        model = _fitted(_model(classifier, values.shape[1], settings), values[train], truth[train])
         # Dividing by the classes' shares gives the decision that is best for balanced accuracy.
         weighted = model.predict_proba(values[test]) / np.bincount(truth[train])[model.classes_]
         scores[np.ix_(test, model.classes_)] = weighted / weighted.sum(axis=1, keepdims=True)
@@ -86,6 +86,41 @@ def cross_validate(
         auc=float(np.mean([roc_auc_score(truth == index, scores[:, index]) for index in judged])),
         importance=importance,
     )
+
+
+def out_of_bag_error(values: np.ndarray, labels: np.ndarray, settings: ClassificationSettings) -> float:
+    """The share of the windows that the trees which did not draw them get wrong (Breiman 2001).
+
+    Overlapping windows are in each other's bags, so it is as optimistic as the split by window.
+    """
+    model = _model("random_forest", values.shape[1], settings).set_params(randomforestclassifier__oob_score=True)
+    votes = _fitted(model, values, labels)[-1].oob_decision_function_
+    voted = votes.any(axis=1)
+    return float((model.classes_[votes.argmax(axis=1)] != labels)[voted].mean()) if voted.any() else np.nan
+
+
+def grown_tree(
+    values: np.ndarray, labels: np.ndarray, columns: Sequence[str], settings: ClassificationSettings
+) -> list[dict[str, Any]]:
+    """The nodes of the tree of all windows, each before its children and with the question that leads to it."""
+    model = _fitted(_model("decision_tree", values.shape[1], settings), values, labels)
+    tree, used = model[-1].tree_, model[:-1].get_feature_names_out(np.array(columns, object))
+    nodes: list[dict[str, Any]] = [{"node": node, "depth": 0} for node in range(tree.node_count)]
+    for node, row in enumerate(nodes):
+        shares = tree.value[node, 0] / tree.value[node, 0].sum()
+        row |= {"label": str(model.classes_[shares.argmax()]), "share": shares.max()}
+        row["windows"] = tree.n_node_samples[node]
+        for child, side in ((tree.children_left[node], "at most"), (tree.children_right[node], "over")):
+            if child >= 0:
+                nodes[child] |= {"parent": node, "depth": row["depth"] + 1, "column": used[tree.feature[node]]}
+                nodes[child] |= {"side": side, "threshold": tree.threshold[node]}
+    return nodes
+
+
+def _fitted(model: Pipeline, values: np.ndarray, labels: np.ndarray) -> Pipeline:
+    with warnings.catch_warnings(), np.errstate(all="ignore"):
+        warnings.filterwarnings("ignore", "Features .*|Some inputs do not have OOB", UserWarning)
+        return model.fit(values, labels)
 
 
 def _belong_to(labels: np.ndarray, groups: np.ndarray) -> bool:

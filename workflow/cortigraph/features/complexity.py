@@ -82,5 +82,5 @@ def lempel_ziv(window: Window) -> float:
 
 @feature()
 def ctm(window: Window) -> float:
-    steps = np.diff(window.z)
+    steps = np.diff(window.x / window.whole_sd if window.whole_sd else window.z)
     return (np.hypot(steps[1:], steps[:-1]) < window.parameters.ctm_radius).mean()

@@ -44,8 +44,11 @@ class Extractor:
                 self.columns += [("_".join(signals), name, column) for column in own]
         self._paired = {channel for pair in pairs for channel in pair}
 
-    def __call__(self, data: Mapping[str, np.ndarray], sfreq: float) -> np.ndarray:
+    def __call__(
+        self, data: Mapping[str, np.ndarray], sfreq: float, whole_sd: Mapping[str, float] | None = None
+    ) -> np.ndarray:
         """A channel that `data` lacks or that holds NaN, and any value that is undefined, gives NaN."""
+        whole_sd = whole_sd or {}
         values, usable = np.full(len(self.columns), np.nan), {name for name, x in data.items() if np.isfinite(x).all()}
         windows: dict[str, Window] = {}
         current: Sequence[str] = ()
@@ -55,7 +58,9 @@ class Extractor:
                     # A matrix of distances is kept only while a pair may still need it.
                     windows, current = {key: one for key, one in windows.items() if key in self._paired}, signals
                     sides = [
-                        windows.setdefault(key, Window(data[key], sfreq, self.parameters, self.bands))
+                        windows.setdefault(
+                            key, Window(data[key], sfreq, self.parameters, self.bands, whole_sd.get(key))
+                        )
                         for key in signals
                     ]
                     subject = Pair(*sides) if len(sides) == 2 else sides[0]

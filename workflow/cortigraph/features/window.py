@@ -17,12 +17,13 @@ _LEAST_POINTS = 30
 
 @dataclass
 class Window:
-    """`x` is in microvolts."""
+    """`x` is in microvolts. `whole_sd` is the standard deviation of its recording, where that is asked for."""
 
     x: np.ndarray
     sfreq: float
     parameters: FeatureParameters
     bands: Mapping[str, Band]
+    whole_sd: float | None = None
 
     @cached_property
     def sd(self) -> float:

@@ -6,7 +6,6 @@ from functools import cached_property
 from typing import TYPE_CHECKING
 
 import numpy as np
-from scipy.sparse.csgraph import shortest_path
 
 from cortigraph.errors import InputError, suggestion
 from cortigraph.graphs.thresholds import checked
@@ -143,7 +142,12 @@ def rewired(edges: np.ndarray, seed: int) -> np.ndarray:
 
 def _distances(weights: np.ndarray) -> np.ndarray:
     if not ((weights == 0) | (weights == 1)).all():
-        return shortest_path(np.divide(1, weights, out=np.zeros(weights.shape), where=weights > 0), method="FW")
+        # Floyd and Warshall's method, in the time that SciPy's takes once it is imported.
+        lengths = np.divide(1, weights, out=np.full(weights.shape, np.inf), where=weights > 0)
+        np.fill_diagonal(lengths, 0)
+        for through in lengths:
+            np.minimum(lengths, through[:, None] + through, out=lengths)
+        return lengths
     # Without weights, a search by matrix products takes a tenth of the time.
     edges, reached = weights.astype(np.float32), np.eye(len(weights), dtype=bool)
     distances, front, steps = np.where(reached, 0, np.inf), edges > 0, 1

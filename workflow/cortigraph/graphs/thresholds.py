@@ -5,7 +5,6 @@ of the nodes cannot matter; the spanning tree alone has to choose, and takes the
 """
 
 import numpy as np
-from scipy.sparse.csgraph import minimum_spanning_tree
 
 from cortigraph.errors import InputError
 from cortigraph.settings import GraphSettings
@@ -41,6 +40,8 @@ def by_density(matrix: np.ndarray, density: float) -> np.ndarray:
 
 def spanning_tree(matrix: np.ndarray) -> np.ndarray:
     """The strongest edges that form no loop: a tree, or one for each part of a disconnected graph."""
+    from scipy.sparse.csgraph import minimum_spanning_tree
+
     matrix = checked(matrix)
     rows, columns = np.nonzero(np.triu(matrix))
     order = np.argsort(-matrix[rows, columns], kind="stable")

@@ -23,7 +23,7 @@ from cortigraph.head.sections import sections
 from cortigraph.head.surfaces import Nearest, nested
 from cortigraph.head.template import template_bem
 from cortigraph.head.volumes import Warp, read_labels
-from cortigraph.reading.electrodes import Digitised
+from cortigraph.reading.digitised import Digitised
 from cortigraph.settings import HeadSettings, IndividualFiles
 from cortigraph.study.parts import freesurfer_files
 

@@ -10,7 +10,7 @@ from scipy.spatial.transform import Rotation
 from cortigraph.errors import InputError
 from cortigraph.head.anatomy import Anatomy
 from cortigraph.head.surfaces import Nearest
-from cortigraph.reading.electrodes import Digitised
+from cortigraph.reading.digitised import Digitised
 from cortigraph.reading.formats.base import library_call
 from cortigraph.reading.scalp import fit_affine, fit_similarity, moved
 from cortigraph.study.text import require_file

@@ -14,7 +14,7 @@ from cortigraph.head.conductivities import table_path
 from cortigraph.head.lead_field import LeadField, save_lead_field
 from cortigraph.head.scalp_fields import FILE, template_gain
 from cortigraph.home import PACKAGE
-from cortigraph.reading.electrodes import Digitised
+from cortigraph.reading.digitised import Digitised
 from cortigraph.reading.scalp import head_to_mri
 from cortigraph.settings import HeadSettings, IndividualFiles
 from cortigraph.study.parts import head_files

@@ -10,6 +10,7 @@ from scipy import fft
 
 from cortigraph.atlas import between
 from cortigraph.connectivity.analytic import band_gain
+from cortigraph.errors import InputError
 from cortigraph.ieeg.coherence import MEASURES, band_bins, pair_coherence, range_coherence, spectra
 from cortigraph.ieeg.contacts import Site
 from cortigraph.ieeg.epochs import Epochs
@@ -38,13 +39,17 @@ class NetworkPairs:
 @dataclass
 class Coupling:
     """Each is (MEASURES, bands, series, times). `change` is `level` less its mean over the reference interval, and
-    `parts` holds the same for each trial or block of trials, and `further` for each further range of trials."""
+    `parts` holds the same for each trial or block of trials, and `further` for each further range of trials.
+
+    `pairs` (2, MEASURES, bands, pairs) has each pair's level and z over `contact_interval`, if that is set.
+    """
 
     level: np.ndarray
     change: np.ndarray
     z: np.ndarray
     parts: np.ndarray
     further: np.ndarray
+    pairs: np.ndarray
 
 
 def network_pairs(sites: Sequence[Site], networks: Sequence[str]) -> NetworkPairs:
@@ -121,12 +126,13 @@ def coupling(
     level, z = np.full((2, *shape), np.nan, np.float32)
     ranges = [(own[0], own[-1] + 1) for own in trial_parts(len(epochs.data), settings)]
     parts = np.full((len(ranges) + len(further), *shape), np.nan, np.float32)
+    single = np.full((2, *shape[:2], len(pairs.pairs)), np.nan, np.float32)
     estimate = _within if settings.estimate == "within_trials" else partial(_across, parts=[*ranges, *further])
     for rows, signals, limits in _views(epochs, bands, settings) if len(pairs.pairs) else ():
-        found = estimate(signals, pairs, limits, times, reference, settings)
+        *found, single[:, :, rows] = estimate(signals, pairs, limits, times, reference, settings)
         level[:, rows], z[:, rows], parts[:, :, rows] = (np.moveaxis(values, -4, -1) for values in found)
     change, parts = (values - values[..., reference].mean(axis=-1, keepdims=True) for values in (level, parts))
-    return Coupling(level, change, z, parts[: len(ranges)], parts[len(ranges) :])
+    return Coupling(level, change, z, parts[: len(ranges)], parts[len(ranges) :], single)
 
 
 def _views(
@@ -150,6 +156,17 @@ def _views(
         yield [row], Epochs(envelopes, epochs.sfreq, epochs.start), [(0, bands[row][1] - bands[row][0])]
 
 
+def _over_interval(values: np.ndarray, times: np.ndarray, settings: IeegSettings) -> np.ndarray:
+    """The mean along the first axis over the windows that are centred in `contact_interval`."""
+    if (interval := settings.contact_interval) is None:
+        return np.full(values.shape[1:], np.nan)
+    if not (inside := (times >= interval[0] - 1e-9) & (times <= interval[1] + 1e-9)).any():
+        raise InputError(
+            f"no window is centred in 'ieeg.contact_interval'. They are at {times[0]:g} to {times[-1]:g} s."
+        )
+    return values[inside].mean(axis=0)
+
+
 def _z(values: np.ndarray, reference: np.ndarray) -> np.ndarray:
     """In place, along the first axis."""
     mean, spread = values[reference].mean(axis=0), values[reference].std(axis=0, ddof=1)
@@ -166,9 +183,12 @@ def _across(
     reference: np.ndarray,
     settings: IeegSettings,
     parts: Sequence[Stretch],
-) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Level, z and parts as (..., times, MEASURES, bands, series). Each trial gives one segment, the whole window:
-    independent ones, so that lagged coherence has the same bias whatever the power and the shared signal."""
+) -> tuple[np.ndarray, ...]:
+    """Level, z and parts as (..., times, MEASURES, bands, series), and the single pairs.
+
+    Each trial gives one segment, the whole window: independent ones, so that lagged coherence has the same bias
+    whatever the power and the shared signal.
+    """
     length = round(settings.window_seconds * epochs.sfreq)
     bins, groups = band_bins(bands, length, epochs.sfreq), np.array([(0, len(epochs.data)), *parts])
     each, combined = np.empty((len(times), len(MEASURES), len(bands), len(pairs.pairs)), np.float32), []
@@ -178,8 +198,9 @@ def _across(
         )
         each[index] = found[0]
         combined.append(pairs.combined(found, settings.combine))
-    levels = np.stack(combined, axis=1)
-    return levels[0], pairs.combined(_z(each, reference), settings.combine), levels[1:]
+    levels, level = np.stack(combined, axis=1), _over_interval(each, times, settings)
+    z = pairs.combined(_z(each, reference), settings.combine)
+    return levels[0], z, levels[1:], np.array([level, _over_interval(each, times, settings)])
 
 
 def _within(
@@ -189,7 +210,7 @@ def _within(
     times: np.ndarray,
     reference: np.ndarray,
     settings: IeegSettings,
-) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+) -> tuple[np.ndarray, ...]:
     """The same from the overlapping segments of each window, with z taken in each trial."""
     length, hop = round(settings.segment_seconds * epochs.sfreq), (1 - settings.overlap) * settings.segment_seconds
     offsets = hop * np.arange(int((settings.window_seconds - settings.segment_seconds) / hop + 1e-6) + 1)
@@ -197,8 +218,11 @@ def _within(
     starts, groups = np.unique(wanted, return_inverse=True)
     bins, parts = band_bins(bands, length, epochs.sfreq), []
     total = np.zeros((len(times), len(MEASURES), len(bands), len(pairs.pairs)), np.float32)
+    level = np.zeros(total.shape[1:])
     for trial in epochs.data:
         found = pair_coherence(spectra(trial, starts, length), list(groups.reshape(wanted.shape)), pairs.pairs, bins)
         parts.append(pairs.combined(found, settings.combine))
+        level += _over_interval(found, times, settings)
         total += _z(found, reference)
-    return np.mean(parts, axis=0), pairs.combined(total, settings.combine) / len(parts), np.array(parts)
+    single = np.array([level, _over_interval(total, times, settings)]) / len(parts)
+    return np.mean(parts, axis=0), pairs.combined(total, settings.combine) / len(parts), np.array(parts), single

@@ -86,6 +86,8 @@ def _keep_to_the_output() -> None:
     os.environ.setdefault("NUMBA_CACHE_DIR", str(STATE.absolute() / "numba"))
     # Compiling MNE's optional kernels takes longer than it saves.
     os.environ.setdefault("MNE_USE_NUMBA", "false")
+    # Where mne-bids is installed, MNE would load it for each saved file, only to see whether the path is one of its.
+    sys.modules["mne_bids"] = None  # type: ignore[assignment]
 
 
 def _run(order: Order, threads: int, console: TextIO) -> None:

@@ -62,8 +62,8 @@ class Plan:
                 )
         for name, contrast in config.contrasts.items():
             planned(name, contrast, everyone)
-        if (example := config.figures.example) and names.stem_of(example) not in self.recordings:
-            known = [recording.name for recording in selected]
+        known = [recording.name for recording in selected]
+        if (example := config.figures.example) and example not in known:
             raise InputError(f"'figures.example' is no recording of the study. {suggestion(example, known)}")
         check_folder(output, config.input, everyone)
         self.cache = config.cache or str(output / names.STATE / "cache")

@@ -86,13 +86,26 @@ def _carried(montage: str, names: Sequence[str], via: str) -> Positions:
     return dict(zip(names, moved(stacked(stock_positions(montage), names), transform), strict=True))
 
 
+def _known_name(montage: str) -> str:
+    by_key = {re.sub(r"[\W_]", "", name).casefold(): name for name in _MONTAGES}
+    if (name := by_key.get(re.sub(r"[\W_]", "", montage).casefold())) is None:
+        raise InputError(f"the montage '{montage}' is not known. {suggestion(montage, [*_MONTAGES, 'file'])}")
+    return name
+
+
+def cap_electrodes(montage: str) -> list[str]:
+    """All of a maker's cap. A system of names, such as 10-10, does not say which of its places a cap has."""
+    name = _known_name(montage)
+    if _MONTAGES[name] != TEN_FIVE:
+        return electrode_names(_MONTAGES[name])
+    if name.startswith(("easycap", "brainproducts")):
+        return [one for one in electrode_names(name) if one in cap_positions(TEN_FIVE)]
+    raise InputError(f"'{montage}' does not say which electrodes the cap has. List them under --channels.")
+
+
 def named_cap(montage: str, names: Sequence[str]) -> Cap:
     """The cap that a user asks for. Channels that are only numbered follow the cap's order."""
-    by_key = {re.sub(r"[\W_]", "", key).casefold(): cap for key, cap in _MONTAGES.items()}
-    cap = by_key.get(re.sub(r"[\W_]", "", montage).casefold())
-    if cap is None:
-        raise InputError(f"the montage '{montage}' is not known. {suggestion(montage, [*_MONTAGES, 'file'])}")
-    spellings = _spellings(cap)
+    spellings = _spellings(cap := _MONTAGES[_known_name(montage)])
     if cap != TEN_FIVE:
         spellings = {str(number): name for number, name in enumerate(electrode_names(cap), 1)} | spellings
     return _match(cap, spellings, names)

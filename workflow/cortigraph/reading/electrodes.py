@@ -1,7 +1,6 @@
 """Electrode positions that come with a recording, in whatever frame and unit they are."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from pathlib import Path
 
 import mne
@@ -9,6 +8,7 @@ import numpy as np
 
 from cortigraph.errors import InputError, naming
 from cortigraph.reading.caps import FIDUCIALS, Positions
+from cortigraph.reading.digitised import Digitised
 from cortigraph.reading.formats.base import library_call
 from cortigraph.study.bids import read_sidecars
 from cortigraph.study.parts import coordinate_system_file
@@ -23,20 +23,6 @@ _LANDMARKS = {
     "lpa": ("lpa", "fidt9"),
     "rpa": ("rpa", "fidt10"),
 }
-
-
-@dataclass
-class Digitised:
-    """The recording's own positions, in their own frame and unit, with NaN for those that it lacks.
-
-    `electrodes` follow the channels, `landmarks` are the nasion, LPA and RPA, and `shape` other points on the head.
-    They are `measured` unless they are on a sphere or copied from a template.
-    """
-
-    electrodes: np.ndarray
-    landmarks: np.ndarray
-    shape: np.ndarray
-    measured: bool
 
 
 def digitised(names: Sequence[str], own: Positions, measured: bool) -> Digitised | None:

@@ -32,7 +32,7 @@ def embedded(content: bytes) -> str:
 
 def embedded_pixels(pixels: np.ndarray | Image.Image) -> str:
     image = Image.fromarray(pixels) if isinstance(pixels, np.ndarray) else pixels
-    image.save(buffer := io.BytesIO(), "png", compress_level=3)
+    image.save(buffer := io.BytesIO(), "png", compress_level=1)
     return embedded(buffer.getvalue())
 
 

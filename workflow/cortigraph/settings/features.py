@@ -40,6 +40,8 @@ class FeatureParameters:
     entropy_radii: OneOrMore[Positive] = (0.1, 0.15, 0.2, 0.25)
     renyi_order: Positive = 2
     ctm_radius: Positive = 2
+    ctm_scale: Annotated[str, one_of("window", "recording")] = "window"
+    """Whose standard deviation that radius is in. With the recording's, ctm also tells the window's size."""
     higuchi_steps: Annotated[int, Limits(minimum=2)] = 10
     dfa_samples: tuple[_Box, _Box] = (4, 16)
     """The smallest box, and the border between the short and the long exponent."""
@@ -100,3 +102,5 @@ class ClassificationSettings:
     shuffle: bool = False
     """Shuffle the labels, to see what chance gives."""
     seed: Seed = 0
+    repeats: Distinct[Seed] = ()
+    """Further seeds with which to repeat it all, each with the forest's out-of-bag error."""

@@ -45,6 +45,8 @@ class IeegSettings:
     """Each kind's reference interval in seconds, such as {rest: [0, 3]}. Any other takes the time before the event."""
     combine: Annotated[str, one_of("mean", "max")] = "mean"
     """Over the pairs within or between networks."""
+    contact_interval: Band | None = None
+    """Also keep each contact's maps of power, and each pair's coherence over these seconds, such as [0, 0.25]."""
 
 
 def baseline_of(settings: IeegSettings, kind: str, span: tuple[float, float]) -> Band:

@@ -88,6 +88,8 @@ class ChannelSettings:
     spare_shared: bool = True
     """For the criteria from deviation on: keep blinks and strong alpha from condemning a channel.
     false, with the default list, gives PREP's criteria as published, and drift and pops."""
+    average_first: bool = False
+    """For those criteria too: judge the channels at their average reference, and not as recorded."""
     impedance_kohm: Positive = 100
     """This and the following are the limits of the criteria with these names."""
     neighbour_correlation: Share = 0.75
@@ -321,6 +323,8 @@ class FigureSettings:
     """The band of the figures that show only one. null is alpha, or else the first."""
     example: str | None = None
     """The recording of figures that show one, such as sub-01_task-rest. null is the first with a bad channel."""
+    thesis: Annotated[str, one_of("sverko", "kusan", "suc", "tous")] | None = None
+    """Also draw this thesis's own figures and tables. Its preset sets this."""
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -1,4 +1,7 @@
-"""The demo's recordings, simulated through the head model with everything planted that the workflow should find."""
+"""The demo's recordings, with everything planted that the workflow should find.
+
+They are simulated on the coarse mesh, so the analysis does not get the very head that made them.
+"""
 
 from pathlib import Path
 
@@ -7,6 +10,7 @@ import numpy as np
 
 from cortigraph.atlas import schaefer_parcels
 from cortigraph.head.model import template_lead_field
+from cortigraph.settings import HeadSettings
 from cortigraph.simulation.artefacts import FAULTS, blink_course, blink_map, faulty, mains
 from cortigraph.simulation.brain import cap_info, lagged_rhythms, resting_eeg
 from cortigraph.study.demo import COUPLED, PLANTED_EDGES
@@ -25,7 +29,7 @@ def simulate_recording(recording: Recording, seed: int, cache: Path) -> tuple[mn
     """
     rng = np.random.default_rng(seed)
     info = cap_info("biosemi64", SFREQ)
-    lead_field = template_lead_field(info, cache)
+    lead_field = template_lead_field(info, cache, HeadSettings(mesh="coarse"))
     fields = np.einsum("cdo,do->cd", lead_field.gain, lead_field.normals)
     names, count = [parcel.name for parcel in schaefer_parcels()], SFREQ * SECONDS
     planted = np.zeros((len(fields), count))

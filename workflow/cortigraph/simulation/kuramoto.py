@@ -7,16 +7,18 @@ _CENTRE = 2 * np.pi * 10
 
 
 def kuramoto_phases(
-    count: int, n_samples: int, coupling: float, rng: np.random.Generator, spread: float = 0.1
+    count: int | tuple[int, int], n_samples: int, coupling: float, rng: np.random.Generator, spread: float = 0.1
 ) -> np.ndarray:
-    """(oscillators, samples) at SFREQ. Natural frequencies lie within the share `spread` of 10 Hz."""
+    """(oscillators, samples) at SFREQ, or with two counts so many separate groups. Natural frequencies lie within the
+    share `spread` of 10 Hz."""
     natural = _CENTRE * rng.uniform(1 - spread, 1 + spread, count)
-    phases = np.empty((n_samples, count))
+    phases = np.empty((n_samples, *natural.shape))
     phases[0] = rng.uniform(0, 2 * np.pi, count)
     for sample in range(1, n_samples):
         phasors = np.exp(1j * phases[sample - 1])
-        phases[sample] = phases[sample - 1] + (natural + coupling * (phasors.mean() / phasors).imag) / SFREQ
-    return phases.T
+        pull = (phasors.mean(axis=-1, keepdims=True) * phasors.conj()).imag
+        phases[sample] = phases[sample - 1] + (natural + coupling * pull) / SFREQ
+    return np.moveaxis(phases, 0, -1)
 
 
 def kuramoto_signals(seed: int = 0, n_samples: int = 10_000) -> np.ndarray:

@@ -4,7 +4,7 @@ import json
 
 from cortigraph.head.lead_field import LeadField
 from cortigraph.mne_internals import save_parcels
-from cortigraph.reading.electrodes import Digitised
+from cortigraph.reading.digitised import Digitised
 from cortigraph.settings import to_plain
 from cortigraph.sources.reconstruct import Sources
 from cortigraph.store.arrays import Arrays, write_arrays

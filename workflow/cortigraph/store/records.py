@@ -5,6 +5,7 @@ import json
 import os
 from collections.abc import Iterable, Mapping
 from dataclasses import asdict, dataclass, field
+from functools import reduce
 from pathlib import Path
 from typing import Any
 
@@ -20,11 +21,18 @@ _UNNAMED: dict[str, dict[str, object]] = {
         "cleaning.skip": False,
         "cleaning.channel_delay_us": 0,
         "cleaning.prep": False,
+        "cleaning.channels.average_first": False,
         "cleaning.remove_interference": False,
     },
     "sources": {"source.filters": "recording"},
     "dynamic": {"dynamic.pool_trials": False},
-    "coherence": {"statistics.values": "stored"},
+    "coherence": {"statistics.values": "stored", "ieeg.contact_interval": None},
+}
+# The same for any step that has the setting's section.
+_ADDED: dict[str, object] = {
+    "features.parameters.ctm_scale": "window",
+    "classification.repeats": [],
+    "figures.thesis": None,
 }
 
 
@@ -74,9 +82,11 @@ def read_record(path: Path) -> Record | None:
 
 
 def _completed(record: Record) -> Record:
-    for name, value in _UNNAMED.get(record.step, {}).items() if "settings" in record.recipe else ():
-        section, key = name.split(".")
-        record.recipe["settings"].setdefault(section, {}).setdefault(key, value)
+    known = record.recipe.get("settings", {})
+    unnamed = _UNNAMED.get(record.step, {}) | {name: own for name, own in _ADDED.items() if name.split(".")[0] in known}
+    for name, value in unnamed.items() if "settings" in record.recipe else ():
+        *sections, key = name.split(".")
+        reduce(lambda outer, inner: outer.setdefault(inner, {}), sections, known).setdefault(key, value)
     # The facts of an earlier cleaning cannot exceed the later limits, so any value of those is true.
     if "quality" in (settings := record.recipe.get("settings", {})):
         settings["quality"] = to_plain(QualitySettings()) | settings["quality"]

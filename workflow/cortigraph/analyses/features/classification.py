@@ -1,8 +1,9 @@
 """Each classifier on each subset of the features and each split, and the tables of how they did."""
 
 from collections.abc import Mapping, Sequence
-from itertools import product
-from typing import Any
+from dataclasses import replace
+from itertools import compress, product
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -10,36 +11,54 @@ from cortigraph.analyses.features import names
 from cortigraph.analyses.features.table import FeatureTable
 from cortigraph.analyses.job import Job
 from cortigraph.errors import InputError, Unusable, suggestion
-from cortigraph.features.classification import cross_validate, make_folds, optimistic_splits, shuffled
+from cortigraph.features.classification import (
+    cross_validate,
+    grown_tree,
+    make_folds,
+    optimistic_splits,
+    out_of_bag_error,
+    shuffled,
+)
 from cortigraph.features.labels import SEIZURE
 from cortigraph.settings import ClassificationSettings
 from cortigraph.store.tables import write_table
 
 _ABOUT = ("classifier", "split", "features")
 _SCORES = ("balanced_accuracy", "sensitivity", "specificity", "auc", "accuracy", "folds")
+_NODE = ("node", "parent", "depth", "column", "side", "threshold", "label", "share", "windows")
 _FEW_SUBJECTS = 10
+
+
+class _Tables(NamedTuple):
+    scores: list[dict[str, Any]]
+    confusion: list[dict[str, Any]]
+    importance: list[dict[str, Any]]
+    trees: list[dict[str, Any]]
+    repeats: list[dict[str, Any]]
 
 
 def run(job: Job) -> None:
     table = FeatureTable(job.outcomes("features"), job.config.features.labels)
     settings, target, warnings = job.config.classification, job.target, job.record.warnings
-    rows: tuple[list[dict[str, Any]], ...] = ([], [], [])
+    rows = _Tables([], [], [], [], [])
     positive = _classify(table, settings, rows, warnings) if len(table.classes) > 1 and settings.classifiers else None
     if len(table.classes) < 2 and settings.classifiers:
         warnings.append("Nothing was classified: that needs two labels, from the sheet's 'label' or from events.")
     write_table(
         target / names.CLASSIFICATION,
-        rows[0],
+        rows.scores,
         (*_ABOUT[:2], *_SCORES, "features", "columns", "windows", "positive", "note"),
     )
-    write_table(target / names.CONFUSION, rows[1], (*_ABOUT, "label", "predicted", "windows"))
-    write_table(target / names.IMPORTANCE, rows[2], (*_ABOUT, "column", "signal", "feature", "importance"))
+    write_table(target / names.CONFUSION, rows.confusion, (*_ABOUT, "label", "predicted", "windows"))
+    write_table(target / names.IMPORTANCE, rows.importance, (*_ABOUT, "column", "signal", "feature", "importance"))
+    if rows.trees:
+        write_table(target / names.TREES, rows.trees, ("features", *_NODE))
+    if rows.repeats:
+        write_table(target / names.REPEATS, rows.repeats, (*_ABOUT, "seed", *_SCORES, "out_of_bag_error", "note"))
     job.record.facts, job.record.summary = {"positive": positive}, "classifiers validated"
 
 
-def _classify(
-    table: FeatureTable, settings: ClassificationSettings, rows: Sequence[list[dict[str, Any]]], warnings: list[str]
-) -> str | None:
+def _classify(table: FeatureTable, settings: ClassificationSettings, rows: _Tables, warnings: list[str]) -> str | None:
     known = table.labels[table.kept] != ""
     values = np.concatenate([block for *_, block in table.blocks()])[known]
     labels, subjects, recordings = (own[table.kept][known] for own in (table.labels, table.subjects, table.owners))
@@ -49,7 +68,8 @@ def _classify(
         warnings.append("The labels were shuffled, so these results show what chance gives.")
     splits: dict[str, list[tuple[np.ndarray, np.ndarray]]] = {}
     optimistic = optimistic_splits(labels, subjects, recordings)
-    for split, groups in (("subject", subjects), ("recording", recordings), ("window", None)):
+    units = {"subject": subjects, "recording": recordings, "window": None}
+    for split, groups in units.items():
         try:
             if split in optimistic and not splits:
                 raise Unusable("it is optimistic, and shown only beside a split that is not")
@@ -59,9 +79,8 @@ def _classify(
     if "subject" in splits and (count := len(set(subjects))) < _FEW_SUBJECTS:
         warnings.append(f"{count} subjects are too few for more than a sanity check.")
     done: dict[tuple[Any, ...], Any] = {}
-    for (subset, used), classifier, (split, folds) in product(
-        _subsets(table.columns, settings.subsets).items(), settings.classifiers, splits.items()
-    ):
+    subsets = _subsets(table.columns, settings.subsets)
+    for (subset, used), classifier, (split, folds) in product(subsets.items(), settings.classifiers, splits.items()):
         # Where each subject has one recording, two splits are the same.
         key = subset, classifier, b"".join(test.tobytes() for _, test in folds)
         found = done[key] = done.get(key) or cross_validate(
@@ -71,12 +90,26 @@ def _classify(
         notes = ["optimistic"] * (split in optimistic) + ["shuffled labels"] * settings.shuffle
         row = {"columns": used.sum(), "windows": len(labels), "note": ", ".join(notes) or None}
         row["positive"] = positive if len(found.classes) == 2 else None
-        rows[0].append(about | {name: getattr(found, name) for name in _SCORES} | row)
+        rows.scores.append(about | {name: getattr(found, name) for name in _SCORES} | row)
         for (label, predicted), count in zip(product(found.classes, repeat=2), found.confusion.ravel(), strict=True):
-            rows[1].append(about | {"label": label, "predicted": predicted, "windows": count})
+            rows.confusion.append(about | {"label": label, "predicted": predicted, "windows": count})
         for column, weight in zip(np.array(list(table.columns))[used].tolist(), found.importance, strict=True):
             signal, feature = table.columns[column]
-            rows[2].append(about | {"column": column, "signal": signal, "feature": feature, "importance": weight})
+            rows.importance.append(
+                about | {"column": column, "signal": signal, "feature": feature, "importance": weight}
+            )
+        for seed in settings.repeats:
+            own = replace(settings, seed=seed)
+            again = cross_validate(
+                values[:, used], labels, make_folds(labels, units[split], own), classifier, positive, own
+            )
+            repeat = about | {name: getattr(again, name) for name in _SCORES} | {"seed": seed, "note": row["note"]}
+            if (classifier, split) == ("random_forest", "window"):
+                repeat["out_of_bag_error"] = out_of_bag_error(values[:, used], labels, own)
+            rows.repeats.append(repeat)
+    for subset, used in subsets.items() if splits and "decision_tree" in settings.classifiers else ():
+        nodes = grown_tree(values[:, used], labels, list(compress(table.columns, used)), settings)
+        rows.trees.extend({"features": subset} | node for node in nodes)
     return positive if len(table.classes) == 2 else None
 
 

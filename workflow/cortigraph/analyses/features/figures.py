@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from cortigraph.analyses.features import names
+from cortigraph.analyses.features.tree_figure import tree_figures
 from cortigraph.analyses.job import Job
 from cortigraph.drawing.colours import PALETTE
 from cortigraph.drawing.style import Drawing, canvas, draw_step, lines, panels, width, wrapped
@@ -20,10 +21,10 @@ Rows = list[dict[str, str]]
 
 
 def run(job: Job) -> None:
-    draw_step(feature_figures(job.root), job.target, job.config.figures, job.record)
+    draw_step(feature_figures(job.root, job.config.figures.thesis), job.target, job.config.figures, job.record)
 
 
-def feature_figures(root: Path) -> Iterator[Drawing]:
+def feature_figures(root: Path, thesis: str | None = None) -> Iterator[Drawing]:
     if scores := list(read_rows(root / names.CLASSIFICATION)):
         strictest = {"split": scores[0]["split"], "features": "all"}
         confusion = list(read_rows(root / names.CONFUSION, **strictest))
@@ -31,6 +32,7 @@ def feature_figures(root: Path) -> Iterator[Drawing]:
         yield _accuracy(scores, len({row["label"] for row in confusion}))
         yield _confusion(confusion)
         yield _importance([row for row in importance if row["classifier"] == importance[-1]["classifier"]])
+        yield from tree_figures(root) if thesis == "suc" else ()
 
 
 def split_label(row: dict[str, str]) -> str:

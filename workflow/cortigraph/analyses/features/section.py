@@ -1,5 +1,7 @@
 """The report on features and their classification."""
 
+from pathlib import Path
+from statistics import mean, stdev
 from typing import Any
 
 from cortigraph.analyses.features import names
@@ -10,7 +12,7 @@ from cortigraph.report.wording import series
 from cortigraph.settings import Config
 from cortigraph.store.outcomes import Outcome, read_outcomes
 from cortigraph.store.records import study_record
-from cortigraph.store.tables import number, read_rows
+from cortigraph.store.tables import MISSING, number, read_rows
 
 _SCORES = ("balanced_accuracy", "sensitivity", "specificity", "auc")
 _SIGNALS = {"recorded": "the channels as recorded", "sensor": "the cleaned channels", "source": "the parcels' signals"}
@@ -45,6 +47,7 @@ def section(job: Job) -> Section:
     header = ["Classifier", "Features", "Split", "Balanced accuracy", "Sensitivity", "Specificity", "AUC"]
     marked = [index for index, row in enumerate(scores) if row["split"] == "subject"]
     tables = [Table("Classification", note, header, rows, names.CLASSIFICATION, marked)] if rows else []
+    tables += [_repeats(root)] if names.REPEATS in classified.files else []
     windows = status_table(outcomes, "Windows", ["Signals", "Used", "Skipped"], cells)
     lead = (
         f"{table.facts['columns']:,} features of each window ({_counts(table.facts['windows']) or 'none'}). "
@@ -62,6 +65,23 @@ def section(job: Job) -> Section:
         [*table.files, *classified.files],
         [windows],
     )
+
+
+def _repeats(root: Path) -> Table:
+    groups: dict[tuple[str, ...], list[dict[str, str]]] = {}
+    for row in read_rows(root / names.REPEATS):
+        groups.setdefault((row["classifier"].replace("_", " "), row["features"], split_label(row)), []).append(row)
+
+    def spread(rows: list[dict[str, str]], key: str) -> str:
+        if MISSING in (texts := [row[key] for row in rows]):
+            return ""
+        return f"{mean(map(float, texts)):.3f}" + (f" ± {stdev(map(float, texts)):.3f}" if len(texts) > 1 else "")
+
+    keys = ("balanced_accuracy", "accuracy", "out_of_bag_error")
+    rows = [[*about, *(spread(own, key) for key in keys)] for about, own in groups.items()]
+    header = ["Classifier", "Features", "Split", "Balanced accuracy", "Accuracy", "Out-of-bag error"]
+    note = "The mean and the standard deviation over the seeds. The out-of-bag error is as optimistic as its split."
+    return Table("With other seeds", note, header, rows, names.REPEATS)
 
 
 def _counts(windows: dict[str, int]) -> str:

@@ -1,7 +1,7 @@
 """The features step: each recording's windows, computed a block of windows at a time."""
 
 from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -25,6 +25,8 @@ from cortigraph.study.chbmit import is_summary, seizures_around
 _BLOCK_VALUES = 2**21
 # From each stored unit to microvolts or picoampere-metres.
 _FACTORS = {"V": 1e6, "A m": 1e12, "1": 1}
+# By name, the row of a signal and any row that is subtracted from it.
+_Rows = Mapping[str, tuple[int, int | None]]
 
 
 @dataclass
@@ -91,11 +93,10 @@ def _write(job: Job, label: str | None) -> dict[str, Any]:
         else:
             labels, kept = np.full(len(starts), label, object), np.arange(len(starts))
         values, whole = np.full((len(kept), len(extractor.columns)), np.nan, np.float32), np.zeros(len(kept), bool)
+        by_recording = "ctm" in chosen and settings.parameters.ctm_scale == "recording"
+        deviations = _deviations(source, rows, starts, length) if by_recording else {}
         for index, window in _windows(source, starts[kept], length):
-            data = {
-                name: window[plus] - (0 if minus is None else window[minus]) for name, (plus, minus) in rows.items()
-            }
-            values[index], whole[index] = extractor(data, source.sfreq), True
+            values[index], whole[index] = extractor(_derived(window, rows), source.sfreq, deviations), True
         kept, values = kept[whole], values[whole]
         if not len(kept):
             raise Unusable(
@@ -114,6 +115,22 @@ def _write(job: Job, label: str | None) -> dict[str, Any]:
     )
     counts = dict(Counter(labels[kept]))
     return {"windows": counts, "skipped": len(starts) - len(kept), "signals": len(rows), "sfreq": source.sfreq}
+
+
+def _derived(window: np.ndarray, rows: _Rows) -> dict[str, np.ndarray]:
+    return {name: window[plus] - (0 if minus is None else window[minus]) for name, (plus, minus) in rows.items()}
+
+
+def _deviations(source: _Source, rows: _Rows, starts: np.ndarray, length: int) -> dict[str, float]:
+    """Each signal's over all complete windows, with a label or without."""
+    moments = [
+        [(signal.mean(), signal.var()) for signal in _derived(window, rows).values()]
+        for _, window in _windows(source, starts, length)
+    ]
+    if not moments:
+        return {}
+    means, variances = np.ma.masked_invalid(moments).T
+    return dict(zip(rows, np.sqrt(means.var(axis=1) + variances.mean(axis=1)).filled(0).tolist(), strict=True))
 
 
 def _source(job: Job) -> _Source:

@@ -9,6 +9,7 @@ import numpy as np
 
 from cortigraph.analyses.courses.files import Subsamples, write_courses
 from cortigraph.analyses.ieeg import names
+from cortigraph.analyses.ieeg.single import single_results, write_single
 from cortigraph.analyses.ieeg.trials import ImplantTrials, implant_trials
 from cortigraph.analyses.job import Job
 from cortigraph.errors import InputError, listing, naming
@@ -64,7 +65,7 @@ def _write(job: Job, found: ImplantTrials, networks: Sequence[str]) -> dict[str,
     maps: dict[str, list[np.ndarray]] = {"spectrogram": [], "scalogram": [], "band_power": []}
     equal = EqualTrials(found.trials.counts.values(), job.config.trials.min_trials, settings)
     parts: dict[str, list[tuple[str, np.ndarray]]] = {"part": [], "block": []}
-    sized, responses, locked = [], [], {}
+    sized, responses, locked, single = [], [], {}, []
     for kind in kinds:
         interval = baseline_of(settings, kind, found.trials.span)
         if (reference := reference_windows(times, interval, settings)).sum() < 3:
@@ -83,12 +84,15 @@ def _write(job: Job, found: ImplantTrials, networks: Sequence[str]) -> dict[str,
         for values, (start, stop) in zip(blocks, equal.blocks(len(power)), strict=True):
             parts["block"].append((kind, with_power(values, power[start:stop].mean(axis=0))))
         sized.append([with_power(values, mean) for values in means])
-        wavelets = np.tensordot(shares[:, members], scalogram(epochs, times, reference, scales), 1)
-        for name, values, axis in (
-            ("spectrogram", np.tensordot(shares, spectrum, 1), frequencies),
-            ("scalogram", wavelets, scales),
-        ):
-            maps[name].append(np.where(axis[:, None] <= max(high for _, high in bands), values, np.nan))
+        wavelets = scalogram(epochs, times, reference, scales)
+        of_sites = {
+            name: np.where(axis[:, None] <= max(high for _, high in bands), values, np.nan)
+            for name, values, axis in (("spectrogram", spectrum[members], frequencies), ("scalogram", wavelets, scales))
+        }
+        for name, values in of_sites.items():
+            maps[name].append(np.tensordot(shares[:, members], values, 1))
+        if settings.contact_interval:
+            single.append(single_results(of_sites, coupled.pairs[:, chosen], pairs.pairs, reference))
         maps["band_power"].append(mean)
         power[..., (times >= interval[0]) & (times <= interval[1])] = np.nan
         responses += [row | {"kind": kind} for row in _responses(power, found, times)]
@@ -106,6 +110,10 @@ def _write(job: Job, found: ImplantTrials, networks: Sequence[str]) -> dict[str,
         Subsamples(equal.sizes, list(found.trials.counts.values()), np.array(sized)) if equal.sizes else None,
         block_trials=equal.block,
     )
+    if settings.contact_interval:
+        about = labels | {"estimator": settings.measures, "frequency": frequencies, "scale": scales}
+        sites = [found.sites[index] for index in members]
+        write_single(files.of(names.SINGLE), about, single, sites, networks, settings.contact_interval)
     axes = {"spectrogram": ("network", "frequency"), "scalogram": ("network", "scale"), "band_power": ("name", "band")}
     labels |= {
         "network": networks,

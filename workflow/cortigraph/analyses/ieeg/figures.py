@@ -11,6 +11,7 @@ from matplotlib.ticker import MaxNLocator
 
 from cortigraph.analyses.courses.figures import GroupCourses, bars_text, course_grid
 from cortigraph.analyses.ieeg import names
+from cortigraph.analyses.ieeg.contact_figures import contact_figures
 from cortigraph.analyses.job import Job
 from cortigraph.atlas import NETWORKS
 from cortigraph.connectivity.measures import MEASURES
@@ -18,7 +19,9 @@ from cortigraph.drawing.colours import PALETTE, scale
 from cortigraph.drawing.glass import GLASS_VIEWS, draw_glass
 from cortigraph.drawing.grid import colour_bar, grid
 from cortigraph.drawing.style import Drawing, canvas, draw_step, lines, width, wrapped
+from cortigraph.settings import FigureSettings
 from cortigraph.store.arrays import Arrays
+from cortigraph.store.outcomes import read_outcomes
 from cortigraph.store.records import study_record
 from cortigraph.store.tables import MISSING, number, read_rows
 
@@ -26,10 +29,10 @@ _SHORT = {"Salience/Ventral Attention": "Salience"}
 
 
 def run(job: Job) -> None:
-    draw_step(ieeg_figures(job.root), job.target, job.config.figures, job.record)
+    draw_step(ieeg_figures(job.root, job.config.figures), job.target, job.config.figures, job.record)
 
 
-def ieeg_figures(root: Path) -> Iterator[Drawing]:
+def ieeg_figures(root: Path, settings: FigureSettings | None = None) -> Iterator[Drawing]:
     record = study_record(root, "ieeg_group")
     alpha, contacts = record.recipe["settings"]["statistics"]["alpha"], list(read_rows(root / names.ALL_CONTACTS))
     if located := [row for row in contacts if row["x"] != MISSING and row["status"] != "left out"]:
@@ -53,6 +56,11 @@ def ieeg_figures(root: Path) -> Iterator[Drawing]:
     for name, axis in (("spectrogram", "frequency"), ("scalogram", "scale")):
         yield _maps(root, group, name, axis)
     yield _beside(group)
+    if settings and settings.thesis == "tous":
+        outcomes = read_outcomes(root, record.recipe["recordings"], "coherence")
+        kept = {one.name: one.files for one in outcomes if one.files.of(names.SINGLE).exists()}
+        if kept:
+            yield from contact_figures(kept.get(str(settings.example)) or next(iter(kept.values())), settings.band)
 
 
 def _short(series: str) -> str:

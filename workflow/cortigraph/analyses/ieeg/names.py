@@ -4,6 +4,7 @@ CONTACTS = "contacts.tsv"
 RESPONSES = "responses.tsv"
 COHERENCE = "coherence.nc"
 POWER = "power.nc"
+SINGLE = "contacts.nc"
 
 ALL_CONTACTS = "group/contacts.tsv"
 MEAN = "group/ieeg_coherence.nc"

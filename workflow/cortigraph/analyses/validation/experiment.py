@@ -9,6 +9,7 @@ from cortigraph.analyses.validation import (
     controls,
     designs,
     diagnoses,
+    sverko,
     trial_controls,
     trial_design,
     windows,
@@ -29,6 +30,8 @@ def run(job: Job) -> None:
         "lead_edges": lambda: lead_edges(job.cache),
         "false_leads": lambda: false_leads(job.cache),
         "kuramoto": kuramoto,
+        "coupling_sweep": sverko.coupling_sweep,
+        "phase_resets": sverko.phase_resets,
         "pair_classes": pair_classes,
         "null_rates": null_rates,
         "designs": designs.design_rates,
@@ -43,7 +46,8 @@ def run(job: Job) -> None:
         **{f"control_{name}": partial(controls.control, name, job.cache) for name in controls.CONTROLS},
         **{f"control_{name}": partial(trial_controls.control, name) for name in trial_controls.CONTROLS},
     }
-    if (name := job.params["experiment"]) == "windows":
-        save_all(windows.window_figures(), job.target / "validation", FigureSettings())
+    figures = {"windows": windows.window_figures, "coupling_sweep": sverko.sweep_figure}
+    if (name := job.params["experiment"]) in figures:
+        save_all(figures[name](), job.target / "validation", FigureSettings())
     write_table(job.target / f"validation/{name}.tsv", experiments[name]())
     job.record.summary = f"validation/{name}.tsv written"

@@ -18,7 +18,7 @@ from cortigraph.head.template import template_bem
 from cortigraph.head.tissues import five_tissues
 from cortigraph.head.volumes import Volume
 from cortigraph.reading.caps import electrode_names
-from cortigraph.reading.electrodes import Digitised
+from cortigraph.reading.digitised import Digitised
 from cortigraph.reading.placement import place
 
 # Brain, CSF, skull and scalp, in metres and S/m.

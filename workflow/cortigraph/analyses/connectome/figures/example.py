@@ -8,8 +8,10 @@ import numpy as np
 from matplotlib.colors import to_rgba
 
 from cortigraph.analyses.connectome import names
+from cortigraph.analyses.connectome.figures.classes import class_figures
 from cortigraph.analyses.connectome.figures.diagnostics import CLASS_TITLES
 from cortigraph.analyses.connectome.figures.means import featured_band
+from cortigraph.analyses.connectome.figures.slopes import slope_table
 from cortigraph.analyses.job import Job
 from cortigraph.analyses.preparation.views import Views
 from cortigraph.drawing.colours import BAD, PALETTE, band_titles
@@ -46,6 +48,7 @@ def example_figures(results: Results, settings: FigureSettings) -> Iterator[Draw
     if settings.example and not chosen:
         raise InputError(f"'figures.example': {settings.example} has no results. Choose a recording that is ok.")
     entry, connectivity = (chosen or results.usable)[0], results.config.connectivity
+    subject = entry.recording.subject
     if entry.facts["bad_channels"]:
         yield _flagged_channels(entry)
     if connectivity.pairs:
@@ -53,6 +56,11 @@ def example_figures(results: Results, settings: FigureSettings) -> Iterator[Draw
         yield _cpcc_scatter(entry, space, results.config.bands)
         yield _histograms(entry, space, band, _EXTREMES, "phase_extremes", "the pairs with extreme CPCC")
         yield _histograms(entry, space, band, CLASS_TITLES, "phase_classes", "a typical pair of each class")
+        if settings.thesis == "sverko":
+            yield slope_table(results, space)
+        if settings.thesis == "kusan":
+            own = {one.recording.condition: one for one in results.usable[::-1] if one.recording.subject == subject}
+            yield from class_figures(list(own.values())[::-1], space, list(results.config.bands))
 
 
 def _flagged_channels(entry: Entry) -> Drawing:
