@@ -12,7 +12,7 @@ from cortigraph.head.bem import mne_forward
 from cortigraph.head.coregistration import read_trans
 from cortigraph.head.surfaces import icosahedron
 from cortigraph.home import ROOT
-from cortigraph.mne_internals import replace_gain, save_parcels
+from cortigraph.mne_internals import ComputedRaw, replace_gain, save_parcels
 
 NOT_MNE = ("self", "os")
 OWN_NAMES = [f"région préfrontale {number}" for number in range(1500)] + ["V1", "parcel 1"]
@@ -89,3 +89,11 @@ def test_a_map_between_head_and_mri_is_read_in_either_direction(tmp_path):
     mne.write_trans(tmp_path / "b-trans.fif", mne.Transform("meg", "head", shift), verbose="error")
     with pytest.raises(InputError, match=r"b-trans\.fif: cannot be read as MNE's map between head and MRI"):
         read_trans(tmp_path / "b-trans.fif")
+
+
+def test_a_computed_recording_is_read_and_saved_in_parts(tmp_path):
+    data = np.arange(30_000.0).reshape(3, -1)
+    raw = ComputedRaw(mne.create_info(3, 100, "misc"), data.shape[1], lambda span: data[:, span])
+    assert (raw.get_data([2, 0], 150, 170) == data[[2, 0], 150:170]).all()
+    save_parcels(raw, tmp_path / "a_raw.fif")
+    assert (mne.io.read_raw_fif(tmp_path / "a_raw.fif").get_data() == data).all()

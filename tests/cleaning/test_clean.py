@@ -76,6 +76,15 @@ def test_each_criterion_alone_finds_its_fault_and_names_itself(reading_of, crite
     }
 
 
+def test_the_average_reference_shows_a_fault_that_the_references_noise_hides(reading_of):
+    data = RAW.get_data()
+    data[C3] = faulty(data[C3], "popping", 200, rng := np.random.default_rng(1))
+    data += 3 * data[C3].std() * rng.standard_normal(RAW.n_times)
+    for first, expected in ((False, False), (True, True)):
+        channels = ChannelSettings(criteria=("max_correlation",), average_first=first)
+        assert ("C3" in clean(reading_of(data), replace(NO_ICA, channels=channels)).bad_channels) == expected
+
+
 def test_blinks_and_strong_alpha_condemn_no_channel(reading_of):
     points = positions(RAW.info)
     occipital = np.exp(-((points - points[RAW.ch_names.index("Oz")]) ** 2).sum(axis=1) / 0.004)

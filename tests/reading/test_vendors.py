@@ -2,11 +2,13 @@
 
 import struct
 
+import edfio
 import mne
 import numpy as np
 import pytest
 
 from cortigraph.errors import InputError
+from cortigraph.reading import read_recording
 from cortigraph.reading.load import load
 from cortigraph.reading.spans import events_of, good_stretches
 from cortigraph.settings import ReadingSettings
@@ -84,3 +86,21 @@ def test_a_foreign_file_gets_no_advice_meant_for_programmers(tmp_path, suffix):
     with pytest.raises(InputError, match=rf"a\.{suffix}") as caught:
         read(path)
     assert not [word for word in ("mne.", "read_", "=", "lease ", "Error") if word in str(caught.value)]
+
+
+def test_nedf_is_read_alike_in_blocks_that_cut_its_chunks(data, monkeypatch):
+    path = next(data.glob("formats/nedf/*.nedf"))
+    whole = read(path).raw.get_data()
+    monkeypatch.setattr("cortigraph.reading.samples._BLOCK_VALUES", 997 * len(whole))
+    assert (read(path).raw.get_data() == whole).all()
+
+
+def test_an_unloaded_mne_recording_of_mixed_rates_is_read_as_a_loaded_one(tmp_path, monkeypatch):
+    eeg, rng = smooth_eeg(), np.random.default_rng(0)
+    signals = [*zip(1e6 * eeg.get_data(), eeg.ch_names, strict=True), (rng.standard_normal(2 * eeg.n_times), "ECG")]
+    edfio.Edf([edfio.EdfSignal(x, len(x) / 20, label=name, physical_dimension="uV") for x, name in signals]).write(
+        tmp_path / "a.edf"
+    )
+    monkeypatch.setattr("cortigraph.reading.samples._BLOCK_VALUES", 2**15)
+    raws = [mne.io.read_raw_edf(tmp_path / "a.edf", preload=loaded) for loaded in (False, True)]
+    np.testing.assert_array_equal(*(read_recording(raw).raw.get_data() for raw in raws))

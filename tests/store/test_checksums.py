@@ -3,7 +3,7 @@ import pytest
 
 from cortigraph.store.arrays import Arrays, write_arrays
 from cortigraph.store.checksums import Damaged
-from cortigraph.store.records import Record
+from cortigraph.store.records import Record, read_record
 from cortigraph.store.tables import read_rows, write_table
 from support.runs import damage
 
@@ -22,3 +22,9 @@ def test_a_result_is_held_against_its_record_whenever_it_is_opened(tmp_path):
         damage(file)
         with pytest.raises(Damaged, match=file.name):
             read(file)
+
+
+def test_a_record_from_before_a_setting_has_the_value_that_then_held(tmp_path):
+    Record("features", recipe={"settings": {"features": {"parameters": {"lag": 3}}}}).write(tmp_path / "old.json")
+    expected = {"features": {"parameters": {"lag": 3, "ctm_scale": "window"}}}
+    assert read_record(tmp_path / "old.json").recipe["settings"] == expected

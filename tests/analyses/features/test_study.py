@@ -31,6 +31,11 @@ def test_chbmit_with_default_settings_and_with_the_thesiss(tmp_path, data):
     assert scores(tmp_path).balanced_accuracy["all", "random_forest", "subject"] >= 0.85
     assert scores(tmp_path).note["all", "random_forest", "window"] == "optimistic"
     cortigraph(*command, "--configfile", "suc", "--config", "classification.folds=3")
+    print(scores(tmp_path).to_string())
+    repeats = pandas.read_csv(tmp_path / "group/classification_repeats.tsv", sep="\t")
+    forests = repeats.query("classifier == 'random_forest' and split == 'window' and features == 'all'")
+    assert forests.seed.tolist() == [1, 2, 5, 10, 100]
+    assert forests.out_of_bag_error.mean() == pytest.approx(1 - forests.accuracy.mean(), abs=0.05)
     assert_kept("features", output_names(tmp_path))
     assert_valid_bids(tmp_path)
     assert_all_declared(tmp_path)
@@ -41,7 +46,7 @@ def test_chbmit_with_default_settings_and_with_the_thesiss(tmp_path, data):
     assert [name for name, _ in weka["attributes"]] == [*table.columns[8:-1], "class"]
     np.testing.assert_allclose(np.array([row[:-1] for row in weka["data"]], float), table.iloc[:, 8:-1])
     assert scores(tmp_path)["columns"]["without CTM", "decision_tree", "subject"] == 118
-    assert_clean_layout(lambda: feature_figures(tmp_path))
+    assert_clean_layout(lambda: feature_figures(tmp_path, "suc"))
     with browser_page() as page:
         visit(page, tmp_path / "report.html")
         assert "no medical device" in page.inner_text("main")
@@ -103,6 +108,21 @@ def test_overrides_hold_for_the_recorded_signals(tmp_path, cache):
         study.run("group")
         table = pandas.read_csv(study.output / "group/features.csv")
         assert (list(table.columns[8:-1]), table.start.tolist()) == (columns, starts)
+
+
+def test_ctm_in_the_recordings_deviation_tells_a_loud_window(tmp_path, cache):
+    study, signal = Study(tmp_path, cache, ()), 20 * np.random.default_rng(0).standard_normal(2000)
+    signal[1000:1400] *= 4
+    write_edf(tmp_path / "a.edf", signal[None], ["C4-P4"], 100)
+    study.rows.append({"subject": "a", "condition": "night", "path": "a.edf"})
+    features = {"names": ["ctm"], "window_seconds": 2, "overlap": 0, "parameters": {"ctm_scale": "recording"}}
+    study.config |= {"analyses": ["features"], "features": features}
+    study.run("group")
+    steps = np.diff(signal.reshape(10, 200))
+    expected = (np.hypot(steps[:, 1:], steps[:, :-1]) < 2 * signal.std()).mean(axis=1)
+    assert pandas.read_csv(study.output / "group/features.csv")["C4-P4_ctm"].tolist() == pytest.approx(
+        expected, abs=0.011
+    )
 
 
 def test_features_of_parcels(tmp_path, cache):

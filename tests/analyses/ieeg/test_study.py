@@ -6,8 +6,10 @@ import mne
 import numpy as np
 import pandas
 import pytest
+import xarray
 
 from cortigraph.analyses.ieeg.figures import ieeg_figures
+from cortigraph.settings import FigureSettings
 from cortigraph.simulation.implants import EFFECT, implant_signals
 from cortigraph.store.tables import write_table
 from support.bids import assert_valid_bids
@@ -69,6 +71,17 @@ def test_planted_effects_on_the_real_contacts_and_events(tmp_path, cache, data):
     assert "1 with an artefact" in (study.output / "report.html").read_text()
 
 
+def assert_pairs_give_the_networks_mean(stem):
+    single, means = (xarray.load_dataset(f"{stem}_{name}.nc") for name in ("contacts", "coherence"))
+    chosen, networks = {"kind": "I-E", "estimator": "lagcoh", "band": "alpha"}, single.network.values
+    for own, mean in (("coherence", "level"), ("coherence_z", "z")):
+        between = single[own].sel(chosen).values[networks == "Default"][:, networks == "Control"]
+        expected = means[mean].sel(chosen).sel(series="Default - Control", time=slice(-1e-6, 0.250001))
+        assert between.mean() == pytest.approx(expected.mean().item(), rel=1e-3)
+    resting = single.spectrogram_z.sel(kind="I-E", time=slice(-2.75, -0.25))
+    np.testing.assert_allclose(resting.std("time", ddof=1), 1, atol=0.05)
+
+
 def test_the_demo_with_the_thesiss_settings(tmp_path):
     command = (
         "demo",
@@ -90,7 +103,8 @@ def test_the_demo_with_the_thesiss_settings(tmp_path):
     assert len(
         clusters.query("estimator == 'lagcoh' and kind == 'I-E' and band == 'alpha' and series == 'Default - Control'")
     )
-    assert_clean_layout(lambda: ieeg_figures(tmp_path))
+    assert_pairs_give_the_networks_mean(tmp_path / "sub-P1/ieeg/sub-P1_task-switch")
+    assert_clean_layout(lambda: ieeg_figures(tmp_path, FigureSettings(thesis="tous")))
     with browser_page() as page:
         visit(page, tmp_path / "report.html")
         assert "Hilbert envelope" in page.inner_text("main")

@@ -92,7 +92,7 @@ def find_components(
         kurtosis = kurtoses(sources, stretches)
         weights = class_weights(probabilities, kurtosis, settings.ica) * weighted
         if weighted and settings.ica.blinks:
-            weights = with_blink_echoes(weights, joined(sources, stretches), sfreq)
+            weights = with_blink_echoes(weights, (joined(row, stretches) for row in sources), sfreq)
         return Components(
             found,
             probabilities,

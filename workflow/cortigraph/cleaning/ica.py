@@ -2,6 +2,7 @@
 
 import hashlib
 import warnings
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -81,18 +82,18 @@ def class_weights(probabilities: np.ndarray, kurtosis: np.ndarray, settings: Ica
     return found
 
 
-def with_blink_echoes(weights: np.ndarray, sources: np.ndarray, sfreq: float) -> np.ndarray:
+def with_blink_echoes(weights: np.ndarray, sources: Iterable[np.ndarray], sfreq: float) -> np.ndarray:
     """No two blinks have quite one map, so ICA leaves a part of them in components that do not look like an eye. These
     count as eye too, as far as they swell during the blinks. `sources` is (components, samples)."""
     length = round(_BLINK_SECONDS * sfreq)
-    power = np.array([uniform_filter1d(source, length)[:: length // 4] ** 2 for source in sources])
-    eyes = weights[:, CLASSES.index("eye")] @ (power / power.mean(axis=1, keepdims=True))
+    power = [uniform_filter1d(source, length)[:: length // 4] ** 2 for source in sources]
+    eyes = sum(weight * (own / own.mean()) for weight, own in zip(weights[:, CLASSES.index("eye")], power, strict=True))
     blinking = ramp(eyes / max(np.median(eyes), 1e-9), 15, 30)
     if not 0.005 < blinking.mean() < 0.5:
         return weights
     # One gross artefact, in which all swell, must not decide.
-    power = power.clip(max=30 * np.median(power, axis=1, keepdims=True))
-    during, between = (power @ own / own.sum() for own in (blinking, 1 - blinking))
+    times = np.array([own / own.sum() for own in (blinking, 1 - blinking)])
+    during, between = np.transpose([times @ own.clip(max=30 * np.median(own)) for own in power])
     return _with_eye(weights, ramp(during / between, 2.5, 4) * ramp(weights[:, CLASSES.index("eye")].max(), 0, 1))
 
 

@@ -35,7 +35,7 @@ def label_components(
     microvolts. `points` are the channels' positions in the head frame.
     """
     images = _scalp_images(maps, points)
-    spectra = _spectra(sources, sfreq, stretches)
+    spectra = np.vstack([_spectra(sources[at : at + 8], sfreq, stretches) for at in range(0, len(sources), 8)])
     autocorrelations = _autocorrelations(sources, sfreq, stretches)
     probabilities = []
     for first in range(0, len(images), 8):

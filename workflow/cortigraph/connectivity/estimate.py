@@ -48,7 +48,7 @@ class Signals:
         self.stretches = [(0, data.shape[-1])] if stretches is None else list(stretches)
         if not self.stretches or not all(0 <= start < stop <= data.shape[-1] for start, stop in self.stretches):
             raise InputError("the stretches must be [start, stop) ranges of samples inside the data.")
-        self.data = data.reshape(-1, data.shape[-1])
+        self.data = (data if data.dtype == np.float32 else data.astype(float, copy=False)).reshape(-1, data.shape[-1])
         self._middles, self.sizes = _ranges(self.data, self.stretches, self.components)
         self._reach = max(map(band_reach, bands), default=math.inf)
         self.starts = segment_starts(self.stretches, self.length)

@@ -94,11 +94,10 @@ class _Bar:
             figure.add_artist(PolyCollection(ends, facecolors=colours.cmap([0.0, 1.0]), linewidths=0, transform=frame))
         marks = [[(share, 1), (share, 1 + _TICK / _BAR)] for share in shares]
         figure.add_artist(LineCollection(marks, colors="black", linewidths=0.5, transform=frame))
-        digits = next(
-            (count for count in range(9) if np.allclose(values.round(count), values, 0, 1e-6 * (high - low))), 9
-        )
+        exact = (f".{n}f" for n in range(6) if np.allclose(values.round(n), values, 0, 1e-6 * (high - low)))
+        form = next(exact, "g")
         style: dict[str, Any] = {"size": "small"} | ({"va": "top"} if below else {"ha": "left"})
-        numbers = [_text(figure, f"{value:z.{digits}f}".replace("-", "−"), **style) for value in values]
+        numbers = [_text(figure, f"{value:z{form}}".replace("-", "−"), **style) for value in values]
         return cls(
             panels, below, place, area, shares, numbers, _text(figure, label, rotation=90 * (not below), **style)
         )

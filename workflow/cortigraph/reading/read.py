@@ -59,7 +59,8 @@ def read_recording(
     recording: Recording | str | Path | mne.io.BaseRaw | mne.BaseEpochs, settings: ReadingSettings | None = None
 ) -> Reading:
     """Read a recording of a study, a bare file, or a copy of what MNE has read."""
-    signals = open_raw(recording.copy()) if isinstance(recording, mne.io.BaseRaw | mne.BaseEpochs) else None
+    # Loaded whole, since MNE resamples each block of a file with mixed rates by itself.
+    signals = open_raw(recording.copy().load_data()) if isinstance(recording, mne.io.BaseRaw | mne.BaseEpochs) else None
     if not isinstance(recording, Recording):
         recording = Recording(subject="", condition="", path=str(recording))
     settings = settings or ReadingSettings()

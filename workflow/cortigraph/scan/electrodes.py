@@ -59,11 +59,12 @@ def locate(
             "the markers' colour with --colour."
         )
     naming, doubts = name_markers(markers.centres, sites, nasion), {}
-    for name, marker, stray in zip(names, naming.markers, naming.strays, strict=True):
+    for name, marker, stray, disputed in zip(names, naming.markers, naming.strays, naming.disputed, strict=True):
         faults = {
             "partly hidden": markers.sizes[marker] < _PARTIAL,
             "larger than the others": markers.sizes[marker] > _MERGED,
             "far from where the others put it": stray > _FAR,
+            "perhaps its neighbour": disputed,
         }
         if marker >= 0 and any(faults.values()):
             doubts[name] = ", ".join(text for text, holds in faults.items() if holds)

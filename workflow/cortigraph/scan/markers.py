@@ -53,7 +53,10 @@ def find_markers(scan: Scan, colour: str, expected: int) -> Markers:
     if solid.sum() <= _NEIGHBOURS:
         return Markers(np.empty((0, 3)), np.empty(0))
     if solid.sum() > _MOST_SHARE * len(chosen):
-        raise InputError(f"{solid.sum() / len(chosen):.0%} of it is {colour}, which is too much for markers.")
+        raise InputError(
+            f"{solid.sum() / len(chosen):.0%} of it is {colour}, which is too much for markers. If clothes have that "
+            "colour, crop the scan to the head."
+        )
     points = scan.points[candidates[solid]]
     patches = _patches(points, float(np.median(distances[solid, -1])))
     counts, centres = np.bincount(patches), _centres(points, patches)

@@ -17,7 +17,8 @@ _TURNS, _FOLLOWED, _HOPS = 24, 6, 24
 _REACH, _MOST_REACH = 0.5, 0.22
 # In markers explained. A cap is nearly the same from the front and from the back.
 _CLEAR = 0.7
-_LEAST_NAMED = 0.6
+# Of the electrodes. Where more are missing at one end, or more markers are left over, the cap fits a row off too.
+_LEAST_NAMED, _MOST_SPARE, _STRAY_SPOTS = 0.87, 0.1, 4
 _STIFFNESS = 0.03
 # The width in radii and the weight of the cap's bending: with the skull's shape, and with the face.
 _BENDS, _MOST_BENDS = ((0.7, 1), (0.3, 0.03)), 80
@@ -26,11 +27,13 @@ _BENDS, _MOST_BENDS = ((0.7, 1), (0.3, 0.03)), 80
 @dataclass
 class Naming:
     """By electrode: its marker or -1, where the other electrodes put it, and how far the marker is from there, as a
-    share of what is allowed. `frame` (4, 3) takes the scan to the cap's frame, roughly."""
+    share of what is allowed. It is `disputed` if a fit that is nearly as good gives its marker another name. `frame`
+    (4, 3) takes the scan to the cap's frame, roughly."""
 
     markers: np.ndarray
     expected: np.ndarray
     strays: np.ndarray
+    disputed: np.ndarray
     frame: np.ndarray
 
 
@@ -51,8 +54,13 @@ def name_markers(centres: np.ndarray, cap: np.ndarray, nasion: np.ndarray | None
     named = best.markers >= 0
     if named.sum() < _LEAST_NAMED * len(cap) or best.score < 0.7 * min(len(cap), len(centres)):
         raise InputError(
-            f"its {len(centres)} markers do not form this cap of {len(cap)} electrodes. Check the cap's name and the "
-            "colour, and that the scan goes all around the head."
+            f"its {len(centres)} markers do not form this cap of {len(cap)} electrodes, of which {_LEAST_NAMED:.0%} "
+            "must show. Check the cap's name and the colour, and that the scan goes all around the head."
+        )
+    if len(centres) - named.sum() > _STRAY_SPOTS + _MOST_SPARE * len(cap):
+        raise InputError(
+            f"it has {len(centres)} markers, which is too many for {len(cap)} electrodes. Name the whole cap, and crop "
+            "away whatever else has the markers' colour."
         )
     if any(other.score > best.score - _CLEAR and (other.markers != best.markers).mean() > 0.5 for other in others):
         raise InputError(
@@ -63,7 +71,9 @@ def name_markers(centres: np.ndarray, cap: np.ndarray, nasion: np.ndarray | None
         )
     turn = Rotation.align_vectors(sites[named], found[best.markers[named]])[0].as_matrix().T * cap_radius / radius
     frame = np.vstack([turn, cap_middle - middle @ turn])
-    return Naming(best.markers, middle + radius * best.expected, best.strays, frame)
+    rivals = [fit.markers for fit in search.tried if fit.score > best.score - _CLEAR and fit.front @ best.front > 0]
+    disputed = np.any([(own != best.markers) & np.isin(best.markers, own[own >= 0]) for own in rivals], axis=0)
+    return Naming(best.markers, middle + radius * best.expected, best.strays, disputed, frame)
 
 
 @dataclass
@@ -78,6 +88,7 @@ class _Fit:
 class _Search:
     def __init__(self, sites: np.ndarray, found: np.ndarray) -> None:
         self.sites, self.found, self.rng = sites, found, np.random.default_rng(0)
+        self.tried: list[_Fit] = []
         self.spacing = float(np.median(np.sort(cdist(sites, sites), axis=1)[:, 1]))
         self.reach = min(_REACH * self.spacing, _MOST_REACH)
         # Affine terms, and the smoothest bendings, which cost the more the finer they are.
@@ -108,7 +119,9 @@ class _Search:
             goals, own_share = self.found[markers], smoother.diagonal()[:, None]
             places = (smoother @ goals - own_share * goals) / (1 - own_share).clip(1e-3)
         front = self.sites[:, 1] @ (places - places.mean(axis=0))
-        return _Fit(places, markers, strays, float((1 - strays**2).sum()), front / max(np.linalg.norm(front), 1e-9))
+        front /= max(np.linalg.norm(front), 1e-9)
+        self.tried.append(_Fit(places, markers, strays, float((1 - strays**2).sum()), front))
+        return self.tried[-1]
 
     def improved(self, fit: _Fit) -> _Fit:
         """A regular net also fits one row off, so it is shaken."""

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from functools import cache
+from itertools import product
 
 import numpy as np
 
@@ -16,15 +17,14 @@ from cortigraph.simulation.kuramoto import kuramoto_phases
 BANDS = {"delta": (0.5, 4), "theta": (4, 8), "alpha": (8, 13)}
 BANDS |= {"low beta": (13, 18), "high beta": (18, 30), "gamma": (35, 45)}
 _SWEPT = ("plv", "pli")
-_SAMPLES = 2560
 
 
 @cache
-def coupling_sweep(runs: int = 1000, step: float = 0.1) -> list[dict[str, object]]:
-    """Two oscillators for ten seconds, with natural frequencies within a tenth of 10 Hz."""
+def coupling_sweep(runs: int = 1000, step: float = 0.1, samples: int = 2560) -> list[dict[str, object]]:
+    """Two oscillators, by default for ten seconds, with natural frequencies within a tenth of 10 Hz."""
     rng, rows = np.random.default_rng(0), list[dict[str, object]]()
     for coupling in np.arange(0, 14 + step / 2, step).round(6):
-        signals = np.exp(1j * kuramoto_phases((runs, 2), _SAMPLES, coupling, rng).astype(np.float32))
+        signals = np.exp(1j * kuramoto_phases((runs, 2), samples, coupling, rng).astype(np.float32))
         sums = Sums(signals, wanted={"sign_imag"})
         for name in _SWEPT:
             values = MEASURES[name].formula(sums)[:, 0, 1]
@@ -46,11 +46,12 @@ def sweep_figure() -> Iterator[Drawing]:
 
 def phase_resets(seed: int = 0) -> list[dict[str, object]]:
     """For each band: the correlations over the pairs, and the mean and deviation of the ratios."""
-    data, rows = phase_reset.phase_reset_signals(seed), list[dict[str, object]]()
-    for name, band in BANDS.items():
+    rows = list[dict[str, object]]()
+    signals = {source: phase_reset.phase_reset_signals(seed, source == "shared") for source in ("shared", "own")}
+    for (source, data), (name, band) in product(signals.items(), BANDS.items()):
         found = connectivity(data, phase_reset.SFREQ, band, ["abscpcc", "plv", "imcpcc", "wpli"])
         edges = np.array([matrix[np.triu_indices(len(data), 1)] for matrix in found.values()])
-        rows.append({"band": name})
+        rows.append({"source": source, "band": name})
         for kind, (cpcc, peer) in (("abs", edges[:2]), ("im", edges[2:])):
             rows[-1] |= {f"r_{kind}": np.corrcoef(cpcc, peer)[0, 1]}
             rows[-1] |= {f"ratio_{kind}": (cpcc / peer).mean(), f"ratio_{kind}_sd": (cpcc / peer).std(ddof=1)}

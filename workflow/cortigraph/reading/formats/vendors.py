@@ -66,7 +66,8 @@ def open_curry(path: Path) -> Signals:
 
 def open_nedf(path: Path) -> Signals:
     with library_call(path, "Neuroelectrics NEDF"):
-        raw = mne.io.read_raw_nedf(path)
+        # MNE misreads a part that does not start with one of the file's chunks.
+        raw = mne.io.read_raw_nedf(path, preload=True)
     return Signals.of("Neuroelectrics NEDF", raw, "nV")
 
 

@@ -59,7 +59,7 @@ def _boxes(cases: _Cases) -> Drawing:
             if len(own := values[index][values["class"] == kind]):
                 shown = np.percentile(own, [0, 25, 50, 75, 100])
                 place, colour = kind + 0.3 * (side - 0.5), PALETTE[4 + side]
-                panel.vlines(place, shown[[0, 1]], shown[[4, 3]], colors=colour, linewidths=[0.6, 7])
+                panel.vlines([place, place], shown[[0, 1]], shown[[4, 3]], colors=colour, linewidths=[0.6, 7])
                 panel.plot(place, shown[2], "_", color="black", markersize=7)
                 about = {"case": title, "class": name, "index": _LABELS[index], "pairs": len(own)}
                 rows.append(about | dict(zip(("least", "q25", "median", "q75", "most"), shown, strict=True)))
