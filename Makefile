@@ -6,7 +6,7 @@ ONE_THREAD := OPENBLAS_NUM_THREADS=1 OMP_NUM_THREADS=1
 EXPERIMENT := PYTHONPATH=tests PYTHONWARNINGS=ignore $(ONE_THREAD)
 PYTEST := $(ONE_THREAD) $(BIN)/pytest --numprocesses 2 --dist loadfile
 
-.PHONY: demo install test test-slow test-long lint format validation benchmark pins config
+.PHONY: demo install test test-slow test-long lint format validation benchmark pins config docs
 
 demo: install
 	$(BIN)/cortigraph demo results --cores $(CORES)
@@ -56,3 +56,7 @@ pins: install
 
 config: install
 	$(BIN)/python -m cortigraph.settings.commented
+	$(BIN)/python docs/make_reference.py
+
+docs: install
+	$(BIN)/sphinx-build --quiet --fresh-env --fail-on-warning --conf-dir docs --doctree-dir .snakemake/docs . site

@@ -4,6 +4,7 @@
 
 # A sheet of recordings or a BIDS folder. null is the simulated demo study.
 input: null
+# The folder for the results.
 output: results
 # Any of: connectome, dynamic, ieeg, features.
 # dynamic is coupling over time, and ieeg is intracranial task coherence.
@@ -15,11 +16,15 @@ cache: null
 
 # Analyse a part of the study. An empty list selects everything.
 select:
+  # The labels of the subjects.
   subjects: []
+  # The labels of the sessions.
   sessions: []
+  # The names of the conditions.
   conditions: []
-  # start and stop are seconds from the start of each file. The sheet's columns of the same names win.
+  # Use each file from this second on. The sheet's column of the same name wins.
   start: null
+  # Use each file up to this second.
   stop: null
 
 # For what the files do not say, or say wrongly. The sheet's columns of the same names win.
@@ -43,11 +48,13 @@ reading:
 # Conditions within a file, and the events that mark them: {eyesopen: [EO, S1], eyesclosed: [EC, S2..S3]}.
 blocks: {}
 
+# Filters, bad channels and artefacts.
 cleaning:
   # For data cleaned elsewhere: only resample, interpolate flat and marked channels, and set the average.
   skip: false
-  # The band from highpass to lowpass is kept, in Hz.
+  # The lowest frequency to keep, in Hz.
   highpass: 0.5
+  # The highest frequency to keep, in Hz.
   lowpass: 80
   # Faster recordings are resampled to this rate. null keeps every rate.
   max_sfreq: 250
@@ -59,25 +66,33 @@ cleaning:
   remove_interference: true
   # Leave the mains and the bad channels to PREP as published, run by pyprep.
   prep: false
+  # How bad channels are found.
   channels:
     # Any of: dropout, impedance, silent, unshared, fast_noise, slow_noise, bursts, bridges, deviation, hf_noise,
     # correlation, ransac, drift, pops, neighbour_correlation, kurtosis, spectrum, joint_probability, max_correlation.
-    # Flat channels are always bad. An empty list also trusts the channels' names.
+    # What makes a channel bad. Flat channels always are. An empty list also trusts the channels' names.
     criteria: [dropout, impedance, silent, unshared, fast_noise, slow_noise, bursts, bridges]
     # For the criteria from deviation on: keep blinks and strong alpha from condemning a channel.
     # false, with the default list, gives PREP's criteria as published, and drift and pops.
     spare_shared: true
     # For those criteria too: judge the channels at their average reference, and not as recorded.
     average_first: false
-    # This and the following are the limits of the criteria with these names.
+    # The highest impedance that the criterion impedance allows.
     impedance_kohm: 100
+    # The lowest correlation that the criterion of this name allows.
     neighbour_correlation: 0.75
+    # The lowest correlation that the criterion of this name allows.
     max_correlation: 0.75
+    # The highest z that the criterion kurtosis allows.
     kurtosis_z: 7
+    # The highest z that the criterion spectrum allows.
     spectrum_z: 4
+    # The highest z that the criterion joint_probability allows.
     joint_probability_z: 5
+  # How artefacts are removed by independent component analysis.
   ica:
     # One of: picard, fastica, none.
+    # The algorithm. none leaves ICA out.
     method: picard
     # Fewer are fitted where the rank or the length supports fewer.
     max_components: 64
@@ -86,9 +101,11 @@ cleaning:
     # keep_brain: keep only those that are brain, or other with brain second.
     # sverko: remove those with brain at most 0.05, or an artefact class at least 0.9.
     rule: weighted
+    # The ICLabel probability of an artefact, for the first two rules.
     threshold: 0.8
     # With the first two rules: a spiky course settles that a doubtful eye component is a blink.
     blinks: true
+  # How seconds with an artefact are rejected.
   segments:
     # Leave out seconds that still hold artefacts.
     reject: true
@@ -99,13 +116,16 @@ cleaning:
 
 # A recording beyond these limits is excluded from all that follows cleaning.
 quality:
+  # The share of the channels that may be bad.
   max_bad_channel_share: 0.3
+  # The time that must be left after cleaning.
   min_clean_seconds: 30
   # How much better the signals may fit the cap under other names. null takes the names as they are.
   max_misfit: 0.04
   # A steady interference may not have more than this share of the power both below and above the alpha band.
   max_interference: 0.6
 
+# The model of how currents in the brain reach the electrodes.
 head:
   # bem: boundary elements in three layers. fem: finite elements in cubes of tissue.
   model: bem
@@ -131,6 +151,7 @@ individual:
   # MNE's forward solution, in place of any head model.
   forward: null
 
+# The parcels of the cortex.
 atlas:
   # Schaefer's 100, 200 or 400 parcels.
   parcels: 100
@@ -141,9 +162,12 @@ atlas:
   # A table for your own: name, with index for a volume, and optionally network.
   labels: null
 
+# How the parcels' signals are estimated from the EEG.
 source:
   # One of: eloreta, lcmv, sloreta, mne.
+  # The inverse. lcmv is a beamformer, and mne the minimum norm.
   method: eloreta
+  # The noise that the inverse allows for, as a share of the sensors' mean variance.
   regularisation: 0.05
   # How a parcel's dipoles become one signal: component, mean_flip, or magnitude (which destroys phase).
   reduction: component
@@ -161,6 +185,7 @@ bands:
   beta: [13, 30]
   gamma: [30, 45]
 
+# Relative power, the alpha peak and the aperiodic part.
 spectra:
   # Relative power is a share of this range. The aperiodic part is fitted to it, from 2 Hz on.
   range: [1, 45]
@@ -169,8 +194,9 @@ spectra:
   # Scale the connectome's band limits from 4 to 13 Hz by each subject's alpha peak over 10 Hz.
   individual_bands: false
 
+# The measures of coupling.
 connectivity:
-  # Any of: source, sensor.
+  # source is between parcels, and sensor between electrodes.
   spaces: [source, sensor]
   # Any of: plv, pli, wpli, ciplv, abscpcc, imcpcc, aec, coh, mscoh, imcoh, lagcoh, dwpli, mim, trgc, psi, pac.
   # Those before coh are taken over time, the others over segments. The last three have files of their own, and
@@ -183,8 +209,10 @@ connectivity:
   # Write each pair's circular statistics and class.
   pairs: true
 
+# How a matrix becomes a graph, and what is measured in it.
 graph:
   # One of: density, absolute, relative, mst.
+  # How the edges of a graph are chosen. mst takes the spanning tree of the strongest.
   threshold: density
   # For density: the share of the edges to keep. A list makes a sweep, and figures show its first value.
   density: 0.6
@@ -205,20 +233,23 @@ graph:
 trials:
   # Each kind of trial and its events, such as {left: [T1], right: [T2]}. Empty takes the four most frequent.
   kinds: {}
-  # start and stop are seconds around each event. null is -1 to 2 for dynamic, and -3 to 3 for ieeg.
+  # A trial's start, in seconds from its event. null is -1 for dynamic, and -3 for ieeg.
   start: null
+  # Its end. null is 2 for dynamic, and 3 for ieeg.
   stop: null
   # A kind with fewer usable trials in a recording is left out of it.
   min_trials: 5
   # The kinds to test against each other, such as [[left, right]]. Empty takes every pair.
   compare: []
 
+# Connectivity over time.
 dynamic:
-  # Any of: source, sensor.
+  # source is between parcels, and sensor between electrodes.
   spaces: [source]
   # Names from bands. Empty takes all.
   bands: []
   # Any of: fixed, sstd, rici.
+  # How a window's width is chosen.
   windows: [rici]
   # imcpcc and abscpcc; for fixed and sstd also wpli and plv.
   measures: [imcpcc]
@@ -234,15 +265,18 @@ dynamic:
   pairs: []
   # Store every pair's course too. These files are large, and are not tested.
   all_pairs: false
+  # The width of the window fixed.
   fixed_seconds: 0.5
   # The shortest window of sstd and rici. null is one period of the band's lowest frequency.
   min_seconds: null
+  # The longest window of sstd and rici.
   max_seconds: 2
   # RICI's Γ, the half-width of an interval in standard errors.
   gamma: 1.96
   # RICI's Rc, the overlap that a window needs to grow.
   overlap: 0.8
 
+# Intracranial coherence around events.
 ieeg:
   # bipolar (along each shaft), average or recorded. Data that are bipolar already stay so.
   reference: bipolar
@@ -253,6 +287,7 @@ ieeg:
   max_distance_mm: 8
   # A table of subject, contact and network, which wins over the coordinates.
   assignments: null
+  # The networks within and between which coherence is estimated.
   networks: [Default, Control, Salience/Ventral Attention]
   # Drop a trial in which a signal of those networks peaks over this many times its usual standard deviation.
   artefact_z: 10
@@ -267,6 +302,7 @@ ieeg:
     gamma 3: [80, 140]
     gamma 4: [140, 200]
   # Any of: lagcoh, mscoh, imcoh.
+  # The kinds of coherence.
   measures: [lagcoh, mscoh, imcoh]
   # across_trials, or within_trials from the overlapping segments of each window.
   estimate: across_trials
@@ -274,6 +310,7 @@ ieeg:
   subtract_evoked: false
   # Bands that start at or above this, in Hz, use the envelope. null uses the signal in all.
   envelope_from: null
+  # The length of the window of each estimate.
   window_seconds: 0.5
   # For within_trials.
   segment_seconds: 0.25
@@ -287,6 +324,7 @@ ieeg:
   # Also keep each contact's maps of power, and each pair's coherence over these seconds, such as [0, 0.25].
   contact_interval: null
 
+# Signal features in windows.
 features:
   # recorded (the channels as they are), sensor (cleaned) or source (parcels).
   signals: recorded
@@ -294,32 +332,41 @@ features:
   channels: []
   # For the features of pairs, such as [[F3-C3, C3-P3]].
   pairs: []
+  # The length of a window.
   window_seconds: 3
+  # The share by which windows overlap.
   overlap: 0.25
   # The features of docs/features.md. all is every one but those under without.
   names: [all]
+  # The features that all leaves out.
   without: [hilbert_huang]
   # Lengths are in samples, and radii in standard deviations of the window.
   parameters:
-    # dimension and lag give the delay embedding.
+    # The number of coordinates of the delay embedding.
     dimension: 12
+    # The delay between those coordinates.
     lag: 3
     # Points this near in time are no neighbours. null is the embedding's span.
     theiler: null
     # For recurrence and phase_space_ctm, as a root mean square over the coordinates.
     radius: 0.7
+    # For how many samples lyapunov follows the neighbours.
     lyapunov_steps: 10
     # For prediction_error.
     horizons: [1, 2, 3, 4, 5]
     # For synchronisation_likelihood: the share of the points that count as near.
     reference_share: 0.05
-    # m of approximate and sample entropy, whose r are the entropy_radii.
+    # m of approximate and sample entropy.
     entropy_dimension: 1
+    # Their values of r.
     entropy_radii: [0.1, 0.15, 0.2, 0.25]
+    # The order of renyi_entropy.
     renyi_order: 2
+    # The radius of ctm, the central tendency measure.
     ctm_radius: 2
     # Whose standard deviation that radius is in. With the recording's, ctm also tells the window's size.
     ctm_scale: window
+    # The largest step of higuchi.
     higuchi_steps: 10
     # The smallest box, and the border between the short and the long exponent.
     dfa_samples: [4, 16]
@@ -328,7 +375,9 @@ features:
     # One of: hann, hamming, none.
     # For fft_power.
     taper: hann
+    # The order of the model of burg_power.
     burg_order: 16
+  # Which windows get which label.
   labels:
     # sheet (its column label), events, or auto: the sheet's if it has any.
     source: auto
@@ -342,13 +391,17 @@ features:
     most_background: null
     # Leave windows out at random until the labels are equally many.
     balance: false
+    # For balance.
     seed: 0
 
+# The classifiers of those features.
 classification:
   # Any of: decision_tree, random_forest.
   # Empty writes only the table of features.
   classifiers: [decision_tree, random_forest]
+  # The size of the forest.
   trees: 100
+  # Into how many parts cross-validation splits the data, at most.
   folds: 10
   # The label that sensitivity is for. null is seizure, or else the rarer one.
   positive: null
@@ -358,6 +411,7 @@ classification:
   subsets: {}
   # Shuffle the labels, to see what chance gives.
   shuffle: false
+  # For the folds and the trees.
   seed: 0
   # Further seeds with which to repeat it all, each with the forest's out-of-bag error.
   repeats: []
@@ -374,7 +428,9 @@ classification:
 #     trial: {model: group * session + age, test: "group:session"}  # any design, as a formula over the columns
 contrasts: {}
 
+# The permutation tests.
 statistics:
+  # How often the data are rearranged. No p is smaller than one over this.
   permutations: 5000
   # The level at which figures and the report mark a result.
   alpha: 0.05
@@ -382,6 +438,7 @@ statistics:
   nbs_threshold: 3
   # The two-sided p that a time needs to join a cluster over time.
   cluster_threshold: 0.05
+  # For the rearrangements.
   seed: 0
   # One of: unequal, equal.
   # Whether groups may differ in variance. equal gives false findings if the smaller group varies more.
@@ -394,13 +451,16 @@ statistics:
 # Empty takes another inverse, measure, density, cleaning rule, seed and atlas size.
 alternatives: {}
 
+# The figures' style.
 figures:
   # The journal's column or page width.
   width_mm: 180
+  # The name of an installed font.
   font: DejaVu Sans
   # In points.
   font_size: 7
   # Any of: svg, png, pdf.
+  # The files to write for each figure.
   formats: [svg, png]
   # For PNG, and for the images inside vector figures.
   dpi: 200

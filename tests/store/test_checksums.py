@@ -28,3 +28,5 @@ def test_a_record_from_before_a_setting_has_the_value_that_then_held(tmp_path):
     Record("features", recipe={"settings": {"features": {"parameters": {"lag": 3}}}}).write(tmp_path / "old.json")
     expected = {"features": {"parameters": {"lag": 3, "ctm_scale": "window"}}}
     assert read_record(tmp_path / "old.json").recipe["settings"] == expected
+    Record("page", recipe={"settings": (part := {"features": {"signals": "recorded"}})}).write(tmp_path / "new.json")
+    assert read_record(tmp_path / "new.json").recipe["settings"] == part

@@ -5,6 +5,7 @@ import re
 import signal
 import subprocess
 import sys
+import textwrap
 import time
 import tomllib
 import zipfile
@@ -171,9 +172,8 @@ def test_an_own_rules_half_written_output_does_not_count_as_done(tmp_path, cache
 
 
 def test_the_manuals_example_with_the_module_from_git(tmp_path, cache):
-    example = re.search(r"## Rules of your own.*?```python\n(.*?)```", (ROOT / "docs/snakemake.md").read_text(), re.S)[
-        1
-    ]
+    page = (ROOT / "docs/how-to/own-rule.md").read_text()
+    example = textwrap.dedent(re.search(r"```python\n(.*?) *```", page, re.S)[1])
     url = commit_all(copy_checkout(tmp_path / "repository")).as_uri()
     project = Project(tmp_path / "project", cache, config={"quality": TINY["quality"]})
     project.rows[0]["subject"] = "01"

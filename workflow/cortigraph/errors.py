@@ -7,7 +7,16 @@ from pathlib import Path
 
 
 class InputError(ValueError):
-    """A file, table, setting or array cannot be used as given. The message says what to change."""
+    """A file, table, setting or array cannot be used as given. It is a `ValueError` whose message says what to change.
+
+    Example:
+        >>> from cortigraph.graphs import by_density
+        >>> try:
+        ...     by_density(np.zeros((3, 3)), 60)
+        ... except InputError as error:
+        ...     print(error)
+        a density is a share between 0 and 1, not 60.
+    """
 
 
 class Unusable(InputError):

@@ -1,5 +1,6 @@
 EXPERIMENTS = [
     "planted_edge",
+    "amounts",
     "lead_edges",
     "false_leads",
     "kuramoto",

@@ -29,12 +29,23 @@ from cortigraph.study.overrides import Override
 
 @dataclass
 class Cleaned:
-    """`raw` has all channels, the bad ones interpolated, and BAD annotations on the time to leave out.
+    """What `clean` returns.
 
-    `bad_channels` gives each one's reasons. `views` holds spectra and traces from before and after. `mended` says
-    what was done to channels that are not bad, and `facts` has what the quality limits judge.
+    Attributes:
+        raw: All channels at average reference, with the bad ones interpolated. `BAD` annotations mark the time to leave
+            out.
+        bad_channels: The reasons for each bad channel, by its name.
+        clean_seconds: The time outside those annotations.
+
+    Example:
+        >>> from cortigraph.cleaning import clean
+        >>> from cortigraph.reading import read_recording
+        >>> clean(read_recording("rest.edf")).clean_seconds
+        20.0
     """
 
+    # `views` holds spectra and traces from before and after. `mended` says what was done to channels that are not bad,
+    # and `facts` has what the quality limits judge.
     raw: mne.io.RawArray
     bad_channels: dict[str, list[str]]
     components: Components | None
@@ -73,7 +84,25 @@ def clean(
     overrides: Sequence[Override] = (),
     threads: int = 1,
 ) -> Cleaned:
-    """Clean what `read_recording` returned, or an MNE recording. Either is left as it is."""
+    """Filter a recording, repair its bad channels, and remove its artefacts.
+
+    Args:
+        reading: What `read_recording` returned, or an MNE recording. Either is left as it is.
+        settings: The section `cleaning`. The limits under `quality` are not applied here.
+        overrides: The workflow's decisions from the table of overrides. For your own, mark the MNE recording's bad
+            channels and spans.
+        threads: How many threads ICLabel may use.
+
+    Returns:
+        A `Cleaned`.
+
+    Example:
+        >>> from cortigraph.reading import read_recording
+        >>> raw = read_recording("rest.edf").raw
+        >>> raw.info["bads"] = ["C3"]
+        >>> list(clean(raw).bad_channels)
+        ['C3']
+    """
     own = replace(reading) if isinstance(reading, Reading) else read_recording(reading)
     return clean_up(own, settings or CleaningSettings(), overrides, threads)
 

@@ -150,11 +150,28 @@ def connectivity(
     stretches: Sequence[Stretch] | None = None,
     segment_seconds: float = 2,
 ) -> dict[str, np.ndarray]:
-    """A (nodes, nodes) matrix with a zero diagonal for each measure. It is symmetric, but for `trgc` and `psi`:
-    there entry [a, b] is positive if a leads b, and [b, a] is its negative.
+    """Estimate the coupling of each pair of signals in one band.
 
-    `data` is (nodes, samples). It may be (nodes, components, samples): then `mim` uses all components and the
-    other measures the first. Only the `stretches` are used (see `reading.good_stretches`), each on its own.
+    Args:
+        data: (nodes, samples). With (nodes, components, samples), `mim` uses all components and the other measures the
+            first.
+        sfreq: The sampling rate in Hz.
+        band: Its low and high limit in Hz.
+        measures: Their names, such as `wpli`.
+        stretches: The ranges of samples to use, each on its own, as `good_stretches` gives them. By default, all is
+            one.
+        segment_seconds: The length of the segments, for the measures that use them.
+
+    Returns:
+        A (nodes, nodes) matrix with a zero diagonal for each measure. It is symmetric, but for `trgc` and `psi`: there
+        entry [a, b] is positive if a leads b, and [b, a] is its negative.
+
+    Example:
+        >>> phase = 2 * np.pi * 10 * np.arange(2500) / 250
+        >>> found = connectivity(np.array([np.sin(phase), np.cos(phase)]), 250, (8, 13), ["wpli"])
+        >>> print(found["wpli"].round(2))
+        [[0. 1.]
+         [1. 0.]]
     """
     _require_band(band)
     names = [measures] if isinstance(measures, str) else list(measures)
@@ -180,8 +197,27 @@ def phase_amplitude(
     stretches: Sequence[Stretch] | None = None,
     segment_seconds: float = 2,
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Two (nodes, nodes) matrices from (nodes, samples): how far the `phase` band of a moves the `amplitude` band
-    of b, from 0 to 1, and what chance gives. The diagonal is the coupling within each node."""
+    """Estimate how far the phase of a slow band in one signal moves the amplitude of a fast band in another.
+
+    Args:
+        data: (nodes, samples).
+        sfreq: The sampling rate in Hz.
+        phase: The slow band in Hz.
+        amplitude: The fast band in Hz.
+        stretches: The ranges of samples to use. By default, all is one.
+        segment_seconds: The length of the segments.
+
+    Returns:
+        Two (nodes, nodes) matrices from 0 to 1: the coupling from each row to each column, and what chance gives. The
+        diagonal is the coupling within each node.
+
+    Example:
+        >>> slow = np.sin(2 * np.pi * 6 * np.arange(15000) / 250)
+        >>> noise = np.random.default_rng(0).standard_normal((2, 15000))
+        >>> coupling, chance = phase_amplitude(noise * [1 + slow, 1 + 0 * slow] + slow, 250, (5, 7), (30, 45))
+        >>> coupling.shape, chance.shape
+        ((2, 2), (2, 2))
+    """
     for band in (phase, amplitude):
         _require_band(band)
     if phase[1] > amplitude[0]:

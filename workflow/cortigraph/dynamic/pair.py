@@ -19,10 +19,25 @@ def rici(
     gamma: float = 1.96,
     overlap: float = 0.8,
 ) -> tuple[np.ndarray, np.ndarray]:
-    """imCPCC (or absCPCC) and the window's width, by the relative intersection of confidence intervals.
+    """Follow a pair's coupling in a window that grows while the estimate stays the same (Šverko 2023).
 
-    A centred window of `min_window` samples grows forward and backward apart, while the intersection of all
-    intervals so far covers `overlap` of the last one. `max_window` defaults to 40 times `min_window`.
+    Args:
+        x: A band-passed analytic signal, as from `scipy.signal.hilbert`.
+        y: Another, of the same length.
+        min_window: The centred window to start from, in samples. It grows forward and backward apart.
+        max_window: The largest window. By default, it is 40 times the smallest.
+        measure: `imcpcc` or `abscpcc`.
+        gamma: The half-width of a confidence interval, in standard errors.
+        overlap: A side grows while the intersection of all its intervals covers this share of the last one.
+
+    Returns:
+        The measure and the window's width in samples, at each sample.
+
+    Example:
+        >>> x = np.exp(2j * np.pi * 10 * np.arange(1000) / 250)
+        >>> value, width = rici(x, 1j * x, 25)  # a quarter of a cycle apart
+        >>> round(float(value[500]), 3)
+        1.0
     """
     if measure in ("wpli", "plv"):
         raise InputError("the RICI rule is for imcpcc and abscpcc.")
@@ -33,14 +48,47 @@ def rici(
 
 
 def fixed(x: np.ndarray, y: np.ndarray, window: int, *, measure: str = "imcpcc") -> tuple[np.ndarray, np.ndarray]:
-    """`imcpcc`, `abscpcc`, `wpli` or `plv` in a centred window, which moves inside at the ends, and its width."""
+    """Follow a pair's coupling in a centred window of one width, which moves inside at the ends.
+
+    Args:
+        x: A band-passed analytic signal, as from `scipy.signal.hilbert`.
+        y: Another, of the same length.
+        window: Its width, in samples.
+        measure: `imcpcc`, `abscpcc`, `wpli` or `plv`.
+
+    Returns:
+        The measure and the window's width in samples, at each sample.
+
+    Example:
+        >>> x = np.exp(2j * np.pi * 10 * np.arange(1000) / 250)
+        >>> value, width = fixed(x, x * np.exp(1j * np.pi / 6), 50)
+        >>> round(float(value[500]), 3)  # the sine of the lag
+        0.5
+    """
     return _course(_checked(x, y), np.array(window), measure)
 
 
 def sstd(
     x: np.ndarray, y: np.ndarray, min_window: int = 2, max_window: int | None = None, *, measure: str = "imcpcc"
 ) -> tuple[np.ndarray, np.ndarray]:
-    """The same in a window of the longer of the two signals' local periods."""
+    """Follow a pair's coupling in a window of the longer of the two signals' local periods (Zhuang et al. 2020).
+
+    Args:
+        x: A band-passed analytic signal, as from `scipy.signal.hilbert`.
+        y: Another, of the same length.
+        min_window: The smallest window, in samples.
+        max_window: The largest. By default, there is no limit.
+        measure: `imcpcc`, `abscpcc`, `wpli` or `plv`.
+
+    Returns:
+        The measure and the window's width in samples, at each sample.
+
+    Example:
+        >>> x = np.exp(2j * np.pi * 10 * np.arange(1000) / 250)
+        >>> value, width = sstd(x, 1j * x)
+        >>> int(width[500])  # one period
+        25
+    """
     signals = _checked(x, y)
     return _course(signals, np.clip([local_periods(row.real) for row in signals], min_window, max_window), measure)
 

@@ -76,7 +76,22 @@ def signal_features(
     parameters: FeatureParameters | None = None,
     bands: Mapping[str, Band] | None = None,
 ) -> dict[str, float]:
-    """The features of one window, in the unit of `x`. What is undefined is NaN."""
+    """Compute the features of one window.
+
+    Args:
+        x: Its samples.
+        sfreq: The sampling rate in Hz.
+        names: The features to compute.
+        parameters: The section `features.parameters`.
+        bands: The bands of the features of power, by name. By default, they are those of the setting `bands`.
+
+    Returns:
+        Each value by its name, in the unit of `x`. What is undefined is NaN.
+
+    Example:
+        >>> signal_features(np.arange(100), 100, ["mean", "first_difference"])
+        {'mean': 49.5, 'first_difference': 1.0}
+    """
     return _features({"x": x}, sfreq, names, parameters, bands)
 
 
@@ -87,7 +102,23 @@ def pair_features(
     names: Iterable[str] = ("all",),
     parameters: FeatureParameters | None = None,
 ) -> dict[str, float]:
-    """The features of two simultaneous windows."""
+    """Compute the features of two simultaneous windows.
+
+    Args:
+        x: The samples of one.
+        y: Those of the other.
+        sfreq: The sampling rate in Hz.
+        names: The features to compute.
+        parameters: The section `features.parameters`.
+
+    Returns:
+        Each value by its name. What is undefined is NaN.
+
+    Example:
+        >>> x = np.random.default_rng(0).standard_normal(768)
+        >>> pair_features(x, 2 * x, 256, ["synchronisation_likelihood"])
+        {'synchronisation_likelihood': 1.0}
+    """
     return _features({"x": x, "y": y}, sfreq, names, parameters, None)
 
 

@@ -23,9 +23,21 @@ _SWAPS_PER_EDGE = 2
 def graph_metrics(
     matrix: np.ndarray, metrics: Iterable[str] = (), *, weighted: bool = False, seed: int = 0
 ) -> dict[str, np.ndarray]:
-    """`degree`, `strength` and `metrics` of a thresholded matrix: a value per node, or one for the graph.
+    """Describe the graph of a thresholded matrix.
 
-    What is not defined for this graph is NaN.
+    Args:
+        matrix: The symmetric weights, with zero where there is no edge.
+        metrics: The names of those to compute beside `degree` and `strength`, as in the setting `graph.metrics`.
+        weighted: Whether they use the weights, or only which edges exist.
+        seed: For modules and random graphs.
+
+    Returns:
+        By name, a value for each node or one for the graph. What is not defined for this graph is NaN.
+
+    Example:
+        >>> found = graph_metrics(np.array([[0, 1, 0], [1, 0, 1], [0, 1, 0]]), ["path_length"])
+        >>> found["degree"].tolist(), round(float(found["path_length"]), 2)
+        ([1, 2, 1], 1.33)
     """
     matrix = checked(matrix)
     graph = _Graph(matrix if weighted else (matrix > 0).astype(float), seed)

@@ -24,12 +24,39 @@ def checked(matrix: np.ndarray) -> np.ndarray:
 
 
 def by_value(matrix: np.ndarray, lowest: float) -> np.ndarray:
+    """Keep the edges of at least a given weight.
+
+    Args:
+        matrix: The symmetric weights, as (nodes, nodes).
+        lowest: The lowest weight to keep.
+
+    Returns:
+        The matrix with all other edges at zero.
+
+    Example:
+        >>> matrix = np.array([[0, 0.9, 0.2], [0.9, 0, 0.5], [0.2, 0.5, 0]])
+        >>> by_value(matrix, 0.5)[2].tolist()
+        [0.0, 0.5, 0.0]
+    """
     matrix = checked(matrix)
     return np.where(matrix >= lowest, matrix, 0)
 
 
 def by_density(matrix: np.ndarray, density: float) -> np.ndarray:
-    """The strongest `density` of all possible edges, and any that tie with the weakest of those."""
+    """Keep the strongest share of all possible edges, and any that tie with the weakest of those.
+
+    Args:
+        matrix: The symmetric weights, as (nodes, nodes).
+        density: The share, from 0 to 1.
+
+    Returns:
+        The matrix with all other edges at zero.
+
+    Example:
+        >>> matrix = np.array([[0, 0.9, 0.2], [0.9, 0, 0.5], [0.2, 0.5, 0]])
+        >>> by_density(matrix, 1 / 3).tolist()
+        [[0.0, 0.9, 0.0], [0.9, 0.0, 0.0], [0.0, 0.0, 0.0]]
+    """
     if not 0 < density <= 1:
         raise InputError(f"a density is a share between 0 and 1, not {density}.")
     matrix = checked(matrix)
@@ -39,7 +66,19 @@ def by_density(matrix: np.ndarray, density: float) -> np.ndarray:
 
 
 def spanning_tree(matrix: np.ndarray) -> np.ndarray:
-    """The strongest edges that form no loop: a tree, or one for each part of a disconnected graph."""
+    """Keep the strongest edges that form no loop: a tree, or one for each part of a disconnected graph.
+
+    Args:
+        matrix: The symmetric weights, as (nodes, nodes).
+
+    Returns:
+        The matrix with all other edges at zero.
+
+    Example:
+        >>> matrix = np.array([[0, 0.9, 0.2], [0.9, 0, 0.5], [0.2, 0.5, 0]])
+        >>> spanning_tree(matrix)[0].tolist()
+        [0.0, 0.9, 0.0]
+    """
     from scipy.sparse.csgraph import minimum_spanning_tree
 
     matrix = checked(matrix)

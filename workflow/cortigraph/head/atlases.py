@@ -29,7 +29,20 @@ _MAX_PARCELS = 1500
 
 
 def read_atlas(settings: AtlasSettings | None = None, empty: list[str] | None = None) -> Atlas:
-    """A parcel without a dipole is left out, and its name added to `empty`."""
+    """Read one of Schaefer's atlases, or your own.
+
+    Args:
+        settings: The section `atlas`.
+        empty: A list that collects the names of the parcels without a dipole, which are left out.
+
+    Returns:
+        The parcels in the order of every matrix, each with its `name`, `hemisphere` and `network`.
+
+    Example:
+        >>> atlas = read_atlas()
+        >>> len(atlas), atlas[0].name, atlas[0].network
+        (100, '17Networks_LH_VisCent_ExStr_1', 'Visual')
+    """
     settings = settings or AtlasSettings()
     parcels = _own(settings) if settings.files else schaefer_parcels(settings.parcels, settings.networks)
     counts = dipole_counts(parcels)

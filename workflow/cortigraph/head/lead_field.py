@@ -40,7 +40,19 @@ def save_lead_field(
 
 
 class LeadField:
-    """Freely oriented dipoles. `parcels` gives each one's index in `atlas`, or -1."""
+    """What `template_lead_field` and `make_lead_field` return. Its dipoles may point in any direction.
+
+    Attributes:
+        gain: (channels, dipoles, 3) in volts per ampere-metre, at average reference.
+        parcels: Each dipole's index in the atlas, or -1 if it lies in no parcel.
+
+    Example:
+        >>> from cortigraph.head import template_lead_field
+        >>> from cortigraph.reading import read_recording
+        >>> raw = read_recording("rest.edf").raw
+        >>> template_lead_field(raw.info, "cache").parcels.shape
+        (5124,)
+    """
 
     def __init__(self, path: Path, atlas: Atlas) -> None:
         self.path, self.atlas = path, atlas

@@ -21,7 +21,22 @@ from cortigraph.study.parts import head_files
 
 
 def template_lead_field(info: mne.Info, cache: str | Path, settings: HeadSettings | None = None) -> LeadField:
-    """For electrodes on fsaverage's scalp, as `read_recording` places them."""
+    """Compute what each dipole of the template's cortex gives at each electrode.
+
+    Args:
+        info: That of a recording from `read_recording` or `clean`, which place its electrodes on the template.
+        cache: A folder in which the result is kept for the next call.
+        settings: The section `head`.
+
+    Returns:
+        A `LeadField`.
+
+    Example:
+        >>> from cortigraph.reading import read_recording
+        >>> raw = read_recording("rest.edf").raw
+        >>> template_lead_field(raw.info, "cache").gain.shape
+        (32, 5124, 3)
+    """
     return make_lead_field(info, cache, settings)
 
 
@@ -36,9 +51,29 @@ def make_lead_field(
     labels: Mapping[str, str] | None = None,
     progress: Callable[[str], None] = lambda text: None,
 ) -> LeadField:
-    """For the channels of what `read_recording` or `clean` returned, and that reading's `digitised` positions.
+    """Compute a lead field as `template_lead_field` does, but for any head and atlas.
 
-    `labels` gives a channel's label in the recording's file, by which the user's forward solution may know it.
+    Args:
+        info: That of a recording from `read_recording` or `clean`.
+        cache: A folder in which the result is kept for the next call.
+        settings: The section `head`.
+        files: The subject's anatomy, coregistration, tissues or forward solution. By default, the template is used.
+        digitised: The measured positions, from `Reading.digitised`.
+        atlas: What `read_atlas` returned. By default, Schaefer's 100 parcels are used.
+        labels: Each channel's label in the recording's file, by which a forward solution may know it.
+        progress: A function that is given a line of text before each long step.
+
+    Returns:
+        A `LeadField`.
+
+    Example:
+        >>> from cortigraph.head import read_atlas
+        >>> from cortigraph.settings import AtlasSettings
+        >>> from cortigraph.reading import read_recording
+        >>> raw = read_recording("rest.edf").raw
+        >>> atlas = read_atlas(AtlasSettings(parcels=200))
+        >>> int(make_lead_field(raw.info, "cache", atlas=atlas).parcels.max())
+        199
     """
     settings, files = settings or HeadSettings(), files or IndividualFiles()
     # As a FIF file stores them, so that a recording in memory and on disk has the same lead field.

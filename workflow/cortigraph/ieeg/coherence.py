@@ -123,9 +123,23 @@ def _in_bands(re: np.ndarray, im: np.ndarray, bins: np.ndarray, values: np.ndarr
 def coherence(
     data: np.ndarray, sfreq: float, bands: Mapping[str, Band], segment_seconds: float = 0.25, overlap: float = 0.9
 ) -> dict[str, np.ndarray]:
-    """`mscoh`, `lagcoh` and `imcoh` as (bands, signals, signals), with zero diagonals.
+    """Estimate three kinds of coherence between all signals, as the intracranial analysis does.
 
-    `data` is (signals, samples), or (trials, signals, samples) for one estimate over the segments of all trials.
+    Args:
+        data: (signals, samples), or (trials, signals, samples) for one estimate over the segments of all trials.
+        sfreq: The sampling rate in Hz.
+        bands: By name, from the low limit to below the high one, in Hz.
+        segment_seconds: The length of the segments.
+        overlap: The share by which they overlap.
+
+    Returns:
+        `mscoh`, `lagcoh` and `imcoh`, each as (bands, signals, signals) with a zero diagonal.
+
+    Example:
+        >>> source, noise = np.random.default_rng(0).standard_normal((2, 100_000))
+        >>> found = coherence(np.array([source, source + noise]), 250, {"beta": (13, 30)})
+        >>> [round(float(found[name][0, 0, 1]), 1) for name in ("mscoh", "lagcoh")]
+        [0.5, 0.0]
     """
     trials, length = np.asarray(data, float).reshape(-1, *np.shape(data)[-2:]), round(segment_seconds * sfreq)
     if not (np.isfinite(trials).all() and np.ptp(trials, axis=2).all() and 2 <= length <= trials.shape[2]):

@@ -36,13 +36,21 @@ _UNNAMED_REFERENCE = 0.7
 
 @dataclass
 class Reading:
-    """`raw` holds the scalp EEG in volts, in the cap's order, with the mains in `info["line_freq"]`.
+    """What `read_recording` returns.
 
-    It begins `start` seconds into the file. `channels` lists every channel of the file, and
-    `reference` names the online reference if that is one of raw's channels. `passband` is what earlier filters have
-    left, and `fingerprint` is shared by copies.
+    Attributes:
+        raw: The scalp EEG in volts as an MNE recording, in the cap's order, with the mains in `info["line_freq"]`.
+        digitised: The recording's own electrode positions for `make_lead_field`, or None.
+
+    Example:
+        >>> from cortigraph.reading import read_recording
+        >>> read_recording("rest.edf").raw.get_data().shape
+        (32, 4000)
     """
 
+    # `raw` begins `start` seconds into the file. `channels` lists every channel of the file, and `reference` names the
+    # online reference if that is one of raw's channels. `passband` is what earlier filters have left, and `fingerprint`
+    # is shared by copies.
     raw: mne.io.RawArray
     channels: list[Channel]
     reference: str | None
@@ -58,7 +66,19 @@ class Reading:
 def read_recording(
     recording: Recording | str | Path | mne.io.BaseRaw | mne.BaseEpochs, settings: ReadingSettings | None = None
 ) -> Reading:
-    """Read a recording of a study, a bare file, or a copy of what MNE has read."""
+    """Read scalp EEG in any supported format, with tidy names, in volts, and with its electrodes on the template.
+
+    Args:
+        recording: A path, a `Recording`, or MNE's raw data or epochs, which are copied.
+        settings: What the file does not say, or says wrongly.
+
+    Returns:
+        A `Reading`.
+
+    Example:
+        >>> read_recording("rest.edf").raw.ch_names[:3]
+        ['Fp1', 'Fp2', 'AF3']
+    """
     # Loaded whole, since MNE resamples each block of a file with mixed rates by itself.
     signals = open_raw(recording.copy().load_data()) if isinstance(recording, mne.io.BaseRaw | mne.BaseEpochs) else None
     if not isinstance(recording, Recording):

@@ -110,8 +110,22 @@ def pieces(events: Iterable[Event], sfreq: float, n_samples: int) -> list[tuple[
 
 
 def good_stretches(raw: "mne.io.BaseRaw") -> list[Stretch]:
-    """The [start, stop) sample ranges that hold neither a break nor a bad span."""
-    cut = pieces(map(standardise, events_of(raw)), raw.info["sfreq"], raw.n_times)
+    """Find the parts of a recording that hold neither a break nor a span that is marked bad.
+
+    Args:
+        raw: An MNE recording.
+
+    Returns:
+        Ranges of samples, each from its start to before its stop.
+
+    Example:
+        >>> from cortigraph.reading import read_recording
+        >>> raw = read_recording("rest.edf").raw
+        >>> _ = raw.annotations.append(5, 1, "BAD_movement")
+        >>> good_stretches(raw)
+        [(0, 1000), (1200, 4000)]
+    """
+    cut = pieces(map(standardise, events_of(raw)), raw.info["sfreq"], int(raw.n_times))
     return [(start, stop) for start, stop, good in cut if good]
 
 

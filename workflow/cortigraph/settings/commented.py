@@ -26,12 +26,12 @@ def commented_config() -> str:
 
 
 def _lines(section: Any, indent: str) -> Iterator[str]:
-    explanations, rules = _docstrings(type(section)), schema_of(type(section))["properties"]
+    explanations, rules = explanations_of(type(section)), schema_of(type(section))["properties"]
     for name, value in vars(section).items():
         if not indent and rules[name]["type"] == "object":
             yield ""
         explanation = explanations.get(name, "")
-        yield from (f"{indent}# {line}" for line in _choices(rules[name], explanation) + explanation.splitlines())
+        yield from (f"{indent}# {line}" for line in choices_of(rules[name], explanation) + explanation.splitlines())
         if is_dataclass(value):
             yield f"{indent}{name}:"
             yield from _lines(value, indent + "  ")
@@ -41,7 +41,7 @@ def _lines(section: Any, indent: str) -> Iterator[str]:
             yield textwrap.indent(text.rstrip(), indent)
 
 
-def _docstrings(kind: type) -> dict[str, str]:
+def explanations_of(kind: type) -> dict[str, str]:
     """Python keeps a field's docstring only in the source."""
     found, declaration = {}, ast.parse(inspect.getsource(kind)).body[0]
     for pair in pairwise(ast.iter_child_nodes(declaration)):
@@ -51,7 +51,7 @@ def _docstrings(kind: type) -> dict[str, str]:
     return found
 
 
-def _choices(rule: dict[str, Any], explanation: str) -> list[str]:
+def choices_of(rule: dict[str, Any], explanation: str) -> list[str]:
     """Nothing, if the explanation names them all."""
     choices = [str(choice) for choice in rule.get("items", rule).get("enum", ()) if choice is not None]
     if set(choices) <= set(re.findall(r"\w+", explanation)):

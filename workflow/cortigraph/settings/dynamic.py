@@ -12,9 +12,11 @@ DYNAMIC_SPAN = (-1, 2)
 @dataclass(frozen=True, kw_only=True)
 class DynamicSettings:
     spaces: OneOrMore[Space] = ("source",)
+    """source is between parcels, and sensor between electrodes."""
     bands: Names = ()
     """Names from bands. Empty takes all."""
     windows: OneOrMore[Annotated[str, one_of("fixed", "sstd", "rici")]] = ("rici",)
+    """How a window's width is chosen."""
     measures: OneOrMore[Annotated[str, one_of("imcpcc", "abscpcc", "wpli", "plv")]] = ("imcpcc",)
     """imcpcc and abscpcc; for fixed and sstd also wpli and plv."""
     timing: Annotated[str, one_of("auto", "events", "continuous")] = "auto"
@@ -30,9 +32,11 @@ class DynamicSettings:
     all_pairs: bool = False
     """Store every pair's course too. These files are large, and are not tested."""
     fixed_seconds: Positive = 0.5
+    """The width of the window fixed."""
     min_seconds: Positive | None = None
     """The shortest window of sstd and rici. null is one period of the band's lowest frequency."""
     max_seconds: Positive = 2
+    """The longest window of sstd and rici."""
     gamma: Positive = 1.96
     """RICI's Γ, the half-width of an interval in standard errors."""
     overlap: Annotated[float, Limits(minimum=0, exclusiveMaximum=1)] = 0.8

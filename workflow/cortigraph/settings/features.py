@@ -24,25 +24,31 @@ _Box = Annotated[int, Limits(minimum=3)]
 @dataclass(frozen=True, kw_only=True)
 class FeatureParameters:
     dimension: Count = 12
-    """dimension and lag give the delay embedding."""
+    """The number of coordinates of the delay embedding."""
     lag: Count = 3
+    """The delay between those coordinates."""
     theiler: Annotated[int, Limits(minimum=0)] | None = None
     """Points this near in time are no neighbours. null is the embedding's span."""
     radius: Positive = 0.7
     """For recurrence and phase_space_ctm, as a root mean square over the coordinates."""
     lyapunov_steps: Annotated[int, Limits(minimum=2, maximum=1000)] = 10
+    """For how many samples lyapunov follows the neighbours."""
     horizons: OneOrMore[Count] = (1, 2, 3, 4, 5)
     """For prediction_error."""
     reference_share: Annotated[Positive, Limits(maximum=0.5)] = 0.05
     """For synchronisation_likelihood: the share of the points that count as near."""
     entropy_dimension: Annotated[Count, Limits(maximum=6)] = 1
-    """m of approximate and sample entropy, whose r are the entropy_radii."""
+    """m of approximate and sample entropy."""
     entropy_radii: OneOrMore[Positive] = (0.1, 0.15, 0.2, 0.25)
+    """Their values of r."""
     renyi_order: Positive = 2
+    """The order of renyi_entropy."""
     ctm_radius: Positive = 2
+    """The radius of ctm, the central tendency measure."""
     ctm_scale: Annotated[str, one_of("window", "recording")] = "window"
     """Whose standard deviation that radius is in. With the recording's, ctm also tells the window's size."""
     higuchi_steps: Annotated[int, Limits(minimum=2)] = 10
+    """The largest step of higuchi."""
     dfa_samples: tuple[_Box, _Box] = (4, 16)
     """The smallest box, and the border between the short and the long exponent."""
     count_seconds: Positive = 0.25
@@ -50,6 +56,7 @@ class FeatureParameters:
     taper: Annotated[str, one_of("hann", "hamming", "none")] = "hann"
     """For fft_power."""
     burg_order: Count = 16
+    """The order of the model of burg_power."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -67,6 +74,7 @@ class LabelSettings:
     balance: bool = False
     """Leave windows out at random until the labels are equally many."""
     seed: Seed = 0
+    """For balance."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -78,13 +86,17 @@ class FeatureSettings:
     pairs: tuple[Pair, ...] = ()
     """For the features of pairs, such as [[F3-C3, C3-P3]]."""
     window_seconds: Positive = 3
+    """The length of a window."""
     overlap: Annotated[float, Limits(minimum=0, maximum=0.99, description="It is a share: write 0.25 for 25%.")] = 0.25
+    """The share by which windows overlap."""
     names: SomeNames = ("all",)
     """The features of docs/features.md. all is every one but those under without."""
     without: Names = ("hilbert_huang",)
+    """The features that all leaves out."""
     parameters: FeatureParameters = FeatureParameters()
     """Lengths are in samples, and radii in standard deviations of the window."""
     labels: LabelSettings = LabelSettings()
+    """Which windows get which label."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -92,7 +104,9 @@ class ClassificationSettings:
     classifiers: Distinct[Annotated[str, one_of(*_CLASSIFIERS)]] = _CLASSIFIERS
     """Empty writes only the table of features."""
     trees: Count = 100
+    """The size of the forest."""
     folds: Annotated[int, Limits(minimum=2)] = 10
+    """Into how many parts cross-validation splits the data, at most."""
     positive: str | None = None
     """The label that sensitivity is for. null is seizure, or else the rarer one."""
     best: Count | None = None
@@ -102,5 +116,6 @@ class ClassificationSettings:
     shuffle: bool = False
     """Shuffle the labels, to see what chance gives."""
     seed: Seed = 0
+    """For the folds and the trees."""
     repeats: Distinct[Seed] = ()
     """Further seeds with which to repeat it all, each with the forest's out-of-bag error."""

@@ -25,11 +25,13 @@ class IeegSettings:
     assignments: File = None
     """A table of subject, contact and network, which wins over the coordinates."""
     networks: OneOrMore[str] = ("Default", "Control", "Salience/Ventral Attention")
+    """The networks within and between which coherence is estimated."""
     artefact_z: Annotated[float, Limits(minimum=3)] = 10
     """Drop a trial in which a signal of those networks peaks over this many times its usual standard deviation."""
     bands: Bands = field(default_factory=ieeg_bands)
     """From the low limit to below the high one. Your list replaces this one."""
     measures: OneOrMore[Annotated[str, one_of("lagcoh", "mscoh", "imcoh")]] = ("lagcoh", "mscoh", "imcoh")
+    """The kinds of coherence."""
     estimate: Annotated[str, one_of("across_trials", "within_trials")] = "across_trials"
     """across_trials, or within_trials from the overlapping segments of each window."""
     subtract_evoked: bool = False
@@ -37,6 +39,7 @@ class IeegSettings:
     envelope_from: Positive | None = None
     """Bands that start at or above this, in Hz, use the envelope. null uses the signal in all."""
     window_seconds: Positive = 0.5
+    """The length of the window of each estimate."""
     segment_seconds: Positive = 0.25
     """For within_trials."""
     overlap: Annotated[float, Limits(minimum=0, maximum=0.98, description="It is a share: write 0.9 for 90%.")] = 0.9

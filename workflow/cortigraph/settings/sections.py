@@ -54,11 +54,15 @@ def band_pairs(bands: Mapping[str, Band]) -> dict[str, tuple[str, str]]:
 @dataclass(frozen=True, kw_only=True)
 class Selection:
     subjects: Names = ()
+    """The labels of the subjects."""
     sessions: Names = ()
+    """The labels of the sessions."""
     conditions: Names = ()
+    """The names of the conditions."""
     start: NotNegative | None = None
-    """start and stop are seconds from the start of each file. The sheet's columns of the same names win."""
+    """Use each file from this second on. The sheet's column of the same name wins."""
     stop: Positive | None = None
+    """Use each file up to this second."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -84,19 +88,24 @@ class ChannelSettings:
     criteria: Distinct[Annotated[str, one_of(*dict.fromkeys(_CRITERIA + RELEASED_CRITERIA + _FURTHER_CRITERIA))]] = (
         _CRITERIA
     )
-    """Flat channels are always bad. An empty list also trusts the channels' names."""
+    """What makes a channel bad. Flat channels always are. An empty list also trusts the channels' names."""
     spare_shared: bool = True
     """For the criteria from deviation on: keep blinks and strong alpha from condemning a channel.
     false, with the default list, gives PREP's criteria as published, and drift and pops."""
     average_first: bool = False
     """For those criteria too: judge the channels at their average reference, and not as recorded."""
     impedance_kohm: Positive = 100
-    """This and the following are the limits of the criteria with these names."""
+    """The highest impedance that the criterion impedance allows."""
     neighbour_correlation: Share = 0.75
+    """The lowest correlation that the criterion of this name allows."""
     max_correlation: Share = 0.75
+    """The lowest correlation that the criterion of this name allows."""
     kurtosis_z: Positive = 7
+    """The highest z that the criterion kurtosis allows."""
     spectrum_z: Positive = 4
+    """The highest z that the criterion spectrum allows."""
     joint_probability_z: Positive = 5
+    """The highest z that the criterion joint_probability allows."""
 
     @property
     def in_use(self) -> tuple[str, ...]:
@@ -106,6 +115,7 @@ class ChannelSettings:
 @dataclass(frozen=True, kw_only=True)
 class IcaSettings:
     method: Annotated[str, one_of("picard", "fastica", "none")] = "picard"
+    """The algorithm. none leaves ICA out."""
     max_components: Annotated[int, Limits(minimum=2)] = 64
     """Fewer are fitted where the rank or the length supports fewer."""
     rule: Annotated[str, one_of("weighted", "artefact", "keep_brain", "sverko")] = "weighted"
@@ -114,6 +124,7 @@ class IcaSettings:
     keep_brain: keep only those that are brain, or other with brain second.
     sverko: remove those with brain at most 0.05, or an artefact class at least 0.9."""
     threshold: Share = 0.8
+    """The ICLabel probability of an artefact, for the first two rules."""
     blinks: bool = True
     """With the first two rules: a spiky course settles that a doubtful eye component is a blink."""
 
@@ -130,11 +141,20 @@ class SegmentSettings:
 
 @dataclass(frozen=True, kw_only=True)
 class CleaningSettings:
+    """The section `cleaning`. Each section has such a class, which takes its settings as keyword arguments.
+
+    Example:
+        >>> settings = CleaningSettings(lowpass=45)
+        >>> settings.highpass, settings.lowpass
+        (0.5, 45)
+    """
+
     skip: bool = False
     """For data cleaned elsewhere: only resample, interpolate flat and marked channels, and set the average."""
     highpass: Annotated[float, Limits(minimum=0.01)] = 0.5
-    """The band from highpass to lowpass is kept, in Hz."""
+    """The lowest frequency to keep, in Hz."""
     lowpass: Positive = 80
+    """The highest frequency to keep, in Hz."""
     max_sfreq: Annotated[float, Limits(minimum=100)] | None = 250
     """Faster recordings are resampled to this rate. null keeps every rate."""
     seed: Seed = 0
@@ -146,14 +166,19 @@ class CleaningSettings:
     prep: bool = False
     """Leave the mains and the bad channels to PREP as published, run by pyprep."""
     channels: ChannelSettings = ChannelSettings()
+    """How bad channels are found."""
     ica: IcaSettings = IcaSettings()
+    """How artefacts are removed by independent component analysis."""
     segments: SegmentSettings = SegmentSettings()
+    """How seconds with an artefact are rejected."""
 
 
 @dataclass(frozen=True, kw_only=True)
 class QualitySettings:
     max_bad_channel_share: Annotated[float, Limits(minimum=0, maximum=1)] = 0.3
+    """The share of the channels that may be bad."""
     min_clean_seconds: Annotated[float, Limits(minimum=10)] = 30
+    """The time that must be left after cleaning."""
     max_misfit: NotNegative | None = 0.04
     """How much better the signals may fit the cap under other names. null takes the names as they are."""
     max_interference: Share = 0.6
@@ -203,7 +228,9 @@ class AtlasSettings:
 @dataclass(frozen=True, kw_only=True)
 class SourceSettings:
     method: Annotated[str, one_of("eloreta", "lcmv", "sloreta", "mne")] = "eloreta"
+    """The inverse. lcmv is a beamformer, and mne the minimum norm."""
     regularisation: Positive = 0.05
+    """The noise that the inverse allows for, as a share of the sensors' mean variance."""
     reduction: Annotated[str, one_of("component", "mean_flip", "magnitude")] = "component"
     """How a parcel's dipoles become one signal: component, mean_flip, or magnitude (which destroys phase)."""
     component_band: Hertz | None = (4, 30)
@@ -226,6 +253,7 @@ class SpectraSettings:
 @dataclass(frozen=True, kw_only=True)
 class ConnectivitySettings:
     spaces: OneOrMore[Space] = ("source", "sensor")
+    """source is between parcels, and sensor between electrodes."""
     measures: OneOrMore[Annotated[str, one_of(*_OVER_TIME, *_OVER_SEGMENTS, *_ASYMMETRIC)]] = _USUAL_MEASURES
     """Those before coh are taken over time, the others over segments. The last three have files of their own, and
     if they are all that you name, imcoh comes with them."""
@@ -249,6 +277,7 @@ class ConnectivitySettings:
 @dataclass(frozen=True, kw_only=True)
 class GraphSettings:
     threshold: Annotated[str, one_of("density", "absolute", "relative", "mst")] = "density"
+    """How the edges of a graph are chosen. mst takes the spanning tree of the strongest."""
     density: Share | OneOrMore[Share] = 0.6
     """For density: the share of the edges to keep. A list makes a sweep, and figures show its first value."""
     value: Positive = 0.3
@@ -268,8 +297,9 @@ class TrialSettings:
     kinds: dict[str, SomeNames] = field(default_factory=dict)
     """Each kind of trial and its events, such as {left: [T1], right: [T2]}. Empty takes the four most frequent."""
     start: float | None = None
-    """start and stop are seconds around each event. null is -1 to 2 for dynamic, and -3 to 3 for ieeg."""
+    """A trial's start, in seconds from its event. null is -1 for dynamic, and -3 for ieeg."""
     stop: float | None = None
+    """Its end. null is 2 for dynamic, and 3 for ieeg."""
     min_trials: Annotated[int, Limits(minimum=2)] = 5
     """A kind with fewer usable trials in a recording is left out of it."""
     compare: tuple[Pair, ...] = ()
@@ -295,6 +325,7 @@ class Contrast:
 @dataclass(frozen=True, kw_only=True)
 class StatisticsSettings:
     permutations: Annotated[int, Limits(minimum=100, maximum=1_000_000)] = 5000
+    """How often the data are rearranged. No p is smaller than one over this."""
     alpha: Annotated[Positive, Limits(maximum=0.5)] = 0.05
     """The level at which figures and the report mark a result."""
     nbs_threshold: Positive = 3
@@ -302,6 +333,7 @@ class StatisticsSettings:
     cluster_threshold: Annotated[Positive, Limits(maximum=0.5)] = 0.05
     """The two-sided p that a time needs to join a cluster over time."""
     seed: Seed = 0
+    """For the rearrangements."""
     variances: Annotated[str, one_of("unequal", "equal")] = "unequal"
     """Whether groups may differ in variance. equal gives false findings if the smaller group varies more."""
     values: Annotated[str, one_of("matched", "stored")] = "matched"
@@ -314,9 +346,11 @@ class FigureSettings:
     width_mm: Annotated[float, Limits(minimum=80, maximum=500)] = 180
     """The journal's column or page width."""
     font: str = "DejaVu Sans"
+    """The name of an installed font."""
     font_size: Annotated[float, Limits(minimum=4, maximum=24)] = 7
     """In points."""
     formats: OneOrMore[Annotated[str, one_of("svg", "png", "pdf")]] = ("svg", "png")
+    """The files to write for each figure."""
     dpi: Annotated[int, Limits(minimum=50, maximum=1200)] = 200
     """For PNG, and for the images inside vector figures."""
     band: str | None = None
@@ -332,6 +366,7 @@ class Config:
     input: str | None = None
     """A sheet of recordings or a BIDS folder. null is the simulated demo study."""
     output: str = "results"
+    """The folder for the results."""
     analyses: OneOrMore[Annotated[str, one_of(*ANALYSES)]] = ("connectome",)
     """dynamic is coupling over time, and ieeg is intracranial task coherence."""
     overrides: str | None = None
@@ -345,24 +380,35 @@ class Config:
     blocks: dict[str, SomeNames] = field(default_factory=dict)
     """Conditions within a file, and the events that mark them: {eyesopen: [EO, S1], eyesclosed: [EC, S2..S3]}."""
     cleaning: CleaningSettings = CleaningSettings()
+    """Filters, bad channels and artefacts."""
     quality: QualitySettings = QualitySettings()
     """A recording beyond these limits is excluded from all that follows cleaning."""
     head: HeadSettings = HeadSettings()
+    """The model of how currents in the brain reach the electrodes."""
     individual: IndividualFiles = IndividualFiles()
     """Each subject's own files, as patterns with {subject}, {session} and *. Sheet columns of the same names win."""
     atlas: AtlasSettings = AtlasSettings()
+    """The parcels of the cortex."""
     source: SourceSettings = SourceSettings()
+    """How the parcels' signals are estimated from the EEG."""
     bands: Bands = field(default_factory=default_bands)
     """Name: [low, high] in Hz. Your list replaces this one."""
     spectra: SpectraSettings = SpectraSettings()
+    """Relative power, the alpha peak and the aperiodic part."""
     connectivity: ConnectivitySettings = ConnectivitySettings()
+    """The measures of coupling."""
     graph: GraphSettings = GraphSettings()
+    """How a matrix becomes a graph, and what is measured in it."""
     trials: TrialSettings = field(default_factory=TrialSettings)
     """For dynamic and ieeg."""
     dynamic: DynamicSettings = field(default_factory=DynamicSettings)
+    """Connectivity over time."""
     ieeg: IeegSettings = field(default_factory=IeegSettings)
+    """Intracranial coherence around events."""
     features: FeatureSettings = field(default_factory=FeatureSettings)
+    """Signal features in windows."""
     classification: ClassificationSettings = field(default_factory=ClassificationSettings)
+    """The classifiers of those features."""
     contrasts: dict[str, Contrast] = field(default_factory=dict)
     """Each contrast is its first level less its second. For example:
       contrasts:
@@ -376,10 +422,12 @@ class Config:
         trial: {model: group * session + age, test: "group:session"}  # any design, as a formula over the columns
     """
     statistics: StatisticsSettings = StatisticsSettings()
+    """The permutation tests."""
     alternatives: dict[str, Changes] = field(default_factory=dict)
     """For the target robustness, each with the settings that it changes: {sloreta: {source.method: sloreta}}.
     Empty takes another inverse, measure, density, cleaning rule, seed and atlas size."""
     figures: FigureSettings = FigureSettings()
+    """The figures' style."""
 
 
 FILE_KEYS = file_keys(Config)

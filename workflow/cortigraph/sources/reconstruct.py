@@ -23,11 +23,28 @@ if TYPE_CHECKING:
 
 @dataclass
 class Sources:
-    """`raw` has one channel per parcel, and the recording's annotations.
+    """What `reconstruct` returns.
 
-    `parcel_filter` (parcels, channels) makes it from the EEG, unless the reduction is `magnitude`: then it is
-    the first of the `component_filters` (parcels, 3, channels). `leakage` is that filter's. It follows the
-    recording's own spectrum, so to compare recordings use `in_band`.
+    Attributes:
+        raw: An MNE recording with one channel for each parcel, and the EEG's annotations. Its filter follows the
+            recording's own spectrum, so use `in_band` to compare recordings.
+        in_band: Call it with a band in Hz for the signals through that band's own filter, as the workflow analyses
+            them. They are (parcels, samples), or (parcels, 3, samples) with `components=True`, and still hold all
+            frequencies.
+        parcel_filter: (parcels, channels), which makes `raw` from the EEG. With the reduction `magnitude` it is the
+            first of the component filters.
+        component_filters: (parcels, 3, channels), for each parcel's three components.
+        leakage: (parcels, parcels), the share of each row's power that comes from each column if all dipoles are
+            independent and equally strong.
+
+    Example:
+        >>> from cortigraph.sources import reconstruct
+        >>> from cortigraph.cleaning import clean
+        >>> from cortigraph.head import template_lead_field
+        >>> from cortigraph.reading import read_recording
+        >>> raw = clean(read_recording("rest.edf")).raw
+        >>> reconstruct(raw, template_lead_field(raw.info, "cache")).in_band((8, 13)).shape
+        (100, 4000)
     """
 
     raw: mne.io.RawArray
@@ -49,6 +66,24 @@ class Sources:
 
 
 def reconstruct(raw: mne.io.BaseRaw, lead_field: "LeadField", settings: SourceSettings | None = None) -> Sources:
+    """Estimate each parcel's signal from the EEG.
+
+    Args:
+        raw: A cleaned recording.
+        lead_field: The lead field of its channels.
+        settings: The section `source`.
+
+    Returns:
+        The `Sources`.
+
+    Example:
+        >>> from cortigraph.cleaning import clean
+        >>> from cortigraph.head import template_lead_field
+        >>> from cortigraph.reading import read_recording
+        >>> raw = clean(read_recording("rest.edf")).raw
+        >>> reconstruct(raw, template_lead_field(raw.info, "cache")).raw.ch_names[0]
+        '17Networks_LH_VisCent_ExStr_1'
+    """
     sources = unloaded_sources(raw, raw.get_data, lead_field, settings or SourceSettings())
     loaded = mne.io.RawArray(sources.raw.get_data(), sources.raw.info, verbose="error")
     set_events(loaded, events_of(raw))

@@ -14,8 +14,25 @@ from cortigraph.stretches import runs
 
 @dataclass(frozen=True)
 class Cluster:
-    """The times [start, stop) of one course. `p` is corrected over the times and bands of its series, and `p_all`
-    over all series too. Both speak for the cluster as a whole, and not for its first or last time."""
+    """Neighbouring times of one course. Its p values speak for it as a whole, and not for its first or last time.
+
+    Attributes:
+        series: The index of its series.
+        band: The index of its band.
+        start: The index of its first time.
+        stop: The index after its last time.
+        mass: The sum of its t values.
+        difference: The mean effect in it.
+        p: Corrected over the times and bands of its series.
+        p_all: Corrected over all series too.
+
+    Example:
+        >>> from cortigraph.statistics import cluster_test, paired
+        >>> courses = np.random.default_rng(0).standard_normal((12, 50))
+        >>> courses[:, 20:30] += 3
+        >>> round(min(cluster_test(courses, paired(12)), key=lambda one: one.p).difference)
+        3
+    """
 
     series: int
     band: int
@@ -28,9 +45,23 @@ class Cluster:
 
 
 def cluster_test(values: np.ndarray, model: Model, threshold: float = 0.05) -> list[Cluster]:
-    """`values` is (subjects or trials, series, bands, times); fewer axes are taken as the last of those.
+    """Find the spans of time in which courses differ (Maris and Oostenveld 2007).
 
-    A time joins a cluster if its own two-sided p is under `threshold`. One that anybody lacks (NaN) never does.
+    Args:
+        values: (subjects or trials, series, bands, times). With fewer axes, the series and then the bands are left out.
+            A time that anybody lacks (NaN) is not tested.
+        model: What `paired` or `between` returned.
+        threshold: A time joins a cluster if its own two-sided p is under this.
+
+    Returns:
+        Each `Cluster`, whether or not it holds.
+
+    Example:
+        >>> from cortigraph.statistics import paired
+        >>> courses = np.random.default_rng(0).standard_normal((12, 50))
+        >>> courses[:, 20:30] += 3
+        >>> [(one.start, one.stop) for one in cluster_test(courses, paired(12)) if one.p < 0.05]
+        [(20, 30)]
     """
     return clusters_and_null(values, model, threshold)[0]
 

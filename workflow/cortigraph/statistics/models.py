@@ -15,17 +15,20 @@ _MOST_EXPLAINED = 0.9
 
 @dataclass(frozen=True)
 class Model:
-    """`bases` is (rearrangements, 1 + nuisance terms, subjects), orthonormal; the first is the data as they are.
+    """A design with its rearrangements, as `paired` and `between` return it. One model serves any number of tests.
 
-    Its first row is the effect. `scale` turns a projection on that row into the difference of means. Where two groups
-    may differ in variance, `first` (rearrangements, subjects) says who is in the first. `explained` is the share of
-    the contrast that the covariates explain.
-
-    An F test has several `effects`, which are the first rows. Where each subject may have a variance of their own,
-    `weights` turns their squared residuals into the effects' variance. `spread` is that of a tested number.
-    `say` weighs the rows as the nuisance terms are taken out.
+    Example:
+        >>> from cortigraph.statistics import paired
+        >>> isinstance(paired(12), Model)
+        True
     """
 
+    # `bases` is (rearrangements, 1 + nuisance terms, subjects), orthonormal; the first is the data as they are. Its
+    # first row is the effect. `scale` turns a projection on that row into the difference of means. Where two groups may
+    # differ in variance, `first` (rearrangements, subjects) says who is in the first. `explained` is the share of the
+    # contrast that the covariates explain. An F test has several `effects`, which are the first rows. Where each
+    # subject may have a variance of their own, `weights` turns their squared residuals into the effects' variance.
+    # `spread` is that of a tested number. `say` weighs the rows as the nuisance terms are taken out.
     bases: np.ndarray
     scale: float
     first: np.ndarray | None = None
@@ -58,7 +61,22 @@ class Model:
 
 
 def paired(count: int, covariates: np.ndarray | None = None, settings: StatisticsSettings | None = None) -> Model:
-    """Signs are flipped. The effect is the mean difference, where the (subjects, terms) covariates are zero."""
+    """Prepare a test of each subject's difference between two levels, by flipping its sign.
+
+    Args:
+        count: The number of subjects.
+        covariates: (subjects, terms). The effect is the mean difference where they are zero.
+        settings: The section `statistics`, for the number of permutations and their seed.
+
+    Returns:
+        A `Model`.
+
+    Example:
+        >>> from cortigraph.statistics import permutation_test
+        >>> differences = np.array([[1.0], [2], [1], [3], [2], [4]])
+        >>> permutation_test(differences, paired(6)).p.tolist()  # 2 of the 64 sets of signs
+        [0.03125]
+    """
     settings = settings or StatisticsSettings()
     basis, scale = _basis(np.ones(count), np.empty((count, 0)) if covariates is None else covariates)
     return Model(_signs(count, settings)[:, None] * basis, scale, explained=_explained(scale, count))
@@ -67,9 +85,21 @@ def paired(count: int, covariates: np.ndarray | None = None, settings: Statistic
 def between(
     first: np.ndarray, covariates: np.ndarray | None = None, settings: StatisticsSettings | None = None
 ) -> Model:
-    """Subjects are exchanged. The effect is the group where `first` is true, less the other.
+    """Prepare a test of two groups, by exchanging their subjects.
 
-    The groups may differ in variance, unless the settings say that they do not.
+    Args:
+        first: For each subject, whether they are in the first group. The effect is that group less the other.
+        covariates: (subjects, terms), to adjust for.
+        settings: The section `statistics`. The groups may differ in variance, unless it says that they do not.
+
+    Returns:
+        A `Model`.
+
+    Example:
+        >>> from cortigraph.statistics import permutation_test
+        >>> values = np.array([[5.0], [6], [7], [1], [2], [3]])
+        >>> permutation_test(values, between(np.arange(6) < 3)).difference.round(6).tolist()
+        [4.0]
     """
     settings, first = settings or StatisticsSettings(), np.asarray(first, bool)
     count, size = len(first), int(first.sum())

@@ -23,16 +23,29 @@ _BORROWED = 4
 
 @dataclass
 class Outcome:
-    """One value per test, NaN where a subject lacks the value. `maxima` is the null of the largest |t|.
+    """What `permutation_test` returns. Each attribute has one value for each test, which is NaN where a subject lacks
+    one.
 
-    `d` is the difference over the residual standard deviation: Cohen's d, or d_z if paired. With a network
-    test, `component` numbers each edge's cluster from 1, largest first, `extent` counts that cluster's edges, and
-    `p_nbs` is its p. `extents` is the null of the largest cluster. `moderated` is |t| with each variance drawn toward
-    that of the typical column, and `moderated_maxima` the null of its largest.
+    Attributes:
+        difference: The effect, in the unit of the values.
+        d: The effect over the residual standard deviation: Cohen's d, or d_z if paired.
+        t: The statistic.
+        p: The uncorrected p.
+        p_fdr: The same, corrected for the false discovery rate.
+        p_max: The same, corrected family-wise by the maximum statistic.
+        component: With a network test, the number of each edge's cluster, from 1 for the largest.
+        p_nbs: The p of that cluster.
 
-    For an F test of k effects, `t` is the root of k times F, and `d` is twice Cohen's f.
+    Example:
+        >>> from cortigraph.statistics import paired, permutation_test
+        >>> permutation_test(np.array([[1.0], [2], [3]]), paired(3)).d.round(6).tolist()
+        [2.0]
     """
 
+    # `maxima` is the null of the largest |t|. `extent` counts the edges of each edge's cluster, and `extents` is the
+    # null of the largest cluster. `moderated` is |t| with each variance drawn toward that of the typical column, and
+    # `moderated_maxima` the null of its largest. For an F test of k effects, `t` is the root of k times F, and `d` is
+    # twice Cohen's f.
     difference: np.ndarray
     d: np.ndarray
     t: np.ndarray
@@ -49,8 +62,23 @@ class Outcome:
 
 
 def permutation_test(values: np.ndarray, model: Model, nbs_threshold: float | None = None) -> Outcome:
-    """Test each column. With `nbs_threshold` (a t value) the columns must be a matrix's upper triangle, row by
-    row, and the network-based statistic (Zalesky et al. 2010) is added, by extent and for each sign apart."""
+    """Test each column, two-sided, and correct over all of them.
+
+    Args:
+        values: (subjects, tests). For a paired model, each subject's differences.
+        model: What `paired` or `between` returned.
+        nbs_threshold: A t value, which adds the network-based statistic (Zalesky et al. 2010), by extent and for each
+            sign apart. The columns must then be a matrix's upper triangle, row by row.
+
+    Returns:
+        An `Outcome`.
+
+    Example:
+        >>> from cortigraph.statistics import paired
+        >>> differences = np.random.default_rng(0).standard_normal((20, 3)) + [2, 0, 0]
+        >>> (permutation_test(differences, paired(20)).p_max < 0.01).tolist()
+        [True, False, False]
+    """
     values = np.asarray(values, float)
     if values.ndim != 2 or len(values) != model.bases.shape[2]:
         raise InputError(f"the values must be ({model.bases.shape[2]} subjects, tests), not {values.shape}.")

@@ -27,12 +27,7 @@ _UNNAMED: dict[str, dict[str, object]] = {
     "sources": {"source.filters": "recording"},
     "dynamic": {"dynamic.pool_trials": False},
     "coherence": {"statistics.values": "stored", "ieeg.contact_interval": None},
-}
-# The same for any step that has the setting's section.
-_ADDED: dict[str, object] = {
-    "features.parameters.ctm_scale": "window",
-    "classification.repeats": [],
-    "figures.thesis": None,
+    "features": {"features.parameters.ctm_scale": "window"},
 }
 
 
@@ -83,8 +78,7 @@ def read_record(path: Path) -> Record | None:
 
 def _completed(record: Record) -> Record:
     known = record.recipe.get("settings", {})
-    unnamed = _UNNAMED.get(record.step, {}) | {name: own for name, own in _ADDED.items() if name.split(".")[0] in known}
-    for name, value in unnamed.items() if "settings" in record.recipe else ():
+    for name, value in _UNNAMED.get(record.step, {}).items() if "settings" in record.recipe else ():
         *sections, key = name.split(".")
         reduce(lambda outer, inner: outer.setdefault(inner, {}), sections, known).setdefault(key, value)
     # The facts of an earlier cleaning cannot exceed the later limits, so any value of those is true.

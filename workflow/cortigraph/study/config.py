@@ -28,9 +28,21 @@ def load_config(
     values: Mapping[str, Any] | None = None,
     warnings: list[str] | None = None,
 ) -> Config:
-    """The defaults, then each file in turn, then `values`.
+    """Read and check settings: the defaults, then each file in turn, then single values.
 
-    `input`, `output` and `cache` are relative to the working folder, other paths to the file that names them.
+    `input`, `output` and `cache` are relative to the working folder, and other paths to the file that names them.
+
+    Args:
+        files: YAML files, of which later ones win.
+        values: Settings that win over all files, nested as in a file.
+        warnings: A list that collects remarks on the files.
+
+    Returns:
+        All settings, with an attribute for each section.
+
+    Example:
+        >>> load_config(values={"graph": {"density": 0.3}}).graph.density
+        0.3
     """
     layers = [(str(file), Path(file).parent, read_yaml(Path(file), warnings)) for file in files]
     return layered([*layers, ("--config", Path(), dict(values or {}))])

@@ -14,12 +14,22 @@ _MAX_LABEL = 32
 
 @dataclass(frozen=True, kw_only=True)
 class Recording:
-    """A row of the sheet, or a BIDS recording with its sidecars. Paths are absolute, links unresolved.
+    """A row of the sheet, or a BIDS recording with its sidecars. Each column of the sheet is a keyword argument.
 
-    One condition of a file has that condition's marks as `block`, the other conditions' as `other_blocks`, and the
-    name of the file's own recording as `whole`.
+    Attributes:
+        subject: The person's label.
+        condition: The task or state.
+        path: The file. `read_study` makes it absolute, and leaves links unresolved.
+        covariates: The sheet's further columns, as text.
+        name: What the names of its results start with.
+
+    Example:
+        >>> Recording(subject="007", condition="eyes open", path="rest.edf").name
+        'sub-007_task-eyesopen'
     """
 
+    # One condition of a file has that condition's marks as `block`, the other conditions' as `other_blocks`, and the
+    # name of the file's own recording as `whole`.
     subject: str
     condition: str
     path: str

@@ -34,9 +34,21 @@ def read_study(
     datatypes: Sequence[str] = ("eeg",),
     blocks: Mapping[str, Sequence[str]] | None = None,
 ) -> Study:
-    """Read a sheet, a BIDS folder or CHB-MIT's. Given a list of `problems`, faulty rows go there.
+    """List a study's recordings, without opening them.
 
-    Only recordings of the `datatypes` are selected, and the first is that of a sheet's rows unless they say otherwise.
+    Args:
+        source: A sheet, a BIDS folder, or the folder of the CHB-MIT database.
+        selection: The subjects, sessions and conditions to select. By default, all are.
+        problems: A list that collects the faults of single rows. Without one, they raise `InputError`.
+        datatypes: `eeg`, `ieeg` or both. A sheet's rows are of the first, unless they say otherwise.
+        blocks: The events that mark each condition within a file, as in the setting of that name.
+
+    Returns:
+        A study whose `recordings` are the selected ones, sorted by name. It also has `unselected` and `warnings`.
+
+    Example:
+        >>> [one.name for one in read_study("recordings.csv").recordings]
+        ['sub-01_task-rest']
     """
     path = Path(source).absolute()
     warnings: list[str] = []

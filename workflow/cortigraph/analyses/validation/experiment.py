@@ -14,6 +14,7 @@ from cortigraph.analyses.validation import (
     trial_design,
     windows,
 )
+from cortigraph.analyses.validation.amounts import amounts
 from cortigraph.analyses.validation.heads import coregistration_errors, fem_errors
 from cortigraph.analyses.validation.lead_edges import false_leads, lead_edges
 from cortigraph.analyses.validation.null_rates import null_rates
@@ -27,6 +28,7 @@ from cortigraph.store.tables import write_table
 def run(job: Job) -> None:
     experiments: dict[str, Callable[[], list[dict[str, object]]]] = {
         "planted_edge": lambda: planted_edge(job.cache),
+        "amounts": lambda: amounts(job.cache),
         "lead_edges": lambda: lead_edges(job.cache),
         "false_leads": lambda: false_leads(job.cache),
         "kuramoto": kuramoto,
