@@ -87,7 +87,8 @@ def with_blink_echoes(weights: np.ndarray, sources: Iterable[np.ndarray], sfreq:
     count as eye too, as far as they swell during the blinks. `sources` is (components, samples)."""
     length = round(_BLINK_SECONDS * sfreq)
     power = [uniform_filter1d(source, length)[:: length // 4] ** 2 for source in sources]
-    eyes = sum(weight * (own / own.mean()) for weight, own in zip(weights[:, CLASSES.index("eye")], power, strict=True))
+    shares = zip(weights[:, CLASSES.index("eye")], power, strict=True)
+    eyes = sum((weight * (own / own.mean()) for weight, own in shares), np.zeros(len(power[0])))
     blinking = ramp(eyes / max(np.median(eyes), 1e-9), 15, 30)
     if not 0.005 < blinking.mean() < 0.5:
         return weights
