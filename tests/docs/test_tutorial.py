@@ -21,7 +21,8 @@ def test_the_tutorial_works_word_for_word(tmp_path, data, install):
     shutil.copytree(data / "eegmmidb", (folder := tmp_path / "eyes") / "MNE-eegbci-data/files/eegmmidb/1.0.0")
     environment = {name: value for name, value in os.environ.items() if name not in ("PYTHONPATH", "VIRTUAL_ENV")}
     environment["PATH"] = os.environ["PATH"].replace(f"{sys.prefix}/bin:", "")
-    environment["URL"] = commit_all(copy_checkout(tmp_path / "repository")).as_uri()
+    # Older versions of pip want a host.
+    environment["URL"] = f"file://localhost{commit_all(copy_checkout(tmp_path / 'repository'))}"
     script = "echo NEXT BLOCK\n".join(blocks)
     done = subprocess.run(
         ["bash", "-ec", script],

@@ -416,7 +416,7 @@ class Config:
         illness:
           compare: group                  # a column of the sheet; condition if left out
           levels: [patient, control]
-          design: between                 # if left out: paired for condition, session and run, else between
+          design: between                 # if left out: paired for condition, session, acquisition and run
           covariates: [age, sex]
           where: {condition: eyesclosed}  # only these recordings
         trial: {model: group * session + age, test: "group:session"}  # any design, as a formula over the columns
