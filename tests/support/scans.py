@@ -11,12 +11,15 @@ from cortigraph.simulation.scans import reshaped
 
 
 def heads(data=None):
-    """By name: a scalp, and the map of the template's points onto it."""
+    """By name: a scalp, and the map of the template's points onto it. The real scalp's face is cut off, so the
+    template is also registered to it, which gives that head with a face."""
     found = {"reshaped": ({"rr": reshaped(scalp()["rr"]), "tris": scalp()["tris"]}, reshaped)}
     if data:
         folder = data / "freesurfer/sample_ecog"
         skin = mne.read_bem_surfaces(folder / "bem/sample_ecog-head.fif", verbose="error")[0]
-        found["real"] = skin, read_anatomy(folder, None).warp.forward
+        carried = read_anatomy(folder, None).warp.forward
+        found["real"] = skin, carried
+        found["registered"] = {"rr": carried(scalp()["rr"]), "tris": scalp()["tris"]}, carried
     return found
 
 

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.spatial import KDTree
 
 from cortigraph.errors import InputError, listing
 from cortigraph.reading.caps import cap_electrodes, cap_positions, named_cap, stacked
@@ -13,7 +14,7 @@ from cortigraph.scan.markers import find_markers
 from cortigraph.scan.mesh import Scan
 from cortigraph.scan.naming import name_markers
 
-_FEWEST = 16
+_FEWEST, _NEIGHBOURS = 16, 6
 # A marker is doubtful with so little or so much of the usual area, or with so much of the allowed distance.
 _PARTIAL, _MERGED, _FAR = 0.65, 1.5, 0.7
 
@@ -59,6 +60,9 @@ def locate(
             "the markers' colour with --colour."
         )
     naming, doubts = name_markers(markers.centres, sites, nasion), {}
+    # A marker that is far off may as well be that of a neighbour who has none.
+    beside_a_gap = (naming.markers[KDTree(sites).query(sites, _NEIGHBOURS + 1)[1]] < 0).any(axis=1)
+    naming.markers[beside_a_gap & (naming.strays > _FAR)] = -1
     for name, marker, stray, disputed in zip(names, naming.markers, naming.strays, naming.disputed, strict=True):
         faults = {
             "partly hidden": markers.sizes[marker] < _PARTIAL,
