@@ -3,6 +3,8 @@
 from collections.abc import Iterator
 from pathlib import Path
 
+import numpy as np
+
 from cortigraph.analyses.features import names
 from cortigraph.drawing.colours import PALETTE
 from cortigraph.drawing.style import Drawing, bare, canvas, lines, width, wrapped
@@ -25,22 +27,30 @@ def tree_figures(root: Path) -> Iterator[Drawing]:
 
 def _tree(name: str, subset: str, nodes: list[dict[str, str]]) -> Drawing:
     labels, rows = sorted({row["label"] for row in nodes}), [row for row in nodes if int(row["depth"]) <= _LEVELS]
-    panel = (figure := canvas(lines(1 + 2.2 * len(rows)))).add_subplot()
+    parents = {row["parent"] for row in nodes}
+    texts = [wrapped(_described(row, row["node"] in parents), 0.7 * width()) for row in rows]
+    heights = np.array([text.count("\n") + 1.8 for text in texts])
+    middles = heights.cumsum() - heights / 2
+    places = {row["node"]: middle for row, middle in zip(rows, middles, strict=True)}
+    panel = (figure := canvas(lines(1 + heights.sum()))).add_subplot()
     bare(panel)
-    places = {row["node"]: (int(row["depth"]), line) for line, row in enumerate(rows)}
-    for row in rows:
-        (depth, line), colour = places[row["node"]], PALETTE[labels.index(row["label"]) % len(PALETTE)]
-        question = "all windows"
+    for row, text, middle in zip(rows, texts, middles, strict=True):
+        depth, colour = int(row["depth"]), PALETTE[labels.index(row["label"]) % len(PALETTE)]
         if row["parent"] != MISSING:
-            panel.plot([depth - 1, depth - 1, depth], [places[row["parent"]][1], line, line], color="0.6", zorder=1)
-            question = f"{row['column']} {'≤' if row['side'] == 'at most' else '>'} {float(row['threshold']):.4g}"
-        more = ", and further questions" * (depth == _LEVELS and any(one["parent"] == row["node"] for one in nodes))
-        answer = f"{float(row['share']):.0%} {row['label']} of {int(row['windows']):,}{more}"
-        panel.plot(depth, line, "o", color=colour, markersize=5)
-        panel.text(depth + 0.4, line, wrapped(f"{question}: {answer}", 0.7 * width()), va="center")
-    panel.set(xlim=(-0.3, 16), ylim=(len(rows) - 0.5, -0.5))
+            panel.plot([depth - 1, depth - 1, depth], [places[row["parent"]], middle, middle], color="0.6", zorder=1)
+        panel.plot(depth, middle, "o", color=colour, markersize=5)
+        panel.text(depth + 0.4, middle, text, va="center")
+    panel.set(xlim=(-0.3, 16), ylim=(heights.sum(), 0))
     caption = (
         f"The first {_LEVELS} levels of a tree that was grown on all windows. Its shares are those of the windows that "
         "it was grown on, and are no score."
     )
     return Drawing(name, f"The decision tree of the features '{subset}'", caption, nodes, figure, section="features")
+
+
+def _described(row: dict[str, str], divided: bool) -> str:
+    question = "all windows"
+    if row["parent"] != MISSING:
+        question = f"{row['column']} {'≤' if row['side'] == 'at most' else '>'} {float(row['threshold']):.4g}"
+    more = ", and further questions" * (divided and int(row["depth"]) == _LEVELS)
+    return f"{question}: {float(row['share']):.0%} {row['label']} of {int(row['windows']):,}{more}"
