@@ -16,10 +16,13 @@ import xarray
 from cortigraph.analyses.connectome.figures.contrasts import contrast_figures
 from cortigraph.analyses.connectome.figures.example import example_figures
 from cortigraph.analyses.connectome.figures.group import group_figures
+from cortigraph.analyses.validation.lead_edges import NEAR_MM
 from cortigraph.atlas import schaefer_parcels
 from cortigraph.connectivity import connectivity
+from cortigraph.cortex import vertex_parcels
 from cortigraph.drawing.style import styled
 from cortigraph.head import template_lead_field
+from cortigraph.head.template import white_surface
 from cortigraph.reading import good_stretches
 from cortigraph.settings import FigureSettings
 from cortigraph.sources import reconstruct
@@ -139,6 +142,25 @@ def test_only_the_planted_band_holds_study_wide(demo):
         assert set(table(demo / f"group/{name}.tsv").query("p_study <= 0.05").band) == {"alpha"}
 
 
+def directed(leads):
+    return {(row.leader, *{row.node_a, row.node_b} - {row.leader}) for row in leads.itertuples()}
+
+
+def millimetres(*parcels):
+    one, other = (white_surface()[0][vertex_parcels() == PARCELS.index(name)].mean(axis=0) for name in parcels)
+    return 1000 * np.linalg.norm(one - other)
+
+
+@pytest.mark.slow
+@pytest.mark.long
+def test_through_the_head_that_simulated_them_the_lead_edges_are_exactly_the_planted_ones(tmp_path):
+    cortigraph("demo", tmp_path, "group", "--config", "head.mesh=coarse")
+    leads = table(tmp_path / "group/findings.tsv").query("level == 'edge'").groupby("measure")
+    assert {name: directed(own) for name, own in leads} == {
+        key: set(PLANTED_EDGES) for key in ("imcoh", "wpli", "dwpli")
+    }
+
+
 def test_each_lagged_measure_gives_the_planted_edges_and_their_leaders(demo):
     findings = table(demo / "group/findings.tsv")
     assert set(findings.measure) == {"imcoh", "wpli", "dwpli", "aec"}
@@ -146,8 +168,9 @@ def test_each_lagged_measure_gives_the_planted_edges_and_their_leaders(demo):
     edges = xarray.load_dataset(demo / "group/contrast-coupling_space-source_edges.nc").sel(band="alpha")
     for measure in ("imcoh", "wpli", "dwpli"):
         leads = findings.query("level == 'edge' and measure == @measure")
-        found = {(row.leader, *{row.node_a, row.node_b} - {row.leader}) for row in leads.itertuples()}
-        assert found == set(PLANTED_EDGES)
+        found = directed(leads)
+        assert len(found) == len(PLANTED_EDGES)
+        assert all(any(max(map(millimetres, edge, one)) <= NEAR_MM for one in found) for edge in PLANTED_EDGES)
         assert leads.explains.sum() == (edges.p_study.sel(measure=measure) <= 0.05).sum() / 2
     values = (
         table(demo / "figures/finding_coupling_alpha_lagged.tsv").groupby(["feature", "level"]).value.mean().unstack()
