@@ -35,7 +35,8 @@ def recording(seed, ill, cache):
         [fields[:, lead_field.parcels == PARCELS.index(one)].sum(axis=1) for one in np.ravel(PLANTED_EDGES)]
     )
     alpha, theta = lagged_rhythms([0, 0.02], count, 128, rng), lagged_rhythms([0], count, 128, rng, (5, 7))[0]
-    gamma = in_band(rng.standard_normal(count), 128, (35, 39)) * (1 + 0.6 * theta * ill)
+    # Everybody's gamma swells, so that the groups have one spectrum. Only in the ill does it follow this theta.
+    gamma = in_band(rng.standard_normal(count), 128, (35, 39)) * (1 + 0.6 * (theta if ill else theta[::-1]))
     if not ill:
         alpha[1] = lagged_rhythms([0], count, 128, rng)[0]
     planted = (patches.T / np.linalg.norm(patches, axis=1)) @ [*alpha, theta, gamma / gamma.std()]

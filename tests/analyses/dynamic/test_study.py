@@ -9,6 +9,7 @@ import xarray
 from cortigraph.analyses.dynamic.figures import dynamic_figures
 from cortigraph.atlas import schaefer_parcels
 from cortigraph.head import template_lead_field
+from cortigraph.settings import HeadSettings
 from cortigraph.simulation.brain import cap_info, lagged_rhythms, resting_eeg
 from cortigraph.study.demo import PLANTED_EDGES
 from support.bids import assert_valid_bids
@@ -24,7 +25,7 @@ ONSET, SFREQ = 0.5, 160
 def planted_task(cache):
     """Two parcels have an alpha rhythm throughout. From 0.5 to 1.5 s after each `go`, one follows the other."""
     rng, info, count = np.random.default_rng(0), cap_info("biosemi64", SFREQ), 244 * SFREQ
-    lead_field = template_lead_field(info, cache)
+    lead_field = template_lead_field(info, cache, HeadSettings(mesh="coarse"))
     fields, names = (
         np.einsum("cdo,do->cd", lead_field.gain, lead_field.normals),
         [one.name for one in schaefer_parcels()],
@@ -48,6 +49,7 @@ def test_a_planted_onset_is_found(tmp_path, cache):
     )
     study.config |= {
         "analyses": ["dynamic"],
+        "head": {"mesh": "coarse"},
         "bands": {"theta": [4, 7], "alpha": [8, 13]},
         "statistics": {"permutations": 1000},
     }
