@@ -17,7 +17,6 @@ from cortigraph.store.arrays import Arrays
 from cortigraph.store.names import RecordingFiles
 
 _ON_A_SHEET = 6
-_MAPS = {"spectrogram": "frequency", "scalogram": "scale"}
 
 
 def contact_figures(files: RecordingFiles, band: str | None) -> Iterator[Drawing]:
@@ -62,8 +61,8 @@ def _matrices(stored: Arrays, recording: str, band: str) -> Drawing:
 def _maps(stored: Arrays, files: RecordingFiles, kind: str, part: slice, name: str) -> Drawing:
     contacts, networks, times = stored.labels("name")[part], stored.labels("network")[part], stored["time"]
     figure, rows = canvas(lines(7 * len(contacts) + 9)), list[dict[str, Any]]()
-    axes = figure.subplots(len(contacts), 2 * len(_MAPS), sharex=True, sharey="col", squeeze=False)
-    for column, ((method, axis), ending) in zip(axes.T, product(_MAPS.items(), ("", "_z")), strict=True):
+    axes = figure.subplots(len(contacts), 2 * len(names.MAP_AXES), sharex=True, sharey="col", squeeze=False)
+    for column, ((method, axis), ending) in zip(axes.T, product(names.MAP_AXES.items(), ("", "_z")), strict=True):
         values, hertz = stored.pick(method + ending, kind=kind), stored[axis]
         colours = scale(values, centred=True)
         for panel, contact, image in zip(column, contacts, values[part], strict=True):

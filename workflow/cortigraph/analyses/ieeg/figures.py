@@ -53,7 +53,7 @@ def ieeg_figures(root: Path, settings: FigureSettings | None = None) -> Iterator
                 * (method != "power")
             )
             yield Drawing(f"ieeg_{method}", f"{label} over time", caption, rows, figure, section="ieeg")
-    for name, axis in (("spectrogram", "frequency"), ("scalogram", "scale")):
+    for name, axis in names.MAP_AXES.items():
         yield _maps(root, group, name, axis)
     yield _beside(group)
     if settings and settings.thesis == "tous":

@@ -106,7 +106,7 @@ def _write_maps(path: Path, group: CourseGroup, usable: dict[str, Outcome]) -> N
         return mean_and_error(np.array(values))[0]
 
     variables = {}
-    for name, axis in (("spectrogram", "frequency"), ("scalogram", "scale")):
+    for name, axis in names.MAP_AXES.items():
         cells = (
             [mean([read(usable[one.name], name) for one in own]) for own in cell.values()]
             for cell in group.cells.values()

@@ -6,11 +6,10 @@ from typing import Any
 
 import numpy as np
 
+from cortigraph.analyses.ieeg import names
 from cortigraph.ieeg.contacts import Site
 from cortigraph.settings import Band
 from cortigraph.store.arrays import write_arrays
-
-_AXES = {"spectrogram": "frequency", "scalogram": "scale"}
 
 
 def single_results(
@@ -37,7 +36,7 @@ def write_single(
     variables: dict[str, Any] = {"network": (("name",), np.array([sites[at].network for at in order]))}
     for name in kinds[0]:
         values = np.array([own[name] for own in kinds], np.float32)
-        if axis := _AXES.get(name.removesuffix("_z")):
+        if axis := names.MAP_AXES.get(name.removesuffix("_z")):
             variables[name] = ("kind", "name", axis, "time"), values[:, order]
         else:
             variables[name] = ("kind", "estimator", "band", "name", "other"), values[..., order[:, None], order]

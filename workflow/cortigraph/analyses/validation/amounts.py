@@ -6,10 +6,10 @@ from pathlib import Path
 import mne
 import numpy as np
 
-from cortigraph.analyses.validation.planted_edge import SFREQ, edge_rank, other_head
+from cortigraph.analyses.validation.planted_edge import SFREQ, edge_rank, other_head, planted_pair, rank_summary
 from cortigraph.connectivity import connectivity
 from cortigraph.head.model import template_lead_field
-from cortigraph.simulation.brain import ALPHA, cap_info, lagged_rhythms, resting_eeg
+from cortigraph.simulation.brain import ALPHA, cap_info
 from cortigraph.sources import reconstruct
 
 # Channels and seconds.
@@ -25,11 +25,8 @@ def amounts(cache: Path, runs: int = 60) -> list[dict[str, object]]:
     lead_fields = {count: template_lead_field(info, cache) for count, info in infos.items()}
     fields, parcels = np.vstack([own for own, _ in heads.values()]), heads[64][1]
     ranks = defaultdict(list)
-    for rng in map(np.random.default_rng, range(runs)):
-        pair = rng.choice(parcels.max() + 1, 2, replace=False)
-        dipoles = [rng.choice(np.flatnonzero(parcels == parcel)) for parcel in pair]
-        rhythms = lagged_rhythms([0, rng.uniform(0.010, 0.035)], SFREQ * max(own for _, own in _CASES), SFREQ, rng)
-        data = resting_eeg(fields, fields[:, dipoles] @ rhythms, SFREQ, rng, ratio=_AMPLITUDE)
+    for seed in range(runs):
+        data, pair = planted_pair(fields, parcels, seed, max(seconds for _, seconds in _CASES), _AMPLITUDE)
         caps = dict(zip(infos, np.split(data, np.cumsum(list(infos))[:-1]), strict=True))
         for count, seconds in _CASES:
             part = caps[count][:, : SFREQ * seconds]
@@ -38,7 +35,6 @@ def amounts(cache: Path, runs: int = 60) -> list[dict[str, object]]:
             for measure, matrix in connectivity(signals, SFREQ, ALPHA, _MEASURES).items():
                 ranks[count, seconds, measure].append(edge_rank(matrix, pair))
     return [
-        dict(zip(("channels", "seconds", "measure"), case, strict=True))
-        | {"runs": runs, "median_rank": np.median(found), "in_top_5_percent": np.mean(np.array(found) <= 4950 / 20)}
+        dict(zip(("channels", "seconds", "measure"), case, strict=True)) | rank_summary(found)
         for case, found in ranks.items()
     ]

@@ -10,10 +10,15 @@ from cortigraph.simulation.brain import ALPHA, in_band, lagged_rhythms, pink_noi
 from cortigraph.simulation.kuramoto import SFREQ, kuramoto_signals
 
 
+def cpcc_edges(data: np.ndarray, sfreq: float, band: tuple[float, float]) -> np.ndarray:
+    """absCPCC, PLV, imCPCC and wPLI, as (4, pairs)."""
+    matrices = connectivity(data, sfreq, band, ["abscpcc", "plv", "imcpcc", "wpli"])
+    return np.array([matrix[np.triu_indices(len(data), 1)] for matrix in matrices.values()])
+
+
 def cpcc_correlations(data: np.ndarray, sfreq: float, band: tuple[float, float]) -> tuple[float, float]:
     """r(absCPCC, PLV) and r(imCPCC, wPLI) over all pairs."""
-    matrices = connectivity(data, sfreq, band, ["abscpcc", "plv", "imcpcc", "wpli"])
-    found = np.corrcoef([matrix[np.triu_indices(len(data), 1)] for matrix in matrices.values()])
+    found = np.corrcoef(cpcc_edges(data, sfreq, band))
     return float(found[0, 1]), float(found[2, 3])
 
 

@@ -49,14 +49,20 @@ def other_head(info: mne.Info) -> tuple[np.ndarray, np.ndarray]:
     return fields - fields.mean(axis=0), parcels[chosen]
 
 
-def planted_pair(fields: np.ndarray, parcels: np.ndarray, seed: int) -> tuple[np.ndarray, np.ndarray]:
-    """Scalp data, and the two parcels. Signal and noise are equally strong in the band."""
+def planted_pair(
+    fields: np.ndarray, parcels: np.ndarray, seed: int, seconds: int = SECONDS, ratio: float = 1
+) -> tuple[np.ndarray, np.ndarray]:
+    """Scalp data, and the two parcels. `ratio` is the signal's amplitude over the noise's, in the band."""
     rng = np.random.default_rng(seed)
     pair = rng.choice(parcels.max() + 1, 2, replace=False)
     dipoles = [rng.choice(np.flatnonzero(parcels == parcel)) for parcel in pair]
-    rhythms = lagged_rhythms([0, rng.uniform(0.010, 0.035)], SFREQ * SECONDS, SFREQ, rng)
-    data = resting_eeg(fields, fields[:, dipoles] @ rhythms, SFREQ, rng)
-    return data - data.mean(axis=0), pair
+    rhythms = lagged_rhythms([0, rng.uniform(0.010, 0.035)], SFREQ * seconds, SFREQ, rng)
+    return resting_eeg(fields, fields[:, dipoles] @ rhythms, SFREQ, rng, ratio=ratio), pair
+
+
+def rank_summary(ranks: list[int]) -> dict[str, object]:
+    top = np.mean(np.array(ranks) <= 4950 / 20)
+    return {"runs": len(ranks), "median_rank": np.median(ranks), "in_top_5_percent": top}
 
 
 def edge_rank(matrix: np.ndarray, pair: np.ndarray) -> int:
@@ -72,18 +78,13 @@ def planted_edge(
     ranks: dict[tuple[str, str, str], list[int]] = {pipeline: [] for pipeline in pipelines}
     for seed in range(runs):
         data, pair = planted_pair(fields, parcels, seed)
-        raw = mne.io.RawArray(data, info, verbose="error")
+        raw = mne.io.RawArray(data - data.mean(axis=0), info, verbose="error")
         for method, reduction, measure in pipelines:
             sources = reconstruct(raw, lead_field, SourceSettings(method=method, reduction=reduction))
             signals = sources.in_band(ALPHA, components=measure == "mim")
             matrix = connectivity(signals, SFREQ, ALPHA, [measure])[measure]
             ranks[method, reduction, measure].append(edge_rank(matrix, pair))
     return [
-        dict(zip(("inverse", "reduction", "measure"), pipeline, strict=True))
-        | {
-            "runs": runs,
-            "median_rank": np.median(found),
-            "in_top_5_percent": np.mean(np.array(found) <= 4950 / 20),
-        }
+        dict(zip(("inverse", "reduction", "measure"), pipeline, strict=True)) | rank_summary(found)
         for pipeline, found in ranks.items()
     ]

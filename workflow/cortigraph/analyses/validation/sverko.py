@@ -6,7 +6,7 @@ from itertools import product
 
 import numpy as np
 
-from cortigraph.connectivity import connectivity
+from cortigraph.analyses.validation.phases import cpcc_edges
 from cortigraph.connectivity.measures import MEASURES
 from cortigraph.connectivity.sums import Sums
 from cortigraph.drawing.colours import PALETTE
@@ -49,8 +49,7 @@ def phase_resets(seed: int = 0) -> list[dict[str, object]]:
     rows = list[dict[str, object]]()
     signals = {source: phase_reset.phase_reset_signals(seed, source == "shared") for source in ("shared", "own")}
     for (source, data), (name, band) in product(signals.items(), BANDS.items()):
-        found = connectivity(data, phase_reset.SFREQ, band, ["abscpcc", "plv", "imcpcc", "wpli"])
-        edges = np.array([matrix[np.triu_indices(len(data), 1)] for matrix in found.values()])
+        edges = cpcc_edges(data, phase_reset.SFREQ, band)
         rows.append({"source": source, "band": name})
         for kind, (cpcc, peer) in (("abs", edges[:2]), ("im", edges[2:])):
             rows[-1] |= {f"r_{kind}": np.corrcoef(cpcc, peer)[0, 1]}
