@@ -2,8 +2,6 @@
 
 import re
 import shutil
-import tarfile
-from pathlib import Path
 
 import mne
 import numpy as np
@@ -11,6 +9,7 @@ import pandas
 import pytest
 import xarray
 
+from support.archives import KEEP, assert_holds, run, states, table, unpack
 from support.bids import bids_errors
 from support.runs import cortigraph, result_files
 
@@ -19,7 +18,6 @@ NEW_ROWS = [
     {"subject": "g", "datatype": "eeg", "group": "control", "label": "control", "path": "g_raw.fif"},
     {"subject": "t", "datatype": "ieeg", "label": "patient", "electrodes": "electrodes.tsv", "path": "t_raw.fif"},
 ]
-KEEP = ("--rerun-triggers", "mtime", "params", "input")
 FORMER_CLEANING = (
     "cleaning.channels.criteria=[dropout,deviation,hf_noise,correlation,ransac,impedance,drift,pops]",
     "cleaning.ica.rule=artefact",
@@ -37,43 +35,15 @@ GAINS = {
 }
 
 
-def unpack(folder):
-    with tarfile.open(Path(__file__).with_name("format1.tar.xz")) as archive:
-        # Python has this filter from 3.11.4 on.
-        archive.extraction_filter = getattr(tarfile, "data_filter", None)
-        archive.extractall(folder)
-    return folder
-
-
 @pytest.fixture(scope="module")
 def stored(tmp_path_factory):
     """The results as they were, which no test changes."""
-    return unpack(tmp_path_factory.mktemp("stored")) / "out"
+    return unpack("format1", tmp_path_factory.mktemp("stored")) / "out"
 
 
 @pytest.fixture
 def study(tmp_path):
-    return unpack(tmp_path / "study")
-
-
-def run(study, cache, target, *options, settings=()):
-    config = ("--configfile", study / "config.yaml", "--config", f"cache={cache}", *settings)
-    return cortigraph("run", study / "sheet.tsv", study / "out", target, *config, "--cores", 1, *options)
-
-
-def table(path):
-    return pandas.read_csv(path, sep="," if path.suffix == ".csv" else "\t")
-
-
-def assert_holds(new, old, name):
-    """Later releases may add columns. A reason may name the file where it lies now."""
-    old = old.drop(columns="reason", errors="ignore")
-    new = new[old.columns].reset_index(drop=True)
-    pandas.testing.assert_frame_equal(new, old, check_dtype=False, rtol=1e-6, atol=0, obj=name)
-
-
-def states(output, names):
-    return {name: ((output / name).stat().st_mtime_ns, (output / name).read_bytes()) for name in names}
+    return unpack("format1", tmp_path / "study")
 
 
 def test_it_is_drawn_without_any_analysis(study, stored, cache):
