@@ -78,3 +78,4 @@ dependencies:
       - tzdata==2026.6
       - urllib3==2.8.1
       - wrapt==2.5.2
+      - xarray==2026.9.0

@@ -50,3 +50,4 @@ dependencies:
       - typing-extensions==4.16.0
       - tzdata==2026.6
       - urllib3==2.8.1
+      - xarray==2026.9.0

@@ -36,8 +36,19 @@ ENVIRONMENTS = {
         "pyxdf",
         "scikit-learn",
     ],
-    "analysis": [*_EVERYWHERE, "dipy", "emd-signal", "formulaic", "networkx", "nibabel", "nilearn", "numba", "pyamg"],
-    "drawing": [*_EVERYWHERE, "jinja2", "matplotlib", "networkx", "nibabel", "nilearn", "pillow"],
+    "analysis": [
+        *_EVERYWHERE,
+        "dipy",
+        "emd-signal",
+        "formulaic",
+        "networkx",
+        "nibabel",
+        "nilearn",
+        "numba",
+        "pyamg",
+        "xarray",
+    ],
+    "drawing": [*_EVERYWHERE, "jinja2", "matplotlib", "networkx", "nibabel", "nilearn", "pillow", "xarray"],
 }
 
 

@@ -5,15 +5,17 @@ study-wide edge, so here an edge counts if it holds within its own band and meas
 """
 
 import sys
-from functools import cache, partial
+from functools import cache
 from pathlib import Path
 
 import numpy as np
 from scipy.spatial.distance import cdist
 
 from benchmarks.measuring import show
+from cortigraph.analyses.connectome.dataset import Families, load_comparison
 from cortigraph.analyses.connectome.leads import BandLeads
-from cortigraph.analyses.connectome.values import read_compared, read_families, read_lags
+from cortigraph.analyses.connectome.match import read_lags
+from cortigraph.analyses.connectome.measure import ranges_of, signals_to_measure
 from cortigraph.analyses.validation.lead_edges import NEAR_MM
 from cortigraph.cortex import parcel_centres
 from cortigraph.statistics import paired, permutation_test
@@ -30,13 +32,14 @@ def main(root, band):
     config, entries = load_config([root / "group/config.yaml"]), {entry.name: entry for entry in results.usable}
     ((name, contrast),) = config.contrasts.items()
     (comparison,) = comparisons(name, contrast, [entry.recording for entry in results.entries], set(entries))
-    families = read_families(results, rows := comparison.rows(), entries, "source", comparison.label)
-    edges = {one.measure: one.values for one in families if (one.level, one.band) == ("edge", band)}
+    families = Families(load_comparison(results, comparison)["source"], rows := comparison.rows(), config)
+    edges = {one.key.measure: one.values for one in families if (one.key.level, one.key.band) == ("edge", band)}
     lags = {name: read_lags(root, comparison.label, name, band) for name in entries}
-    read, distances = (
-        cache(partial(read_compared, root, "source", config.connectivity)),
-        cdist(*[parcel_centres(results.atlas)] * 2),
-    )
+    distances = cdist(*[parcel_centres(results.atlas)] * 2)
+
+    @cache
+    def read(name):
+        return signals_to_measure(entries[name].files, "source", config, ranges_of(entries[name].files).bands)
 
     def leads(chosen):
         model = paired(len(chosen), None, config.statistics)
@@ -54,7 +57,7 @@ def main(root, band):
     rows = [
         (
             measure,
-            *(families.nodes[end] for end in lead.ends),
+            *(families.nodes.names[end] for end in lead.ends),
             len(lead.explains),
             np.mean([near(lead, half[measure]) for half in halves]),
         )

@@ -5,7 +5,7 @@ from scipy.signal import butter, hilbert, sosfiltfilt, welch
 
 from cortigraph.connectivity import connectivity
 from cortigraph.connectivity.band import InBand
-from cortigraph.connectivity.connectome import connectome
+from cortigraph.connectivity.connectome import connectome, fixed_length, transformed
 from cortigraph.connectivity.estimate import Signals
 from cortigraph.connectivity.measures import MEASURES
 from cortigraph.connectivity.sums import Sums
@@ -145,19 +145,24 @@ def test_unusable_input_is_refused(data, band, measure, cause):
         connectivity(data, RATE, band, [measure])
 
 
+def in_alpha(data, settings, stretches=((0, COUNT),), filters=None):
+    signals = transformed(data, RATE, fixed_length(stretches, RATE, settings.seconds), {"alpha": ALPHA}, settings)
+    return InBand(signals, ALPHA, filters)
+
+
 def test_power_is_welchs():
     frequencies, density = welch(DATA, RATE, np.hanning(400))
-    found = connectome(DATA, RATE, [(0, COUNT)], {"alpha": ALPHA}, ConnectivitySettings())
-    np.testing.assert_allclose(found.power[0], np.trapezoid(density[:, 16:27], frequencies[16:27]), rtol=1e-6)
+    found = in_alpha(DATA, ConnectivitySettings())
+    np.testing.assert_allclose(found.power, np.trapezoid(density[:, 16:27], frequencies[16:27]), rtol=1e-6)
 
 
 def test_a_fixed_length_takes_the_first_clean_seconds():
     settings, stretches = ConnectivitySettings(measures=tuple(MEASURES), seconds=30), [(0, 4000), (5000, COUNT)]
-    found = connectome(DATA, RATE, stretches, {"alpha": ALPHA}, settings)
+    found = connectome([in_alpha(DATA, settings, stretches)], settings)
     expected = connectivity(DATA, RATE, ALPHA, MEASURES, stretches=[(0, 4000), (5000, 7000)])
     np.testing.assert_allclose(found.matrices[:, 0], list(expected.values()), atol=1e-5)
     with pytest.raises(Unusable, match=r"20\.0 clean seconds"):
-        connectome(DATA, RATE, stretches[:1], {"alpha": ALPHA}, settings)
+        in_alpha(DATA, settings, stretches[:1])
 
 
 def test_trust_tells_coupling_from_noise():
@@ -166,12 +171,14 @@ def test_trust_tells_coupling_from_noise():
         ConnectivitySettings(measures=("plv", "wpli", "imcoh", "dwpli", "aec", "mim")),
     )
     noise = rng.standard_normal((40, COUNT))
-    chance = connectome(noise, RATE, [(0, COUNT)], {"alpha": ALPHA}, settings)
-    assert np.abs(chance.trust["split_half"]).max() < 0.12
-    np.testing.assert_allclose(chance.trust["above_floor"], 0.05, atol=0.035)
-    np.testing.assert_allclose(chance.trust["noise_mean"], chance.matrices.sum(axis=(2, 3)) / (40 * 39), atol=0.006)
+    chance = connectome([in_alpha(noise, settings)], settings)
+    assert np.abs(chance.reliability["split_half"]).max() < 0.12
+    np.testing.assert_allclose(chance.reliability["above_floor"], 0.05, atol=0.035)
+    np.testing.assert_allclose(
+        chance.reliability["noise_mean"], chance.matrices.sum(axis=(2, 3)) / (40 * 39), atol=0.006
+    )
     coupled = noise + lagged_rhythms(rng.uniform(0, 0.1, 40), COUNT, RATE, rng) * rng.uniform(0.1, 0.6, (40, 1))
-    trust = connectome(coupled, RATE, [(0, COUNT)], {"alpha": ALPHA}, settings).trust
+    trust = connectome([in_alpha(coupled, settings)], settings).reliability
     assert trust["split_half"][:4].min() > 0.8
     assert trust["above_floor"][:4].min() > 0.6
 
@@ -179,11 +186,12 @@ def test_trust_tells_coupling_from_noise():
 def test_filters_give_what_the_signals_that_they_make_give():
     filters = np.random.default_rng(0).standard_normal((5, 3, len(DATA))) * 1e-9
     settings, data = ConnectivitySettings(measures=tuple(MEASURES)), DATA * np.geomspace(1, 50, len(DATA))[:, None]
-    found = connectome(data, RATE, [(0, COUNT)], {"alpha": ALPHA}, settings, lambda _: Filters(filters[:, 0], filters))
+    band = in_alpha(data, settings, filters=lambda _: Filters(filters[:, 0], filters))
+    found = connectome([band], settings)
     expected = connectivity(filters @ data, RATE, ALPHA, MEASURES)
     np.testing.assert_allclose(found.matrices[:, 0], list(expected.values()), atol=2e-3)
     frequencies, density = welch(filters[:, 0] @ data, RATE, np.hanning(400))
-    np.testing.assert_allclose(found.power[0], np.trapezoid(density[:, 16:27], frequencies[16:27]), rtol=1e-5)
+    np.testing.assert_allclose(band.power, np.trapezoid(density[:, 16:27], frequencies[16:27]), rtol=1e-5)
 
 
 @pytest.mark.parametrize("name", [name for name, one in MEASURES.items() if one.kind == "lagged"])

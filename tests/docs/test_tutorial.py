@@ -11,10 +11,10 @@ import pytest
 
 from support.runs import ROOT, commit_all, copy_checkout
 
-pytestmark = [pytest.mark.slow, pytest.mark.long]
+pytestmark = pytest.mark.slow
 
 
-@pytest.mark.parametrize("install", ["git URL", "clone"])
+@pytest.mark.parametrize("install", ["git URL", pytest.param("clone", marks=pytest.mark.long)])
 def test_the_tutorial_works_word_for_word(tmp_path, data, install):
     by_pip, by_clone, *steps, cluster = re.findall(r"```sh\n(.*?)```", (ROOT / "docs/tutorial.md").read_text(), re.S)
     blocks = [by_clone if install == "clone" else by_pip, *steps, cluster * ("CORTIGRAPH_TEST_SLURM" in os.environ)]

@@ -48,7 +48,6 @@ def test_it_is_near_the_coarse_mesh_and_solves_nothing(cache, tmp_path):
 
 
 @pytest.mark.slow
-@pytest.mark.long
 @pytest.mark.parametrize("cap", ["biosemi16", "biosemi64", "GSN-HydroCel-256"])
 def test_it_is_the_fine_mesh_as_mne_solves_it(cap, cache):
     ours = template_lead_field(cap_info(cap, 100), cache)

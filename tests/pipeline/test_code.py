@@ -43,7 +43,8 @@ def test_each_environment_pins_what_its_rules_use_as_the_constraints_do():
     [
         ("preparation.clean", {"scipy.signal", "scipy.stats", "matplotlib"}),
         ("preparation.sources", {"scipy.signal", "scipy.spatial", "nibabel"}),
-        ("connectome.matrices", {"scipy.signal", "scipy.sparse"}),
+        ("connectome.matrices", {"scipy.signal", "scipy.sparse", "pandas"}),
+        ("connectome.match", {"scipy.signal", "pandas"}),
         ("connectome.graphs", {"scipy", "mne"}),
         ("overview.recording_page", {"scipy", "mne", "matplotlib.figure"}),
     ],

@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 from scipy.signal import welch
 
-from cortigraph.analyses.connectome import inference
-from cortigraph.analyses.connectome.families import Families
-from cortigraph.analyses.validation.controls import reader
+from cortigraph.analyses.connectome.dataset import Families, stacked
+from cortigraph.analyses.connectome.inference import Correction, permute
+from cortigraph.markers.levels import Nodes
 from cortigraph.reading import read_recording
 from cortigraph.rhythms.describe import describe_spectra, following, least_height, to_compare
 from cortigraph.settings import Config, SpectraSettings, StatisticsSettings, default_bands
@@ -94,11 +94,10 @@ def test_only_a_change_of_the_rhythm_is_one_of_periodic_power(change, expected):
         for subject in range(16)
     }
     rows = [{f"1 {subject}": 1, f"0 {subject}": -1} for subject in range(16)]
-    families = Families(Config(), rows, reader(Config(), values), list("abcd"), [], [])
-    tests = list(
-        inference.tested("", "", families.spectra(), paired(16, None, StatisticsSettings(permutations=500)), None)
-    )
-    found = {test.family.quantity for test in tests if (test.p_study(inference.Correction(tests)) <= 0.05).any()}
+    dataset = stacked(list(values), values.values(), Config(), Nodes(list("abcd"), []))
+    model = paired(16, None, StatisticsSettings(permutations=500))
+    study = Correction(tests := [permute(family, model) for family in Families(dataset, rows, Config())])
+    found = {test.key.quantity for test in tests if (study.p_study(test) <= 0.05).any()}
     assert found & {"periodic_power", "exponent"} == expected
 
 

@@ -10,13 +10,13 @@ from statsmodels.formula.api import ols
 from statsmodels.stats.anova import AnovaRM, anova_lm
 from statsmodels.stats.oneway import anova_oneway
 
-from cortigraph.analyses.connectome import retest
-from cortigraph.analyses.connectome.models import model_among, model_of
+from cortigraph.analyses.connectome import tables
 from cortigraph.analyses.validation.designs import DESIGNS, has_finding
 from cortigraph.errors import InputError
 from cortigraph.settings import Contrast, StatisticsSettings
 from cortigraph.statistics import permutation_test
 from cortigraph.statistics.adjusted import adjusted_p
+from cortigraph.statistics.designs import model_among, model_of
 from cortigraph.statistics.icc import intraclass
 from cortigraph.statistics.missing import where_known
 from cortigraph.study import Recording
@@ -183,7 +183,7 @@ def test_a_few_variable_subjects_give_no_false_results():
 def test_repeats_are_paired_by_their_labels():
     sessions = [(who, one) for who in "abcde" for one in ("pre", "post", "followup")[: 2 + (who in "ab")]]
     entries = [SimpleNamespace(recording=Recording(subject=a, session=b, condition="", path="")) for a, b in sessions]
-    found = retest._repeats(entries, "session")
+    found = tables._repeats(entries, "session")
     assert [[one.recording.session for (one,) in own] for own in found] == [["post", "pre"]] * 5
 
 

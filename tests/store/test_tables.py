@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 
 from cortigraph.errors import InputError
 from cortigraph.store.arrays import Arrays, write_arrays
+from cortigraph.store.datasets import read_frame
 from cortigraph.store.records import Record, read_record
 from cortigraph.store.tables import read_rows, write_table
 
@@ -33,3 +34,10 @@ def test_a_newer_format_is_refused(tmp_path):
     Record("clean", format_version=99).write(path := tmp_path / "a.json")
     with pytest.raises(InputError, match="newer cortigraph"):
         read_record(path)
+
+
+def test_text_stays_text_in_a_data_frame(tmp_path):
+    texts = ["007", "7", "NA", "=1+1", "n/a", "1e3"]
+    write_table(tmp_path / "table.tsv", [{"label": text, "digits": "01", "p": None} for text in texts])
+    frame = read_frame(tmp_path / "table.tsv", ["p"])
+    assert (list(frame.label), set(frame.digits), frame.p.isna().all()) == (texts, {"01"}, True)

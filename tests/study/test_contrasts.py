@@ -10,6 +10,14 @@ def recording(subject, condition, run=None, **covariates):
     return Recording(subject=subject, condition=condition, run=run, path="", covariates=covariates)
 
 
+def adjusted_for(comparison):
+    """Each subject's covariates, as they enter the design."""
+    design = comparison.design
+    rows, centres = design.rows_and_centres(comparison.members)
+    columns = (design.columns(term, rows, centres)[0] for term in design.terms[1:])
+    return [list(row) for row in zip(*columns, strict=True)]
+
+
 STUDY = [
     recording("1", "open", "1", group="ill", age="20", sex="f", dose="0"),
     recording("1", "open", "2", group="ill", age="20", sex="f", dose="2"),
@@ -25,7 +33,7 @@ def test_a_subject_is_one_observation_and_those_without_both_levels_are_named():
     assert found.paired
     assert {subject: tuple(map(len, cell)) for subject, cell in found.cells.items()} == {"1": (1, 2), "2": (1, 1)}
     assert found.left_out == {"3": "no usable recording of closed and no value for age and no value for dose"}
-    assert found.covariates == [[-5, -0.5, 4], [5, 0.5, 0]]
+    assert adjusted_for(found) == [[-5, -0.5, 4], [5, 0.5, 0]]
 
 
 def test_groups_are_compared_within_each_condition():
@@ -65,4 +73,4 @@ def test_an_age_that_grows_with_the_session_counts_by_its_level_and_a_mood_by_it
     ]
     [found] = comparisons("x", Contrast(levels=("after", "before"), covariates=("age", "mood")), study)
     assert found.unadjusted == ["age"]
-    assert found.covariates == [pytest.approx(row) for row in ([-10, 2], [0.05, -1], [9.95, 0])]
+    assert adjusted_for(found) == [pytest.approx(row) for row in ([-10, 2], [0.05, -1], [9.95, 0])]

@@ -7,7 +7,7 @@ import pytest
 from cortigraph.store.records import finished
 from support.runs import assert_same_results, cortigraph, rules
 
-pytestmark = [pytest.mark.slow, pytest.mark.long]
+pytestmark = pytest.mark.slow
 SETTINGS = """
 analyses: [connectome, dynamic, ieeg, features]
 select: {subjects: ["01", P1]}

@@ -23,7 +23,7 @@ rule alpha_peak:
             names=lambda subject: [Path(stem).name for stem in study.subjects[subject]],
         ),
     shell:
-        step.runs("connectome.peaks")
+        step.runs("connectome.alpha_peak")
 
 
 step = run.step("connectivity", "connectome", stem=study.scalp)
@@ -46,6 +46,7 @@ rule connectivity:
             pairs="{stem}_space-{space}_pairs.tsv",
             directed="{stem}_space-{space}_directed.nc",
             pac="{stem}_space-{space}_pac.nc",
+            markers="{stem}_space-{space}_markers.nc",
         ),
         record=step.record,
     log:
@@ -105,7 +106,7 @@ step = run.step("lengths")
 rule lengths:
     """Find the pieces of data that every recording of a comparison between groups can give."""
     input:
-        **step.reads(matrices="{stem}_space-{space}_connectivity.nc"),
+        **step.reads(cleaned="{stem}_desc-clean_eeg.fif", matrices="{stem}_space-{space}_connectivity.nc"),
     output:
         record=step.record,
     log:

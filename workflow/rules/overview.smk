@@ -31,6 +31,7 @@ rule tables:
             directed="group/space-{space}_directed.nc",
             pac="group/space-{space}_pac.nc",
             spectra="group/spectra.tsv",
+            markers="group/markers.tsv",
             bands="group/individual_bands.tsv",
             retest="group/retest.tsv",
             leakage="group/leakage.nc",

@@ -1,13 +1,14 @@
 # The findings again under other reasonable choices. All that a choice leaves as it is comes from the main results.
 
-from cortigraph.analyses.robustness.choices import Choices
+from cortigraph.analyses.robustness.alternatives import alternatives_of
+from cortigraph.settings import to_plain
 from cortigraph.study.consistency import VARIABLE
 
-choices = Choices(settings)
+alternatives, cleanings = alternatives_of(settings)
 compared = {subject: study.subjects[subject] for subject in pairing.subjects}
 MAIN = study.settings(*VARIABLE, "contrasts", "statistics")
 
-step = run.step("reclean", subject=compared if choices.cleanings else {})
+step = run.step("reclean", subject=compared if cleanings else {})
 
 
 rule reclean:
@@ -25,11 +26,11 @@ rule reclean:
     conda:
         step.conda("cleaning")
     resources:
-        **step.needs(mem_mb=(800, 26), runtime=(10, 0.2 * len(choices.cleanings))),
+        **step.needs(mem_mb=(800, 26), runtime=(10, 0.2 * len(cleanings))),
     params:
         **step.uses(
             settings=study.settings("reading"),
-            cleanings=choices.cleanings,
+            cleanings=cleanings,
             members=lambda subject: [
                 {"name": Path(stem).name, "recording": study.row(stem), "overrides": study.overrides(stem)}
                 for stem in study.with_wholes(subject)
@@ -61,12 +62,12 @@ rule agenda:
     params:
         **step.uses(
             settings=MAIN,
-            alternatives=choices.each,
+            alternatives=to_plain(alternatives),
             solve=study.needs_template,
             cache=study.cache,
         ),
     shell:
-        step.runs("robustness.agenda")
+        step.runs("robustness.plan_alternatives")
 
 
 step = run.step("vary", subject=compared)
@@ -86,7 +87,7 @@ rule vary:
     resources:
         **step.needs(
             mem_mb=lambda subject: (head_needs(compared[subject][0])[0], 24),
-            runtime=(60, 0.2 * len(choices.each)),
+            runtime=(60, 0.2 * len(alternatives)),
         ),
     params:
         **step.uses(
@@ -96,7 +97,7 @@ rule vary:
             cache=study.cache,
         ),
     shell:
-        step.runs("robustness.vary")
+        step.runs("robustness.remeasure")
 
 
 step = run.step("repeat")

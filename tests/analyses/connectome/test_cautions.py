@@ -7,6 +7,8 @@ from cortigraph.store.study import Entry
 from cortigraph.study import Recording
 from cortigraph.study.contrasts import comparisons
 
+MODEL = between([True] * 4 + [False] * 4)
+
 
 @pytest.mark.parametrize(
     ("with_t1", "dense", "expected"),
@@ -34,7 +36,7 @@ def test_groups_that_differ_in_their_heads_or_caps_are_pointed_out(with_t1, dens
     [comparison] = comparisons(
         "x", Contrast(compare="group", levels=("a", "b")), [one.recording for one in entries.values()]
     )
-    assert list(cautions(comparison, entries, between([True] * 4 + [False] * 4), 0.05, False)) == expected
+    assert [*cautions(comparison, entries, MODEL, 0.05, False), *confounds(comparison, entries, MODEL)] == expected
 
 
 @pytest.mark.parametrize(
@@ -54,4 +56,4 @@ def test_levels_that_were_cleaned_differently_are_pointed_out(fact, values, expe
     [comparison] = comparisons(
         "x", Contrast(compare="group", levels=("a", "b")), [one.recording for one in entries.values()]
     )
-    assert [expected in text for text in confounds(comparison, entries)] == [True] * bool(expected)
+    assert [expected in text for text in confounds(comparison, entries, MODEL)] == [True] * bool(expected)

@@ -1,18 +1,19 @@
 """Findings between groups through the workflow, with direction and phase-amplitude coupling among the measures."""
 
+from dataclasses import replace
+
 import mne
 import numpy as np
 import pandas
 import pytest
 import xarray
 
-from cortigraph.analyses.connectome.figures.asymmetric import asymmetric_figures
-from cortigraph.analyses.connectome.figures.contrasts import contrast_figures
-from cortigraph.analyses.connectome.figures.findings import finding_figures
+from cortigraph.analyses.connectome.figures.contrasts import contrast_figures, finding_figure
+from cortigraph.analyses.connectome.figures.group import asymmetric_figures
+from cortigraph.analyses.connectome.findings import read_groups, read_summaries
 from cortigraph.atlas import schaefer_parcels
 from cortigraph.head import template_lead_field
 from cortigraph.simulation.brain import cap_info, in_band, lagged_rhythms, resting_eeg
-from cortigraph.store.records import study_record
 from cortigraph.store.study import Results
 from cortigraph.study.demo import PLANTED_EDGES
 from support.bids import assert_valid_bids
@@ -100,12 +101,12 @@ def test_the_page_and_the_figures(study):
         )
         assert "with no clear leader" in page.inner_text(".finding")
     results = Results(study.output)
-    (comparison,) = study_record(study.output, "statistics").facts["comparisons"]
-    story = comparison["stories"][0]
-    many = comparison | {"stories": [story | {"shown": story["shown"] * 7}]}
+    (comparison,) = read_summaries(study.output)
+    group = read_groups(study.output, comparison)[0]
+    many = replace(group, shown=group.shown * 7)
 
     def drawings():
         yield from (*contrast_figures(results), *asymmetric_figures(results, "source"))
 
     assert_clean_layout(drawings)
-    assert len(next(finding_figures(results, many, 0.05)).figure.axes) == 3 + 7
+    assert len(finding_figure(results, comparison, many, None, None, 0.05).figure.axes) == 3 + 7

@@ -27,4 +27,4 @@ def test_two_planted_pairs_are_the_two_lead_edges_and_their_leaders_are_right(su
 @pytest.mark.parametrize("change", [{"coupled": False, "louder": 4}, {"lags": np.zeros(3), "noise": 3, "louder": 2}])
 def test_louder_rhythms_without_a_lag_give_findings_of_power_alone(subjects, change):
     analysed = analyse(subjects, replace(subjects.planted(0, 3), **change), 10, True)
-    assert {one.row["quantity"] for one in analysed.findings(Correction(analysed.tests))} == {"power_db"}
+    assert {one.quantity for one in analysed.findings(Correction(analysed.results))} == {"power_db"}

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any, TextIO
 
 from cortigraph.errors import InputError, Unusable
-from cortigraph.settings import Config, from_plain
+from cortigraph.settings import Config, from_plain, only_given
 from cortigraph.store.names import RecordingFiles
 from cortigraph.store.outcomes import Outcome, read_outcomes
 from cortigraph.store.records import Record
@@ -44,8 +44,8 @@ class Job:
 
     @cached_property
     def config(self) -> Config:
-        """Only the sections that the rule passes are the user's."""
-        return from_plain(Config, self.params["settings"])
+        """Reading a setting that the rule does not pass fails."""
+        return only_given(Config, self.params["settings"])
 
     @property
     def recording(self) -> Recording:

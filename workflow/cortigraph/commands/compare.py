@@ -1,15 +1,13 @@
 """`cortigraph compare`: does a finding survive another cleaning or inverse?"""
 
 from argparse import Namespace
-from collections.abc import Iterator
-from typing import Any
 
-from cortigraph.analyses.connectome.agreement import agreement
-from cortigraph.analyses.connectome.figures.comparison import comparison_figures
+from cortigraph.analyses.connectome.agreement import agreement, comparison_figures
 from cortigraph.commands.settings import configured
 from cortigraph.drawing.style import save_all
 from cortigraph.errors import InputError
 from cortigraph.report.html import render
+from cortigraph.settings import flattened
 from cortigraph.store import names
 from cortigraph.store.records import finished
 from cortigraph.store.study import Results
@@ -27,7 +25,7 @@ def main(options: Namespace) -> int:
     (folder / PAGE).touch()
     figures = save_all(comparison_figures(found, runs[0]), folder / names.FIGURES, style)
     settings = [
-        dict(_flattened(finished(entry.files.record("clean")).recipe["settings"] | run.record.recipe["settings"]))
+        dict(flattened(finished(entry.files.record("clean")).recipe["settings"] | run.record.recipe["settings"]))
         for run, entry in zip(runs, found.pairs[0], strict=True)
     ]
     common = {one.name for one, _ in found.pairs}
@@ -46,11 +44,3 @@ def main(options: Namespace) -> int:
     )
     print(f"Comparison: {(folder / PAGE).absolute()}")
     return 0
-
-
-def _flattened(settings: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
-    for key, value in settings.items():
-        if isinstance(value, dict):
-            yield from _flattened(value, f"{prefix}{key}.")
-        else:
-            yield prefix + key, value

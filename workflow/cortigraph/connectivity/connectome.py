@@ -1,17 +1,17 @@
-"""All that one recording gives in one space: matrices, power, trust and pair statistics for every band."""
+"""A recording's matrices in one space, with their reliability and the statistics of each pair, for every band."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
 
-from cortigraph.connectivity.asymmetric import asymmetric, reach
-from cortigraph.connectivity.band import FilterMaker, InBand
+from cortigraph.connectivity.asymmetric import reach
+from cortigraph.connectivity.band import InBand
 from cortigraph.connectivity.circular import HISTOGRAM_BINS, example_pairs, pair_statistics, phase_histogram
 from cortigraph.connectivity.estimate import Signals, sharing_sums
 from cortigraph.connectivity.measures import MEASURES, wanted_sums
+from cortigraph.connectivity.reliability import surrogate_sums, verdict
 from cortigraph.connectivity.sums import Sums
-from cortigraph.connectivity.trust import surrogate_sums, verdict
 from cortigraph.errors import Unusable
 from cortigraph.settings import Band, ConnectivitySettings
 from cortigraph.stretches import Stretch, first_samples, total_length
@@ -19,42 +19,39 @@ from cortigraph.stretches import Stretch, first_samples, total_length
 
 @dataclass
 class Connectome:
-    """`matrices` is (measures, bands, nodes, nodes), `power` (bands, nodes), each of `trust` (measures, bands).
+    """`matrices` is (measures, bands, nodes, nodes), and each of `reliability` (measures, bands).
 
     `pairs` and `examples` have one entry per band. An example is two nodes and their phase histogram.
     """
 
     matrices: np.ndarray
-    seconds: float
-    power: np.ndarray
-    trust: dict[str, np.ndarray] = field(default_factory=dict)
+    reliability: dict[str, np.ndarray] = field(default_factory=dict)
     pairs: list[dict[str, np.ndarray]] = field(default_factory=list)
     examples: list[dict[str, tuple[tuple[int, int], np.ndarray]]] = field(default_factory=list)
-    asymmetric: dict[str, np.ndarray] = field(default_factory=dict)
 
 
-def connectome(
+def transformed(
     data: np.ndarray,
     sfreq: float,
     stretches: Sequence[Stretch],
     bands: Mapping[str, Band],
     settings: ConnectivitySettings,
-    filters: FilterMaker | None = None,
-) -> Connectome:
-    """`data` holds the nodes, or the channels from whose covariance in each band `filters` makes them."""
-    stretches = fixed_length(stretches, sfreq, settings.seconds)
+) -> Signals:
+    """Up to the highest frequency that the settings' measures need for these bands."""
     highest = reach(bands, settings.measures, sfreq)
-    signals = Signals(data, sfreq, stretches, settings.segment_seconds, highest, bands.values())
-    parts = [InBand(signals, band, filters) for band in bands.values()]
-    shape, power = (len(settings.symmetric), len(bands)), np.array([part.power for part in parts])
-    result = Connectome(np.zeros((*shape, power.shape[1], power.shape[1])), total_length(stretches) / sfreq, power)
-    for column, part in enumerate(parts):
+    return Signals(data, sfreq, stretches, settings.segment_seconds, highest, bands.values())
+
+
+def connectome(bands: Sequence[InBand], settings: ConnectivitySettings) -> Connectome:
+    """The `bands` are all of the same signals."""
+    nodes = len(bands[0].power)
+    result = Connectome(np.zeros((len(settings.symmetric), len(bands), nodes, nodes)))
+    for column, band in enumerate(bands):
         for kin in sharing_sums(name for name in settings.symmetric if MEASURES[name].spectral):
-            _add(result, column, kin, part.sums(MEASURES[kin[0]]), settings)
-    result.asymmetric = asymmetric(dict(zip(bands, parts, strict=True)), settings.measures)
-    signals.forget_segments()
-    for column, part in enumerate(parts):
-        _add_over_time(result, column, part, settings)
+            _add(result, column, kin, band.sums(MEASURES[kin[0]]), settings)
+    bands[0].signals.forget_segments()
+    for column, band in enumerate(bands):
+        _add_over_time(result, column, band, settings)
     return result
 
 
@@ -64,7 +61,7 @@ def _add(result: Connectome, column: int, names: Sequence[str], sums: Sums, sett
         place = settings.symmetric.index(name), column
         result.matrices[place] = MEASURES[name].matrix(sums)
         for key, value in verdict(MEASURES[name], result.matrices[place], sums, surrogates).items():
-            result.trust.setdefault(key, np.zeros(result.matrices.shape[:2]))[place] = value
+            result.reliability.setdefault(key, np.zeros(result.matrices.shape[:2]))[place] = value
 
 
 def _add_over_time(result: Connectome, column: int, part: InBand, settings: ConnectivitySettings) -> None:

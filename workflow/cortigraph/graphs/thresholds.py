@@ -90,13 +90,22 @@ def spanning_tree(matrix: np.ndarray) -> np.ndarray:
     return np.where(tree | tree.T, matrix, 0)
 
 
+def threshold_labels(settings: GraphSettings) -> list[str]:
+    levels = {"density": settings.density, "absolute": settings.value, "relative": settings.share}
+    if settings.threshold == "mst":
+        return ["mst"]
+    return [f"{settings.threshold} {level:g}" for level in np.atleast_1d(levels[settings.threshold])]
+
+
 def thresholded(matrix: np.ndarray, settings: GraphSettings, reference: float) -> dict[str, np.ndarray]:
     """The graphs that the settings ask for, by label. `reference` is the maximum for a relative threshold."""
     match settings.threshold:
         case "absolute":
-            return {f"absolute {settings.value:g}": by_value(matrix, settings.value)}
+            graphs = [by_value(matrix, settings.value)]
         case "relative":
-            return {f"relative {settings.share:g}": by_value(matrix, settings.share * reference)}
+            graphs = [by_value(matrix, settings.share * reference)]
         case "mst":
-            return {"mst": spanning_tree(matrix)}
-    return {f"density {density:g}": by_density(matrix, density) for density in np.atleast_1d(settings.density)}
+            graphs = [spanning_tree(matrix)]
+        case _:
+            graphs = [by_density(matrix, density) for density in np.atleast_1d(settings.density)]
+    return dict(zip(threshold_labels(settings), graphs, strict=True))

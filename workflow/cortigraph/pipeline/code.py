@@ -23,6 +23,7 @@ _DISTRIBUTIONS = {
     "cortigraph.drawing.glass": ("nilearn",),
     "networkx": ("networkx",),
     "matplotlib": ("matplotlib",),
+    "xarray": ("xarray", "pandas"),
     "formulaic": ("formulaic",),
     "pyamg": ("pyamg",),
     "numba": ("numba",),
@@ -38,6 +39,7 @@ _DISTRIBUTIONS = {
 _RESOURCES = {
     "cortigraph.atlas": (ROOT, ["resources/*.tsv"]),
     "cortigraph.head.scalp_fields": (ROOT, ["resources/*.npz"]),
+    "cortigraph.markers": (PACKAGE, ["markers/*.py"]),
     "cortigraph.report.html": (PACKAGE, ["report/templates/*", "analyses/*/*.html", "analyses/*/*.js"]),
     "cortigraph.analyses.overview.study_page": (PACKAGE, ["analyses/*/section.py"]),
 }

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping, Sequence
 from statistics import median
 
-from cortigraph.settings import StatisticsSettings
+from cortigraph.settings import GraphSettings, StatisticsSettings
 
 
 def series(items: Iterable[str]) -> str:
@@ -34,3 +34,13 @@ def cluster_text(settings: StatisticsSettings, counts_matter: bool, others: int)
         "permutation tests over time, bands and series (Maris and Oostenveld 2007), with a cluster-forming p of "
         f"{settings.cluster_threshold:g}. {study_wide_text(others)}"
     )
+
+
+def threshold_text(settings: GraphSettings, densities: Iterable[float], peers: str) -> str:
+    """The edges that a graph keeps. A relative threshold refers to its `peers`."""
+    return {
+        "density": f"the strongest {series(f'{density * 100:g}%' for density in densities)} of edges",
+        "absolute": f"the edges of at least {settings.value:g}",
+        "relative": f"the edges of at least {settings.share * 100:g}% of the lowest maximum among {peers}",
+        "mst": "the spanning tree of the strongest edges",
+    }[settings.threshold]

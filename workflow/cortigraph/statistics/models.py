@@ -28,7 +28,7 @@ class Model:
     # differ in variance, `first` (rearrangements, subjects) says who is in the first. `explained` is the share of the
     # contrast that the covariates explain. An F test has several `effects`, which are the first rows. Where each
     # subject may have a variance of their own, `weights` turns their squared residuals into the effects' variance.
-    # `spread` is that of a tested number. `say` weighs the rows as the nuisance terms are taken out.
+    # `spread` is that of a tested number. `nuisance_weights` weigh the rows as the nuisance terms are taken out.
     bases: np.ndarray
     scale: float
     first: np.ndarray | None = None
@@ -36,7 +36,7 @@ class Model:
     effects: int = 1
     weights: np.ndarray | None = None
     spread: float = 1
-    say: np.ndarray | None = None
+    nuisance_weights: np.ndarray | None = None
 
     @property
     def freedom(self) -> int:

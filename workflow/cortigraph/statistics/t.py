@@ -41,9 +41,9 @@ def t_values(residuals: np.ndarray, model: Model) -> tuple[np.ndarray, Iterator[
 def _student(residuals: np.ndarray, model: Model) -> Iterator[np.ndarray]:
     terms, count = model.bases.shape[1:]
     size = max(_BATCH_VALUES // (residuals.shape[1] * terms), 8)
-    if model.say is not None:
+    if model.nuisance_weights is not None:
         nuisance = model.bases[0, model.effects :]
-        weighted = nuisance * model.say
+        weighted = nuisance * model.nuisance_weights
         residuals = residuals - nuisance.T @ (np.linalg.solve(weighted @ nuisance.T, weighted) @ residuals)
     squares = 1 if model.weights is None else model.weights @ residuals**2
     for first in range(0, len(model.bases), size):

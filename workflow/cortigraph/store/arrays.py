@@ -11,10 +11,11 @@ from cortigraph.errors import InputError
 from cortigraph.store.checksums import intact
 from cortigraph.store.names import FORMAT_VERSION
 
-Variables = Mapping[str, tuple[Sequence[str], np.ndarray]]
+Variable = tuple[Sequence[str], np.ndarray]
+Variables = dict[str, Variable]
 
 
-def write_arrays(path: Path, labels: Mapping[str, Any], variables: Variables, **attributes: Any) -> None:
+def write_arrays(path: Path, labels: Mapping[str, Any], variables: Mapping[str, Variable], **attributes: Any) -> None:
     """`labels` gives the dimensions' coordinates, and each variable is its dimensions and its values."""
     path.parent.mkdir(parents=True, exist_ok=True)
     coordinates = {name: ((name,), np.asarray(values)) for name, values in labels.items()}
@@ -55,6 +56,9 @@ class Arrays:
 
     def attribute(self, name: str) -> Any:
         return self._file.getncattr(name)
+
+    def attributes(self) -> dict[str, Any]:
+        return {name: self.attribute(name) for name in self._file.ncattrs()}
 
     def labels(self, dimension: str) -> list[str]:
         return list(self[dimension])

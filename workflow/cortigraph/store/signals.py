@@ -36,7 +36,8 @@ INVERSE = {
 class StoredSignals:
     """`data` is (nodes, samples). With `filters` it holds `channels`, whose covariance in a band gives the filters.
 
-    `passband` is what all filters have left, and `bands` are the subject's own, if they have any.
+    `passband` is what all filters have left, and `bands` are the subject's own, if they have any. Where `data` holds
+    channels, `read_nodes` gives the nodes' stored signals.
     """
 
     data: np.ndarray
@@ -49,6 +50,7 @@ class StoredSignals:
     channels: tuple[str, ...] = ()
     passband: Band = (0, math.inf)
     bands: Mapping[str, Band] | None = None
+    read_nodes: Callable[[], np.ndarray] | None = None
 
     def in_band(self, band: Band) -> np.ndarray:
         """(nodes, samples) through this band's filter. They still hold all frequencies."""
@@ -88,14 +90,14 @@ def read_for_bands(files: RecordingFiles, space: str, multivariate: bool = False
         data = np.concatenate([read_signals(files, space).data, data])
         fixed = Filters(np.eye(len(nodes), len(data)), np.pad(fixed.components, ((0, 0), (0, 0), (len(nodes), 0))))
     filters = inverse if inverse.by_band else lambda _: fixed
-    return replace(sensors, data=data, nodes=nodes, unit=unit, filters=filters, channels=tuple(channels))
+    signals = replace(sensors, data=data, nodes=nodes, unit=unit, filters=filters, channels=tuple(channels))
+    return replace(signals, read_nodes=lambda: read_signals(files, space).data)
 
 
 def read_inverse(files: RecordingFiles) -> tuple[BandInverse, Filters]:
-    """With the filters of the stored signals."""
+    """With the filters of the stored signals. A file without an inverse has only those."""
     with Arrays(files.filters) as stored:
         arrays = {name: stored[name] for name in INVERSE if name in stored}
-        # Results that were kept from a release without band filters have no more than their own filter.
         settings = json.loads(stored.attribute("settings")) if arrays else {"filters": "recording"}
         fixed = Filters(stored["parcel_filter"], stored["component_filters"])
     return BandInverse(from_plain(SourceSettings, settings), arrays), fixed

@@ -7,12 +7,12 @@ from pathlib import Path
 from typing import Any
 
 from cortigraph.atlas import Atlas
-from cortigraph.settings import Config, from_plain
+from cortigraph.settings import Config, only_given
 from cortigraph.store.atlas import stored_atlas
 from cortigraph.store.names import RecordingFiles
 from cortigraph.store.outcomes import recordings_of
 from cortigraph.store.records import Record, finished, study_record
-from cortigraph.store.spaces import has_sources
+from cortigraph.store.spaces import filtered_out, has_sources
 from cortigraph.study.analyses import deciding_step, is_cleaned, uses_sources
 from cortigraph.study.recording import Recording
 
@@ -55,13 +55,22 @@ def fingerprints(entries: Iterable[Entry]) -> dict[str, list[int]]:
     return {one.facts.get("whole", one.recording.name): one.facts.get("fingerprint", []) for one in entries}
 
 
+def filtered_bands(entries: Iterable[Entry], config: Config) -> dict[str, list[str]]:
+    """For each band that some of these recordings do not hold, their names."""
+    lacking: dict[str, list[str]] = {}
+    for entry in entries:
+        for band in filtered_out(entry.facts, config.bands):
+            lacking.setdefault(band, []).append(entry.name)
+    return lacking
+
+
 class Results:
     """The settings and recordings are those that the stored tables were made from."""
 
     def __init__(self, root: Path, record: Record | None = None) -> None:
         self.root = root
         self.record = record or study_record(root, "tables")
-        self.config = from_plain(Config, self.record.recipe["settings"])
+        self.config = only_given(Config, self.record.recipe["settings"])
 
     @cached_property
     def everyone(self) -> list[Entry]:
@@ -83,6 +92,11 @@ class Results:
     @cached_property
     def usable(self) -> list[Entry]:
         return [entry for entry in self.entries if entry.status == "ok"]
+
+    def named(self, members: Iterable[Iterable[str]]) -> dict[str, Entry]:
+        """The usable recordings that any of these groups of names has."""
+        wanted = {name for names in members for name in names}
+        return {entry.name: entry for entry in self.usable if entry.name in wanted}
 
     def in_space(self, space: str) -> "Results":
         """With only the recordings that have results there."""

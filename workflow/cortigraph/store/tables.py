@@ -6,11 +6,13 @@ import re
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar, get_args, get_type_hints
 
 from cortigraph.store.checksums import intact
 
 MISSING = "n/a"
+Row = dict[str, Any]
+_Typed = TypeVar("_Typed")
 # What a spreadsheet would run as a formula. An apostrophe in front keeps it text.
 _FORMULA = re.compile(r"'*([=@]|[+-](?![\d.]+$))")
 
@@ -46,9 +48,25 @@ def read_rows(path: Path, **wanted: str) -> Iterator[dict[str, str]]:
     """The rows as text, exactly as it was before it was written. Only those that have the `wanted` cells."""
     with intact(path).open(encoding="utf-8", newline="") as file:
         for row in csv.DictReader(file, delimiter="\t"):
-            row = {key: text[1:] if text[:1] == "'" and _FORMULA.match(text) else text for key, text in row.items()}
+            row = {key: text_of(text) for key, text in row.items()}
             if wanted.items() <= row.items():
                 yield row
+
+
+def text_of(written: str) -> str:
+    """Undo what `cell` does to text."""
+    return written[1:] if written[:1] == "'" and _FORMULA.match(written) else written
+
+
+def typed_rows(kind: type[_Typed], rows: Iterable[Mapping[str, str]]) -> list[_Typed]:
+    """As dataclasses whose fields are the columns: str, int or float, or one of those or None."""
+
+    def parsed(hint: Any, text: str) -> Any:
+        plain, *optional = get_args(hint) or [hint]
+        return None if optional and text == MISSING else number(text) if plain is float else plain(text)
+
+    hints = get_type_hints(kind)
+    return [kind(**{column: parsed(hints[column], text) for column, text in row.items()}) for row in rows]
 
 
 def number(text: str) -> float:

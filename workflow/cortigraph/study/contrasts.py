@@ -8,47 +8,48 @@ from itertools import islice, product
 
 from cortigraph.errors import InputError, listing, naming
 from cortigraph.settings import Contrast
-from cortigraph.study.columns import absent, column_named, having, numbers_of, value_of
+from cortigraph.study.columns import absent, column_named, having
 from cortigraph.study.design import Design, Matrix, Row
-from cortigraph.study.modelling import COLLINEAR, Modelled, filled
+from cortigraph.study.modelling import Modelled, filled
 from cortigraph.study.recording import ENTITIES, Recording, file_label
+from cortigraph.study.two_levels import two_level_design, usable_cells
 
 MOST_PAIRS = 10
 # A tested group of fewer says too little of its own variance.
 FEW = 6
+Cells = dict[str, tuple[list[Recording], ...]]
 
 
 @dataclass
 class Comparison:
     """One test of a contrast. `cells` gives each subject's recordings at each of the `levels`.
 
-    `condition` is set where the contrast runs once per condition. `covariates` is (subjects, terms). Those
-    named in `unadjusted` change with the contrast, so only their level is among them.
-
-    A formula has a `design` in place of covariates. A pair that `follows` up an F test names that test's label,
-    and has a `number`.
+    `condition` is set where the contrast runs once per condition. A pair that `follows` up an F test names that test's
+    label, and has a `number`.
     """
 
     contrast: str
     condition: str | None
     levels: tuple[str, ...]
-    paired: bool
-    cells: dict[str, tuple[list[Recording], ...]]
-    covariates: list[list[float]] = field(default_factory=list)
+    design: Design
+    cells: Cells
     left_out: dict[str, str] = field(default_factory=dict)
-    unadjusted: list[str] = field(default_factory=list)
-    design: Design | None = None
     follows: str | None = None
     number: int = 0
+
+    @property
+    def paired(self) -> bool:
+        return bool(self.design.stratum)
+
+    @property
+    def unadjusted(self) -> list[str]:
+        """The covariates that change with the contrast, so that only their level is adjusted for."""
+        return [column for column in self.design.averaged if self.paired and column not in self.design.test]
 
     @property
     def matched_as(self) -> str:
         """The label of the files with its values."""
         return self.follows or self.label
-
-    @property
-    def is_between(self) -> bool:
-        return self.design.is_between if self.design else not self.paired
 
     @property
     def members(self) -> list[list[str]]:
@@ -62,23 +63,17 @@ class Comparison:
         return list(map(Counter(cells).__getitem__, cells))
 
     @cached_property
-    def matrix(self) -> Matrix | None:
-        return self.design.matrix(self.members) if self.design else None
+    def matrix(self) -> Matrix:
+        return self.design.matrix(self.members)
 
     def rows(self) -> list[Row]:
         """What is tested: each subject's mean, or their differences between levels."""
-        if matrix := self.matrix:
-            return matrix.rows
-        sides = ([self.mean(side) for side in cell if side] for cell in self.cells.values())
-        return [first | {name: -own for one in second for name, own in one.items()} for first, *second in sides]
+        return self.matrix.rows
 
     def at_level(self, at: int) -> dict[str, Row]:
         """The mean of each subject who has that level."""
-        return {subject: self.mean(cell[at]) for subject, cell in self.cells.items() if cell[at]}
-
-    def mean(self, recordings: Sequence[Recording]) -> Row:
-        names = [one.name for one in recordings]
-        return self.design.mean(names) if self.design else dict.fromkeys(names, 1 / len(names))
+        having = {subject: cell[at] for subject, cell in self.cells.items() if cell[at]}
+        return {subject: self.design.mean([one.name for one in side]) for subject, side in having.items()}
 
     def among(self, subjects: Collection[str]) -> "Comparison":
         own = replace(self, left_out={})
@@ -117,7 +112,7 @@ class Comparison:
     @property
     def remarks(self) -> list[str]:
         """How a formula was read, where that may surprise. Each continues a sentence that names the contrast."""
-        if not (design := self.design) or self.follows:
+        if (design := self.design).two_levels or self.follows:
             return []
         found = []
         for column in sorted({one for term in design.terms for one in term} - design.factors.keys()):
@@ -137,9 +132,6 @@ class Comparison:
         return found
 
     def leave_out(self, reasons: Mapping[str, str]) -> None:
-        self.covariates = [
-            row for subject, row in zip(self.cells, self.covariates, strict=True) if subject not in reasons
-        ]
         self.cells = {subject: cell for subject, cell in self.cells.items() if subject not in reasons}
         self.left_out |= reasons
         vars(self).pop("matrix", None)
@@ -165,32 +157,32 @@ def comparisons(
             raise InputError(f"its two levels are the same {column}.")
         paired = (contrast.design or ("paired" if column in ENTITIES else "between")) == "paired"
         conditions = [None] if column == "condition" else sorted({one.condition for one in sides[0] + sides[1]})
-        found = []
+        found, in_both = [], set[str]()
         for condition in conditions:
-            cells: dict[str, tuple[list[Recording], ...]] = {}
+            cells: Cells = {}
             for index, side in enumerate(sides):
                 for recording in side:
                     if condition in (None, recording.condition):
                         cells.setdefault(recording.subject, ([], []))[index].append(recording)
-            found.append(Comparison(name, condition, contrast.levels, paired, dict(sorted(cells.items()))))
+            in_both |= {subject for subject, cell in cells.items() if all(cell)}
             here = [one for one in recordings if condition in (None, one.condition)]
             lacking = lost | absent(recordings, here, "condition") | absent(here, sides[0] + sides[1], column)
-            found[-1].left_out = {subject: why for subject, why in sorted(lacking.items()) if subject not in cells}
-        in_both = sorted({subject for one in found for subject, cell in one.cells.items() if all(cell)})
+            left_out = {subject: why for subject, why in sorted(lacking.items()) if subject not in cells}
+            cells = usable_cells(cells, contrast.levels, paired, terms, usable, left_out)
+            design = two_level_design(column, contrast.levels, paired, terms, list(cells.values()))
+            found.append(Comparison(name, condition, contrast.levels, design, cells, left_out))
         if in_both and not paired:
-            raise InputError(f"{listing(in_both)} would be in both groups. Correct the sheet, or set 'design: paired'.")
+            both = listing(sorted(in_both))
+            raise InputError(f"{both} would be in both groups. Correct the sheet, or set 'design: paired'.")
         if paired and not in_both:
             raise InputError("no subject has both levels. To compare groups, set 'design: between'.")
-        for comparison in found:
-            _leave_out(comparison, terms, usable)
-            comparison.covariates = _covariates(comparison, terms)
         return found
 
 
 def planned(name: str, contrast: Contrast, recordings: Sequence[Recording]) -> list[Comparison]:
-    """As `comparisons`, but a design that no condition can estimate is refused."""
+    """As `comparisons`, but a formula that no condition can estimate is refused."""
     found, refusals = comparisons(name, contrast, recordings), []
-    for one in (one for one in found if one.design and not one.follows):
+    for one in (one for one in found if not (one.design.two_levels or one.follows)):
         try:
             _ = one.matrix
         except InputError as error:
@@ -216,9 +208,8 @@ def _of_a_model(
             for who, own in subjects.items()
         }
         labels = tuple(", ".join(map(level_name, design.shown, cell)) or "all" for cell in order)
-        whole = Comparison(name, condition, labels, bool(design.stratum), cells, [[] for _ in cells], design=design)
+        whole = Comparison(name, condition, labels, design, cells)
         whole.left_out = {who: why for who, why in sorted(left_out.items()) if who not in cells}
-        whole.unadjusted = [one for one in design.averaged if design.stratum and one not in design.test]
         yield whole
         for number, pair in enumerate(_follow_ups(design), 1):
             told = ", ".join(" vs ".join(pair.factors[one][:2]) for one in pair.tested_factors)
@@ -235,52 +226,3 @@ def _follow_ups(design: Design) -> list[Design]:
 def level_name(column: str, level: str) -> str:
     """A number or a letter says little by itself."""
     return f"{column} {level}" if len(level) < 2 or level.isdecimal() else level
-
-
-def _leave_out(comparison: Comparison, terms: list[str], usable: Collection[str] | None) -> None:
-    for subject, cell in list(comparison.cells.items()):
-        needed = [comparison.paired or bool(side) for side in cell]
-        for side in cell:
-            side[:] = [recording for recording in side if usable is None or recording.name in usable]
-        lacks = [
-            f"no usable recording of {level}"
-            for level, side, need in zip(comparison.levels, cell, needed, strict=True)
-            if need and not side
-        ]
-        lacks += [f"no value for {term}" for term in terms if cell[0] + cell[1] and not _texts(cell[0] + cell[1], term)]
-        if lacks:
-            comparison.left_out[subject] = " and ".join(lacks)
-            del comparison.cells[subject]
-
-
-def _texts(recordings: list[Recording], term: str) -> list[str]:
-    return [text for recording in recordings if (text := value_of(recording, term)) is not None]
-
-
-def _covariates(comparison: Comparison, terms: list[str]) -> list[list[float]]:
-    """A paired design adjusts for the change in a covariate that differs between the levels, unless that change is
-    the contrast over again, as age is for two sessions. Else it adjusts for the distance from the mean."""
-    cells, columns = list(comparison.cells.values()), []
-    for term in terms if cells else ():
-        # A value that a subject's sheet rows give only once holds for all of their recordings.
-        sides = [[_texts(side, term) or _texts(cell[0] + cell[1], term) for side in cell] for cell in cells]
-        for coding in _codings(term, sorted({text for cell in sides for side in cell for text in side})):
-            means = [[sum(coding[text] for text in side) / len(side) for side in cell] for cell in sides]
-            changes = [first - second for first, second in means]
-            if comparison.paired and max(map(abs, changes)) > 1e-9:
-                if sum(changes) ** 2 <= COLLINEAR * len(changes) * sum(change**2 for change in changes):
-                    columns.append(changes)
-                    continue
-                comparison.unadjusted += [term] * (term not in comparison.unadjusted)
-            levels = [(first + second) / 2 for first, second in means]
-            if len({round(level, 9) for level in levels}) > 1:
-                centre = sum(levels) / len(levels)
-                columns.append([level - centre for level in levels])
-    return [[column[row] for column in columns] for row in range(len(cells))]
-
-
-def _codings(term: str, texts: list[str]) -> list[dict[str, float]]:
-    """A number as itself; words as one indicator for each but the first."""
-    numbers = numbers_of(term, texts)
-    words = sorted({text.casefold() for text in texts})
-    return [numbers] if numbers else [{text: float(text.casefold() == word) for text in texts} for word in words[1:]]

@@ -1,4 +1,4 @@
-"""A formula's design, as the rows that are tested and the columns that explain them.
+"""A contrast's design, as the rows that are tested and the columns that explain them.
 
 As in an analysis of variance with subjects as blocks, a term is tested in its own stratum: on each subject's mean if
 it lies between subjects, and else on each subject's contrasts between the levels that the term has within subjects.
@@ -39,7 +39,8 @@ class Design:
 
     `within` are the factors that change within subjects, and `changing` the tested numbers that do. A `pair` tests only
     the first level of each tested factor against its second. Of the `averaged` numbers only a subject's mean is used.
-    `refusal` says why it cannot be estimated, if that shows in the columns alone.
+    `refusal` says why it cannot be estimated, if that shows in the columns alone. `two_levels` marks a contrast
+    without a formula.
     """
 
     terms: tuple[Term, ...]
@@ -51,6 +52,7 @@ class Design:
     averaged: Term = ()
     refusal: str | None = None
     pair: bool = False
+    two_levels: bool = False
 
     @property
     def tested_factors(self) -> list[str]:
@@ -102,13 +104,8 @@ class Design:
         if self.refusal:
             raise InputError(self.refusal)
         self._require_levels(subjects)
-        rows = [row for names in subjects for row in self._rows(names)]
-        means = [self.mean(names) for names in subjects]
-        centres = {
-            one: fmean(sum(own * float(self.values[name][one]) for name, own in mean.items()) for mean in means)
-            for one in {one for term in self.terms for one in term} - self.factors.keys()
-        }
-        columns = {term: self._columns(term, rows, centres) for term in ((), *self.terms)}
+        rows, centres = self.rows_and_centres(subjects)
+        columns = {term: self.columns(term, rows, centres) for term in ((), *self.terms)}
         own = columns.pop(self.test)
         effects, basis, title = own[: self.effects], list[Column](), ":".join(self.test)
         # What the tested term implies costs it nothing, such as the intercept.
@@ -128,10 +125,19 @@ class Design:
                 f"{math.floor(explained * 100 + 1e-6)}% of '{title}' itself, so the two cannot be told apart."
             )
         each = len(rows) // len(subjects)
-        if len(rows) - len(nuisance) - len(effects) < 2 * each:
+        if len(rows) - len(nuisance) - len(effects) < (1 if self.two_levels else 2 * each):
             terms = " + ".join(":".join(term) for term in self.terms)
             raise InputError(f"{len(subjects)} subjects are too few for {terms}.")
-        return Matrix(rows, each, effects, nuisance, explained, self._spread(rows, means))
+        return Matrix(rows, each, effects, nuisance, explained, self._spread(rows, subjects))
+
+    def rows_and_centres(self, subjects: Sequence[Sequence[str]]) -> tuple[list[Row], dict[str, float]]:
+        """Each number is centred on its mean over the subjects."""
+        means = [self.mean(names) for names in subjects]
+        centres = {
+            column: fmean(sum(share * float(self.values[name][column]) for name, share in row.items()) for row in means)
+            for column in {column for term in self.terms for column in term} - self.factors.keys()
+        }
+        return [row for names in subjects for row in self._rows(names)], centres
 
     def _require_levels(self, subjects: Sequence[Sequence[str]]) -> None:
         cells = [cell for names in subjects for cell in {self.cell(name, self.tested_factors) for name in names}]
@@ -140,7 +146,7 @@ class Design:
                 told = " and ".join(f"{one} '{level}'" for one, level in zip(self.tested_factors, cell, strict=True))
                 raise InputError(
                     f"{'only one' if count else 'no'} usable subject has {told or 'a value for every column'}, "
-                    "and two are needed. 'levels' can leave a level out."
+                    "and two are needed." + ("" if self.two_levels else " 'levels' can leave a level out.")
                 )
 
     def _rows(self, names: Sequence[str]) -> Iterator[Row]:
@@ -162,7 +168,7 @@ class Design:
                 if weight
             }
 
-    def _columns(self, term: Term, rows: Sequence[Row], centres: Mapping[str, float]) -> list[Column]:
+    def columns(self, term: Term, rows: Sequence[Row], centres: Mapping[str, float]) -> list[Column]:
         """Each factor's codes sum to zero, and the first one's coefficient is its first level less its second."""
 
         def code(name: str, column: str, codes: Column) -> float:
@@ -179,9 +185,9 @@ class Design:
             found.append([total if abs(total := sum(one)) > 1e-9 * max(map(abs, one)) else 0.0 for one in parts])
         return found
 
-    def _spread(self, rows: Sequence[Row], means: Sequence[Row]) -> float:
+    def _spread(self, rows: Sequence[Row], subjects: Sequence[Sequence[str]]) -> float:
         numbers = self.effects == 1 and len(self.tested_factors) < len(self.test)
-        return pstdev(map(self.number, rows if self.changing else means)) if numbers else 1
+        return pstdev(map(self.number, rows if self.changing else map(self.mean, subjects))) if numbers else 1
 
 
 def _contrasts(count: int) -> list[Column]:

@@ -8,14 +8,13 @@ from statistics import fmean
 import numpy as np
 from scipy.stats import ttest_ind, ttest_rel
 
-from cortigraph.analyses.connectome.inference import Tested
-from cortigraph.analyses.connectome.means import filtered_bands
+from cortigraph.analyses.connectome.inference import FamilyResult
+from cortigraph.analyses.connectome.measure import ranges_of
 from cortigraph.errors import listing
-from cortigraph.settings import Config, band_pairs
+from cortigraph.settings import Config
 from cortigraph.statistics.models import Model
 from cortigraph.statistics.permutation import permutation_test
-from cortigraph.store.records import finished
-from cortigraph.store.study import Entry, fingerprints
+from cortigraph.store.study import Entry, filtered_bands, fingerprints
 from cortigraph.study.contrasts import Comparison
 from cortigraph.study.copies import same_signals
 
@@ -27,11 +26,7 @@ _SET_UPS: dict[str, Callable[[Entry], str]] = {
     "caps": lambda entry: f"{entry.facts['cap']} ({entry.facts['channels']} channels)",
     "heads": lambda entry: f"{entry.head.get('anatomy')} ({entry.head.get('model')})",
 }
-_CLEANED = {
-    "bad_channels": "bad channels",
-    "bridged_channels": "bridged channels",
-    "removed_components": "removed components",
-}
+_CLEANED = {fact: fact.replace("_", " ") for fact in ("bad_channels", "bridged_channels", "removed_components")}
 
 
 def cautions(
@@ -43,18 +38,16 @@ def cautions(
         yield f"has too few subjects to be sure of reaching p < {alpha:g}, however large the effect."
     if model.explained > 0.5:
         yield f"has little power, since its covariates explain {model.explained:.0%} of the contrast itself."
-    levels = _levels(comparison, entries)
-    seconds = [fmean(fmean(one.facts["clean_seconds"] for one in own) for own in level) for level in levels]
+    seconds = [level.mean() for level in _level_means(comparison, entries, "clean_seconds")]
     if not one_length and max(seconds) > _LENGTH_RATIO * min(seconds):
         yield (
-            f"compares {' with '.join(f'{one:.0f}' for one in seconds)} clean seconds on average, and shorter data "
+            f"compares {' with '.join(f'{mean:.0f}' for mean in seconds)} clean seconds on average, and shorter data "
             "look more connected. Set 'statistics.values: matched' to compare equal amounts."
         )
-    yield from confounds(comparison, entries, model)
 
 
-def mark_unheld(
-    tests: Sequence[Tested], entries: Mapping[str, Entry], config: Config, one_range: bool
+def exclude_filtered(
+    results: Sequence[FamilyResult], entries: Mapping[str, Entry], config: Config, one_range: bool
 ) -> Iterator[str]:
     """Take the tests out of the study that the recordings' filters decide, and say why.
 
@@ -62,26 +55,24 @@ def mark_unheld(
     """
     lost = filtered_bands(entries.values(), config)
     yield from (f"gives no finding in {band}, which was filtered out of {listing(who)}." for band, who in lost.items())
-    facts = (finished(one.files.record("connectivity")).facts for one in entries.values())
-    ranges = np.array([own.get("spectra_hz", config.spectra.range) for own in facts]).clip(1)
+    ranges = np.array([ranges_of(entry.files).spectra_hz or config.spectra.range for entry in entries.values()]).clip(1)
     if uneven := not one_range and bool((ranges.max(axis=0) > _RANGE_RATIO * ranges.min(axis=0)).any()):
         yield (
             "gives no finding of the spectrum's markers, since filters leave its recordings different ranges. Set "
             f"'spectra.range' to what all have: [{ranges[:, 0].max():.3g}, {ranges[:, 1].min():.3g}]."
         )
-    for test in tests:
-        bands = band_pairs(config.bands).get(str(test.family.band), [test.family.band])
-        test.held = not (lost.keys() & bands or (uneven and test.family.is_spectral))
+    for result in results:
+        result.in_study = not (lost.keys() & result.key.bands(config) or (uneven and result.key.marker.broadband))
 
 
-def confounds(comparison: Comparison, entries: Mapping[str, Entry], model: Model | None = None) -> Iterator[str]:
+def confounds(comparison: Comparison, entries: Mapping[str, Entry], model: Model) -> Iterator[str]:
     """The cautions that name another possible cause of a difference."""
     yield from comparison.doubts
     for group in same_signals(fingerprints(entries.values())):
         yield f"counts the same data more than once: {listing(group)}."
-    levels = _levels(comparison, entries)
-    yield from _by_model(comparison, entries, model) if comparison.design and model else _by_levels(comparison, levels)
-    if delayed := sum(bool(one.facts.get("delay_us")) for level in levels for own in level for one in own):
+    two_levels = comparison.design.two_levels
+    yield from _by_levels(comparison, entries) if two_levels else _by_model(comparison, entries, model)
+    if delayed := sum(bool(entry.facts.get("delay_us")) for entry in entries.values()):
         yield (
             f"may show a change of power as one of lagged coupling: in {delayed} of its recordings the channels were "
             "sampled in turn, and 'cleaning.channel_delay_us' does not undo that."
@@ -90,49 +81,41 @@ def confounds(comparison: Comparison, entries: Mapping[str, Entry], model: Model
 
 def _by_model(comparison: Comparison, entries: Mapping[str, Entry], model: Model) -> Iterator[str]:
     """The set-ups and the cleaning are put to the contrast's own test, so one that is a term does not count."""
-    rows = comparison.rows()
 
-    def shows(facts: Mapping[str, float], least: float) -> bool:
-        found = permutation_test(
-            np.array([[sum(own * facts[name] for name, own in row.items())] for row in rows]), model
-        )
-        return bool(found.p[0] <= 0.05 and abs(found.difference[0]) * model.spread >= least)
+    def differs(facts: Mapping[str, float], least: float) -> bool:
+        values = [[sum(weight * facts[name] for name, weight in row.items())] for row in comparison.rows()]
+        outcome = permutation_test(np.array(values), model)
+        return bool(outcome.p[0] <= 0.05 and abs(outcome.difference[0]) * model.spread >= least)
 
     for what, describe in _SET_UPS.items():
-        kinds = {name: describe(one) for name, one in entries.items()}
-        if any(shows({name: own == kind for name, own in kinds.items()}, _UNEVEN) for kind in set(kinds.values())):
+        kinds = {name: describe(entry) for name, entry in entries.items()}
+        if any(differs({name: kinds[name] == kind for name in kinds}, _UNEVEN) for kind in set(kinds.values())):
             yield f"may only show a difference of {what}: {listing(sorted(set(kinds.values())))}."
-    counts = {what: {name: one.facts.get(fact, 0) for name, one in entries.items()} for fact, what in _CLEANED.items()}
-    if uneven := [what for what, own in counts.items() if shows(own, 0.5)]:
+    counts = {what: {name: entries[name].facts.get(fact, 0) for name in entries} for fact, what in _CLEANED.items()}
+    if uneven := [what for what in counts if differs(counts[what], 0.5)]:
         yield f"may in part show a difference of artefacts or their cleaning: it also holds for {listing(uneven)}."
 
 
-def _by_levels(comparison: Comparison, levels: list[list[list[Entry]]]) -> Iterator[str]:
+def _by_levels(comparison: Comparison, entries: Mapping[str, Entry]) -> Iterator[str]:
+    """The cleaning differs by more than chance and at least half a count, or by so much that it needs no test."""
+    levels = [[name for row in comparison.at_level(at).values() for name in row] for at in (0, 1)]
     for what, describe in _SET_UPS.items():
-        first, second = (Counter(describe(one) for own in level for one in own) for level in levels)
+        first, second = (Counter(describe(entries[name]) for name in level) for level in levels)
         if any(abs(first[name] / first.total() - second[name] / second.total()) > _UNEVEN for name in first + second):
-            told = (listing(f"{count} × {name}" for name, count in counts.items()) for counts in (first, second))
-            yield f"may only show a difference of {what}: {' against '.join(told)}."
+            listed = (listing(f"{count} × {name}" for name, count in counts.items()) for counts in (first, second))
+            yield f"may only show a difference of {what}: {' against '.join(listed)}."
     uneven = []
     for fact, what in _CLEANED.items():
-        one, other = (np.array([fmean(each.facts.get(fact, 0) for each in own) for own in level]) for level in levels)
-        if _differ(one, other, comparison.paired):
-            uneven.append(f"{one.mean():.1f} against {other.mean():.1f} {what}")
+        a, b = _level_means(comparison, entries, fact)
+        with warnings.catch_warnings(action="ignore"):
+            p = (ttest_rel(a, b) if comparison.paired else ttest_ind(a, b, equal_var=False)).pvalue
+        if abs(a.mean() - b.mean()) >= (0.5 if p <= 0.05 else 3):
+            uneven.append(f"{a.mean():.1f} against {b.mean():.1f} {what}")
     if uneven:
         yield f"may in part show a difference of artefacts or their cleaning: its levels average {listing(uneven)}."
 
 
-def _differ(one: np.ndarray, other: np.ndarray, paired: bool) -> bool:
-    """By more than chance and at least half a count, or by so much that few subjects need no test."""
-    with warnings.catch_warnings(action="ignore"):
-        p = (ttest_rel(one, other) if paired else ttest_ind(one, other, equal_var=False)).pvalue
-    return bool(abs(one.mean() - other.mean()) >= (0.5 if p <= 0.05 else 3))
-
-
-def _levels(comparison: Comparison, entries: Mapping[str, Entry]) -> list[list[list[Entry]]]:
-    """By level and subject."""
-    return [
-        [[entries[one.name] for one in side] for side in sides if side]
-        for sides in zip(*comparison.cells.values(), strict=True)
-        if any(sides)
-    ]
+def _level_means(comparison: Comparison, entries: Mapping[str, Entry], fact: str) -> list[np.ndarray]:
+    """For each level that anybody has, each subject's mean of this fact of the cleaning."""
+    levels = filter(None, map(comparison.at_level, range(len(comparison.levels))))
+    return [np.array([fmean(entries[name].facts.get(fact, 0) for name in row) for row in at.values()]) for at in levels]

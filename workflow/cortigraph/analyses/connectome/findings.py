@@ -1,216 +1,224 @@
-"""What a paper may claim of one comparison: the results that hold study-wide and that leakage cannot give."""
+"""What the statistics step stores of each comparison, and the groups in which the report tells of its findings."""
 
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, replace
-from functools import partial
-from typing import Any
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, field, fields
+from pathlib import Path
 
-import numpy as np
+from cortigraph import markers
+from cortigraph.analyses.connectome import names
+from cortigraph.markers import FamilyKey
+from cortigraph.report.wording import series
+from cortigraph.settings import from_plain
+from cortigraph.store.migration import upgraded_comparison, upgraded_finding
+from cortigraph.store.records import study_record
+from cortigraph.store.tables import read_rows, typed_rows
+from cortigraph.study.recording import file_label
 
-from cortigraph.analyses.connectome.families import Families, Family
-from cortigraph.analyses.connectome.inference import CLUSTER, Correction, Tested
-from cortigraph.analyses.connectome.leads import BandLeads
-from cortigraph.analyses.connectome.models import model_among
-from cortigraph.connectivity.asymmetric import EVERY_MEASURE
-from cortigraph.connectivity.lags import Lags
-from cortigraph.settings import Config
-from cortigraph.statistics.adjusted import adjusted_p
-from cortigraph.statistics.effects import d_interval, detectable_d
-from cortigraph.statistics.models import Model
-from cortigraph.statistics.permutation import moderated_alone, permutation_test, share_reaching
-from cortigraph.store.signals import StoredSignals
-from cortigraph.study.contrasts import Comparison
-from cortigraph.study.design import Row
-
-_ABOUT = ("band", "measure", "threshold", "level", "quantity")
-_NUMBERS = ("difference", "d", "d_low", "d_high", "p_study", "p_power")
-COLUMNS = (
-    *("contrast", "condition", "space", *_ABOUT, "feature", "subjects", *_NUMBERS),
-    *("node_a", "node_b", "explains", "leader", "p_leader", "caution"),
-)
+Names = tuple[str, ...]
+_LEVELS = ("edge", "global", "network", "node", "cluster")
+_KINDS = ("power", "lagged", "envelope", "directed", "cross-frequency")
 
 
-@dataclass
-class Finding:
-    """A `row` of the table. It speaks of the mean of these `columns` of the test's family."""
+@dataclass(frozen=True, kw_only=True)
+class Summary:
+    """`factors` has the two compared levels of each tested factor, those between subjects first. `numbers` are the
+    tested numbers, which may be `changing` within subjects. Only a formula has a `model`.
 
-    test: Tested
-    columns: np.ndarray
-    row: dict[str, Any]
-
-
-def kind_of(family: Family) -> str:
-    return EVERY_MEASURE[family.measure].kind if family.measure else "power" if family.band else family.quantity
-
-
-def _lagged_edges(band: str, tests: Sequence[Tested]) -> dict[str, Tested]:
-    """Those between parcels, by measure."""
-    return {
-        str(test.family.measure): test
-        for test in tests
-        if (test.space, test.family.level, test.family.band, kind_of(test.family)) == ("source", "edge", band, "lagged")
-    }
-
-
-@dataclass
-class Analysed:
-    """A comparison with its `families` by space, and their `tests`. `caution` is what else could explain them.
-
-    For the lead edges, `lags` gives those of a recording and band, and `signals` the recording's.
+    `seconds` is the range of the matched lengths. `uncounted` are the measures whose significant results are no
+    findings, and `detectable` is the d that the study could find, by level.
     """
 
-    config: Config
-    comparison: Comparison
-    model: Model
-    families: dict[str, Families]
-    tests: list[Tested]
-    lags: Callable[[str, str], Sequence[Lags]]
-    signals: Callable[[str], StoredSignals]
+    contrast: str
+    condition: str | None
+    title: str
+    label: str
+    follows: str | None = None
+    levels: Names
+    paired: bool
+    model: str | None = None
+    test: Names = ()
+    effects: int = 1
+    factors: tuple[Names, ...]
+    numbers: Names = ()
+    by_groups: bool = False
+    changing: bool = False
+    within: Names = ()
+    covariates: Names
+    unadjusted: Names = ()
+    subjects: int
+    permutations: int
+    seconds: tuple[float, ...] = ()
+    spaces: Names
+    uncounted: Names = ()
+    detectable: dict[str, float | None] = field(default_factory=dict)
     caution: str = ""
+    study_wide: bool = True
 
-    def findings(self, study: Correction) -> Iterator[Finding]:
-        """Where a band's lead edges explain its clusters, they stand for all of its lagged edges."""
-        counted, alpha = [test for test in self.tests if self.counts(test)], self.config.statistics.alpha
-        leads = [one for band in self.config.bands for one in self._leads(band, counted, study)]
-        yield from leads
-        led = {str(one.test.family.band) for one in leads}
-        explained = {band for band in led if self._explain(band, leads, counted, study)}
-        for test in counted:
-            family, p = test.family, test.p_study(study)
-            if family.level != "edge":
-                yield from self._single(test, np.flatnonzero(p <= alpha), p)
-            elif kind_of(family) != "lagged" or family.band not in explained:
-                has_leads = any(one.test is test for one in leads)
-                yield from self._sets(test, np.ones_like(p) if has_leads else p, study)
+    @property
+    def statistic(self) -> str:
+        return "F" if self.effects > 1 else "t"
 
-    def counts(self, test: Tested) -> bool:
-        """Unmatched values of coupling and of a fit fail the controls of length and power."""
-        kind, matched = kind_of(test.family), self.config.statistics.values == "matched"
-        return test.family.quantity in ("power_db", "relative_power") or (matched and kind != "zero-lag")
+    @property
+    def design(self) -> str:
+        return self.model or ("paired" if self.paired else "between groups")
 
-    def detectable(self, study: Correction) -> dict[str, float | None]:
-        """By level, the d that the study finds in 80% of cases where it has a typical variance."""
+    @property
+    def predictor(self) -> str:
+        """The tested number, if there is one."""
+        return " times ".join(self.numbers)
 
-        def p(test: Tested, t: np.ndarray) -> np.ndarray:
-            level = test.family.level
-            moderated = t if level == "edge" else moderated_alone(t, self.model)
-            return np.maximum(study.usual.p((test.label, level), moderated), share_reaching(test.outcome.maxima, t))
+    @property
+    def effect(self) -> str:
+        """What the difference is, such as `a less b`."""
+        if self.effects > 1:
+            return f"the {'interaction' if len(self.test) > 1 else 'effect'} of {series(self.test)}"
+        taken, levels = self._parts
+        outer = " less ".join(levels) if levels else f"the slope on {self._slope}"
+        return f"{outer}, with each value taken as {taken}" if taken else outer
 
-        examples = {
-            one.family.level: one
-            for one in self.tests[::-1]
-            if one.held and not one.family.is_spectral and one.family.level in ("edge", "global")
-        }
-        alpha = self.config.statistics.alpha
-        if 2 / len(self.model.bases) * study.usual.factor > alpha:
-            return dict.fromkeys(examples)
-        return {level: detectable_d(partial(p, test), self.model, alpha) for level, test in examples.items()}
+    @property
+    def taken(self) -> str:
+        """Follows the name of a measure, such as `, taken as post less pre,`."""
+        return f", taken as {self._parts[0]}," if self.effects == 1 and self._parts[0] else ""
 
-    def values(self, findings: Sequence[Finding]) -> Iterator[tuple[Finding, str, str, float, float | None]]:
-        """Each subject's value at each level, and their tested number if there is one. For findings of one family."""
-        design = self.comparison.design
-        for level, having, values in self._levels(findings[0].test):
-            for finding in findings:
-                for (subject, row), value in zip(having.items(), values[:, finding.columns].mean(axis=1), strict=True):
-                    number = design.number(row) if design and len(design.tested_factors) < len(design.test) else None
-                    yield finding, subject, level, value, number
+    def direction(self, sign: int, words: tuple[str, str] = ("higher", "lower"), plural: bool = False) -> str:
+        """Such as `is higher in a than in b`. The sign 0 leaves the direction open."""
+        ending = "" if plural else "s"
+        if self.effects > 1 and len(self.test) > 1:
+            return f"show{ending} an interaction of {series(self.test)}"
+        if not (levels := self.levels if self.effects > 1 else self._parts[1]):
+            return f"{('change', 'rise', 'fall')[sign]}{ending} with {self._slope}"
+        if self.effects > 1 or not sign:
+            return f"differ{ending} between {series(levels)}"
+        return f"{'are' if plural else 'is'} {words[sign < 0]} in {levels[0]} than in {levels[1]}"
 
-    def band_leads(self, band: str) -> BandLeads:
-        lags = {name: self.lags(name, band) for own in self.comparison.members for name in own}
-        return BandLeads(self.config, band, self.model, self.comparison.rows(), lags, self.signals)
+    @property
+    def _slope(self) -> str:
+        return f"{self.predictor} within subjects" if self.changing else self.predictor
 
-    def _levels(self, test: Tested) -> Iterator[tuple[str, dict[str, Row], np.ndarray]]:
-        for at, level in enumerate(self.comparison.levels):
-            if having := self.comparison.at_level(at):
-                yield (
-                    level,
-                    having,
-                    replace(self.families[test.space], rows=[*having.values()]).like(test.family).values,
-                )
+    @property
+    def _parts(self) -> tuple[str, Names]:
+        """What is taken of each subject or group, and the two levels that are compared in that. A slope has none."""
+        differences = [" less ".join(levels) for levels in self.factors]
+        if self.numbers and not self.by_groups:
+            return " and as ".join(differences), ()
+        slope = [f"the slope on {self._slope}"] if self.numbers else []
+        return " and as ".join(differences[1:] + slope), self.factors[0]
 
-    def _single(self, test: Tested, columns: np.ndarray, p: np.ndarray) -> list[Finding]:
-        outcome, found = test.outcome, list[Finding]()
-        for own in [columns] * bool(len(columns)) if test.known is None else columns[:, None]:
-            among = test.known is not None and model_among(
-                self.comparison, self.config.statistics, test.known[:, own[0]]
-            )
-            interval = d_interval(outcome.d[own], outcome.t[own], among[0] if among else self.model)
-            numbers = (outcome.difference[own], outcome.d[own], *interval, p[own], test.p_power[own])
-            found += (
-                self._finding(test, np.array([at]), rest, test.family.features[at] if test.family.features else "")
-                for at, *rest in zip(own, *numbers, strict=True)
-            )
-        return found
 
-    def _finding(self, test: Tested, columns: np.ndarray, numbers: Sequence[float], feature: str) -> Finding:
-        row = {"contrast": self.comparison.contrast, "condition": self.comparison.condition, "space": test.space}
-        row |= {name: getattr(test.family, name) for name in _ABOUT} | {"feature": feature}
-        known = {name: float(one) if np.isfinite(one) else None for name, one in zip(_NUMBERS, numbers, strict=True)}
-        return Finding(
-            test,
-            columns,
-            row
-            | known
-            | {"subjects": test.subjects(columns[0], len(self.comparison.cells)), "caution": self.caution or None},
-        )
+def read_summaries(root: Path) -> list[Summary]:
+    stored = study_record(root, "statistics").facts["comparisons"]
+    return [from_plain(Summary, upgraded_comparison(facts)) for facts in stored]
 
-    def _leads(self, band: str, tests: Sequence[Tested], study: Correction) -> Iterator[Finding]:
-        own = _lagged_edges(band, tests)
-        p = {measure: test.p_study(study) for measure, test in own.items()}
-        held = {measure: values <= self.config.statistics.alpha for measure, values in p.items()}
-        signs = {name: np.where(mask, np.sign(own[name].outcome.t), 0) for name, mask in held.items() if mask.any()}
-        if not signs:
-            return
-        search = self.band_leads(band)
-        leads = [(measure, lead) for measure, found in search.find(signs).items() for lead in found]
-        strongest = {measure: self._strongest(own[measure], signs[measure]) for measure in signs}
-        leaders = {}
-        for level in {strongest[measure][lead.edge] for measure, lead in leads}:
-            edges = sorted({lead.ends for measure, lead in leads if strongest[measure][lead.edge] == level})
-            leaders[level] = search.leaders(edges, self.comparison.at_level(level).values())
-        nodes = self.families["source"].nodes
-        for measure, lead in leads:
-            (finding,) = self._single(own[measure], np.array([lead.edge]), p[measure])
-            one, other = (nodes[node] for node in lead.ends)
-            leader, p_leader = leaders[strongest[measure][lead.edge]][lead.ends]
-            finding.row |= {"feature": f"{one} - {other}", "node_a": one, "node_b": other}
-            finding.row |= {"explains": len(lead.explains), "p_leader": p_leader}
-            finding.row["leader"] = None if leader is None else nodes[leader]
-            yield finding
 
-    def _strongest(self, test: Tested, signs: np.ndarray) -> np.ndarray:
-        """For each edge the level at which it is strongest, which is where its direction is taken."""
-        if not self.comparison.design:
-            return (signs < 0).astype(int)
-        means = {level: values.mean(axis=0) for level, having, values in self._levels(test) if len(having) > 1}
-        return np.array(list(map(self.comparison.levels.index, means)))[np.argmax(list(means.values()), axis=0)]
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Finding:
+    """At the level `edge` it is a lead edge. At the level `cluster` it is the mean over the edges of that `cluster`, or
+    without one over all significant edges of its sign."""
 
-    def _explain(self, band: str, leads: Sequence[Finding], tests: Sequence[Tested], study: Correction) -> bool:
-        """If the band's lead edges account for each cluster that holds. They do not for a widespread change."""
-        nodes, alpha = self.families["source"].nodes, self.config.statistics.alpha
-        ends = {nodes.index(one.row[end]) for one in leads if one.row["band"] == band for end in ("node_a", "node_b")}
-        signs = {
-            measure: np.where(test.p_cluster(study) <= alpha, np.sign(test.outcome.t), 0)
-            for measure, test in _lagged_edges(band, tests).items()
-        }
-        return self.band_leads(band).explain(ends, signs)
+    contrast: str
+    condition: str | None
+    space: str
+    band: str | None
+    measure: str | None
+    threshold: str | None
+    level: str
+    quantity: str
+    feature: str
+    subjects: int
+    difference: float
+    d: float
+    d_low: float
+    d_high: float
+    p_study: float
+    p_power: float
+    node_a: str | None = None
+    node_b: str | None = None
+    explains: int | None = None
+    leader: str | None = None
+    p_leader: float | None = None
+    caution: str | None = None
+    cluster: int | None = None
 
-    def _sets(self, test: Tested, p: np.ndarray, study: Correction) -> Iterator[Finding]:
-        """Edges without a lead edge count together: each cluster that holds, or else all of one sign that do."""
-        outcome, alpha, p_cluster = test.outcome, self.config.statistics.alpha, test.p_cluster(study)
-        numbers = np.unique(outcome.component[p_cluster <= alpha])
-        sets = [(outcome.component == number, p_cluster, f"cluster {number} of") for number in numbers]
-        for sign in (1, -1):
-            held = (p <= alpha) & (sign * outcome.t > 0)
-            if held.any() and not (sign * outcome.t[p_cluster <= alpha] > 0).any():
-                sets.append((held, p, "a set of"))
-        family = self.families[test.space].like(test.family) if sets else test.family
-        for members, own, name in sets:
-            values, power = (both[:, members].mean(axis=1, keepdims=True) for both in (family.values, family.power))
-            mean = permutation_test(values, self.model)
-            interval, p_power = d_interval(mean.d, mean.t, self.model), adjusted_p(values, power, self.model)
-            found = np.r_[mean.difference, mean.d, interval[:, 0], own[members].min(), p_power].tolist()
-            feature = f"{name} {members.sum()} edge" + "s" * int(members.sum() > 1)
-            finding = self._finding(test, np.flatnonzero(members), found, feature)
-            finding.row["level"] = CLUSTER
-            yield finding
+    @property
+    def key(self) -> FamilyKey:
+        level = "edge" if self.level == "cluster" else self.level
+        return FamilyKey(self.band, self.measure, self.threshold, level, self.quantity)
+
+    @property
+    def sign(self) -> int:
+        return 1 if self.d > 0 else -1
+
+    @property
+    def ends(self) -> list[str]:
+        """Of a lead edge, the leader first."""
+        return sorted(filter(None, (self.node_a, self.node_b)), key=lambda node: node != self.leader)
+
+
+COLUMNS = [field.name for field in fields(Finding)]
+
+
+@dataclass
+class FindingGroup:
+    """The `members` of one band and kind, the most telling first, and those that its `figure` has `shown`.
+
+    Lead edges are `minor` if they leave a widespread change unexplained, which is a group of its own.
+    """
+
+    figure: str
+    members: list[Finding]
+    shown: list[Finding]
+    minor: bool
+
+    @property
+    def other_markers(self) -> list[Finding]:
+        """The first finding of each further marker that has no measure."""
+        firsts = {finding.quantity: finding for finding in self.members[::-1] if finding.key.marker.broadband}
+        return [finding for quantity, finding in sorted(firsts.items()) if quantity != self.shown[0].quantity]
+
+
+def read_findings(root: Path, comparison: Summary) -> list[Finding]:
+    rows = read_rows(root / names.FINDINGS, contrast=comparison.contrast) if comparison.study_wide else ()
+    findings = typed_rows(Finding, map(upgraded_finding, rows))
+    return [finding for finding in findings if finding.condition == comparison.condition]
+
+
+def finding_groups(label: str, findings: Sequence[Finding]) -> list[FindingGroup]:
+    """Of the comparison with this `label`."""
+    lagged = [finding for finding in findings if finding.key.kind == "lagged"]
+    led, clustered = ({finding.band for finding in lagged if finding.level == level} for level in ("edge", "cluster"))
+    members: dict[tuple[str, bool], list[Finding]] = {}
+    for finding in sorted(findings, key=_prominence):
+        name = f"finding_{label}_{file_label(finding.band or 'spectrum')}_{file_label(finding.key.kind)}"
+        widespread = finding.key.kind == "lagged" and finding.band in led & clustered
+        beyond = "_widespread" if widespread and finding.level != "edge" else ""
+        members.setdefault((name + beyond, widespread and not beyond), []).append(finding)
+    return [FindingGroup(name, some, _shown(some, findings), minor) for (name, minor), some in members.items()]
+
+
+def read_groups(root: Path, comparison: Summary) -> list[FindingGroup]:
+    """In the order of the report."""
+    return sorted(finding_groups(comparison.label, read_findings(root, comparison)), key=_order)
+
+
+def _prominence(finding: Finding) -> tuple[float, ...]:
+    ranks = finding.level != "edge", finding.key.marker.derived, _LEVELS.index(finding.level)
+    return *ranks, finding.space != "source", -abs(finding.d)
+
+
+def _shown(members: Sequence[Finding], in_order: Sequence[Finding]) -> list[Finding]:
+    """The lead edges of the measure in which they explain most, as they were found. Or else the first finding."""
+    explained = Counter[str | None]()
+    for finding in members:
+        explained[finding.measure] += finding.explains or 0
+    [(measure, _)] = explained.most_common(1)
+    return [one for one in in_order if one.explains and one.measure == measure and one in members] or [members[0]]
+
+
+def _order(group: FindingGroup) -> tuple[float, ...]:
+    """Lead edges come first, by how many other edges they explain, and a marker with a caveat last."""
+    first, ghosts = group.shown[0], sum((finding.explains or 1) - 1 for finding in group.shown)
+    kinds = [*_KINDS, *(marker.kind or marker.name for marker in markers.declared())]
+    ranks = bool(first.key.marker.caveat), group.minor, -ghosts, kinds.index(first.key.kind)
+    return *ranks, first.p_study, -abs(first.d)

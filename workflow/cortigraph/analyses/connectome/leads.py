@@ -1,6 +1,6 @@
 """A comparison's lead edges in one band, and which end of each leads."""
 
-from collections.abc import Callable, Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache
 
@@ -29,7 +29,7 @@ class BandLeads:
     read: Callable[[str], StoredSignals]
 
     def find(self, signs: Mapping[str, np.ndarray]) -> dict[str, list[Lead]]:
-        """By measure, from the sign of each edge that holds, or 0."""
+        """By measure, from the sign of each significant edge, or 0."""
         without = cache(self._without)
 
         def of(measure: str) -> list[Lead]:
@@ -43,23 +43,23 @@ class BandLeads:
 
         @cache
         def differences(by_part: bool) -> np.ndarray:
-            both = np.array([self._without(own, by_part)[:, 0] for own in ((), nodes)])
+            both = np.array([self._without(removed, by_part)[:, 0] for removed in ((), nodes)])
             return (both * directions(both[0], np.ones(both.shape[2]), self.model)).sum(axis=1)
 
         sums = (
-            sign * differences(MEASURES[measure].spectral)[:, own == sign].sum(axis=1)
-            for measure, own in signs.items()
-            for sign in np.unique(own[own != 0])
+            sign * differences(MEASURES[measure].spectral)[:, of_edges == sign].sum(axis=1)
+            for measure, of_edges in signs.items()
+            for sign in np.unique(of_edges[of_edges != 0])
         )
         return all(after <= EXPLAINED * abs(before) for before, after in sums)
 
     def leaders(
-        self, edges: Collection[tuple[int, int]], members: Collection[Row]
+        self, edges: Collection[tuple[int, int]], rows: Iterable[Row]
     ) -> dict[tuple[int, int], tuple[int | None, float]]:
         """For each edge the node that leads in these subjects, or None, and the p of their TRGC against zero."""
         nodes = sorted({node for edge in edges for node in edge})
-        one, other = np.searchsorted(nodes, list(edges)).T
-        flows = [sum(own * self._flow(name, nodes)[one, other] for name, own in row.items()) for row in members]
+        ends = np.searchsorted(nodes, list(edges)).T
+        flows = [sum(share * self._flow(name, nodes)[*ends] for name, share in row.items()) for row in rows]
         outcome = permutation_test(np.array(flows), paired(len(flows), None, self.config.statistics))
         return {
             edge: (edge[int(t < 0)] if p <= self.config.statistics.alpha else None, p)
@@ -68,12 +68,12 @@ class BandLeads:
 
     def _without(self, nodes: Collection[int], by_part: bool) -> np.ndarray:
         used = dict.fromkeys(name for row in self.rows for name in row)
-        means = {name: np.mean([one.without(nodes, by_part) for one in self.lags[name]], axis=0) for name in used}
+        means = {name: np.mean([lags.without(nodes, by_part) for lags in self.lags[name]], axis=0) for name in used}
         return np.array([sum(weight * means[name] for name, weight in row.items()) for row in self.rows])
 
     def _flow(self, name: str, nodes: list[int]) -> np.ndarray:
         signals, lags, seconds = self.read(name), self.lags[name][0], self.config.connectivity.segment_seconds
         data = lags.filters[1, nodes] @ lags.basis.T @ signals.data
         band = (signals.bands or self.config.bands)[self.band]
-        found = connectivity(data, signals.sfreq, band, "trgc", stretches=signals.stretches, segment_seconds=seconds)
-        return found["trgc"]
+        flows = connectivity(data, signals.sfreq, band, "trgc", stretches=signals.stretches, segment_seconds=seconds)
+        return flows["trgc"]

@@ -1,16 +1,19 @@
 """The lengths step: the pieces that every recording of a comparison between groups can give."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from statistics import median
+
+import mne
 
 from cortigraph.analyses.job import Job
 from cortigraph.connectivity.connectome import fixed_length
 from cortigraph.errors import listing
+from cortigraph.reading.spans import good_stretches
 from cortigraph.settings import ConnectivitySettings
+from cortigraph.store.checksums import intact
 from cortigraph.store.names import RecordingFiles
 from cortigraph.store.records import finished
-from cortigraph.store.signals import read_signals
 from cortigraph.subsamples import common_pieces, milliseconds
 
 
@@ -20,7 +23,7 @@ def run(job: Job) -> None:
             continue
         job.record.facts[label] = pieces = pieces_of(lengths.values(), job.config.connectivity)
         usual = median(map(sum, lengths.values()))
-        if short := [name for name, own in lengths.items() if sum(own) < usual / 2]:
+        if short := [name for name, stretches in lengths.items() if sum(stretches) < usual / 2]:
             job.record.warnings.append(
                 f"The groups of {label} are compared on subsamples of {sum(pieces) / 1000:.0f} s, where most "
                 f"recordings have {usual / 1000:.0f} s. Raising 'quality.min_clean_seconds' to leave out "
@@ -31,18 +34,15 @@ def run(job: Job) -> None:
 
 def usable_lengths(root: Path, recordings: Iterable[str], settings: ConnectivitySettings) -> dict[str, list[int]]:
     """The stretches of those that have matrices, in milliseconds."""
-    found = {}
-    for files in (RecordingFiles(root, name) for name in recordings):
-        if (record := finished(files.record("connectivity"))).status == "ok":
-            found[files.name] = record.facts.get("stretches_ms") or _from_the_file(files, settings)
-    return found
+    everyone = (RecordingFiles(root, name) for name in recordings)
+    usable = (files for files in everyone if finished(files.record("connectivity")).status == "ok")
+    return {files.name: clean_lengths(files, settings) for files in usable}
 
 
-def _from_the_file(files: RecordingFiles, settings: ConnectivitySettings) -> list[int]:
-    """For matrices that were kept from a release which did not note them."""
-    signals = read_signals(files, "sensor")
-    return milliseconds(fixed_length(signals.stretches, signals.sfreq, settings.seconds), signals.sfreq)
+def clean_lengths(files: RecordingFiles, settings: ConnectivitySettings) -> list[int]:
+    raw = mne.io.read_raw_fif(intact(files.cleaned), verbose="error")
+    return milliseconds(fixed_length(good_stretches(raw), raw.info["sfreq"], settings.seconds), raw.info["sfreq"])
 
 
-def pieces_of(lengths: Iterable[list[int]], settings: ConnectivitySettings) -> list[int]:
+def pieces_of(lengths: Iterable[Sequence[int]], settings: ConnectivitySettings) -> list[int]:
     return common_pieces(lengths, 1000 * max(settings.segment_seconds, 1))

@@ -1,78 +1,95 @@
-"""The match step: one subject's values for each comparison that they are in."""
+"""The match step: one subject's values for each comparison that they are in, and what lead edges need of them."""
 
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 import numpy as np
 
-from cortigraph.analyses.connectome import names, spectra
-from cortigraph.analyses.connectome.asymmetric import dimensions
-from cortigraph.analyses.connectome.graphs import DIMENSIONS
+from cortigraph import markers
+from cortigraph.analyses.connectome import names
 from cortigraph.analyses.connectome.lengths import pieces_of, usable_lengths
-from cortigraph.analyses.connectome.matched import Values, matched_spectra, matched_values
-from cortigraph.analyses.connectome.values import lag_variables, read_compared
+from cortigraph.analyses.connectome.measure import (
+    Matching,
+    as_variables,
+    measure,
+    ranges_of,
+    signals_to_measure,
+    write_values,
+)
+from cortigraph.analyses.connectome.pairing import Members
 from cortigraph.analyses.job import Job
+from cortigraph.connectivity.lags import Lags
 from cortigraph.connectivity.measures import MEASURES
 from cortigraph.errors import Unusable
-from cortigraph.settings import Config, band_pairs
-from cortigraph.store.arrays import Variables, write_arrays
+from cortigraph.markers.sample import Sample
+from cortigraph.settings import to_plain
+from cortigraph.sources.bands import BandInverse
+from cortigraph.store.arrays import Arrays, Variables
 from cortigraph.store.names import RecordingFiles
 from cortigraph.store.records import study_record
 from cortigraph.store.spaces import stored_spaces
 
-_OWN_DIMENSIONS: dict[str, tuple[str, ...]] = {
-    "connectivity": ("measure", "band", "node_a", "node_b"),
-    "power_db": ("band", "node"),
-}
+_DIRECTIONS = ("direction", "other_direction")
 
 
 def run(job: Job) -> None:
-    """The record gives, by comparison, the `seconds` of a subsample or the `reason` why there is none."""
-    for label, comparison in job.params["comparisons"].items():
-        levels = [usable_lengths(job.root, level, job.config.connectivity) for level in comparison["levels"]]
+    comparisons: dict[str, Members] = job.params["comparisons"]
+    settings, matchings = job.config.connectivity, {}
+    for label, members in comparisons.items():
+        levels = [usable_lengths(job.root, level, settings) for level in members["levels"]]
         if not all(levels):
             continue
-        lengths, paired = {name: own for level in levels for name, own in level.items()}, comparison["paired"]
-        if paired and not comparison.get("between"):
-            pieces = pieces_of(lengths.values(), job.config.connectivity)
+        recordings = [RecordingFiles(job.root, name) for level in levels for name in level]
+        if members["paired"] and not members.get("between"):
+            pieces = pieces_of((lengths for level in levels for lengths in level.values()), settings)
         else:
             pieces = study_record(job.root, "lengths").facts[label]
         try:
-            own = (
-                set(stored_spaces(RecordingFiles(job.root, name), job.config.connectivity.spaces)) for name in lengths
-            )
-            for space in sorted(set.intersection(*own)):
-                _write(job, label, space, list(lengths), pieces, paired)
-            job.record.facts[label] = {"seconds": sum(pieces) / 1000}
+            for space in sorted(set.intersection(*({*stored_spaces(files, settings.spaces)} for files in recordings))):
+                _write(job, label, space, recordings, pieces, members["paired"])
+            matchings[label] = Matching(sum(pieces) / 1000)
         except Unusable as error:
-            job.record.facts[label] = {"reason": f"at equal lengths, {str(error).removesuffix('.')}"}
-    job.record.summary = f"comparisons matched: {len(job.record.facts)}"
+            matchings[label] = Matching(reason=f"at equal lengths, {str(error).removesuffix('.')}")
+    job.record.facts, job.record.summary = to_plain(matchings), f"comparisons matched: {len(matchings)}"
 
 
-def _write(job: Job, label: str, space: str, recordings: list[str], pieces: list[int], paired: bool) -> None:
-    config = job.config
-    signals = [read_compared(job.root, space, config.connectivity, name) for name in recordings]
-    with_lags = space == "source" and any(MEASURES[name].kind == "lagged" for name in config.connectivity.symmetric)
-    found, markers = (
-        matched_values(signals, pieces, config, paired, with_lags),
-        matched_spectra(signals, pieces, config, paired),
+def _write(job: Job, label: str, space: str, recordings: list[RecordingFiles], pieces: list[int], paired: bool) -> None:
+    config, chosen, lags = job.config, markers.chosen(job.config), [list[list[Lags]]() for _ in recordings]
+    signals = [signals_to_measure(files, space, config, ranges_of(files).bands) for files in recordings]
+
+    def keep_lags(number: int, sample: Sample) -> None:
+        if space == "source" and any(MEASURES[name].kind == "lagged" for name in config.connectivity.symmetric):
+            lags[number].append(band_lags(sample))
+
+    for at, values in enumerate(measure(signals, chosen, config, pieces, paired, keep_lags)):
+        path = job.target / names.MATCHED.format(name=recordings[at].name, label=label, space=space)
+        variables = as_variables(values, chosen, True) | (_lag_variables(config.bands, lags[at]) if lags[at] else {})
+        write_values(path, variables, config, signals[at].nodes, seconds=sum(pieces) / 1000)
+
+
+def band_lags(sample: Sample) -> list[Lags]:
+    inverse = sample.recording.filters if isinstance(sample.recording.filters, BandInverse) else None
+    shared = sample.pooled(*sample.config.bands.items()) if sample.pooled else None
+    return [Lags.of(band, shared[at][0] if shared else None, inverse) for at, band in enumerate(sample.bands.values())]
+
+
+def _lag_variables(bands: Iterable[str], by_subsample: Sequence[Sequence[Lags]]) -> Variables:
+    by_band = list(zip(*by_subsample, strict=True))
+    parts, covariances, filters = (
+        [np.array([getattr(lags, key) for lags in subsamples]) for subsamples in by_band]
+        for key in ("imaginary", "covariance", "filters")
     )
-    for name, own, values, more, lags in zip(recordings, signals, found.values, markers, found.lags, strict=True):
-        path = job.target / names.MATCHED.format(name=name, label=label, space=space)
-        lagged = lag_variables(config.bands, lags) if with_lags else {}
-        write_matched(path, config, own.nodes, found.thresholds, values | more, lagged, sum(pieces) / 1000)
-
-
-def write_matched(
-    path: Path, config: Config, nodes: list[str], thresholds: list[str], values: Values, more: Variables, seconds: float
-) -> None:
-    labels = {"threshold": thresholds} if thresholds else {}
-    labels |= {"measure": list(config.connectivity.symmetric), "band": list(config.bands)}
-    labels |= {"band_pair": list(band_pairs(config.bands))} if "pac" in config.connectivity.measures else {}
-    own = _OWN_DIMENSIONS | spectra.DIMENSIONS | {name: dimensions(name) for name in config.connectivity.asymmetric}
-    variables = {
-        key: (own.get(key, DIMENSIONS[: value.ndim]), value.astype(np.float32) if key == "connectivity" else value)
-        for key, value in values.items()
+    return {
+        "lag_basis": (("row", "direction"), by_band[0][0].basis),
+        "lag_imaginary": (("subsample", "half", "part", *_DIRECTIONS), np.concatenate(parts, axis=2)),
+        "part_band": (("part",), np.repeat(list(bands), [part.shape[2] for part in parts])),
+        "lag_covariance": (("band", "subsample", *_DIRECTIONS), np.array(covariances)),
+        "lag_filters": (("band", "subsample", "filter", "node", "direction"), np.array(filters)),
     }
-    write_arrays(
-        path, labels | dict.fromkeys(("node", "node_a", "node_b"), nodes), {**variables, **more}, seconds=seconds
-    )
+
+
+def read_lags(root: Path, label: str, name: str, band: str) -> list[Lags]:
+    with Arrays(root / names.MATCHED.format(name=name, label=label, space="source")) as stored:
+        imaginary, basis = stored["lag_imaginary"][:, :, stored["part_band"] == band], stored["lag_basis"]
+        rest = (stored.pick(key, band=band) for key in ("lag_covariance", "lag_filters"))
+        return [Lags(basis, *subsample) for subsample in zip(imaginary, *rest, strict=True)]

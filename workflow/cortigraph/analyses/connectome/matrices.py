@@ -1,105 +1,95 @@
-"""The connectivity step: a recording's matrices, power, spectra and pair classes in each space."""
+"""The connectivity step: a whole recording's markers in each space, with its spectra, reliability and pair classes."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from functools import partial
+from itertools import groupby
+from operator import attrgetter
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
+from cortigraph import markers
 from cortigraph.analyses.connectome import names
-from cortigraph.analyses.connectome.asymmetric import write_asymmetric
-from cortigraph.analyses.connectome.spectra import write_spectra
+from cortigraph.analyses.connectome.measure import Ranges, as_variables, measure, signals_to_measure, write_values
 from cortigraph.analyses.job import Job
 from cortigraph.connectivity.circular import CLASSES
-from cortigraph.connectivity.connectome import Connectome, connectome, fixed_length
-from cortigraph.connectivity.measures import MEASURES
 from cortigraph.errors import naming
-from cortigraph.rhythms.describe import usable_range
-from cortigraph.settings import Config
-from cortigraph.store.arrays import write_arrays
+from cortigraph.markers.coupling import whole_connectome
+from cortigraph.markers.direction import asymmetric_matrices
+from cortigraph.markers.power import band_power
+from cortigraph.markers.sample import Sample
+from cortigraph.markers.spectrum import fitted_spectra
+from cortigraph.rhythms.describe import BY_BAND, NODAL, usable_range
+from cortigraph.settings import from_plain, to_plain
+from cortigraph.store.arrays import Variables
 from cortigraph.store.names import RecordingFiles
 from cortigraph.store.records import finished, study_record
-from cortigraph.store.signals import StoredSignals, read_for_bands, read_signals
 from cortigraph.store.spaces import band_warnings, filtered_out, stored_spaces
 from cortigraph.store.tables import cell
-from cortigraph.subsamples import milliseconds
+from cortigraph.stretches import total_length
 
-_PAIR_NUMBERS = (
-    "mean_phase",
-    "resultant",
-    "deviation",
-    "kurtosis",
-    "effective_samples",
-    "wpli",
-    "abscpcc",
-    "imcpcc",
-)
+_CORRELATED = {"r_abscpcc_plv": ("abscpcc", "resultant"), "r_imcpcc_wpli": ("imcpcc", "wpli")}
 
 
 def run(job: Job) -> None:
-    config, settings = job.config, job.config.connectivity
-    multivariate = any(MEASURES[name].multivariate for name in settings.symmetric)
-    facts = finished(job.old.record("clean")).facts
-    job.record.warnings, lost = band_warnings(facts, config.bands), filtered_out(facts, config.bands)
+    config, cleaning, ranges = job.config, finished(job.old.record("clean")).facts, Ranges()
+    job.record.warnings, lost = band_warnings(cleaning, config.bands), filtered_out(cleaning, config.bands)
     if config.spectra.individual_bands:
-        job.record.facts = own = study_record(job.root, f"alpha_peak-{job.name.partition('_')[0]}").facts
-        config = replace(config, bands={name: tuple(band) for name, band in own["bands"].items()})
-        job.record.warnings += ["The subject has no alpha peak, and keeps the usual bands."] * (not own["alpha_peak"])
-    for space in stored_spaces(job.old, settings.spaces):
-        signals = read_for_bands(job.old, space, multivariate)
+        ranges = from_plain(Ranges, study_record(job.root, f"alpha_peak-{job.name.partition('_')[0]}").facts)
+        if not ranges.alpha_peak:
+            job.record.warnings.append("The subject has no alpha peak, and keeps the usual bands.")
+    # The graphs have a step of their own, so that a new threshold costs no new matrix.
+    chosen = markers.chosen(config, (marker for marker in markers.declared() if marker.file != "graph"))
+    for space in stored_spaces(job.old, config.connectivity.spaces):
         with naming(job.name):
-            result = connectome(signals.data, signals.sfreq, signals.stretches, config.bands, settings, signals.filters)
-        _write(job.new, space, result, signals, config, lost)
-        write_asymmetric(str(job.new.of("")), space, config, signals.nodes, result.asymmetric)
-        used = fixed_length(signals.stretches, signals.sfreq, settings.seconds)
-        if signals.filters:
-            del signals
-            signals = read_signals(job.old, space)
-        write_spectra(job.new, space, replace(signals, stretches=used), config)
-        job.record.facts |= {"stretches_ms": milliseconds(used, signals.sfreq)}
-        job.record.facts["spectra_hz"] = usable_range(config.spectra, signals.passband)
+            signals = signals_to_measure(job.old, space, config, ranges.bands)
+            samples: dict[int, Sample] = {}
+            [values] = measure([signals], chosen, config, visit=samples.__setitem__)
+        as_tested = groupby((marker for marker in chosen if not marker.from_file), attrgetter("file"))
+        variables = {file: as_variables(values, related) for file, related in as_tested}
+        seconds = total_length(signals.stretches) / signals.sfreq
+        _write(job.new, space, samples.pop(0), variables, lost, seconds)
+        job.record.facts = to_plain(replace(ranges, spectra_hz=usable_range(config.spectra, signals.passband)))
         del signals
-    job.record.summary = f"connectivity estimated over {result.seconds:.0f} s"
+    job.record.summary = f"connectivity estimated over {seconds:.0f} s"
 
 
 def _write(
-    files: RecordingFiles, space: str, result: Connectome, signals: StoredSignals, config: Config, lost: list[str]
+    files: RecordingFiles, space: str, sample: Sample, variables: dict[str, Variables], lost: list[str], seconds: float
 ) -> None:
-    nodes, bands, measures = signals.nodes, config.bands, config.connectivity.symmetric
-    labels: dict[str, Any] = {"measure": measures, "band": list(bands)}
-    write_arrays(
-        files.of(names.MATRICES, space),
-        labels | {"node_a": nodes, "node_b": nodes},
-        {"connectivity": (("measure", "band", "node_a", "node_b"), result.matrices)},
-        seconds=result.seconds,
-        band_low=[float(low) for low, _ in bands.values()],
-        band_high=[float(high) for _, high in bands.values()],
-        band_held=(held := [int(name not in lost) for name in bands]),
-    )
-    variables: dict[str, tuple[tuple[str, ...], np.ndarray]] = {"power": (("band", "node"), result.power)}
-    variables["held"] = ("band",), np.array(held)
-    variables |= {name: (("measure", "band"), values) for name, values in result.trust.items()}
-    if result.pairs:
+    """`variables` has those of the markers, by file. The rest is made of what their computation has left."""
+    nodes, unit, bands = sample.recording.nodes, sample.recording.unit, sample.config.bands
+    write, held = partial(write_values, config=sample.config, nodes=nodes), [int(name not in lost) for name in bands]
+    low, high = np.array(list(bands.values()), float).T
+    attributes = {"seconds": seconds, "band_low": low, "band_high": high, "band_held": held}
+    if "pac" in variables:
+        variables["pac"]["chance"] = variables["pac"]["pac"][0], sample.once(asymmetric_matrices)["chance"]
+    for file, content in variables.items():
+        write(files.of(names.RECORDING, space, file), content, **attributes)
+
+    spectra = sample.once(fitted_spectra)
+    content = {name: (("band", "node")[name in NODAL :], spectra[name]) for name in (*NODAL, *BY_BAND)}
+    content["density"] = ("node", "frequency"), spectra["density"].astype(np.float32)
+    write(files.of(names.SPECTRUM, space), content, labels={"frequency": spectra["frequency"]}, signal_unit=unit)
+
+    connectome, labels = sample.once(whole_connectome), {}
+    content = {"power": (("band", "node"), sample.once(band_power)), "held": (("band",), np.array(held))}
+    content |= {name: (("measure", "band"), values) for name, values in connectome.reliability.items()}
+    if connectome.pairs:
         edges = np.triu_indices(len(nodes), 1)
-        pairs = [{name: values[edges] for name, values in band.items()} for band in result.pairs]
+        pairs = [{name: values[edges] for name, values in band.items()} for band in connectome.pairs]
         _write_pairs(files.of(names.PAIRS, space), dict(zip(bands, pairs, strict=True)), nodes)
-        labels |= {"class": CLASSES, "example": list(result.examples[0])}
+        labels = {"class": CLASSES, "example": list(connectome.examples[0])}
         shares = [np.bincount(band["class"], minlength=len(CLASSES)) / len(edges[0]) for band in pairs]
-        variables["class_share"] = ("band", "class"), np.array(shares)
-        variables["overrated_share"] = ("band",), np.array([band["overrated"].mean() for band in pairs])
-        for name, one, other in (
-            ("r_abscpcc_plv", "abscpcc", "resultant"),
-            ("r_imcpcc_wpli", "imcpcc", "wpli"),
-        ):
-            variables[name] = (
-                ("band",),
-                np.array([np.corrcoef(band[one], band[other])[0, 1] for band in pairs]),
-            )
-        for part, (name, dimension) in enumerate((("example_nodes", "end"), ("example_histogram", "bin"))):
-            values = np.array([[example[part] for example in band.values()] for band in result.examples])
-            variables[name] = ("band", "example", dimension), values
-    write_arrays(files.of(names.SUMMARY, space), labels | {"node": nodes}, variables, signal_unit=signals.unit)
+        content["class_share"] = ("band", "class"), np.array(shares)
+        content["overrated_share"] = ("band",), np.array([band["overrated"].mean() for band in pairs])
+        for name, (x, y) in _CORRELATED.items():
+            content[name] = ("band",), np.array([np.corrcoef(band[x], band[y])[0, 1] for band in pairs])
+        for part, (name, dim) in enumerate((("example_nodes", "end"), ("example_histogram", "bin"))):
+            examples = [[example[part] for example in band.values()] for band in connectome.examples]
+            content[name] = ("band", "example", dim), np.array(examples)
+    write(files.of(names.SUMMARY, space), content, labels=labels, signal_unit=unit)
 
 
 def _write_pairs(path: Path, bands: Mapping[str, Mapping[str, np.ndarray]], nodes: Sequence[str]) -> None:
@@ -109,12 +99,12 @@ def _write_pairs(path: Path, bands: Mapping[str, Mapping[str, np.ndarray]], node
         plain = cell(text)
         return '"' + plain.replace('"', '""') + '"' if set(plain) & set('"\t\n\r') else plain
 
-    names = [quoted(node) for node in nodes]
-    ends = [f"{names[one]}\t{names[other]}" for one, other in zip(*np.triu_indices(len(nodes), 1), strict=True)]
-    line = "%s\t%s\t%s\t%d" + "\t%.5g" * len(_PAIR_NUMBERS) + "\n"
+    labels = [quoted(node) for node in nodes]
+    ends = [f"{labels[a]}\t{labels[b]}" for a, b in zip(*np.triu_indices(len(nodes), 1), strict=True)]
+    line = "%s\t%s\t%s\t%d" + "\t%.5g" * len(names.PAIR_NUMBERS) + "\n"
     with path.open("w", encoding="utf-8", newline="") as file:
-        file.write("\t".join(("band", "node_a", "node_b", "class", "overrated", *_PAIR_NUMBERS)) + "\n")
+        file.write("\t".join(("band", "node_a", "node_b", "class", "overrated", *names.PAIR_NUMBERS)) + "\n")
         for band, pairs in bands.items():
             classes = [CLASSES[number] for number in pairs["class"].tolist()]
-            numbers = (pairs[name].tolist() for name in ("overrated", *_PAIR_NUMBERS))
+            numbers = (pairs[name].tolist() for name in ("overrated", *names.PAIR_NUMBERS))
             file.writelines(line % row for row in zip([quoted(band)] * len(ends), ends, classes, *numbers, strict=True))

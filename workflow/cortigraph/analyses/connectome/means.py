@@ -1,56 +1,52 @@
-"""Each condition's mean over subjects, its graphs, and how much of them is leakage."""
+"""Each condition's mean over subjects, its graphs, and how much of them the heads give without any coupling."""
 
-from collections.abc import Iterable, Iterator
+from functools import partial, reduce
+from operator import add
 from pathlib import Path
-from typing import Any
 
 import numpy as np
+import xarray as xr
 
+from cortigraph import markers
 from cortigraph.analyses.connectome import names
-from cortigraph.analyses.connectome.asymmetric import write_asymmetric_means
-from cortigraph.analyses.connectome.nodes import common_nodes, node_indices, read_matrices
-from cortigraph.analyses.connectome.uncoupled import explained, uncoupled_mean
-from cortigraph.atlas import network_labels
-from cortigraph.connectivity.measures import MEASURES
+from cortigraph.analyses.connectome.dataset import common_nodes
+from cortigraph.analyses.connectome.stored import condition_means
+from cortigraph.connectivity.band import InBand
+from cortigraph.connectivity.estimate import Signals, sharing_sums
+from cortigraph.connectivity.measures import MEASURES, wanted_sums
 from cortigraph.errors import listing
-from cortigraph.graphs.networks import membership, node_means
-from cortigraph.graphs.thresholds import thresholded
+from cortigraph.graphs.thresholds import threshold_labels, thresholded
+from cortigraph.markers import direction
 from cortigraph.settings import Config, GraphSettings
-from cortigraph.store.arrays import Arrays, Variables, write_arrays
-from cortigraph.store.spaces import band_caution, filtered_out
-from cortigraph.store.study import Entry, Results
-from cortigraph.store.tables import write_table
+from cortigraph.sources.bands import BandInverse, Filters
+from cortigraph.sources.reduction import mean_magnitude
+from cortigraph.store.arrays import Arrays
+from cortigraph.store.datasets import at_nodes, long_rows, read_dataset, write_dataset
+from cortigraph.store.names import RecordingFiles
+from cortigraph.store.signals import read_inverse
+from cortigraph.store.spaces import band_caution
+from cortigraph.store.study import Results, filtered_bands
+from cortigraph.store.tables import Row, write_table
 
 _NETWORK_COLUMNS = ("condition", "band", "measure", "hemisphere", "network", "degree", "threshold", "caution")
 _EXPLAINED_COLUMNS = ("condition", "band", "measure", "threshold", "explained_connectivity", "explained_degree")
-
-
-def group_spaces(results: Results) -> list[str]:
-    """The spaces that have a group mean."""
-    return [space for space in results.config.connectivity.spaces if names.MEAN.format(space) in results.record.files]
-
-
-def filtered_bands(entries: Iterable[Entry], config: Config) -> dict[str, list[str]]:
-    """For each band that some of these recordings do not hold, their names."""
-    found: dict[str, list[str]] = {}
-    for entry in entries:
-        for band in filtered_out(entry.facts, config.bands):
-            found.setdefault(band, []).append(entry.name)
-    return found
+_GRAPH = ("condition", "measure", "band", "threshold")
+_MATRIX = ["node_a", "node_b"]
+MOST_RECORDINGS = 8
+_MOST_SECONDS = 600
+_SENSOR_NOISE = 0.05
 
 
 def write_means(everyone: Results, target: Path) -> list[str]:
     """Write the files, and return warnings."""
-    warnings: list[str] = []
-    rows: list[dict[str, Any]] = []
-    shares: list[dict[str, Any]] = []
-    for band, who in filtered_bands(everyone.usable, everyone.config).items():
-        warnings.append(
-            f"The band {band} was filtered out of {listing(who)}, and its results there say little of the brain."
-        )
+    networks, shares, config = list[Row](), list[Row](), everyone.config
+    warnings = [
+        f"The band {band} was filtered out of {listing(lacking)}, and its results there say little of the brain."
+        for band, lacking in filtered_bands(everyone.usable, config).items()
+    ]
     for space in everyone.spaces:
         results = everyone.in_space(space)
-        if lacking := [one.name for one in everyone.usable if space not in one.spaces(results.config)]:
+        if lacking := [entry.name for entry in everyone.usable if space not in entry.spaces(config)]:
             warnings.append(f"Group results between parcels lack {', '.join(lacking)}, with too few electrodes.")
         nodes, alike = common_nodes(results.usable, space, results.atlas)
         if not nodes:
@@ -58,103 +54,117 @@ def write_means(everyone: Results, target: Path) -> list[str]:
             continue
         if not alike:
             warnings.append(f"Group results between sensors use the {len(nodes)} channels that all recordings have.")
-        labels, variables = _write_mean(results, target, space, nodes)
-        write_asymmetric_means(results, target, space, nodes)
+        means = _write_mean(results, target, space, nodes)
         if space == "source":
-            rows += _network_rows(labels, variables["degree"][1], network_labels(results.atlas))
-            lost = filtered_bands(results.usable, results.config)
-            rows = [row | {"caution": band_caution(row["caution"], row["band"] in lost)} for row in rows]
-            shares += _explained_rows(labels, variables) if "explained_degree" in variables else ()
-            _write_leakage(results, target, nodes)
-    write_table(target / names.NETWORKS, rows, _NETWORK_COLUMNS)
+            networks = _network_rows(results, means["degree"])
+            shares = long_rows(means[[*_EXPLAINED_COLUMNS[-2:]]], *_GRAPH) if "explained_degree" in means else []
+            _write_leakage(results, target)
+    write_table(target / names.NETWORKS, networks, _NETWORK_COLUMNS)
     write_table(target / names.NO_COUPLING, shares, _EXPLAINED_COLUMNS)
     return warnings
 
 
-def _write_mean(results: Results, target: Path, space: str, nodes: list[str]) -> tuple[dict[str, Any], Variables]:
-    """Returns what it wrote."""
-    config, conditions = results.config, results.conditions
-    shape = (len(conditions), len(config.connectivity.symmetric), len(config.bands))
-    matrices = np.zeros((*shape, len(nodes), len(nodes)))
-    log_power = np.zeros((len(conditions), len(config.bands), len(nodes)))
-    for index, condition in enumerate(conditions):
-        for entry, weight in results.weights(condition):
-            matrices[index] += weight * read_matrices(entry, space, nodes)
-            with Arrays(entry.files.of(names.SUMMARY, space)) as summary:
-                log_power[index] += weight * np.log(summary["power"][:, node_indices(summary, nodes)])
-                unit = summary.attribute("signal_unit")
-    references = matrices.max(axis=(3, 4)).min(axis=0)
-    thresholds, kept = _kept(matrices, references, config.graph)
-    labels = {"condition": conditions, "measure": config.connectivity.symmetric, "band": list(config.bands)}
-    first = tuple(labels)
-    subjects = [len({entry.recording.subject for entry, _ in results.weights(one)}) for one in conditions]
-    variables = {
-        "connectivity": ((*first, "node_a", "node_b"), matrices),
-        "kept": ((*first, "threshold", "node_a", "node_b"), kept),
-        "degree": ((*first, "threshold", "node"), kept.sum(axis=-1)),
-        "power": (("condition", "band", "node"), np.exp(log_power)),
-        "subjects": (("condition",), np.array(subjects)),
-    }
+def _write_mean(results: Results, target: Path, space: str, nodes: list[str]) -> xr.Dataset:
+    def read(files: RecordingFiles, file: str, variables: list[str] | None = None) -> xr.Dataset:
+        return at_nodes(read_dataset(files.of(names.RECORDING, space, file), variables), nodes)
+
+    folder = target / "group"
+    for file in {marker.file for marker in markers.chosen(results.config, direction.MARKERS)}:
+        write_dataset(folder / names.RECORDING.format(space, file), condition_means(results, partial(read, file=file)))
+    means = condition_means(results, partial(read, file="connectivity"))
+    settings, first = results.config.graph, results.usable[0].files
+    references = means["connectivity"].max(_MATRIX).min("condition")
+    means["kept"] = _kept(means["connectivity"], references, settings)
+    means["degree"] = means["kept"].sum("node_b").rename(node_a="node")
+    means["power"] = np.exp(condition_means(results, lambda files: read(files, "summary", ["power"]).map(np.log)).power)
+    subjects = ({entry.recording.subject for entry, _ in results.weights(one)} for one in results.conditions)
+    means["subjects"] = "condition", list(map(len, subjects))
     if space == "sensor":
-        with Arrays(results.usable[0].files.views) as views:
-            variables["position"] = ("node", "axis"), views["position"][node_indices(views, nodes, "channel")]
+        means["position"] = read_dataset(first.views, ["position"]).position.sel(channel=nodes).rename(channel="node")
     elif (uncoupled := uncoupled_mean(results)) is not None:
-        its, edges = _kept(uncoupled[None], references, config.graph)[1][0], (..., *np.triu_indices(len(nodes), 1))
-        variables |= {
-            "uncoupled_connectivity": ((*first[1:], "node_a", "node_b"), uncoupled),
-            "uncoupled_kept": ((*first[1:], "threshold", "node_a", "node_b"), its),
-            "explained_connectivity": (first, explained(matrices[edges], uncoupled[edges])),
-            "explained_degree": ((*first, "threshold"), explained(kept.sum(axis=-1), its.sum(axis=-1))),
-        }
-    labels |= {"threshold": thresholds, "node": nodes, "node_a": nodes, "node_b": nodes}
-    write_arrays(target / names.MEAN.format(space), labels, variables, signal_unit=unit)
-    return labels, variables
+        means["uncoupled_connectivity"] = ("measure", "band", *_MATRIX), uncoupled
+        means["uncoupled_kept"] = _kept(means["uncoupled_connectivity"], references, settings)
+        edges, degree = (..., *np.triu_indices(len(nodes), 1)), means["uncoupled_kept"].values.sum(axis=-1)
+        means["explained_connectivity"] = _GRAPH[:3], explained(means["connectivity"].values[edges], uncoupled[edges])
+        means["explained_degree"] = _GRAPH, explained(means["degree"].values, degree)
+    unit = read_dataset(first.of(names.SUMMARY, space), []).signal_unit
+    write_dataset(target / names.MEAN.format(space), means, signal_unit=unit)
+    return means
 
 
-def _kept(matrices: np.ndarray, references: np.ndarray, settings: GraphSettings) -> tuple[list[str], np.ndarray]:
-    """The thresholds' labels, and (conditions, measures, bands, thresholds, nodes, nodes)."""
-    graphs = [
-        thresholded(matrices[place], settings, float(references[place[1:]])) for place in np.ndindex(matrices.shape[:3])
-    ]
-    kept = np.array([[graph > 0 for graph in found.values()] for found in graphs])
-    return list(graphs[0]), kept.reshape(*matrices.shape[:3], *kept.shape[1:])
+def _kept(matrices: xr.DataArray, references: xr.DataArray, settings: GraphSettings) -> xr.DataArray:
+    """Whether each threshold keeps each edge."""
+    return xr.apply_ufunc(
+        lambda matrix, reference: np.array(list(thresholded(matrix, settings, reference).values())) > 0,
+        matrices,
+        references,
+        input_core_dims=[_MATRIX, []],
+        output_core_dims=[["threshold", *_MATRIX]],
+        vectorize=True,
+    ).assign_coords(threshold=threshold_labels(settings))
 
 
-def _explained_rows(labels: dict[str, Any], variables: Variables) -> Iterator[dict[str, Any]]:
-    (dimensions, degree), (_, edges) = variables["explained_degree"], variables["explained_connectivity"]
-    for place in np.ndindex(degree.shape):
-        row = {name: labels[name][at] for name, at in zip(dimensions, place, strict=True)}
-        yield row | {"explained_connectivity": edges[place[:3]], "explained_degree": degree[place]}
+def _network_rows(results: Results, degree: xr.DataArray) -> list[Row]:
+    lost, parcels = filtered_bands(results.usable, results.config), {parcel.name: parcel for parcel in results.atlas}
+    frame = degree.to_dataframe().reset_index()
+    for column in ("hemisphere", "network"):
+        frame[column] = [getattr(parcels[node], column) for node in frame["node"]]
+    means = frame.groupby([*_GRAPH, "hemisphere", "network"], sort=False)["degree"].mean()
+    rows = means.reset_index().to_dict("records")
+    return [row | {"caution": band_caution(MEASURES[row["measure"]].caution, row["band"] in lost)} for row in rows]
 
 
-def _network_rows(labels: dict[str, Any], degree: np.ndarray, members: list[str]) -> Iterator[dict[str, Any]]:
-    means, networks = node_means(degree, members), membership(members)[0]
-    dimensions = ("condition", "measure", "band", "threshold")
-    for *place, index in np.ndindex(means.shape):
-        hemisphere, _, network = networks[index].partition(" ")
-        row = {name: labels[name][at] for name, at in zip(dimensions, place, strict=True)}
-        row["caution"] = MEASURES[row["measure"]].caution
-        yield row | {"hemisphere": hemisphere, "network": network, "degree": means[(*place, index)]}
-
-
-def _write_leakage(results: Results, target: Path, nodes: list[str]) -> None:
+def _write_leakage(results: Results, target: Path) -> None:
     """The filters depend on the data, so a montage's leakage is the mean over its recordings."""
-    totals: dict[tuple[str, ...], np.ndarray] = {}
-    counts: dict[tuple[str, ...], int] = {}
+    montages: dict[tuple[str, ...], list[Path]] = {}
     for entry in results.usable:
-        with Arrays(entry.files.filters) as filters:
-            montage = (entry.facts["cap"], *filters.labels("channel"))
-            totals[montage] = totals.get(montage, 0) + filters["leakage"]
-            counts[montage] = counts.get(montage, 0) + 1
-    labels = [f"{number}: {cap}, {len(channels)} channels" for number, (cap, *channels) in enumerate(totals, 1)]
-    write_arrays(
-        target / names.LEAKAGE,
-        {"montage": labels, "node": nodes, "sender": nodes},
-        {
-            "leakage": (
-                ("montage", "node", "sender"),
-                np.array([totals[one] / counts[one] for one in totals]),
-            ),
-            "recordings": (("montage",), np.array(list(counts.values()))),
-        },
-    )
+        channels = read_dataset(entry.files.filters, ["parcel_filter"])["channel"].values
+        montages.setdefault((entry.facts["cap"], *channels), []).append(entry.files.filters)
+    means = [reduce(add, (read_dataset(path, ["leakage"]) for path in each)) / len(each) for each in montages.values()]
+    labels = [f"{number}: {cap}, {len(channels)} channels" for number, (cap, *channels) in enumerate(montages, 1)]
+    leakage = xr.concat(means, "montage").assign(montage=labels, recordings=("montage", [*map(len, montages.values())]))
+    write_dataset(target / names.LEAKAGE, leakage)
+
+
+def uncoupled_mean(results: Results) -> np.ndarray | None:
+    """(measures, bands, nodes, nodes), over a few of the recordings' heads, each at its own length."""
+    usable, matrices = results.usable, []
+    for seed, at in enumerate(np.unique(np.linspace(0, len(usable) - 1, MOST_RECORDINGS).round().astype(int))):
+        inverse, fixed = read_inverse(usable[at].files)
+        with Arrays(usable[at].files.of(names.MATRICES, "source")) as stored:
+            seconds = min(stored.attribute("seconds"), _MOST_SECONDS)
+        if inverse.arrays:
+            matrices.append(uncoupled(inverse, fixed, seconds, results.config, np.random.default_rng(seed)))
+    return np.mean(matrices, axis=0) if matrices else None
+
+
+def uncoupled(
+    inverse: BandInverse, fixed: Filters, seconds: float, config: Config, rng: np.random.Generator
+) -> np.ndarray:
+    """The matrices of one recording in which all dipoles are independent, white and equally strong."""
+    highest, measures = max(high for _, high in config.bands.values()), config.connectivity.symmetric
+    sfreq, background = max(2.5 * highest, 64), inverse.arrays["background"]
+    variances, axes = np.linalg.eigh(background / background.diagonal().mean())
+    data = axes * np.sqrt(variances + _SENSOR_NOISE**2) @ rng.standard_normal((len(axes), round(seconds * sfreq)))
+    sensors = Signals(data, sfreq, None, config.connectivity.segment_seconds, highest)
+    parcels, filters = sensors, inverse if inverse.by_band else fixed
+    if inverse.settings.reduction == "magnitude":
+        rectified = mean_magnitude(inverse.arrays["kernel"], data, inverse.arrays["parcels"])
+        parcels = Signals(rectified, sfreq, None, config.connectivity.segment_seconds, highest)
+    matrices = np.zeros((len(measures), len(config.bands), len(fixed.linear), len(fixed.linear)))
+    for column, band in enumerate(config.bands.values()):
+        linear = InBand(sensors, band, filters)
+        plain = linear if parcels is sensors else InBand(parcels, band, None)
+        for kin in sharing_sums(measures):
+            sums = (linear if MEASURES[kin[0]].multivariate else plain).sums(MEASURES[kin[0]], split=False)
+            sums.wanted = wanted_sums(kin)
+            for name in kin:
+                matrices[measures.index(name), column] = MEASURES[name].matrix(sums)
+    return matrices
+
+
+def explained(real: np.ndarray, uncoupled: np.ndarray) -> np.ndarray:
+    """The squared correlation along the last axis, or 0 where it is negative. NaN if either is constant."""
+    real, uncoupled = (values - values.mean(axis=-1, keepdims=True) for values in (real, uncoupled))
+    sizes = (real**2).sum(axis=-1) * (uncoupled**2).sum(axis=-1)
+    return (real * uncoupled).sum(axis=-1).clip(0) ** 2 / np.where(sizes > 0, sizes, np.nan)

@@ -1,15 +1,16 @@
-"""The connectome's files: the endings of a recording's, then the group's. Empty braces take a space."""
+"""The connectome's files: the endings of a recording's, then the group's. Braces take a space and a marker's file."""
 
+RECORDING = "space-{}_{}.nc"
 MATRICES = "space-{}_connectivity.nc"
 SUMMARY = "space-{}_summary.nc"
 SPECTRUM = "space-{}_spectra.nc"
 PAIRS = "space-{}_pairs.tsv"
-DIRECTED = "space-{}_directed.nc"
-PAC = "space-{}_pac.nc"
+PAIR_NUMBERS = ("mean_phase", "resultant", "deviation", "kurtosis", "effective_samples", "wpli", "abscpcc", "imcpcc")
 GRAPH = "space-{}_graph.nc"
 
 POWER = "group/power.tsv"
 SPECTRA = "group/spectra.tsv"
+MARKERS = "group/markers.tsv"
 BANDS = "group/individual_bands.tsv"
 RETEST = "group/retest.tsv"
 NODES = "group/nodes.tsv"

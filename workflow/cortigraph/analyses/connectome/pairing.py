@@ -2,43 +2,51 @@
 
 from collections.abc import Mapping
 from contextlib import suppress
-from typing import Any
+from typing import NotRequired, TypedDict
 
 from cortigraph.errors import InputError
 from cortigraph.settings import Config
 from cortigraph.store.names import stem_of
-from cortigraph.study.contrasts import comparisons
+from cortigraph.study.contrasts import Comparison, comparisons
 from cortigraph.study.recording import Recording
 
 
-class Pairing:
-    """`subjects` gives, by the comparison's label, whether it is paired and the names of the recordings at each level.
+class Members(TypedDict):
+    """The names of a subject's recordings at each level. A paired comparison may be `between` subjects too."""
 
-    `groups` names all recordings of each comparison between subjects, which may be paired too.
-    """
+    paired: bool
+    levels: list[list[str]]
+    between: NotRequired[bool]
+
+
+class Pairing:
+    """`subjects` has each one's members by the comparison's label, and `groups` all of one between subjects."""
 
     def __init__(self, config: Config, recordings: Mapping[str, Recording]) -> None:
-        self.subjects: dict[str, dict[str, dict[str, Any]]] = {}
+        self.subjects: dict[str, dict[str, Members]] = {}
         self.groups: dict[str, list[str]] = {}
-        scalp = [one for one in recordings.values() if one.datatype == "eeg"]
+        scalp = [recording for recording in recordings.values() if recording.datatype == "eeg"]
         for name, contrast in config.contrasts.items() if config.statistics.values == "matched" else ():
             # The statistics step says so if the selection lacks what a contrast needs.
             with suppress(InputError):
-                for one in (one for one in comparisons(name, contrast, scalp) if not one.follows):
-                    for cell in one.cells.values():
-                        levels = [[recording.name for recording in side] for side in cell if side]
-                        own = self.subjects.setdefault(levels[0][0].partition("_")[0], {})
-                        own[one.label] = {"paired": one.paired, "levels": levels}
-                        own[one.label] |= {"between": True} if one.paired and one.is_between else {}
-                        if one.is_between:
-                            self.groups.setdefault(one.label, []).extend(name for level in levels for name in level)
+                for comparison in (one for one in comparisons(name, contrast, scalp) if not one.follows):
+                    self._add(comparison)
+
+    def _add(self, comparison: Comparison) -> None:
+        for cell in comparison.cells.values():
+            levels = [[recording.name for recording in side] for side in cell if side]
+            members = Members(paired=comparison.paired, levels=levels)
+            self.subjects.setdefault(levels[0][0].partition("_")[0], {})[comparison.label] = members
+            if comparison.design.is_between:
+                members |= {"between": True} if comparison.paired else {}
+                self.groups.setdefault(comparison.label, []).extend(name for level in levels for name in level)
 
     @property
     def stems(self) -> dict[str, list[str]]:
         """The recordings of each subject."""
         return {
-            subject: sorted({stem_of(name) for one in own.values() for level in one["levels"] for name in level})
-            for subject, own in self.subjects.items()
+            subject: sorted({stem_of(name) for each in compared.values() for side in each["levels"] for name in side})
+            for subject, compared in self.subjects.items()
         }
 
     def in_groups(self, subject: str) -> bool:

@@ -2,144 +2,127 @@
 
 import base64
 import json
-from collections import Counter
-from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 import numpy as np
+import pandas as pd
 
-from cortigraph.analyses.connectome import effects, names
-from cortigraph.analyses.connectome.families import SPECTRAL
-from cortigraph.analyses.connectome.means import group_spaces
-from cortigraph.analyses.connectome.methods import (
-    RETEST_METHODS,
-    connectivity_methods,
-    spectra_methods,
-    statistics_methods,
-)
-from cortigraph.analyses.connectome.sentences import nothing_found, told, uncounted
+from cortigraph.analyses.connectome import names
+from cortigraph.analyses.connectome.findings import Summary, read_groups, read_summaries
+from cortigraph.analyses.connectome.report.methods import RETEST_METHODS, marker_methods, statistics_methods
+from cortigraph.analyses.connectome.report.sentences import Paragraph, capitalised, nothing_found, paragraph, uncounted
+from cortigraph.analyses.connectome.stored import edge_tests, group_spaces, read_tests
 from cortigraph.analyses.job import Job
 from cortigraph.atlas import network_labels
 from cortigraph.connectivity.asymmetric import EVERY_MEASURE, leakage_last
 from cortigraph.drawing.colours import scale
 from cortigraph.drawing.matrix_image import network_colours
+from cortigraph.markers import FamilyKey
 from cortigraph.report.sections import Section
 from cortigraph.report.wording import band_list
-from cortigraph.store.arrays import Arrays
+from cortigraph.store.datasets import read_dataset, rows_with
 from cortigraph.store.names import PAGES
 from cortigraph.store.records import study_record
 from cortigraph.store.study import Results
-from cortigraph.store.tables import MISSING, number, read_rows
+from cortigraph.store.tables import MISSING, Row
 
 _NO_CONTRAST = "No contrast was tested, so the networks below are descriptions and no findings."
-_MARKERS = {MISSING: "Power (dB)", "relative_power": "Relative power", "periodic_power": "Periodic power (dB)"}
-_MARKERS |= {"peak_frequency": "Alpha peak (Hz)", "exponent": "Aperiodic exponent"}
-_PLAIN = ("power_db", "connectivity", *SPECTRAL)
-_KEPT = "These tests were kept from a release that listed no findings. Run the study again to get them."
 
 
 def section(job: Job) -> Section:
-    config, results, statistics = job.config, Results(job.root), study_record(job.root, "statistics")
-    comparisons, spaces = statistics.facts["comparisons"], group_spaces(results)
+    results, statistics, comparisons = Results(job.root), study_record(job.root, "statistics"), read_summaries(job.root)
+    spaces, alpha = (*results.spaces,) or job.config.connectivity.spaces, job.config.statistics.alpha
+    config = replace(job.config, connectivity=replace(job.config.connectivity, spaces=spaces))
     _write_explorer(results, job.target / PAGES / "explorer.js")
     measures = leakage_last([*config.connectivity.symmetric, *config.connectivity.asymmetric])
-    labels, alpha = {name: EVERY_MEASURE[name].label for name in measures}, config.statistics.alpha
-    links = {"results": "Group results", "explorer": "Explorer"} if spaces else {}
+    labels = {name: EVERY_MEASURE[name].label for name in measures}
+    links = {"results": "Group results", "explorer": "Explorer"} if group_spaces(results) else {}
     links |= {"contrasts": "Contrasts", "trust": "Reliability"} if results.usable else {}
-    config = replace(
-        config, connectivity=replace(config.connectivity, spaces=(*results.spaces,) or config.connectivity.spaces)
-    )
-    text = [connectivity_methods(config)] if results.usable else []
-    text += [spectra_methods(config)] * (results.root / names.SPECTRA).exists()
-    text += [RETEST_METHODS] * (results.root / names.RETEST).exists()
-    text += [statistics_methods(config, comparisons, statistics.facts["others"])] if comparisons else []
+    paragraphs = {comparison.label: _paragraphs(results, comparison, alpha) for comparison in comparisons}
+    has_leads = any(text.items for texts in paragraphs.values() for text in texts)
+    tests, clusters = read_tests(job.root), read_tests(job.root, names.CLUSTERS)
+    retest = _means(read_tests(job.root, names.RETEST)) if (job.root / names.RETEST).exists() else []
+    methods = [marker_methods(config, broadband=False)] if results.usable else []
+    methods += [marker_methods(config, broadband=True)] if (job.root / names.SPECTRA).exists() else []
+    methods += [RETEST_METHODS] if retest else []
+    methods += [statistics_methods(config, comparisons, statistics.facts["others"], has_leads)] if comparisons else []
     return Section(
         "connectome",
         links,
-        methods=text,
+        methods=methods,
         notices=statistics.warnings,
         settings={
             "Bands": band_list(config.bands),
-            "Measures": f"{', '.join(labels.values())}, in {' and '.join(config.connectivity.spaces)} space",
+            "Measures": f"{', '.join(labels.values())}, in {' and '.join(spaces)} space",
         },
-        findings=[_NO_CONTRAST] * (bool(results.usable) and not comparisons),
+        findings=[_NO_CONTRAST] if results.usable and not comparisons else [],
         findings_template="connectome/findings.html" if comparisons else None,
         template="connectome/section.html",
         values={
-            "labels": labels | _MARKERS,
-            "retest": _retest(results),
-            "measures": measures,
+            "labels": labels,
             "leaky": [name for name in labels if EVERY_MEASURE[name].caution],
-            "comparisons": [
-                one | _summary(results, one, alpha) | _sentences(results, one, alpha) | _design(one)
-                for one in comparisons
-            ],
+            "retest": retest,
+            "comparisons": comparisons,
+            "paragraphs": paragraphs,
+            "overviews": {one.label: _overview(job.root, one, tests, clusters, alpha) for one in comparisons},
+            "nothing_found": nothing_found,
+            "uncounted": uncounted,
         },
     )
 
 
-def _design(comparison: dict[str, Any]) -> dict[str, Any]:
-    kind = effects.design(comparison)
-    return {"effect": effects.effect(comparison), "design": kind if "model" in comparison else kind.capitalize()}
+def _paragraphs(results: Results, comparison: Summary, alpha: float) -> list[Paragraph]:
+    texts = []
+    for group in read_groups(results.root, comparison):
+        first = group.shown[0]
+        p = edge_tests(results.root, comparison.label, first).p_study if first.explains else np.empty(0)
+        texts.append(paragraph(comparison, group, results.atlas, alpha, int((p <= alpha).sum()) // 2))
+    return texts
 
 
-def _what(row: dict[str, str]) -> str:
-    return row["quantity"] if row.get("quantity") in SPECTRAL else row["measure"]
+def _means(table: pd.DataFrame) -> list[Row]:
+    """The rows of the means over all nodes or edges, each with a `title`. Graph measures and flows have none."""
+    rows = []
+    for row in rows_with(table, level="global").to_dict("records"):
+        key = FamilyKey._make(None if row[column] == MISSING else row[column] for column in FamilyKey._fields)
+        if not (key.measure and key.marker.derived):
+            title = capitalised(f"{key.title} ({key.marker.unit})" if key.marker.unit else key.title)
+            title = EVERY_MEASURE[key.measure].label if key.measure else title
+            rows.append(row | {"title": title, "key": key, "leaky": bool(key.caution)})
+    return rows
 
 
-def _retest(results: Results) -> list[dict[str, str]]:
-    """Of the means over all nodes and edges."""
-    rows = read_rows(path, level="global") if (path := results.root / names.RETEST).exists() else ()
-    return [row | {"measure": _what(row)} for row in rows if row["quantity"] in _PLAIN]
-
-
-def _sentences(results: Results, comparison: dict[str, Any], alpha: float) -> dict[str, Any]:
-    if "stories" not in comparison:
-        return {"told": [], "nothing": _KEPT, "aside": "", "caution": ""}
-    stories = [told(comparison, story, results.atlas, alpha) for story in comparison["stories"]]
-    return {"told": stories, "nothing": nothing_found(comparison, alpha), "aside": uncounted(comparison)}
-
-
-def _summary(results: Results, comparison: dict[str, Any], alpha: float) -> dict[str, Any]:
-    """For each space, band and measure: the test of the mean, and how many other tests hold study-wide."""
-    wanted = {"contrast": comparison["contrast"], "condition": comparison["condition"] or MISSING}
-    rows: dict[tuple[str, ...], dict[str, Any]] = {}
-    held: Counter[tuple[str, ...]] = Counter()
-    for table in (names.CONTRASTS, names.CLUSTERS):
-        for row in read_rows(results.root / table, **wanted):
-            key, marked = (row["space"], _what(row), row["band"]), number(row["p_study"]) <= alpha
-            if row.get("level") == "global" and row["quantity"] in _PLAIN:
-                rows[key] = row | {"marked": marked, "measure": _what(row)}
-            else:
-                held[*key, "others" if table == names.CONTRASTS else "clusters"] += marked
-    for (space, measure, band), own in rows.items():
-        own |= {name: held[space, measure, band, name] for name in ("others", "clusters")}
-        if measure not in _MARKERS:
-            with Arrays(results.root / names.EDGES.format(label=comparison["label"], space=space)) as edges:
-                own["edges"] = int((edges.pick("p_study", band=band, measure=measure) <= alpha).sum()) // 2
-    holds = any(row["marked"] or row["others"] or row["clusters"] or row.get("edges") for row in rows.values())
-    order = [*_MARKERS, *leakage_last({measure: None for _, measure, _ in rows if measure not in _MARKERS})]
-    return {"rows": sorted(rows.values(), key=lambda row: order.index(row["measure"])), "holds": holds}
+def _overview(root: Path, comparison: Summary, tests: pd.DataFrame, clusters: pd.DataFrame, alpha: float) -> list[Row]:
+    """For each space, band, and measure or marker: the test of the mean, and how many others are significant."""
+    which = {"contrast": comparison.contrast, "condition": comparison.condition}
+    tests, clusters = rows_with(tests, **which), rows_with(clusters, **which)
+    paths = {space: root / names.EDGES.format(label=comparison.label, space=space) for space in comparison.spaces}
+    edges = {space: read_dataset(path, ["p_study"]).p_study <= alpha for space, path in paths.items()}
+    rows, significant = _means(tests), tests[tests.p_study <= alpha]
+    for row in rows:
+        place = {column: row[column] for column in ("space", "band", "measure" if row["key"].measure else "quantity")}
+        row["others"] = len(rows_with(significant, **place)) - (row["p_study"] <= alpha)
+        if row["key"].measure:
+            row["clusters"] = int((rows_with(clusters, **place).p_study <= alpha).sum())
+            row["edges"] = int(edges[row["space"]].sel(band=row["band"], measure=row["measure"]).sum()) // 2
+        row["any"] = row["p_study"] <= alpha or any(map(row.get, ("others", "clusters", "edges")))
+    titles = [row["title"] for row in rows]
+    return sorted(rows, key=lambda row: (bool(row["key"].measure), row["leaky"], titles.index(row["title"])))
 
 
 def _write_explorer(results: Results, path: Path) -> None:
     """A script and not JSON, which a browser will not fetch from disk."""
-    ramp = scale(np.array([0, 255])).to_rgba(np.arange(256), bytes=True)[:, :3]
-    colours = network_colours(results.atlas)
+    ramp, colours = scale(np.array([0, 255])).to_rgba(np.arange(256), bytes=True)[:, :3], network_colours(results.atlas)
+    spaces = {}
+    for space in group_spaces(results):
+        means = read_dataset(results.root / names.MEAN.format(space))["connectivity"].rename(node_a="node")
+        means = means.sel(measure=leakage_last(means["measure"].values))
+        edges = means.values[..., *np.triu_indices(means.sizes["node"], 1)].astype("<f4").tobytes()
+        spaces[space] = {dim: means[dim].values.tolist() for dim in means.dims[:-1]}
+        networks = network_labels(results.parcels(space)) or None
+        spaces[space] |= {"network": networks, "edges": base64.b64encode(edges).decode()}
     palette = [colours[parcel.network] for parcel in results.atlas]
-    content = {"ramp": ramp.tolist(), "palette": palette, "spaces": dict(_explorer_spaces(results))}
+    content = {"ramp": ramp.tolist(), "palette": palette, "spaces": spaces}
     path.parent.mkdir(parents=True, exist_ok=True)
     path.write_text(f"const STUDY = {json.dumps(content)};\n", encoding="ascii")
-
-
-def _explorer_spaces(results: Results) -> Iterator[tuple[str, dict[str, Any]]]:
-    for space in group_spaces(results):
-        with Arrays(results.root / names.MEAN.format(space)) as stored:
-            labels = {name: stored.labels(name) for name in ("condition", "measure", "band", "node")}
-            labels["measure"] = leakage_last(labels["measure"])
-            matrices = np.stack([stored.pick("connectivity", measure=name) for name in labels["measure"]], axis=1)
-        edges = matrices[(..., *np.triu_indices(len(labels["node"]), 1))]
-        networks = network_labels(results.parcels(space)) or None
-        yield space, labels | {"network": networks, "edges": base64.b64encode(edges.astype("<f4").tobytes()).decode()}

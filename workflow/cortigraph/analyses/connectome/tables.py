@@ -1,129 +1,159 @@
-"""The connectome's tidy tables, written one recording at a time."""
+"""The connectome's tidy tables: each recording's values, and how well they repeat over sessions or runs."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections import Counter
+from collections.abc import Iterator, Sequence
 from contextlib import ExitStack
-from itertools import product
+from itertools import combinations_with_replacement, product
 from pathlib import Path
-from typing import Any
+from statistics import median_low
 
 import numpy as np
+import pandas as pd
+import xarray as xr
 
+from cortigraph import markers
 from cortigraph.analyses.connectome import names
-from cortigraph.analyses.connectome.graphs import read_quantity
-from cortigraph.analyses.connectome.spectra import read_spectra
-from cortigraph.atlas import Atlas, network_labels
+from cortigraph.analyses.connectome.dataset import Families, Family, load
+from cortigraph.analyses.connectome.measure import ranges_of
+from cortigraph.atlas import network_labels
+from cortigraph.connectivity.circular import CLASSES
 from cortigraph.connectivity.measures import MEASURES
 from cortigraph.graphs.describe import is_nodal, quantities
 from cortigraph.graphs.networks import edge_means, membership
+from cortigraph.markers import FamilyKey
 from cortigraph.rhythms.describe import NODAL
-from cortigraph.store.arrays import Arrays
-from cortigraph.store.records import finished
+from cortigraph.statistics.icc import COLUMNS, intraclass
+from cortigraph.store.datasets import long_rows, read_dataset
 from cortigraph.store.spaces import band_caution, filtered_out
-from cortigraph.store.study import Entry, Results
-from cortigraph.store.tables import table_writer, write_table
+from cortigraph.store.study import Entry, Results, filtered_bands
+from cortigraph.store.tables import Row, table_writer, write_table
+from cortigraph.study.columns import in_order
 
-_REST = ("session", "acquisition", "run")
-_TRUST = ("split_half", "noise_mean", "noise_floor", "above_floor")
-_SHARES = ("relative_power", "periodic_power", "aperiodic_power")
-_LEVELS = ("density", "mean_connectivity")
-_PAIRS = ("zero_lag", "uniform", "near_real", "lagged", "overrated", "r_abscpcc_plv", "r_imcpcc_wpli")
-
-Rows = Iterator[tuple[str, Iterable[Any]]]
+_ORDER = ("threshold", "band", "measure", "node", "pair")
+_SHARES = ["relative_power", "periodic_power", "aperiodic_power"]
+_RELIABILITY = ["split_half", "noise_mean", "noise_floor", "above_floor"]
+_PAIRS = ["r_abscpcc_plv", "r_imcpcc_wpli"]
+_FEWEST = 3
+_RETEST = ("condition", "space", *FamilyKey._fields, "feature", "over", "repeats", "subjects", *COLUMNS, "caution")
 
 
 def write_measurements(results: Results, target: Path) -> None:
-    settings = results.config.graph
-    nodal = [name for name in quantities(settings) if is_nodal(name)]
+    graph = quantities(results.config.graph)
     columns = {
         names.POWER: ("band", "node", "network", "power", *_SHARES, "caution"),
-        names.NODES: ("band", "measure", "node", "network", *nodal, "threshold", "caution"),
-        names.GRAPHS: ("band", "measure", "threshold", *_LEVELS, *quantities(settings), "caution"),
+        names.NODES: ("band", "measure", "node", "network", *filter(is_nodal, graph), "threshold", "caution"),
+        names.GRAPHS: ("band", "measure", "threshold", "density", "mean_connectivity", *graph, "caution"),
         names.NETWORK_EDGES: ("band", "measure", "network_a", "network_b", "connectivity", "caution"),
-        names.RELIABILITY: ("band", "measure", *_TRUST, "caution"),
-        names.PAIR_CLASSES: ("band", *_PAIRS, "caution"),
+        names.RELIABILITY: ("band", "measure", *_RELIABILITY, "caution"),
+        names.PAIR_CLASSES: ("band", *CLASSES, "overrated", *_PAIRS, "caution"),
+    }
+    optional = {
+        names.SPECTRA: ("node", "network", *NODAL),
+        names.MARKERS: ("marker", "band", "measure", "node", "network", "value", "caution"),
+    }
+    headers = {
+        table: ("subject", "condition", "space", *named, "session", "acquisition", "run")
+        for table, named in (columns | optional).items()
     }
     with ExitStack() as stack:
-        writers: dict[str, Callable[[Iterable[Any]], object]] = {
-            table: stack.enter_context(table_writer(target / table, ("subject", "condition", "space", *own, *_REST)))
-            for table, own in columns.items()
-        }
-        for entry, space in ((one, space) for one in results.usable for space in one.spaces(results.config)):
-            who, atlas = entry.recording, results.parcels(space)
-            before, after = (who.subject, who.condition, space), [getattr(who, column) for column in _REST]
-            lost = filtered_out(entry.facts, results.config.bands)
-            for rows in (
-                _summary_rows(entry, space, atlas),
-                _graph_rows(entry, space, atlas, quantities(settings)),
-                _network_rows(entry, space, atlas),
-            ):
-                for table, (band, *row, caution) in rows:
-                    writers[table]((*before, band, *row, band_caution(caution, band in lost), *after))
+        writers = {table: stack.enter_context(table_writer(target / table, headers[table])) for table in columns}
+        for entry in results.usable:
+            for table, row in _rows(results, entry):
+                if table not in writers:
+                    writers[table] = stack.enter_context(table_writer(target / table, headers[table]))
+                writers[table](map(row.get, headers[table]))
+    if results.config.spectra.individual_bands and results.usable:
+        subjects = {entry.recording.subject: ranges_of(entry.files) for entry in results.usable}
+        limits = (
+            {"subject": subject, "alpha_peak": ranges.alpha_peak, "band": band, "low": low, "high": high}
+            for subject, ranges in subjects.items()
+            for band, (low, high) in (ranges.bands or {}).items()
+        )
+        write_table(target / names.BANDS, limits)
 
 
-def write_markers(results: Results, target: Path) -> None:
-    """The spectra's markers, and the bands of subjects who have their own."""
-    spectra, bands = [], {}
-    for entry in results.usable:
-        for space in entry.spaces(results.config):
-            if own := read_spectra(entry.files, space):
-                who, nodes = entry.recording, own["node"].tolist()
-                before, after = (who.subject, who.condition, space), [getattr(who, column) for column in _REST]
-                columns = nodes, _networks(nodes, results.parcels(space)), *(own[name].tolist() for name in NODAL)
-                spectra += [(*before, *row, *after) for row in zip(*columns, strict=True)]
-        if results.config.spectra.individual_bands:
-            bands[entry.recording.subject] = finished(entry.files.record("connectivity")).facts
-    limits = [
-        (who, own["alpha_peak"], name, *band) for who, own in bands.items() for name, band in own["bands"].items()
-    ]
-    for name, header, rows in (
-        (names.SPECTRA, ("subject", "condition", "space", "node", "network", *NODAL, *_REST), spectra),
-        (names.BANDS, ("subject", "alpha_peak", "band", "low", "high"), limits),
-    ):
-        if rows:
-            write_table(target / name, (dict(zip(header, row, strict=True)) for row in rows), header)
+def _rows(results: Results, entry: Entry) -> Iterator[tuple[str, Row]]:
+    lost, identity = filtered_out(entry.facts, results.config.bands), entry.recording.identity
+    for space in entry.spaces(results.config):
+        networks = {parcel.name: parcel.network for parcel in results.parcels(space)}
+        for table, dataset in _datasets(results, entry, space):
+            for row in long_rows(dataset, *(dim for dim in _ORDER if dim in dataset.dims)) if dataset else ():
+                caution = MEASURES[row["measure"]].caution if "measure" in row else None
+                row["caution"] = band_caution(caution, row.get("band") in lost)
+                yield table, row | identity | {"space": space, "network": networks.get(row.get("node", ""))}
 
 
-def _networks(nodes: list[str], atlas: Atlas) -> list[str | None]:
-    return [parcel.network for parcel in atlas] if atlas else [None] * len(nodes)
+def _datasets(results: Results, entry: Entry, space: str) -> Iterator[tuple[str, xr.Dataset]]:
+    """With the table that each goes into."""
+
+    def read(file: str, variables: list[str] | None = None) -> xr.Dataset:
+        return read_dataset(entry.files.of(names.RECORDING, space, file), variables)
+
+    yield names.POWER, read("summary", ["power"]).merge(read("spectra", _SHARES), join="exact")
+    yield names.SPECTRA, read("spectra", list(NODAL))
+    yield names.RELIABILITY, read("summary", _RELIABILITY)
+    if pairs := read("summary", ["class_share", "overrated_share", *_PAIRS]):
+        classes = pairs["class_share"].to_dataset("class")
+        yield names.PAIR_CLASSES, classes.assign(pairs[_PAIRS]).assign(overrated=pairs["overrated_share"])
+    yield names.NODES, (graph := read("graph"))
+    yield names.GRAPHS, graph.mean("node", skipna=False)
+    if labels := network_labels(results.parcels(space)):
+        matrices, networks = read("connectivity")["connectivity"], membership(labels)[0]
+        means = edge_means(matrices.values, labels)[..., *np.triu_indices(len(networks))]
+        a, b = np.transpose(list(combinations_with_replacement(networks, 2)))
+        edges = xr.Dataset({"network_a": ("pair", a), "network_b": ("pair", b)}, matrices[:, :, 0, 0].coords)
+        yield names.NETWORK_EDGES, edges.assign(connectivity=(("measure", "band", "pair"), means))
+    for name, values in read("markers", [marker.name for marker in markers.declared()]).items():
+        yield names.MARKERS, xr.Dataset({"value": values, "marker": name})
 
 
-def _summary_rows(entry: Entry, space: str, atlas: Atlas) -> Rows:
-    with Arrays(entry.files.of(names.SUMMARY, space)) as summary:
-        nodes, measures, bands = (summary.labels(name) for name in ("node", "measure", "band"))
-        stored = {name: summary[name] for name in summary.variables()}
-    spectra = read_spectra(entry.files, space)
-    powers = [stored["power"], *(spectra.get(name, np.nan * stored["power"]) for name in _SHARES)]
-    for column, band in enumerate(bands):
-        for row in zip(nodes, _networks(nodes, atlas), *(one[column].tolist() for one in powers), strict=True):
-            yield names.POWER, (band, *row, None)
-        for line, measure in enumerate(measures):
-            trust = (stored[name][line, column] for name in _TRUST)
-            yield names.RELIABILITY, (band, measure, *trust, MEASURES[measure].caution)
-        if "class_share" in stored:
-            rest = (stored[name][column] for name in ("overrated_share", *_PAIRS[-2:]))
-            yield names.PAIR_CLASSES, (band, *stored["class_share"][column], *rest, None)
+def write_retest(results: Results, target: Path) -> None:
+    """Only if three subjects have been recorded repeatedly."""
+    if rows := list(_retest_rows(results)):
+        write_table(target / names.RETEST, rows, _RETEST)
 
 
-def _graph_rows(entry: Entry, space: str, atlas: Atlas, measured: list[str]) -> Rows:
-    with Arrays(entry.files.of(names.GRAPH, space)) as graph:
-        thresholds, measures, bands, nodes = (graph.labels(name) for name in ("threshold", "measure", "band", "node"))
-        stored = {name: read_quantity(graph, name) for name in (*_LEVELS, *measured)}
-    nodal = [name for name in measured if is_nodal(name)]
-    for (level, threshold), (column, band), (line, measure) in product(*map(enumerate, (thresholds, bands, measures))):
-        own, caution = {name: values[level, line, column] for name, values in stored.items()}, MEASURES[measure].caution
-        for row in zip(nodes, _networks(nodes, atlas), *(own[name].tolist() for name in nodal), strict=True):
-            yield names.NODES, (band, measure, *row, threshold, caution)
-        yield names.GRAPHS, (band, measure, threshold, *(own[name].mean() for name in (*_LEVELS, *measured)), caution)
+def _retest_rows(results: Results) -> Iterator[dict[str, object]]:
+    for space, condition in product(results.spaces, results.conditions):
+        entries = [entry for entry in results.in_space(space).usable if entry.recording.condition == condition]
+        candidates = ((column, _repeats(entries, column)) for column in ("session", "run"))
+        over, subjects = next((candidate for candidate in candidates if len(candidate[1]) >= _FEWEST), ("", []))
+        entries = [entry for repeats in subjects for repeat in repeats for entry in repeat]
+        rows = [{entry.name: 1 / len(repeat) for entry in repeat} for repeats in subjects for repeat in repeats]
+        if not rows or not (dataset := load(entries, space, results.config, results.parcels(space))):
+            continue
+        lost = filtered_bands(entries, results.config)
+        for family in Families(dataset, rows, results.config):
+            about = {"condition": condition, "space": space, "over": over, "repeats": len(subjects[0])}
+            about |= family.key._asdict() | {"caution": band_caution(family.key.caution, family.key.band in lost)}
+            yield from (about | row for row in _reliability(family, len(subjects)))
 
 
-def _network_rows(entry: Entry, space: str, atlas: Atlas) -> Rows:
-    if space != "source":
+def _repeats(entries: Sequence[Entry], column: str) -> list[list[list[Entry]]]:
+    """By subject and repeat: the labels that most of the subjects with repeats share.
+
+    Where they share none, as with dates, the first so many that half of them have.
+    """
+    subjects: dict[tuple[str, str | None], dict[str, list[Entry]]] = {}
+    for entry in entries:
+        # Runs repeat within a session.
+        key = entry.recording.subject, entry.recording.session if column == "run" else None
+        subjects.setdefault(key, {}).setdefault(in_order(getattr(entry.recording, column) or ""), []).append(entry)
+    repeated = {subject: repeats for (subject, _), repeats in subjects.items() if len(repeats) > 1}.values()
+    counts = Counter(label for repeats in repeated for label in repeats)
+    if len(shared := sorted(label for label, count in counts.items() if 2 * count > len(repeated))) > 1:
+        return [[repeats[label] for label in shared] for repeats in repeated if repeats.keys() >= set(shared)]
+    count = median_low([*map(len, repeated)] or [0])
+    return [[repeats[label] for label in sorted(repeats)[:count]] for repeats in repeated if len(repeats) >= count]
+
+
+def _reliability(family: Family, subjects: int) -> Iterator[dict[str, object]]:
+    """Each feature over the subjects who have it every time. Of the edges, the median."""
+    values = family.values.reshape(subjects, -1, family.values.shape[1])
+    table, known = pd.DataFrame(intraclass(values)), np.isfinite(values).all(axis=1)
+    if family.key.level == "edge":
+        yield {"feature": "median", "subjects": subjects} | table[np.isfinite(table)].median().to_dict()
         return
-    with Arrays(entry.files.of(names.MATRICES, space)) as stored:
-        measures, bands = stored.labels("measure"), stored.labels("band")
-        means = edge_means(stored["connectivity"], network_labels(atlas))
-    networks = membership(network_labels(atlas))[0]
-    for (column, band), (line, measure) in product(enumerate(bands), enumerate(measures)):
-        for one, other in zip(*np.triu_indices(len(networks)), strict=True):
-            own = networks[one], networks[other], means[line, column, one, other]
-            yield names.NETWORK_EDGES, (band, measure, *own, MEASURES[measure].caution)
+    for at in np.flatnonzero((known.sum(axis=0) >= _FEWEST) & ~known.all(axis=0)):
+        table.loc[at] = np.ravel(list(intraclass(values[known[:, at]][..., [at]]).values()))
+    yield from table.assign(feature=family.features, subjects=known.sum(axis=0)).to_dict("records")

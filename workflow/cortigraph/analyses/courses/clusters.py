@@ -1,6 +1,7 @@
 """The cluster tests of an analysis over time, corrected together."""
 
 from collections.abc import Iterator
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -11,6 +12,7 @@ from cortigraph.analyses.courses.group import CourseGroup
 from cortigraph.errors import InputError, listing
 from cortigraph.settings import StatisticsSettings
 from cortigraph.statistics.clusters import clusters_and_null
+from cortigraph.statistics.designs import model_of
 from cortigraph.statistics.models import Model, between, paired
 from cortigraph.statistics.study import StudyWide
 
@@ -66,9 +68,10 @@ class Clusters:
 
 
 def _model(test: Test, mask: np.ndarray, settings: StatisticsSettings) -> Model:
-    covariates = None if test.covariates is None else test.covariates[mask]
+    if test.comparison:
+        return model_of(test.comparison.among({*compress(test.comparison.cells, mask)}), settings)
     if test.first is None:
-        return paired(int(mask.sum()), covariates, settings)
+        return paired(int(mask.sum()), None, settings)
     if min(test.first[mask].sum(), (~test.first[mask]).sum()) < 2:
         raise InputError("fewer than two are usable at each level.")
-    return between(test.first[mask], covariates, settings)
+    return between(test.first[mask], None, settings)

@@ -19,7 +19,8 @@ FEW_SUBJECTS = 6
 
 @dataclass
 class Test:
-    """`values` is (units, method, band, series, time). `first` tells two groups apart; else signs are flipped.
+    """`values` is (units, method, band, series, time). A contrast has its `comparison`. Otherwise `first` tells two
+    kinds of trial apart, or else signs are flipped.
 
     A test of one subject is not `counted` in the study-wide correction if there are enough for a test of them all.
     """
@@ -27,7 +28,7 @@ class Test:
     about: dict[str, Any]
     values: np.ndarray
     first: np.ndarray | None = None
-    covariates: np.ndarray | None = None
+    comparison: Comparison | None = None
     counted: bool = True
 
 
@@ -90,15 +91,13 @@ def contrast_tests(group: CourseGroup) -> Iterator[Test]:
 
 
 def _contrast_test(group: CourseGroup, comparison: Comparison, kind: str) -> Iterator[Test]:
-    cells, values = list(comparison.cells.values()), {}
-    everyone = group.common_size((one for cell in cells for side in cell for one in side), kind)
-    for row, cell in enumerate(cells):
+    cells, values = comparison.cells, {}
+    everyone = group.common_size((one for cell in cells.values() for side in cell for one in side), kind)
+    for subject, cell in cells.items():
         size = group.common_size(cell[0] + cell[1], kind) if comparison.paired else everyone
         means = [group.mean(side, size=size) for side in cell if side]
         if all(kind in mean for mean in means):
-            values[row] = means[0][kind] - (means[1][kind] if comparison.paired else 0)
-    if kept := list(values):
+            values[subject] = means[0][kind] - (means[1][kind] if comparison.paired else 0)
+    if values:
         about = {"test": comparison.contrast, "condition": comparison.condition, "kind": kind, "unit": "subjects"}
-        first = None if comparison.paired else np.array([bool(cells[row][0]) for row in kept])
-        covariates = np.array(comparison.covariates).reshape(len(cells), -1)[kept]
-        yield Test(about, np.array(list(values.values())), first, covariates)
+        yield Test(about, np.array(list(values.values())), comparison=comparison.among(values))

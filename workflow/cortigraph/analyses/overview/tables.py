@@ -3,8 +3,7 @@
 from pathlib import Path
 
 from cortigraph.analyses.connectome.means import write_means
-from cortigraph.analyses.connectome.retest import write_retest
-from cortigraph.analyses.connectome.tables import write_markers, write_measurements
+from cortigraph.analyses.connectome.tables import write_measurements, write_retest
 from cortigraph.analyses.job import Job
 from cortigraph.errors import listing
 from cortigraph.store import names
@@ -27,7 +26,6 @@ def run(job: Job) -> None:
     job.record.warnings = copy_warnings(fingerprints(results.everyone))
     if "connectome" in job.config.analyses:
         write_measurements(results, job.target)
-        write_markers(results, job.target)
         write_retest(results, job.target)
         job.record.warnings += write_means(results, job.target)
     job.record.summary = f"tables of {len(results.everyone)} recordings written"

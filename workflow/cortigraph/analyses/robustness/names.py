@@ -4,5 +4,3 @@ FOLDER = "robustness/{}"
 VALUES = "robustness/{alternative}/{name}_contrast-{label}_space-{space}_{part}.nc"
 TABLE = "group/robustness.tsv"
 PAGE = "robustness.html"
-# The columns that tell findings apart.
-KEY = ("contrast", "condition", "space", "band", "measure", "threshold", "level", "quantity", "feature")

@@ -24,13 +24,13 @@ def run(job: Job) -> None:
 
 def _clean(job: Job, root: Path, member: dict[str, Any], settings: dict[str, Any]) -> None:
     """A choice of components holds for one decomposition only, so here the rule decides alone."""
-    overrides = [one for one in member["overrides"] if "component" not in one]
+    overrides = [override for override in member["overrides"] if "component" not in override]
     params = job.params | member | {"settings": settings, "overrides": overrides}
-    own = replace(job, params=params, name=member["name"], root=root, target=root, record=Record("clean"))
-    before = RecordingFiles(root, whole) if (whole := own.recording.whole) else RecordingFiles(job.root, own.name)
+    part = replace(job, params=params, name=member["name"], root=root, target=root, record=Record("clean"))
+    before = RecordingFiles(root, whole) if (whole := part.recording.whole) else RecordingFiles(job.root, part.name)
     if (record := finished(before.record("clean"))).status == "ok":
-        with own.judged():
-            clean.run(own)
-    (own.record if record.status == "ok" else Record("clean", record.status, record.reason)).write(
-        own.new.record("clean")
-    )
+        with part.judged():
+            clean.run(part)
+    else:
+        part.record.status, part.record.reason = record.status, record.reason
+    part.record.write(part.new.record("clean"))

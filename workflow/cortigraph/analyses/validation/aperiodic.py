@@ -6,12 +6,12 @@ from pathlib import Path
 import numpy as np
 from scipy import fft
 
-from cortigraph.analyses.connectome.families import Families
-from cortigraph.analyses.connectome.inference import Correction, tested
-from cortigraph.analyses.connectome.matched import Values, matched_spectra
-from cortigraph.analyses.validation.controls import reader
+from cortigraph.analyses.connectome.inference import Correction, permute
+from cortigraph.analyses.connectome.measure import measure
+from cortigraph.analyses.validation.controls import families_of
 from cortigraph.analyses.validation.subjects import SFREQ, State, Subjects
-from cortigraph.atlas import network_labels, schaefer_parcels
+from cortigraph.markers import spectrum
+from cortigraph.markers.marker import Values
 from cortigraph.settings import Config, SourceSettings, StatisticsSettings
 from cortigraph.statistics import paired
 from cortigraph.store.signals import StoredSignals
@@ -41,18 +41,17 @@ def _recording(subjects: Subjects, subject: int, number: int, change: str) -> St
 
 def found_in(pool: Sequence[Sequence[Values]], seed: int) -> set[str]:
     """The quantities that have a finding in one paired study drawn from the pool."""
-    drawn, config, atlas = np.random.default_rng(seed).permutation(len(pool))[:_SUBJECTS], Config(), schaefer_parcels()
+    drawn = np.random.default_rng(seed).permutation(len(pool))[:_SUBJECTS]
     values = {f"{at} {level}": pool[at][level] for at in drawn for level in (0, 1)}
     rows = [{f"{at} 1": 1.0, f"{at} 0": -1.0} for at in drawn]
-    families = Families(config, rows, reader(config, values), [one.name for one in atlas], network_labels(atlas), [])
     model = paired(len(drawn), None, StatisticsSettings(permutations=200, seed=seed))
-    study = Correction(tests := list(tested("", "source", families.spectra(), model, None)))
-    return {test.family.quantity for test in tests if (test.p_study(study) <= 0.05).any()}
+    study = Correction(tests := [permute(family, model) for family in families_of(values, rows, Config())])
+    return {test.key.quantity for test in tests if (study.p_study(test) <= 0.05).any()}
 
 
 def pool_of(subjects: Subjects, change: str, count: int) -> list[list[Values]]:
     both = ([_recording(subjects, at, 0, "nothing"), _recording(subjects, at, 1, change)] for at in range(count))
-    return [matched_spectra(own, [1000 * _SECONDS], Config(), True) for own in both]
+    return [measure(own, spectrum.MARKERS, Config(), [1000 * _SECONDS], True) for own in both]
 
 
 def rates(cache: Path, studies: int = 200, pool: int = 50) -> list[dict[str, object]]:

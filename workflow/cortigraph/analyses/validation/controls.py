@@ -9,19 +9,21 @@ from pathlib import Path
 
 import mne
 import numpy as np
+import xarray as xr
 
-from cortigraph.analyses.connectome.families import Families, Reader
-from cortigraph.analyses.connectome.inference import CLUSTER, Correction, tested
+from cortigraph import markers
+from cortigraph.analyses.connectome.dataset import Families, stacked
+from cortigraph.analyses.connectome.inference import Correction, permute
 from cortigraph.analyses.connectome.lengths import pieces_of
-from cortigraph.analyses.connectome.matched import Values, matched_spectra, matched_values
+from cortigraph.analyses.connectome.measure import measure
 from cortigraph.analyses.validation.subjects import SFREQ, State, Subjects
 from cortigraph.atlas import network_labels, schaefer_parcels
-from cortigraph.connectivity.connectome import connectome
-from cortigraph.connectivity.measures import MEASURES
-from cortigraph.graphs.describe import describe
+from cortigraph.markers.levels import Nodes
+from cortigraph.markers.marker import Values
 from cortigraph.settings import Config, ConnectivitySettings, SourceSettings, StatisticsSettings, default_bands
 from cortigraph.sources import reconstruct
 from cortigraph.statistics import between, paired
+from cortigraph.study.design import Row
 from cortigraph.subsamples import milliseconds
 
 ALPHA = 0.05
@@ -89,10 +91,8 @@ def matched_pool(design: Control, subjects: Subjects, count: int) -> Pool:
         both = [subjects.recording(subject, state, at) for at, state in enumerate((design.first, design.second))]
         pieces = pieces_of((milliseconds(one.stretches, SFREQ) for one in both), config.connectivity)
         alike = design.first == design.second and design.groups
-        arguments = both[: 1 if alike else 2], pieces, config, not design.groups
-        values = matched_values(*arguments).values
-        for own, markers in zip(values, matched_spectra(*arguments) if design.spectra else (), strict=False):
-            own |= markers
+        chosen = [marker for marker in markers.chosen(config) if design.spectra or not marker.broadband]
+        values = measure(both[: 1 if alike else 2], chosen, config, pieces, not design.groups)
         found.append(values * (2 if alike else 1))
     return found
 
@@ -105,25 +105,21 @@ def stored_pool(design: Control, subjects: Subjects, count: int) -> Pool:
         one = subjects.recording(subject, state, number)
         raw = mne.io.RawArray(one.data, subjects.info, verbose="error")
         signals = reconstruct(raw, subjects.lead_field, subjects.inverse.settings).raw.get_data()
-        found = connectome(signals, SFREQ, one.stretches, config.bands, config.connectivity)
-        graphs = describe(found.matrices, found.matrices.max(axis=(2, 3)), config.graph)[1]
-        return graphs | {"connectivity": found.matrices, "power_db": 10 * np.log10(found.power)}
+        whole = replace(one, data=signals, filters=None)
+        return measure([whole], [marker for marker in markers.chosen(config) if not marker.broadband], config)[0]
 
     states = list(enumerate((design.first, design.second)))
     return [[values(subject, state, number) for number, state in states] for subject in range(count)]
 
 
-def reader(config: Config, values: Mapping[str, Values]) -> Reader:
-    """Of the named recordings' values, in place of their files."""
+def families_of(values: Mapping[str, Values], rows: Sequence[Row], config: Config) -> Families:
+    """Of the named recordings' values on the default atlas, in place of their files."""
+    return Families(parcel_dataset(values, config), rows, config)
 
-    def read(name: str, quantities: Sequence[str], measure: str | None, band: str | None) -> list[np.ndarray]:
-        place: tuple[int | slice, ...] = ()
-        if measure:
-            at = config.connectivity.symmetric.index(measure)
-            place = (at, list(config.bands).index(band)) if band else (slice(None), at)
-        return [values[name][key][place] for key in quantities]
 
-    return read
+def parcel_dataset(values: Mapping[str, Values], config: Config) -> xr.Dataset:
+    nodes = Nodes([parcel.name for parcel in schaefer_parcels()], network_labels(schaefer_parcels()))
+    return stacked(list(values), values.values(), config, nodes)
 
 
 def smallest_p(design: Control, pool: Pool, seed: int, variances: str = "unequal") -> float:
@@ -143,15 +139,10 @@ def smallest_p(design: Control, pool: Pool, seed: int, variances: str = "unequal
         mean = np.mean([own[0][key] for own in pool], axis=0)
         for name in (f"{at} 0" for at in drawn[: design.groups[0] if design.groups else None]):
             values[name] = values[name] | {key: design.spread * (values[name][key] - mean) + mean}
-    atlas = schaefer_parcels()
-    families = Families(
-        config, members, reader(config, values), [one.name for one in atlas], network_labels(atlas), ["density 0.6"]
-    )
-    chosen = [*families.powers(), *families.couplings(), *(families.spectra() if "exponent" in pool[0][0] else ())]
-    tests = list(tested("", "source", chosen, model, settings.nbs_threshold))
+    tests = [permute(family, model, settings.nbs_threshold) for family in families_of(values, members, config)]
     if design.power:
         # Correcting for the tests that do not count would only make the control easier.
-        tests = [test for test in tests if test.family.measure and not MEASURES[test.family.measure].caution]
+        tests = [test for test in tests if test.key.measure and not test.key.caution]
     study = Correction(tests)
-    clusters = study.usual.p(("", CLUSTER), study.usual.nulls["", CLUSTER][:1])
-    return float(np.nanmin(np.concatenate([clusters, *(test.p_study(study) for test in tests)])))
+    clusters = study.usual.p(("", "cluster"), study.usual.nulls["", "cluster"][:1])
+    return float(np.nanmin(np.concatenate([clusters, *map(study.p_study, tests)])))

@@ -6,10 +6,11 @@ term of the model has an effect.
 
 import numpy as np
 
-from cortigraph.analyses.connectome.families import Family
-from cortigraph.analyses.connectome.inference import Correction, tested
-from cortigraph.analyses.connectome.models import model_of
+from cortigraph.analyses.connectome.dataset import Family
+from cortigraph.analyses.connectome.inference import Correction, permute
+from cortigraph.markers import FamilyKey
 from cortigraph.settings import Contrast, StatisticsSettings
+from cortigraph.statistics.designs import model_of
 from cortigraph.study.contrasts import comparisons
 from cortigraph.study.recording import Recording
 
@@ -70,10 +71,11 @@ def has_finding(design: str, seed: int, permutations: int, effect: float = 0, sk
     for one in comparisons("x", Contrast(model=DESIGNS[design][0], test=DESIGNS[design][1]), recordings):
         rows = np.array([sum(weight * by_name[name] for name, weight in row.items()) for row in one.rows()])
         both = {"edge": rows, "global": rows.mean(axis=1, keepdims=True)}
-        families = (Family(level, "", "", None, None, [], own, own) for level, own in both.items())
-        tests += list(tested(one.label, "", families, model_of(one, settings), settings.nbs_threshold))
+        keys, model = (FamilyKey(None, None, None, level, "connectivity") for level in both), model_of(one, settings)
+        families = (Family(key, [], both[key.level], both[key.level]) for key in keys)
+        tests += [permute(family, model, settings.nbs_threshold, label=one.label) for family in families]
     study = Correction(tests)
-    return any(test.holds(study, settings.alpha) for test in tests)
+    return any(study.any_significant(test, settings.alpha) for test in tests)
 
 
 def design_rates(studies: int = 1000, permutations: int = 500) -> list[dict[str, object]]:

@@ -6,19 +6,23 @@ from typing import Any
 
 import numpy as np
 
-from cortigraph.analyses.connectome.families import Families
-from cortigraph.analyses.connectome.findings import Analysed, kind_of
-from cortigraph.analyses.connectome.inference import Correction, tested
+from cortigraph.analyses.connectome.inference import Correction
 from cortigraph.analyses.connectome.lengths import pieces_of
-from cortigraph.analyses.connectome.matched import matched_values
-from cortigraph.analyses.validation.controls import reader
+from cortigraph.analyses.connectome.match import band_lags
+from cortigraph.analyses.connectome.measure import measure
+from cortigraph.analyses.connectome.selection import ComparisonTests
+from cortigraph.analyses.validation.controls import parcel_dataset
 from cortigraph.analyses.validation.pairs import PairedSubjects, Planted
 from cortigraph.analyses.validation.subjects import SFREQ
-from cortigraph.atlas import network_labels, schaefer_parcels
-from cortigraph.settings import Config, ConnectivitySettings, GraphSettings, StatisticsSettings
+from cortigraph.connectivity.lags import Lags
+from cortigraph.markers.coupling import CONNECTIVITY
+from cortigraph.markers.marker import Values
+from cortigraph.markers.power import POWER
+from cortigraph.markers.sample import Sample
+from cortigraph.settings import Config, ConnectivitySettings, Contrast, GraphSettings, StatisticsSettings
 from cortigraph.simulation.brain import ALPHA
-from cortigraph.statistics import between, paired
-from cortigraph.study.contrasts import Comparison
+from cortigraph.store.signals import StoredSignals
+from cortigraph.study.contrasts import comparisons
 from cortigraph.study.recording import Recording
 from cortigraph.subsamples import milliseconds
 
@@ -32,47 +36,40 @@ CONFIG = Config(
 )
 
 
-def analyse(subjects: PairedSubjects, planted: Planted, count: int, is_paired: bool) -> Analysed:
+def analyse(subjects: PairedSubjects, planted: Planted, count: int, is_paired: bool) -> ComparisonTests:
     """`count` subjects at each level, as the statistics step holds them."""
-    cells: dict[str, tuple[list[Recording], ...]] = {}
-    signals, values, lags = (dict[str, Any]() for _ in range(3))
+    recordings, signals, values, lags = [], dict[str, StoredSignals](), dict[str, Values](), dict[str, list[Lags]]()
     for subject in range(count if is_paired else 2 * count):
         levels = (0, 1) if is_paired else (subject // count,)
-        who = {level: Recording(subject=str(subject), condition=LEVELS[level], path="") for level in levels}
-        own = {one.name: subjects.with_pairs(planted, subject, level == 0) for level, one in who.items()}
-        pieces = pieces_of((milliseconds(one.stretches, SFREQ) for one in own.values()), CONFIG.connectivity)
-        found = matched_values(list(own.values()), pieces, CONFIG, is_paired, with_lags=True)
-        signals |= own
-        values |= dict(zip(own, found.values, strict=True))
-        lags |= dict(zip(own, found.lags, strict=True))
-        cells[str(subject)] = ([who[0]] if 0 in who else [], [who[1]] if 1 in who else [])
-    settings, first = replace(CONFIG.statistics, seed=planted.seed), np.arange(2 * count) < count
-    model = paired(count, None, settings) if is_paired else between(first, None, settings)
-    comparison, labels = Comparison("planted", None, LEVELS, is_paired, cells), network_labels(schaefer_parcels())
-    families = Families(CONFIG, comparison.rows(), reader(CONFIG, values), subjects.nodes, labels, [])
-    chosen = [*families.powers(), *families.couplings()]
-    tests = list(tested(comparison.label, "source", chosen, model, settings.nbs_threshold))
-    return Analysed(
-        CONFIG, comparison, model, {"source": families}, tests, lambda name, _: lags[name][0], signals.__getitem__
-    )
+        recordings += (who := [Recording(subject=f"{subject:03}", condition=LEVELS[at], path="") for at in levels])
+        names, both = [one.name for one in who], [subjects.with_pairs(planted, subject, at == 0) for at in levels]
+
+        def keep_lags(number: int, sample: Sample, names: list[str] = names) -> None:
+            lags.setdefault(names[number], []).extend(band_lags(sample))
+
+        pieces = pieces_of((milliseconds(one.stretches, SFREQ) for one in both), CONFIG.connectivity)
+        values |= zip(names, measure(both, [POWER, CONNECTIVITY], CONFIG, pieces, is_paired, keep_lags), strict=True)
+        signals |= zip(names, both, strict=True)
+    contrast = Contrast(levels=LEVELS, design="paired" if is_paired else "between")
+    config = replace(CONFIG, statistics=replace(CONFIG.statistics, seed=planted.seed))
+    [comparison], datasets = comparisons("planted", contrast, recordings), {"source": parcel_dataset(values, CONFIG)}
+    return ComparisonTests(config, comparison, datasets, lambda name, _: lags[name], signals.__getitem__)
 
 
-def scores(subjects: PairedSubjects, planted: Planted, analysed: Analysed) -> dict[str, dict[str, list[bool]]]:
+def scores(subjects: PairedSubjects, planted: Planted, analysed: ComparisonTests) -> dict[str, dict[str, list[bool]]]:
     """By measure: which pairs were `found`, which lead edges are `true`, and for those if a leader is `named`, and
     if it is `right`."""
-    rows = [one.row for one in analysed.findings(Correction(analysed.tests)) if one.row["level"] == "edge"]
-    found = {}
-    for measure in CONFIG.connectivity.measures:
-        leads = [row for row in rows if row["measure"] == measure]
-        ends = [sorted((row["node_a"], row["node_b"]), key=lambda node: node != row["leader"]) for row in leads]
-        ends_at = np.array([list(map(subjects.nodes.index, own)) for own in ends], int).reshape(-1, 2)
+    findings, found = analysed.findings(Correction(analysed.results)), {}
+    for name in CONFIG.connectivity.measures:
+        leads = [finding for finding in findings if (finding.level, finding.measure) == ("edge", name)]
+        ends_at = np.array([list(map(subjects.nodes.index, lead.ends)) for lead in leads], int).reshape(-1, 2)
         forward, backward = (
             (subjects.distances[pairs[:, None], ends_at] <= NEAR_MM).all(axis=2)
             for pairs in (planted.pairs, planted.pairs[:, ::-1])
         )
-        true, named = (forward | backward).any(axis=0), np.array([bool(row["leader"]) for row in leads], bool)
+        true, named = (forward | backward).any(axis=0), np.array([bool(lead.leader) for lead in leads], bool)
         own = {"found": (forward | backward).any(axis=1), "true": true, "named": named[true]}
-        found[measure] = {key: list(one) for key, one in (own | {"right": forward.any(axis=0)[true & named]}).items()}
+        found[name] = {key: list(one) for key, one in (own | {"right": forward.any(axis=0)[true & named]}).items()}
     return found
 
 
@@ -85,11 +82,11 @@ def lead_edges(cache: Path, studies: int = 51) -> list[dict[str, object]]:
     ):
         plans = (replace(subjects.planted(seed, 1 + seed % 3), strength=strength) for seed in range(number))
         found = [scores(subjects, one, analyse(subjects, one, count, "paired" in design)) for one in plans]
-        for measure in CONFIG.connectivity.measures:
-            pooled = {key: [one for own in found for one in own[measure][key]] for key in found[0][measure]}
+        for name in CONFIG.connectivity.measures:
+            pooled = {key: [one for own in found for one in own[name][key]] for key in found[0][name]}
             counts = {"studies": number, "pairs": len(pooled["found"]), "lead_edges": len(pooled["true"])}
             rows.append(
-                {"design": design, "measure": measure} | counts | {key: np.mean(own) for key, own in pooled.items()}
+                {"design": design, "measure": name} | counts | {key: np.mean(own) for key, own in pooled.items()}
             )
     return rows
 
@@ -108,9 +105,9 @@ def false_leads(cache: Path, studies: int = 40) -> list[dict[str, object]]:
         found, forced = [], []
         for planted in (replace(subjects.planted(seed, 3), **change) for seed in range(studies)):
             analysed = analyse(subjects, planted, 14, True)
-            findings = list(analysed.findings(Correction(analysed.tests)))
-            kinds = {kind_of(one.test.family) for one in findings}
-            found.append(["power" in kinds, "lagged" in kinds, any(one.row.get("leader") for one in findings)])
+            findings = list(analysed.findings(Correction(analysed.results)))
+            kinds = {one.key.kind for one in findings}
+            found.append(["power" in kinds, "lagged" in kinds, any(one.leader for one in findings)])
             leaders = analysed.band_leads("alpha").leaders(
                 list(map(tuple, planted.pairs.tolist())), analysed.comparison.at_level(0).values()
             )

@@ -9,13 +9,12 @@ from pathlib import Path
 
 import numpy as np
 
-from cortigraph.analyses.connectome.families import Families
-from cortigraph.analyses.connectome.inference import Correction, tested
-from cortigraph.analyses.connectome.matched import Values, matched_values
-from cortigraph.analyses.connectome.models import model_of
-from cortigraph.analyses.validation.controls import ALPHA, Pool, reader
+from cortigraph import markers
+from cortigraph.analyses.connectome.inference import Correction, permute
+from cortigraph.analyses.connectome.measure import measure
+from cortigraph.analyses.validation.controls import ALPHA, Pool, families_of
 from cortigraph.analyses.validation.subjects import State, Subjects
-from cortigraph.atlas import network_labels, schaefer_parcels
+from cortigraph.markers.marker import Values
 from cortigraph.settings import (
     Config,
     ConnectivitySettings,
@@ -24,6 +23,7 @@ from cortigraph.settings import (
     SourceSettings,
     StatisticsSettings,
 )
+from cortigraph.statistics.designs import model_of
 from cortigraph.study.contrasts import comparisons
 from cortigraph.study.recording import Recording
 
@@ -36,10 +36,10 @@ _GROUPS = {"a": (10, State(seconds=30, rhythms=2), 1.5), "b": (20, State(seconds
 
 
 def _pool(subjects: Subjects, first: int, count: int, state: State, spread: float) -> Pool:
-    pool = []
+    pool, chosen = [], [marker for marker in markers.chosen(_CONFIG) if not marker.broadband]
     for subject in range(first, first + count):
         both = [subjects.recording(subject, replace(state, linked=bool(at)), at) for at in (0, 1)]
-        pool.append(matched_values(both, [30_000], _CONFIG, paired=True).values)
+        pool.append(measure(both, chosen, _CONFIG, [30_000], paired=True))
     for at, key in ((at, key) for at in (0, 1) for key in pool[0][0]):
         mean = np.mean([own[at][key] for own in pool], axis=0)
         for own in pool:
@@ -56,12 +56,13 @@ def _has_finding(pools: dict[str, Pool], test: str, seed: int) -> bool:
                 recordings.append(replace(who, covariates={"group": group}))
                 values[who.name] = pool[drawn][session]
     (comparison,) = comparisons("trial", Contrast(model="group * session", test=test), recordings)
-    atlas, settings = schaefer_parcels(), StatisticsSettings(permutations=100, seed=seed)
-    nodes, read = [one.name for one in atlas], reader(_CONFIG, values)
-    families = Families(_CONFIG, comparison.rows(), read, nodes, network_labels(atlas), ["density 0.6"])
-    chosen = [*families.powers(), *families.couplings()]
-    study = Correction(tests := list(tested("", "", chosen, model_of(comparison, settings), settings.nbs_threshold)))
-    return any(one.holds(study, ALPHA) for one in tests)
+    settings, families = (
+        StatisticsSettings(permutations=100, seed=seed),
+        families_of(values, comparison.rows(), _CONFIG),
+    )
+    model = model_of(comparison, settings)
+    study = Correction(tests := [permute(family, model, settings.nbs_threshold) for family in families])
+    return any(study.any_significant(test, ALPHA) for test in tests)
 
 
 def rates(cache: Path, studies: int = 1000, pool: int = 150) -> list[dict[str, object]]:

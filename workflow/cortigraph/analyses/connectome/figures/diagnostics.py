@@ -1,28 +1,26 @@
 """How far the study's results can be trusted: reliability, leakage, pair classes, and CPCC against its peers."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from itertools import product
 
 import numpy as np
+import xarray as xr
+from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
 from cortigraph.analyses.connectome import names
+from cortigraph.analyses.connectome.stored import condition_means
 from cortigraph.connectivity.circular import CLASSES
 from cortigraph.connectivity.measures import MEASURES
 from cortigraph.drawing.colours import PALETTE, scale
 from cortigraph.drawing.grid import colour_bar
-from cortigraph.drawing.latex import latex_table
 from cortigraph.drawing.matrix import draw_matrix, legend_lines, network_legend
 from cortigraph.drawing.style import Drawing, bare, canvas, lines, panels, width, wrapped
-from cortigraph.store.arrays import Arrays
+from cortigraph.drawing.wide_table import wide_table
+from cortigraph.store.datasets import long_rows, read_dataset
 from cortigraph.store.study import Results
 
-CLASS_TITLES = {
-    "zero_lag": "A: at 0 or π",
-    "uniform": "B: uniform",
-    "near_real": "C: near the real axis",
-    "lagged": "C: lagged",
-}
+CLASS_TITLES = dict(zip(CLASSES, ("A: at 0 or π", "B: uniform", "C: near the real axis", "C: lagged"), strict=True))
 _MONTAGES_SHOWN = 4
 
 
@@ -37,45 +35,28 @@ def diagnostic_figures(results: Results) -> Iterator[Drawing]:
         yield _cpcc_table(results, "sensor" if "sensor" in spaces else "source")
 
 
-def _stack(results: Results, space: str, variables: Sequence[str]) -> np.ndarray:
-    """(recordings, variables, ...)"""
-    found = []
-    for entry in results.usable:
-        with Arrays(entry.files.of(names.SUMMARY, space)) as summary:
-            found.append([summary[name] for name in variables])
-    return np.array(found)
-
-
-def _condition_means(results: Results, space: str, variables: Sequence[str]) -> np.ndarray:
-    values = _stack(results, space, variables)
-    rows = {entry.name: row for row, entry in enumerate(results.usable)}
-    weighted = (
-        [weight * values[rows[entry.name]] for entry, weight in results.weights(one)] for one in results.conditions
-    )
-    return np.array([np.sum(terms, axis=0) for terms in weighted])
+def _condition_means(results: Results, space: str, variables: list[str]) -> xr.Dataset:
+    return condition_means(results, lambda files: read_dataset(files.of(names.SUMMARY, space), variables))
 
 
 def _reliability(results: Results, space: str) -> Drawing:
     measures, bands = results.config.connectivity.symmetric, list(results.config.bands)
     kinds = {"split_half": "split-half correlation (r)", "above_floor": "edges above the noise floor (share)"}
-    quartiles = np.nanpercentile(_stack(results, space, list(kinds)), [25, 50, 75], axis=0)
+    paths = (entry.files.of(names.SUMMARY, space) for entry in results.usable)
+    each = [read_dataset(path, kinds).to_dataarray("quantity") for path in paths]
+    quartiles = xr.concat(each, "recording").quantile([0.25, 0.5, 0.75], "recording")
     columns = max(int(width() / lines(11)), 1)
     figure, axes = panels([""] * len(kinds), 3, 0.6, 1.5 + -(-len(measures) // columns))
-    rows = []
-    for index, (panel, (kind, label)) in enumerate(zip(axes, kinds.items(), strict=True)):
+    for panel, (kind, label) in zip(axes, kinds.items(), strict=True):
         for line, measure in enumerate(measures):
-            low, median, high = quartiles[:, index, line]
+            low, median, high = quartiles.loc[:, kind, measure].values
             places = np.arange(len(bands)) + 0.7 * ((line + 0.5) / len(measures) - 0.5)
             style = {"color": PALETTE[line % len(PALETTE)], "fmt": "os^D"[line % 4 if line < 8 else (line + 1) % 4]}
-            panel.errorbar(
-                places, median, [median - low, high - median], markersize=3, label=MEASURES[measure].label, **style
-            )
-            rows += [
-                {"quantity": kind, "measure": measure, "band": band, "q25": low[n], "median": median[n], "q75": high[n]}
-                for n, band in enumerate(bands)
-            ]
+            panel.errorbar(places, median, [median - low, high - median], ms=3, label=MEASURES[measure].label, **style)
         panel.set_xticks(range(len(bands)), [wrapped(band, 3 / len(bands)) for band in bands])
         panel.set(ylabel=wrapped(label, 1.6), ylim=(min(0, panel.get_ylim()[0]), 1.03))
+    named = quartiles.assign_coords(quantile=["q25", "median", "q75"]).to_dataset("quantile")
+    rows = long_rows(named, "quantity", "measure", "band")
     figure.legend(*axes[0].get_legend_handles_labels(), loc="outside lower center", ncols=min(columns, len(measures)))
     caption = (
         f"Median and quartiles over {len(results.usable)} recordings, in {space} space. The first panel correlates the "
@@ -87,9 +68,9 @@ def _reliability(results: Results, space: str) -> Drawing:
 
 
 def _leakage(results: Results) -> Drawing:
-    with Arrays(results.root / names.LEAKAGE) as stored:
-        shown = np.argsort(-stored["recordings"], kind="stable")[:_MONTAGES_SHOWN]
-        leakage, montages, nodes = stored["leakage"][shown], stored["montage"][shown].tolist(), stored.labels("node")
+    stored = read_dataset(results.root / names.LEAKAGE)
+    shown = stored.leakage[np.argsort(-stored.recordings.values, kind="stable")[:_MONTAGES_SHOWN]]
+    leakage, montages = shown.values, shown.montage.values.tolist()
     figure, axes = panels(montages, 2.6 if len(montages) > 1 else 1.8, 0.9, 3 + legend_lines(results.atlas))
     levels = 10 * np.log10(leakage.clip(1e-3))
     for panel, matrix in zip(axes, levels, strict=True):
@@ -98,12 +79,7 @@ def _leakage(results: Results) -> Drawing:
         panel.set(xlabel="sending parcel", ylabel="receiving parcel")
     colour_bar(figure, scale(levels), axes, "share of the received power (dB)", "right")
     network_legend(figure, results.atlas)
-    rows = (
-        {"montage": montage, "receiver": receiver, "sender": sender, "share": share}
-        for (montage, receiver, sender), share in zip(
-            product(montages, nodes, nodes), leakage.ravel().tolist(), strict=True
-        )
-    )
+    rows = long_rows(shown.rename(node="receiver").to_dataset(name="share"))
     caption = (
         "Where each parcel's signal comes from, if all dipoles are independent and equally strong. A median "
         f"{np.median(np.diagonal(leakage[0])):.0%} of its power is its own, so an edge is located no more sharply than "
@@ -118,22 +94,15 @@ def _class_shares(results: Results) -> Drawing:
     axes = figure.subplots(1, len(spaces), sharey=True, squeeze=False)[0]
     bars, rows = list(product(bands, conditions)), []
     for panel, space in zip(axes, spaces, strict=True):
-        shares = _condition_means(results, space, ["class_share"])[:, 0].swapaxes(0, 1).reshape(len(bars), -1)
+        means = _condition_means(results, space, ["class_share"]).class_share.transpose("band", ...)
+        shares = means.values.reshape(len(bars), -1)
         places = [index + 0.4 * (index // len(conditions)) for index in range(len(bars))]
         for index, colour in enumerate(PALETTE[: len(CLASSES)]):
-            panel.barh(
-                places, 100 * shares[:, index], left=100 * shares[:, :index].sum(axis=1), color=colour, linewidth=0
-            )
+            panel.barh(places, 100 * shares[:, index], left=100 * shares[:, :index].sum(axis=1), color=colour, lw=0)
         panel.set_yticks(places, [f"{band}, {condition}" for band, condition in bars])
         panel.set(title=f"{space} space", xlabel="pairs (%)", xlim=(0, 100), ylim=(places[-1] + 0.7, -0.7))
-        rows += [
-            {"space": space, "band": band, "condition": condition} | dict(zip(CLASSES, values, strict=True))
-            for (band, condition), values in zip(bars, shares, strict=True)
-        ]
-    handles = [Patch(color=colour, linewidth=0) for colour in PALETTE[: len(CLASSES)]]
-    figure.legend(
-        handles, list(CLASS_TITLES.values()), loc="outside lower center", ncols=4 if width() > lines(40) else 2
-    )
+        rows += long_rows(means.to_dataset("class").expand_dims(space=[space]), "space", "band", "condition")
+    class_legend(figure)
     caption = (
         "The classes of Kušan (2022), as a mean over subjects. Class A is what volume conduction gives, B is "
         "unconnected, and C has a lag, of less or more than 10° from the real axis."
@@ -141,21 +110,17 @@ def _class_shares(results: Results) -> Drawing:
     return Drawing("pair_classes", "Classes of phase differences", caption, rows, figure, section="phases")
 
 
+def class_legend(figure: Figure) -> None:
+    handles, columns = [Patch(color=colour, linewidth=0) for colour in PALETTE], 4 if width() > lines(40) else 2
+    figure.legend(handles[: len(CLASSES)], list(CLASS_TITLES.values()), loc="outside lower center", ncols=columns)
+
+
 def _cpcc_table(results: Results, space: str) -> Drawing:
-    means = _condition_means(results, space, ["r_abscpcc_plv", "r_imcpcc_wpli"])
-    bands, values = list(results.config.bands), means.reshape(-1, len(results.config.bands)).T
-    columns = [f"{condition} {kind}" for condition, kind in product(results.conditions, ("r_abs", "r_im"))]
-    return Drawing(
-        "cpcc_correlations",
-        "CPCC against PLV and wPLI",
+    kinds = {"r_abscpcc_plv": "r_abs", "r_imcpcc_wpli": "r_im"}
+    means = _condition_means(results, space, list(kinds)).rename(kinds).to_dataarray("kind")
+    rows, latex = wide_table(means.transpose("band", "condition", "kind"), "Band", "{:.2f}")
+    caption = (
         f"Correlations over the pairs in {space} space, as a mean over subjects: r_abs of absCPCC with PLV, "
-        "and r_im of imCPCC with wPLI (Šverko 2023).",
-        [{"band": band} | dict(zip(columns, row, strict=True)) for band, row in zip(bands, values, strict=True)],
-        latex=latex_table(
-            "Band",
-            results.conditions,
-            ["r_abs", "r_im"],
-            ([band, *(f"{value:.2f}" for value in row)] for band, row in zip(bands, values, strict=True)),
-        ),
-        section="phases",
+        "and r_im of imCPCC with wPLI (Šverko 2023)."
     )
+    return Drawing("cpcc_correlations", "CPCC against PLV and wPLI", caption, rows, None, latex, "phases")

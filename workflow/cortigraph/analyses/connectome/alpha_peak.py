@@ -5,6 +5,7 @@ from collections.abc import Iterable
 import mne
 import numpy as np
 
+from cortigraph.analyses.connectome.measure import Ranges
 from cortigraph.analyses.job import Job
 from cortigraph.rhythms.describe import describe_spectra, following
 from cortigraph.settings import Band, Config, to_plain
@@ -15,20 +16,20 @@ from cortigraph.store.signals import read_signals
 
 def run(job: Job) -> None:
     files = [RecordingFiles(job.root, name) for name in job.params["names"]]
-    peak, bands = own_bands(files, job.config)
-    job.record.facts = {"alpha_peak": peak, "bands": to_plain(bands)}
+    peak, bands = individual_bands(files, job.config)
+    job.record.facts = to_plain(Ranges(peak, bands))
     job.record.summary = f"alpha peak at {peak:g} Hz" if peak else "no alpha peak"
 
 
-def own_bands(recordings: Iterable[RecordingFiles], config: Config) -> tuple[float | None, dict[str, Band]]:
+def individual_bands(recordings: Iterable[RecordingFiles], config: Config) -> tuple[float | None, dict[str, Band]]:
     """The median peak over the back third of the cap in all usable recordings. Without one, the bands stay."""
     peaks: list[float] = []
     for files in recordings:
         if finished(files.record("clean")).verdict(to_plain(config.quality))[0] == "ok":
-            own, info = read_signals(files, "sensor"), mne.io.read_info(files.cleaned, verbose="error")
-            back = np.argsort([channel["loc"][1] for channel in info["chs"]])[: max(len(own.nodes) // 3, 2)]
-            found = describe_spectra(own.data[back], own.sfreq, own.stretches, {}, config.spectra, own.passband)
-            known = found["peak_frequency"][np.isfinite(found["peak_frequency"])]
+            eeg, info = read_signals(files, "sensor"), mne.io.read_info(files.cleaned, verbose="error")
+            back = np.argsort([channel["loc"][1] for channel in info["chs"]])[: max(len(eeg.nodes) // 3, 2)]
+            fit = describe_spectra(eeg.data[back], eeg.sfreq, eeg.stretches, {}, config.spectra, eeg.passband)
+            known = fit["peak_frequency"][np.isfinite(fit["peak_frequency"])]
             peaks += known.tolist() if 2 * len(known) >= len(back) else []
     peak = round(float(np.median(peaks)), 2) if peaks else None
     return peak, following(config.bands, peak or 10)

@@ -1,0 +1,183 @@
+"""The markers of several recordings in one space as one dataset, and the families of tests in it."""
+
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from itertools import groupby, product
+from operator import attrgetter
+from pathlib import Path
+from tempfile import TemporaryFile
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from cortigraph import markers
+from cortigraph.analyses.connectome import names
+from cortigraph.atlas import Atlas, network_labels
+from cortigraph.markers import FamilyKey, declaration
+from cortigraph.markers.levels import Nodes
+from cortigraph.markers.marker import Marker, Values, axis_labels
+from cortigraph.markers.power import POWER
+from cortigraph.settings import Config
+from cortigraph.store.arrays import Arrays
+from cortigraph.store.datasets import at_nodes, read_dataset
+from cortigraph.store.study import Entry, Results
+from cortigraph.study.contrasts import Comparison
+from cortigraph.study.design import Row
+
+_MIN_COMMON = 8
+# A larger array lies on the disk, so that a large study's matrices need not fit in memory.
+_MOST_BYTES = 2**25
+
+
+def load(
+    entries: Collection[Entry], space: str, config: Config, atlas: Atlas, matched: str | None = None
+) -> xr.Dataset:
+    """From the file that `matched` gives with a recording's {name}, or else from the recordings' own results.
+
+    It is empty if they have no nodes in common. The graph measures need the same nodes in all.
+    """
+    nodes, alike = common_nodes(entries, space, atlas)
+    chosen = [marker for marker in markers.chosen(config) if nodes and (alike or "threshold" not in marker.dims)]
+
+    def read(entry: Entry) -> Iterator[tuple[str, np.ndarray]]:
+        if matched:
+            yield from _values(entry.files.root / matched.format(name=entry.name), nodes, wanted).items()
+        for file, related in () if matched else groupby(chosen, attrgetter("file")):
+            stored = _values(entry.files.of(names.RECORDING, space, file), nodes)
+            for marker in (marker for marker in related if marker.name in stored or (stored and marker.from_file)):
+                yield marker.name, marker.from_file(stored) if marker.from_file else stored[marker.name]
+
+    wanted, values = [marker.name for marker in chosen], (dict(read(entry)) for entry in entries)
+    return stacked([entry.name for entry in entries], values, config, Nodes(nodes, network_labels(atlas)))
+
+
+def load_comparison(results: Results, comparison: Comparison, matched: bool = True) -> dict[str, xr.Dataset]:
+    """For each space in which the comparison's recordings have nodes in common."""
+    config, entries, datasets = results.config, results.named(comparison.members).values(), {}
+    for space in (space for space in results.spaces if all(space in entry.spaces(config) for entry in entries)):
+        file = names.MATCHED.format(name="{name}", label=comparison.matched_as, space=space) if matched else None
+        datasets[space] = load(entries, space, config, results.parcels(space), file)
+    return {space: dataset for space, dataset in datasets.items() if dataset}
+
+
+def _values(path: Path, nodes: list[str], wanted: list[str] | None = None) -> Values:
+    return {str(name): array.values for name, array in at_nodes(read_dataset(path, wanted), nodes).items()}
+
+
+def stacked(recordings: Sequence[str], values: Iterable[Values], config: Config, nodes: Nodes) -> xr.Dataset:
+    """It has each marker that any recording has, and NaN for those that lack it."""
+    arrays: dict[Marker, np.ndarray] = {}
+    for at, of_recording in enumerate(values):
+        for marker in (marker for marker in markers.chosen(config) if marker.name in of_recording):
+            array = of_recording[marker.name]
+            if marker not in arrays:
+                arrays[marker] = _missing((len(recordings), *array.shape), np.result_type(array, np.float32))
+            arrays[marker][at] = array
+    labels = axis_labels({"node", *(dim for marker in arrays for dim in marker.dims)}, config, nodes.names)
+    variables = {marker.name: (("recording", *marker.dims), array) for marker, array in arrays.items()}
+    networks = {"network": ("node", nodes.networks)} if nodes.networks else {}
+    return xr.Dataset(variables, {"recording": list(recordings), **labels, **networks})
+
+
+def _missing(shape: tuple[int, ...], dtype: np.dtype) -> np.ndarray:
+    if np.prod(shape) * dtype.itemsize <= _MOST_BYTES:
+        return np.full(shape, np.nan, dtype)
+    with TemporaryFile(dir=".") as file:
+        (array := np.memmap(file, dtype, "w+", shape=shape)).fill(np.nan)
+    return array
+
+
+def common_nodes(entries: Collection[Entry], space: str, atlas: Atlas) -> tuple[list[str], bool]:
+    """The nodes of all these recordings, and whether none has more. Different caps have none in common,
+    since one name is another place on each."""
+    if space == "source":
+        return [parcel.name for parcel in atlas], True
+    if len({entry.facts["cap"] for entry in entries}) != 1:
+        return [], False
+    montages = set()
+    for entry in entries:
+        with Arrays(entry.files.of(names.SUMMARY, space)) as summary:
+            montages.add(tuple(summary.labels("node")))
+    common = [node for node in min(montages) if all(node in montage for montage in montages)]
+    return common if len(common) >= _MIN_COMMON else [], len(montages) == 1
+
+
+@dataclass
+class Family:
+    """Tests that are corrected together.
+
+    `values` is (subjects, tests), and `power` has the band's power in dB at the nodes of each test. A result counts
+    only if the `twin` values show it too.
+    """
+
+    key: FamilyKey
+    features: list[str]
+    values: np.ndarray
+    power: np.ndarray
+    twin: np.ndarray | None = None
+
+    def mean(self, columns: np.ndarray) -> "Family":
+        values, power = (array[:, columns].mean(axis=1, keepdims=True) for array in (self.values, self.power))
+        return replace(self, features=["mean"], values=values, power=power)
+
+
+class Families:
+    """Those of a dataset. Each of the `rows` weighs one subject's recordings."""
+
+    def __init__(self, dataset: xr.Dataset, rows: Sequence[Row], config: Config) -> None:
+        self.dataset, self.rows, self.config = dataset, rows, config
+        self.nodes = Nodes(self.labels("node"), self.labels("network"))
+        self._places = {name: at for at, name in enumerate(self.labels("recording"))}
+        self._latest: dict[str, tuple[object, np.ndarray]] = {}
+
+    def __iter__(self) -> Iterator[Family]:
+        """All that are testable. The markers of one file take turns by measure, or else by band."""
+        present = (marker for marker in markers.declared() if marker.name in self.dataset)
+        for _, related in groupby(present, lambda marker: (marker.file, marker.measure)):
+            for _, key in sorted((item for marker in related for item in self._keys(marker)), key=lambda item: item[0]):
+                if self.testable(family := self[key]):
+                    yield family
+
+    def __getitem__(self, key: FamilyKey) -> Family:
+        marker, level = declaration(key)
+        power = np.full((2, len(self.rows), len(self.nodes.names)), np.nan)
+        if key.measure:
+            power[:] = [self._values(POWER.name, key._replace(band=band)) for band in key.bands(self.config)]
+
+        def tests(name: str) -> tuple[list[str], np.ndarray, np.ndarray]:
+            return level.reduce(level.select(self._values(name, key)), power, self.nodes)
+
+        return Family(key, *tests(marker.name), tests(marker.twin)[1] if marker.twin else None)
+
+    def testable(self, family: Family) -> bool:
+        """If it has values, and those can vary."""
+        return bool(np.isfinite(family.values).any()) and declaration(family.key)[1].varies(family.values, self.config)
+
+    def labels(self, dim: str) -> list[str]:
+        return self.dataset[dim].values.tolist() if dim in self.dataset.coords else []
+
+    def _keys(self, marker: Marker) -> Iterator[tuple[int, FamilyKey]]:
+        """Each after the number of its turn."""
+        axes: dict[str, list[Any]] = {dim.removesuffix("_pair"): self.labels(dim) for dim in marker.dims}
+        measures, bands = axes.get("measure", [marker.measure]), axes.get("band", [None])
+        thresholds = [marker.threshold] if marker.threshold else axes.get("threshold", [None])
+        levels = [level for level in marker.levels if level.name != "network" or self.nodes.networks]
+        for measure, threshold, band, level in product(measures, thresholds, bands, levels):
+            turn = measures.index(measure) if "measure" in axes else bands.index(band) if band else -1
+            yield turn, FamilyKey(band, measure, threshold, level.name, level.quantity or marker.name)
+
+    def _values(self, name: str, key: FamilyKey) -> np.ndarray:
+        """For each row, the weighted sum of its recordings' values. The levels of a marker ask for the same in turn."""
+        array, labels = self.dataset.variables[name], key._asdict() | {"band_pair": key.band}
+        axes = {dim: self.labels(str(dim)) for dim in array.dims if dim in labels}
+        labels |= {"threshold": axes["threshold"][0]} if key.marker.threshold and "threshold" in axes else {}
+        place = {dim: axis.index(str(labels[dim])) for dim, axis in axes.items()}
+        if self._latest.get(name, (None,))[0] != place:
+            values, sums = array.isel(place).values, []
+            for row in self.rows:
+                parts = [weight * values[self._places[recording]].astype(float) for recording, weight in row.items()]
+                # Equal values that were summed in another order differ by rounding, which is no effect.
+                sums.append((total := sum(parts)) * (np.abs(total) > 1e-12 * np.abs(parts[0])))
+            self._latest[name] = place, np.array(sums)
+        return self._latest[name][1]

@@ -1,0 +1,59 @@
+"""The group's stored results, as the report and the figures read them."""
+
+from collections.abc import Callable
+from functools import reduce
+from operator import add
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from cortigraph.analyses.connectome import names
+from cortigraph.analyses.connectome.findings import Finding
+from cortigraph.errors import InputError, suggestion
+from cortigraph.store.datasets import read_dataset, read_frame
+from cortigraph.store.names import RecordingFiles
+from cortigraph.store.study import Entry, Results
+
+
+def group_spaces(results: Results) -> list[str]:
+    """The spaces that have a group mean, the sources first."""
+    return [space for space in ("source", "sensor") if names.MEAN.format(space) in results.record.files]
+
+
+def condition_means(results: Results, read: Callable[[RecordingFiles], xr.Dataset]) -> xr.Dataset:
+    """Each subject counts once."""
+    weighted = ((weight * read(entry.files) for entry, weight in results.weights(one)) for one in results.conditions)
+    return xr.concat([reduce(add, terms) for terms in weighted], pd.Index(results.conditions, name="condition"))
+
+
+def featured_band(results: Results, chosen: str | None) -> str:
+    bands = list(results.config.bands)
+    if chosen is not None and chosen not in bands:
+        raise InputError(f"'figures.band' is no band of the stored results. {suggestion(chosen, bands)}")
+    return chosen or next((band for band in bands if band.casefold() == "alpha"), bands[0])
+
+
+def read_tests(root: Path, table: str = names.CONTRASTS) -> pd.DataFrame:
+    return read_frame(root / table, ("difference", "d", "t", "F", "p", "p_max", "p_study", "p_power"))
+
+
+def read_pairs(entry: Entry, space: str) -> pd.DataFrame:
+    return read_frame(entry.files.of(names.PAIRS, space), names.PAIR_NUMBERS)
+
+
+def edge_tests(root: Path, label: str, finding: Finding) -> xr.Dataset:
+    """Those of the finding's band and measure, in the comparison with this `label`."""
+    path = root / names.EDGES.format(label=label, space=finding.space)
+    return read_dataset(path, ["difference", "d", "p_study", "cluster"]).sel(measure=finding.measure, band=finding.band)
+
+
+def edges_of(root: Path, label: str, finding: Finding, alpha: float) -> list[list[str]]:
+    """The ends of a lead edge, or of all edges of a cluster or a set."""
+    if finding.node_a and finding.node_b:
+        return [[finding.node_a, finding.node_b]]
+    tests = edge_tests(root, label, finding)
+    significant = (tests.p_study <= alpha) & (tests.d * finding.d > 0)
+    inside = tests.cluster == finding.cluster if finding.cluster else significant
+    return tests.node_a.values[np.argwhere(np.triu(inside))].tolist()
