@@ -19,7 +19,7 @@ def _graph_measures(sample: Sample) -> Values:
     (matrices, chance), settings = sample.once(matrices_and_chance), sample.config.graph
     references = np.zeros(matrices.shape[:2])
     if settings.threshold == "relative":
-        maxima = [[peer.once(matrices_and_chance)[0].max(axis=(2, 3)) for peer in own] for own in sample.peers]
+        maxima = [[peer.once(matrices_and_chance)[0].max(axis=(2, 3)) for peer in cuts] for cuts in sample.peers]
         references = np.min([np.mean(recording, axis=0) for recording in maxima], axis=0)
     values = {name: value.astype(float) for name, value in describe(matrices, references, settings)[1].items()}
     has_chance = np.array([MEASURES[name].kind != "zero-lag" for name in sample.config.connectivity.symmetric])

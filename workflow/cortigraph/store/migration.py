@@ -1,4 +1,4 @@
-"""What the connectome's results lack where an earlier release wrote them. They are read as if today's code had."""
+"""What results lack where an earlier release wrote them. They are read as if today's code had."""
 
 from pathlib import Path
 from typing import Any
@@ -20,6 +20,11 @@ def upgraded_comparison(facts: dict[str, Any]) -> dict[str, Any]:
         return facts
     defaults = {"factors": [facts["levels"]], "study_wide": "stories" in facts, "permutations": facts["rearrangements"]}
     return defaults | {key: value for key, value in facts.items() if key not in ("rearrangements", "stories")}
+
+
+def upgraded_cluster(row: dict[str, str]) -> dict[str, str]:
+    """Of an analysis over time. The first release corrected for its times, bands and series only."""
+    return {"p_study": row["p_all"]} | row
 
 
 def upgraded_finding(row: dict[str, str]) -> dict[str, str]:

@@ -4,11 +4,12 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import cast
 
 from cortigraph.atlas import Atlas
 from cortigraph.settings import Config, only_given
 from cortigraph.store.atlas import stored_atlas
+from cortigraph.store.facts import CleaningFacts, HeadFacts
 from cortigraph.store.names import RecordingFiles
 from cortigraph.store.outcomes import recordings_of
 from cortigraph.store.records import Record, finished, study_record
@@ -25,13 +26,17 @@ class Entry:
     files: RecordingFiles
     status: str
     reason: str
-    facts: dict[str, Any]
+    facts: CleaningFacts
     warnings: list[str]
-    head: dict[str, Any] = field(default_factory=dict)
+    head: HeadFacts = field(default_factory=HeadFacts)
 
     @property
     def name(self) -> str:
         return self.files.name
+
+    def number(self, fact: str) -> float:
+        """A count or a time of the cleaning's facts. One that it lacks is 0."""
+        return cast(float, self.facts.get(fact, 0))
 
     def spaces(self, config: Config) -> list[str]:
         return [space for space in config.connectivity.spaces if space != "source" or has_sources(self.facts)]
@@ -47,12 +52,13 @@ def read_entry(root: Path, recording: Recording, config: Config) -> Entry:
     warnings = cleaning.warnings + sources.warnings
     if "connectome" in config.analyses:
         warnings += finished(files.record("connectivity")).warnings
-    return Entry(recording, files, last.status, last.reason, cleaning.facts, warnings, sources.facts)
+    facts, head = cast(CleaningFacts, cleaning.facts), cast(HeadFacts, sources.facts)
+    return Entry(recording, files, last.status, last.reason, facts, warnings, head)
 
 
 def fingerprints(entries: Iterable[Entry]) -> dict[str, list[int]]:
     """By the name of each file's recording."""
-    return {one.facts.get("whole", one.recording.name): one.facts.get("fingerprint", []) for one in entries}
+    return {entry.facts.get("whole", entry.recording.name): entry.facts.get("fingerprint", []) for entry in entries}
 
 
 def filtered_bands(entries: Iterable[Entry], config: Config) -> dict[str, list[str]]:
@@ -74,7 +80,8 @@ class Results:
 
     @cached_property
     def everyone(self) -> list[Entry]:
-        return [read_entry(self.root, one, self.config) for one in recordings_of(self.record.recipe["recordings"])]
+        recordings = recordings_of(self.record.recipe["recordings"])
+        return [read_entry(self.root, recording, self.config) for recording in recordings]
 
     @cached_property
     def entries(self) -> list[Entry]:
@@ -100,9 +107,9 @@ class Results:
 
     def in_space(self, space: str) -> "Results":
         """With only the recordings that have results there."""
-        own = Results(self.root, self.record)
-        own.everyone = [entry for entry in self.everyone if space != "source" or has_sources(entry.facts)]
-        return own
+        part = Results(self.root, self.record)
+        part.everyone = [entry for entry in self.everyone if space != "source" or has_sources(entry.facts)]
+        return part
 
     @cached_property
     def spaces(self) -> list[str]:
@@ -119,4 +126,4 @@ class Results:
         for entry in self.usable:
             if entry.recording.condition == condition:
                 by_subject.setdefault(entry.recording.subject, []).append(entry)
-        return [(entry, 1 / len(own) / len(by_subject)) for own in by_subject.values() for entry in own]
+        return [(entry, 1 / len(runs) / len(by_subject)) for runs in by_subject.values() for entry in runs]

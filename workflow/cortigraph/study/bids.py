@@ -13,8 +13,8 @@ from typing import Any
 from cortigraph.errors import InputError, listing
 from cortigraph.study.bids_tables import with_covariates
 from cortigraph.study.recording import ENTITIES, Recording
-from cortigraph.study.strays import stray_warnings
 from cortigraph.study.text import read_text
+from cortigraph.study.unread_files import unread_warnings
 
 _SUFFIXES = (".edf", ".bdf", ".vhdr", ".set", ".fif", ".mff", ".cnt", ".gdf", ".raw")
 _FURTHER = (".xdf", ".nedf", ".cdt", ".lay", ".mat")
@@ -26,14 +26,14 @@ def read_bids(root: Path, warnings: list[str], datatypes: Sequence[str] = ("eeg"
     """Each recording of these datatypes under `root`, with its path as the place that defines it."""
     folders = [one for kind in datatypes for one in (*root.glob(f"sub-*/{kind}"), *root.glob(f"sub-*/ses-*/{kind}"))]
     files = sorted(path for folder in folders for path in _signal_files(folder))
-    warnings += (strays := stray_warnings(root, files, datatypes))
+    warnings += (unread := unread_warnings(root, files, datatypes))
     if not files:
         sheets = sorted(path.name for path in root.glob("*.[tc]sv") if path.name != "participants.tsv")
         hint = f"To use a sheet, give its path, such as {root / sheets[0]}." if sheets else "Or give a sheet."
         if "ieeg" not in datatypes and any(root.glob("sub-*/**/ieeg")):
             hint = "Its intracranial recordings need 'analyses: [ieeg]'."
         usual = f"sub-*/[ses-*/]{datatypes[0]}/sub-*_{datatypes[0]}.edf"
-        raise InputError(f"{root}: no BIDS recordings ({usual} and the like). {' '.join([hint, *strays])}")
+        raise InputError(f"{root}: no BIDS recordings ({usual} and the like). {' '.join([hint, *unread])}")
     index = cache(_sidecar_index)
 
     def inherited(path: Path, ending: str) -> list[Path]:

@@ -23,7 +23,7 @@ def usable_cells(
     """Those of the subjects who have all that is needed. The others are added to `left_out`."""
     complete = {}
     for subject, cell in sorted(cells.items()):
-        kept = tuple([one for one in side if usable is None or one.name in usable] for side in cell)
+        kept = tuple([recording for recording in side if usable is None or recording.name in usable] for side in cell)
         sides = zip(levels, cell, kept, strict=True)
         lacks = [f"no usable recording of {level}" for level, side, rest in sides if (paired or side) and not rest]
         lacks += [f"no value for {name}" for name in covariates if any(kept) and not _texts(kept[0] + kept[1], name)]
@@ -39,9 +39,8 @@ def two_level_design(
 ) -> Design:
     """A paired design adjusts for the change in a covariate that differs between the levels, unless that change is
     the contrast over again, as age is for two sessions. Else it adjusts for the distance from the mean."""
-    values: dict[str, dict[str, str | float]] = {
-        one.name: {column: level} for cell in cells for level, side in zip(levels, cell, strict=True) for one in side
-    }
+    sides_at = ((level, side) for cell in cells for level, side in zip(levels, cell, strict=True))
+    values = {recording.name: dict[str, str | float]({column: level}) for level, side in sides_at for recording in side}
     terms: list[Term] = [(column,)]
     averaged = []
     for covariate in covariates if cells else ():

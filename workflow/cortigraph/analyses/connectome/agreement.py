@@ -105,7 +105,7 @@ def comparison_figures(agreement: Agreement, first: Results) -> Iterator[Drawing
     views = Views(agreement.pairs[0][0].files)
     same_cap = [pair for pair in agreement.pairs if pair[0].facts["cap"] == cap]
     if any(np.isfinite(row["r"]) for row in agreement.channels):
-        yield _channel_correlation(agreement, views, {one.name for one, _ in same_cap})
+        yield _channel_correlation(agreement, views, {entry.name for entry, _ in same_cap})
     yield _power(same_cap, views, first)
     if agreement.networks:
         yield _networks(agreement)

@@ -91,7 +91,7 @@ def _by_model(comparison: Comparison, entries: Mapping[str, Entry], model: Model
         kinds = {name: describe(entry) for name, entry in entries.items()}
         if any(differs({name: kinds[name] == kind for name in kinds}, _UNEVEN) for kind in set(kinds.values())):
             yield f"may only show a difference of {what}: {listing(sorted(set(kinds.values())))}."
-    counts = {what: {name: entries[name].facts.get(fact, 0) for name in entries} for fact, what in _CLEANED.items()}
+    counts = {what: {name: entries[name].number(fact) for name in entries} for fact, what in _CLEANED.items()}
     if uneven := [what for what in counts if differs(counts[what], 0.5)]:
         yield f"may in part show a difference of artefacts or their cleaning: it also holds for {listing(uneven)}."
 
@@ -118,4 +118,4 @@ def _by_levels(comparison: Comparison, entries: Mapping[str, Entry]) -> Iterator
 def _level_means(comparison: Comparison, entries: Mapping[str, Entry], fact: str) -> list[np.ndarray]:
     """For each level that anybody has, each subject's mean of this fact of the cleaning."""
     levels = filter(None, map(comparison.at_level, range(len(comparison.levels))))
-    return [np.array([fmean(entries[name].facts.get(fact, 0) for name in row) for row in at.values()]) for at in levels]
+    return [np.array([fmean(entries[name].number(fact) for name in row) for row in at.values()]) for at in levels]

@@ -26,7 +26,7 @@ from cortigraph.store.folder import retire_jobs
 from cortigraph.store.names import RecordingFiles
 from cortigraph.store.records import study_record
 from cortigraph.store.signals import StoredSignals
-from cortigraph.store.spaces import band_caution
+from cortigraph.store.spaces import band_caution, has_sources
 from cortigraph.store.study import Results
 from cortigraph.store.tables import write_table
 from cortigraph.study.contrasts import Comparison, comparisons, level_name
@@ -93,7 +93,7 @@ def run(job: Job) -> None:
 def _comparisons(job: Job, results: Results) -> Iterator[tuple[Comparison, dict[str, float]]]:
     """Each with the seconds that its subjects were matched to, or with none if the stored results are tested."""
     recordings, usable = [entry.recording for entry in results.entries], {entry.name for entry in results.usable}
-    few = {one.name for one in results.usable if one.spaces(results.config) != list(results.config.connectivity.spaces)}
+    few = {entry.name for entry in results.usable if not has_sources(entry.facts) and "source" in results.spaces}
     of_subject = {subject: matchings_of(job.root, subject) for subject in job.params["matched"]}
     job.record.warnings += study_record(job.root, "lengths").warnings if job.params["groups"] else []
     for name, contrast in job.config.contrasts.items():
@@ -124,9 +124,10 @@ def _subject_rows(comparison: Comparison, seconds: dict[str, float]) -> Rows:
 
 def _summary(tests: ComparisonTests, seconds: dict[str, float], study: Correction) -> Summary:
     comparison, design = tests.comparison, tests.comparison.design
-    factors = design.tested_factors
+    factors, numbers = design.tested_factors, [name for name in design.test if name not in design.factors]
     pairs = tuple(tuple(level_name(factor, level) for level in design.factors[factor][:2]) for factor in factors)
-    uncounted = (one for one in tests.results if not tests.counts(one.key) and study.any_significant(one, tests.alpha))
+    uncounted = (result for result in tests.results if result.key.measure and not tests.counts(result.key))
+    measures = {str(result.key.measure): None for result in uncounted if study.any_significant(result, tests.alpha)}
     copied = ("contrast", "condition", "title", "label", "follows", "levels", "paired", "unadjusted")
     return Summary(
         **{name: getattr(comparison, name) for name in copied},
@@ -134,7 +135,9 @@ def _summary(tests: ComparisonTests, seconds: dict[str, float], study: Correctio
         test=design.test,
         effects=design.effects,
         factors=(comparison.levels,) if design.two_levels else pairs,
-        numbers=tuple(f"mean {one}" if one in design.averaged else one for one in design.test if one not in factors),
+        numbers=tuple(
+            f"mean {name}" if name in design.averaged else name for name in design.test if name not in factors
+        ),
         by_groups=any(factor not in design.within for factor in factors),
         changing=bool(design.changing),
         within=design.within,
@@ -143,7 +146,7 @@ def _summary(tests: ComparisonTests, seconds: dict[str, float], study: Correctio
         permutations=len(tests.model.bases),
         seconds=tuple(extreme(seconds.values()) for extreme in (min, max) if seconds),
         spaces=tuple(tests.datasets),
-        uncounted=(*dict.fromkeys(EVERY_MEASURE[one.key.measure].label for one in uncounted if one.key.measure),),
+        uncounted=tuple(EVERY_MEASURE[measure].label for measure in measures),
         detectable=tests.detectable(study),
         caution=tests.caution,
     )

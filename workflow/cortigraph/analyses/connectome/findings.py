@@ -213,7 +213,7 @@ def _shown(members: Sequence[Finding], in_order: Sequence[Finding]) -> list[Find
     for finding in members:
         explained[finding.measure] += finding.explains or 0
     [(measure, _)] = explained.most_common(1)
-    return [one for one in in_order if one.explains and one.measure == measure and one in members] or [members[0]]
+    return [lead for lead in in_order if lead.explains and lead.measure == measure and lead in members] or [members[0]]
 
 
 def _order(group: FindingGroup) -> tuple[float, ...]:

@@ -38,6 +38,11 @@ class FamilyResult:
     in_study: bool = True
 
     @property
+    def place(self) -> tuple[str, str]:
+        """The families of one comparison and level share their maximum."""
+        return self.label, self.key.level
+
+    @property
     def outcomes(self) -> list[Outcome]:
         return list(filter(None, [self.outcome, self.twin]))
 
@@ -76,16 +81,16 @@ class Correction:
     """
 
     def __init__(self, results: Sequence[FamilyResult], others: int = 0) -> None:
-        both = [result for result in results if not result.key.marker.broadband], results
-        self.usual, self.whole = (_study_wide([one for one in some if one.in_study], others) for some in both)
-        self.levels = [_largest(((one.label, one.key.level), one.outcome.maxima) for one in some) for some in both]
+        usual = [result for result in results if not result.key.marker.broadband]
+        self.usual, self.whole = _study_wide(usual, others), _study_wide(results, others)
+        self.levels = [_largest((result.place, result.outcome.maxima) for result in some) for some in (usual, results)]
 
     def p_study(self, result: FamilyResult) -> np.ndarray:
         """A test that is significant study-wide must be so within its family by the plain t too."""
         if not result.in_study:
             return np.nan * result.outcome.p
-        study, place = self.whole if result.key.marker.broadband else self.usual, (result.label, result.key.level)
-        return np.max([result.p_family(), *(study.p(place, one.moderated) for one in result.outcomes)], axis=0)
+        study = self.whole if result.key.marker.broadband else self.usual
+        return np.max([result.p_family(), *(study.p(result.place, test.moderated) for test in result.outcomes)], axis=0)
 
     def p_cluster(self, result: FamilyResult) -> np.ndarray:
         """For each edge, that of its cluster."""
@@ -100,7 +105,7 @@ class Correction:
         outcome, level = result.outcome, result.key.level
         numbers = {name: getattr(outcome, name) for name in _NUMBERS} | {
             "p_study": self.p_study(result),
-            "p_level": share_reaching(self.levels[result.key.marker.broadband][result.label, level], outcome.t),
+            "p_level": share_reaching(self.levels[result.key.marker.broadband][result.place], outcome.t),
             "p_power": result.p_power,
         }
         if result.effects > 1 or level != "edge":
@@ -111,8 +116,9 @@ class Correction:
 
 
 def _study_wide(results: Sequence[FamilyResult], others: int) -> StudyWide:
-    nulls = [((one.label, one.key.level), outcome.moderated_maxima) for one in results for outcome in one.outcomes]
-    nulls += [((one.label, "cluster"), one.outcome.extents) for one in results if len(one.outcome.extents)]
+    results = [result for result in results if result.in_study]
+    nulls = [(result.place, outcome.moderated_maxima) for result in results for outcome in result.outcomes]
+    nulls += [((result.label, "cluster"), extents) for result in results if len(extents := result.outcome.extents)]
     return StudyWide(_largest(nulls), others)
 
 

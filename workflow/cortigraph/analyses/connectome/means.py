@@ -77,7 +77,7 @@ def _write_mean(results: Results, target: Path, space: str, nodes: list[str]) ->
     means["kept"] = _kept(means["connectivity"], references, settings)
     means["degree"] = means["kept"].sum("node_b").rename(node_a="node")
     means["power"] = np.exp(condition_means(results, lambda files: read(files, "summary", ["power"]).map(np.log)).power)
-    subjects = ({entry.recording.subject for entry, _ in results.weights(one)} for one in results.conditions)
+    subjects = ({entry.recording.subject for entry, _ in results.weights(name)} for name in results.conditions)
     means["subjects"] = "condition", list(map(len, subjects))
     if space == "sensor":
         means["position"] = read_dataset(first.views, ["position"]).position.sel(channel=nodes).rename(channel="node")

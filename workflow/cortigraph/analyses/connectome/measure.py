@@ -63,14 +63,14 @@ def measure(
     better the fewer they are. `visit` gets each sample after the number of its recording, to take more from it.
     """
     config = updated(config, bands=dict(recordings[0].bands or config.bands))
-    passband = max(one.passband[0] for one in recordings), min(one.passband[1] for one in recordings)
+    lows, highs = zip(*(recording.passband for recording in recordings), strict=True)
 
     @cache
     def pooled(channels: tuple[str, ...], *bands: tuple[str, Band]) -> Pooled:
         return pool([recording for recording in recordings if recording.channels == channels], dict(bands), config)
 
     samples: list[list[Sample]] = []
-    for recording in (replace(recording, passband=passband) for recording in recordings):
+    for recording in (replace(recording, passband=(max(lows), min(highs))) for recording in recordings):
         cuts = [recording.stretches] if pieces is None else subsamples(recording.stretches, recording.sfreq, pieces)
         shared = partial(pooled, recording.channels) if paired else None
         samples.append([Sample(recording, cut, config, pieces is not None, samples, shared) for cut in cuts])
@@ -105,7 +105,7 @@ def signals_to_measure(
 def as_variables(values: Values, markers: Iterable[Marker], matched: bool = False) -> Variables:
     """Matched matrices are many, so they are kept in single precision."""
     single = {CONNECTIVITY.name: np.float32} if matched else {}
-    return {one.name: (one.dims, np.asarray(values[one.name], single.get(one.name))) for one in markers}
+    return {marker.name: (marker.dims, np.asarray(values[marker.name], single.get(marker.name))) for marker in markers}
 
 
 def write_values(

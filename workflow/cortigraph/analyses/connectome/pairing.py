@@ -2,6 +2,8 @@
 
 from collections.abc import Mapping
 from contextlib import suppress
+from itertools import filterfalse
+from operator import attrgetter
 from typing import NotRequired, TypedDict
 
 from cortigraph.errors import InputError
@@ -29,7 +31,7 @@ class Pairing:
         for name, contrast in config.contrasts.items() if config.statistics.values == "matched" else ():
             # The statistics step says so if the selection lacks what a contrast needs.
             with suppress(InputError):
-                for comparison in (one for one in comparisons(name, contrast, scalp) if not one.follows):
+                for comparison in filterfalse(attrgetter("follows"), comparisons(name, contrast, scalp)):
                     self._add(comparison)
 
     def _add(self, comparison: Comparison) -> None:

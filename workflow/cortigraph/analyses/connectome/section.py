@@ -65,7 +65,7 @@ def section(job: Job) -> Section:
             "retest": retest,
             "comparisons": comparisons,
             "paragraphs": paragraphs,
-            "overviews": {one.label: _overview(job.root, one, tests, clusters, alpha) for one in comparisons},
+            "overviews": [_overview(job.root, comparison, tests, clusters, alpha) for comparison in comparisons],
             "nothing_found": nothing_found,
             "uncounted": uncounted,
         },

@@ -20,6 +20,8 @@ from cortigraph.statistics.permutation import moderated_alone, share_reaching
 from cortigraph.store.signals import StoredSignals
 from cortigraph.study.contrasts import Comparison
 
+_WITH_LEADS = ("source", "edge", "lagged")
+
 
 @dataclass
 class ComparisonTests:
@@ -49,9 +51,9 @@ class ComparisonTests:
         """Each with its columns in its family. Where lead edges explain a band's clusters, they stand for those too."""
         counted, explained = [result for result in self.results if self.counts(result.key)], set()
         findings: dict[Finding, np.ndarray] = {}
+        lagged = [result for result in counted if (result.space, result.key.level, result.key.kind) == _WITH_LEADS]
         for band in self.config.bands:
-            lagged = (one for one in counted if (one.key.level, one.key.band, one.key.kind) == ("edge", band, "lagged"))
-            edges = {str(result.key.measure): result for result in lagged if result.space == "source"}
+            edges = {str(result.key.measure): result for result in lagged if result.key.band == band}
             findings |= (leads := dict(self._leads(band, edges, study)))
             if leads and self._explain(band, list(leads), edges, study):
                 explained.add((band, "lagged"))
@@ -74,7 +76,7 @@ class ComparisonTests:
 
         def p(result: FamilyResult, t: np.ndarray) -> np.ndarray:
             moderated = t if result.key.level == "edge" else moderated_alone(t, self.model)
-            p_level = study.usual.p((result.label, result.key.level), moderated)
+            p_level = study.usual.p(result.place, moderated)
             return np.maximum(p_level, share_reaching(result.outcome.maxima, t))
 
         usual = (result for result in self.results[::-1] if result.in_study and not result.key.marker.broadband)

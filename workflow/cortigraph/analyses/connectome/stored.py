@@ -24,7 +24,7 @@ def group_spaces(results: Results) -> list[str]:
 
 def condition_means(results: Results, read: Callable[[RecordingFiles], xr.Dataset]) -> xr.Dataset:
     """Each subject counts once."""
-    weighted = ((weight * read(entry.files) for entry, weight in results.weights(one)) for one in results.conditions)
+    weighted = ((weight * read(entry.files) for entry, weight in results.weights(name)) for name in results.conditions)
     return xr.concat([reduce(add, terms) for terms in weighted], pd.Index(results.conditions, name="condition"))
 
 

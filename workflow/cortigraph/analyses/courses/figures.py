@@ -13,6 +13,7 @@ from matplotlib.ticker import MaxNLocator
 from cortigraph.drawing.colours import PALETTE
 from cortigraph.drawing.style import canvas, lines, width, wrapped
 from cortigraph.store.arrays import Arrays
+from cortigraph.store.migration import upgraded_cluster
 from cortigraph.store.tables import MISSING, number, read_rows
 
 _OTHERS = ("black", "0.5", "0.75", "#5e3c99", "#8c510a", "#b2abd2")
@@ -48,8 +49,7 @@ class GroupCourses:
         counts = zip(self.conditions, self.values["value_subjects"], strict=True)
         alone = {condition for condition, own in counts if not (own > 1).any()}
         rows = (row for row in read_rows(path, **wanted) if row["subject"] == MISSING or row["condition"] in alone)
-        # Results of an earlier release, drawn as they are, have no study-wide p.
-        rows = (row for row in rows if number(row.get("p_study", row["p_all"])) <= alpha)
+        rows = (row for row in map(upgraded_cluster, rows) if number(row["p_study"]) <= alpha)
         return sorted(rows, key=lambda row: -abs(number(row["mass"])))
 
 

@@ -27,7 +27,7 @@ _PUBLISHED = (
 
 
 def fact(entries: Sequence[Entry], name: str) -> str:
-    return spread(entry.facts.get(name, 0) for entry in entries)
+    return spread(entry.number(name) for entry in entries)
 
 
 def _criteria(settings: ChannelSettings) -> str:

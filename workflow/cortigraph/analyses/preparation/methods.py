@@ -8,6 +8,7 @@ from cortigraph import __version__
 from cortigraph.analyses.preparation.cleaning_methods import cleaning_methods, fact
 from cortigraph.report.wording import series, spread
 from cortigraph.settings import Config, HeadSettings
+from cortigraph.store.facts import HeadFacts
 from cortigraph.store.records import finished
 from cortigraph.store.study import Entry, Results
 
@@ -72,7 +73,7 @@ def _heads(usable: Sequence[Entry], settings: HeadSettings) -> Iterator[str]:
     yield f"The lead field of {spread(head['dipoles'] for head in heads)} freely oriented dipoles came from {ways}."
 
 
-def _model(head: dict, settings: HeadSettings) -> str:
+def _model(head: HeadFacts, settings: HeadSettings) -> str:
     if head["model"] == "own":
         return "a forward solution that was made outside cortigraph"
     if head["model"] == "bem":

@@ -6,6 +6,7 @@ from typing import Any
 
 from cortigraph.analyses.job import Job
 from cortigraph.analyses.preparation import clean
+from cortigraph.analyses.robustness import names
 from cortigraph.store.names import RecordingFiles
 from cortigraph.store.records import Record, finished
 
@@ -16,7 +17,7 @@ def run(job: Job) -> None:
         for member in members:
             _clean(job, job.target / folder, member, job.params["settings"] | {"cleaning": cleaning})
         recordings = (RecordingFiles(job.target / folder, member["name"]) for member in members)
-        kept = {path for one in recordings for path in (one.cleaned, one.channels, one.digitised, one.record("clean"))}
+        kept = {path for files in recordings for path in names.cleaned_files(files)}
         for path in filter(Path.is_file, set((job.target / folder).rglob("*")) - kept):
             path.unlink()
     job.record.summary = f"cleaned in {len(job.params['cleanings'])} other ways"

@@ -44,7 +44,7 @@ def _reconstructed(job: Job, plan: Plan) -> Path:
     _link(atlas if atlas.exists() else job.root / ATLAS, scratch / ATLAS)
     for name in job.params["heads"].keys() & plan.lengths.keys():
         old, new = RecordingFiles(job.root / plan.cleaned, name), RecordingFiles(scratch, name)
-        for path in filter(Path.exists, (old.cleaned, old.channels, old.digitised, old.record("clean"))):
+        for path in filter(Path.exists, names.cleaned_files(old)):
             _link(path, new.cleaned.with_name(path.name))
         params = job.params | {"settings": plan.settings, "individual": job.params["heads"][name]}
         sources.run(replace(job, params=params, name=name, root=scratch, target=scratch, record=Record("sources")))

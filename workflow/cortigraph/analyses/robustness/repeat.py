@@ -66,7 +66,8 @@ def _under(results: Results, plan: Plan, comparison: Comparison, findings: list[
     comparison.rows()
     folder, label = results.root / names.FOLDER.format(plan.label), comparison.matched_as
     for part in plan.work[label].parts:
-        if not (here := [one for one in findings if (one.space, part_of(one.key.marker)) == (part.space, part.part)]):
+        in_space = (finding for finding in findings if finding.space == part.space)
+        if not (here := [finding for finding in in_space if part_of(finding.key.marker) == part.part]):
             continue
         usual, config = results.parcels(part.space), part.narrowed(other)
         atlas = stored_atlas(folder) if usual and (folder / ATLAS).exists() else usual

@@ -66,7 +66,8 @@ def example_figures(results: Results, settings: FigureSettings) -> Iterator[Draw
         if settings.thesis == "sverko":
             yield slope_table(results, space)
         if settings.thesis == "kusan":
-            firsts = {one.recording.condition: one for one in results.usable[::-1] if one.recording.subject == subject}
+            theirs = (entry for entry in results.usable[::-1] if entry.recording.subject == subject)
+            firsts = {entry.recording.condition: entry for entry in theirs}
             yield from class_figures(list(firsts.values())[::-1], space)
 
 

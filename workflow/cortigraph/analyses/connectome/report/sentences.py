@@ -1,6 +1,7 @@
 """The findings in plain sentences."""
 
 from dataclasses import dataclass
+from operator import attrgetter
 
 from cortigraph.analyses.connectome.findings import Finding, FindingGroup, Summary
 from cortigraph.atlas import Atlas
@@ -82,8 +83,8 @@ def _count(number: int, noun: str) -> str:
 
 def _extent(comparison: Summary, group: FindingGroup) -> list[str]:
     (first,), notes, node = group.shown, [], _NODES[group.shown[0].space]
-    same = (first.space, first.measure, first.quantity, "node")
-    if nodes := [one for one in group.members if (one.space, one.measure, one.quantity, one.level) == same]:
+    alike = attrgetter("space", "measure", "quantity")
+    if nodes := [finding for finding in group.members if finding.level == "node" and alike(finding) == alike(first)]:
         peak, signs = max(nodes, key=lambda finding: abs(finding.difference)), [finding.sign for finding in nodes]
         counts = (f"{how} in {_count(signs.count(sign), node)}" for how, sign in _WAYS.items() if sign in signs)
         where = f"It is {series(counts)}, and differs"
@@ -113,7 +114,7 @@ def _lead_edges(comparison: Summary, group: FindingGroup, atlas: Atlas, edges: i
     notes = [f"A lead edge stands for its ghosts: here {share} {edges:,} edges that hold."] if ghosts else []
     if group.minor:
         notes.append("Most of the change is widespread, and stays when these parcels are regressed out.")
-    others, alike = [one for one in group.members if one.explains and one not in leads], dict[str, list[str]]()
+    others, alike = [lead for lead in group.members if lead.explains and lead not in leads], dict[str, list[str]]()
     for measure in dict.fromkeys(lead.measure for lead in others):
         features = {lead.feature for lead in others if lead.measure == measure}
         count, same = len(features), len(features.intersection(lead.feature for lead in leads))

@@ -13,15 +13,15 @@ _PART_OF = {".eeg": ".vhdr", ".vmrk": ".vhdr", ".fdt": ".set"}
 _OTHER_KINDS = ("meg", "nirs", "emg", "anat", "func", "dwi", "fmap", "pet", "perf", "motion", "beh", "micr", "mrs")
 
 
-def stray_warnings(root: Path, read: Collection[Path], datatypes: Sequence[str]) -> list[str]:
+def unread_warnings(root: Path, read: Collection[Path], datatypes: Sequence[str]) -> list[str]:
     """One for each reason, with every name. `read` are the files of the recordings."""
     stems, found = {_stem(path): path for path in read}, defaultdict(list)
     having = {path.relative_to(root).parts[0] for path in read}
     for entry in sorted(root.iterdir()):
         is_subject = entry.is_dir() and bool(re.match(r"sub(j|ject)?[-_ \d]", entry.name, re.IGNORECASE))
-        strays = [path for path in (_files(entry) if is_subject else [entry]) if _looks_like_one(path)]
+        unread = [path for path in (_files(entry) if is_subject else [entry]) if _looks_like_one(path)]
         by_stem = defaultdict(list)
-        for path in strays:
+        for path in unread:
             by_stem[_stem(path)].append(path)
         for stem, parts in by_stem.items():
             if stem not in stems:
@@ -33,7 +33,7 @@ def stray_warnings(root: Path, read: Collection[Path], datatypes: Sequence[str])
                 )
                 twins = [one.relative_to(root).as_posix() for one in others if one != stems[stem]]
                 found["another format of the same name is read"] += twins
-        if is_subject and entry.name not in having and not strays:
+        if is_subject and entry.name not in having and not unread:
             found[f"the folder holds no {' or '.join(datatypes)} recording"].append(entry.name)
     return [f"{root}: not read, since {reason}: {', '.join(names)}." for reason, names in found.items() if names]
 
