@@ -135,9 +135,7 @@ def _summary(tests: ComparisonTests, seconds: dict[str, float], study: Correctio
         test=design.test,
         effects=design.effects,
         factors=(comparison.levels,) if design.two_levels else pairs,
-        numbers=tuple(
-            f"mean {name}" if name in design.averaged else name for name in design.test if name not in factors
-        ),
+        numbers=tuple(f"mean {name}" if name in design.averaged else name for name in numbers),
         by_groups=any(factor not in design.within for factor in factors),
         changing=bool(design.changing),
         within=design.within,

@@ -1,6 +1,6 @@
 """The markers of several recordings in one space as one dataset, and the families of tests in it."""
 
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Collection, Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import groupby, product
 from operator import attrgetter
@@ -127,8 +127,9 @@ class Families:
 
     def __init__(self, dataset: xr.Dataset, rows: Sequence[Row], config: Config) -> None:
         self.dataset, self.rows, self.config = dataset, rows, config
-        self.nodes = Nodes(self.labels("node"), self.labels("network"))
-        self._places = {name: at for at, name in enumerate(self.labels("recording"))}
+        self.labels: dict[Hashable, list[Any]] = {name: axis.values.tolist() for name, axis in dataset.coords.items()}
+        self.nodes = Nodes(self.labels["node"], self.labels.get("network", []))
+        self._places = {name: at for at, name in enumerate(self.labels["recording"])}
         self._latest: dict[str, tuple[object, np.ndarray]] = {}
 
     def __iter__(self) -> Iterator[Family]:
@@ -154,12 +155,9 @@ class Families:
         """If it has values, and those can vary."""
         return bool(np.isfinite(family.values).any()) and declaration(family.key)[1].varies(family.values, self.config)
 
-    def labels(self, dim: str) -> list[str]:
-        return self.dataset[dim].values.tolist() if dim in self.dataset.coords else []
-
     def _keys(self, marker: Marker) -> Iterator[tuple[int, FamilyKey]]:
         """Each after the number of its turn."""
-        axes: dict[str, list[Any]] = {dim.removesuffix("_pair"): self.labels(dim) for dim in marker.dims}
+        axes = {dim.removesuffix("_pair"): self.labels[dim] for dim in marker.dims}
         measures, bands = axes.get("measure", [marker.measure]), axes.get("band", [None])
         thresholds = [marker.threshold] if marker.threshold else axes.get("threshold", [None])
         levels = [level for level in marker.levels if level.name != "network" or self.nodes.networks]
@@ -170,9 +168,9 @@ class Families:
     def _values(self, name: str, key: FamilyKey) -> np.ndarray:
         """For each row, the weighted sum of its recordings' values. The levels of a marker ask for the same in turn."""
         array, labels = self.dataset.variables[name], key._asdict() | {"band_pair": key.band}
-        axes = {dim: self.labels(str(dim)) for dim in array.dims if dim in labels}
+        axes = {dim: self.labels[dim] for dim in array.dims if dim in labels}
         labels |= {"threshold": axes["threshold"][0]} if key.marker.threshold and "threshold" in axes else {}
-        place = {dim: axis.index(str(labels[dim])) for dim, axis in axes.items()}
+        place = {dim: axis.index(labels[str(dim)]) for dim, axis in axes.items()}
         if self._latest.get(name, (None,))[0] != place:
             values, sums = array.isel(place).values, []
             for row in self.rows:
