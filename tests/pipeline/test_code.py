@@ -16,6 +16,7 @@ def test_a_module_counts_only_for_the_steps_that_use_it():
     assert not users("reading/formats/edf.py") & {"sources", "connectivity", "graph", "dynamic", "tables", "page"}
     assert {"sources", "connectivity", "match"} <= users("sources/inverse.py")
     assert not users("sources/inverse.py") & {"clean", "graph", "page"}
+    assert "connectivity" in users("markers/spectrum.py") - users("graphs/metrics.py")
     assert users("statistics/permutation.py") == {
         "statistics",
         "repeat",

@@ -43,6 +43,8 @@ _RESOURCES = {
     "cortigraph.report.html": (PACKAGE, ["report/templates/*", "analyses/*/*.html", "analyses/*/*.js"]),
     "cortigraph.analyses.overview.study_page": (PACKAGE, ["analyses/*/section.py"]),
 }
+# Of those, the file that a step loads without running its code.
+_NOT_RUN = {"cortigraph.analyses.connectome.matrices": PACKAGE / "markers/graph.py"}
 
 
 @cache
@@ -55,6 +57,7 @@ def code_of(step: str) -> tuple[dict[str, str], list[str]]:
         distributions.update(_DISTRIBUTIONS.get(module) or _DISTRIBUTIONS.get(module.partition(".")[0], ()))
         base, patterns = _RESOURCES.get(module, (PACKAGE, []))
         found = {path.relative_to(base).as_posix(): path for pattern in patterns for path in base.glob(pattern)}
+        found = {name: path for name, path in found.items() if path != _NOT_RUN.get(step)}
         if not _INERT.fullmatch(module) and (path := _file_of(module)):
             found[path.relative_to(PACKAGE).as_posix()] = path
         files |= found
