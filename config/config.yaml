@@ -189,8 +189,10 @@ bands:
 spectra:
   # Relative power is a share of this range. The aperiodic part is fitted to it, from 2 Hz on.
   range: [1, 45]
-  # Where to look for the alpha peak.
+  # Where to look for the alpha peak. A higher peak between 4 Hz and this range is a slowed rhythm, and is taken.
   peak_range: [7, 14]
+  # Ratios of two bands' power, such as delta/alpha. The usual one is left out if the study lacks its bands.
+  ratios: [theta/alpha]
   # Scale the connectome's band limits from 4 to 13 Hz by each subject's alpha peak over 10 Hz.
   individual_bands: false
 
@@ -424,9 +426,15 @@ classification:
 #       levels: [patient, control]
 #       design: between                 # if left out: paired for condition, session, acquisition and run
 #       covariates: [age, sex]
-#       where: {condition: eyesclosed}  # only these recordings
+#       where: {condition: eyesclosed}  # only these recordings; a list allows several values
 #     trial: {model: group * session + age, test: "group:session"}  # any design, as a formula over the columns
 contrasts: {}
+
+# Tests that you name before you see any result. They are corrected only for each other. For example:
+#   hypotheses:
+#     slowing: {contrast: illness, quantity: power_ratio, band: theta/alpha, expect: higher}
+#     coupling: {contrast: illness, quantity: connectivity, measure: wpli, band: alpha, region: [Default]}
+hypotheses: {}
 
 # The permutation tests.
 statistics:

@@ -12,6 +12,8 @@ run = Run(workflow, rules, config, is_module=bool(__name__))
 study, settings, steps, targets = run.study, run.study.config, run.flow.steps, Targets(run)
 
 QUALITY = study.settings("quality")["quality"]
+# The analyses that test share the error rate, and only its results tell whether the dynamic one does.
+SHARED = "dynamic" in settings.analyses and "group/dynamic_clusters.tsv"
 TRIALS = ["trials.kinds", "trials.start", "trials.stop", "trials.min_trials"]
 
 

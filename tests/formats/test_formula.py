@@ -65,7 +65,11 @@ def test_it_is_extended_by_a_subject(study, stored, cache):
         old, new = (table(side / f"group/{name}.tsv") for side in (stored, output))
         assert set(new.subject) == {*old.subject, "s18"}, name
         assert_holds(new[new.subject != "s18"], old, name)
-    query = "level == 'edge' and band == 'alpha' and contrast == 'illness: patient vs control'"
-    old, new = (table(side / "group/findings.tsv").query(query).iloc[0] for side in (stored, output))
-    assert (new.feature, new.subjects) == (old.feature, 19)
+    pair = "band == 'alpha' and measure == 'wpli' and contrast == 'illness: patient vs control'"
+    query = f"{pair} and level == 'global' and quantity == 'connectivity'"
+    old, new = (table(side / "group/findings.tsv") for side in (stored, output))
+    assert new.query(query).difference.item() == pytest.approx(old.query(query).difference.item(), rel=0.1)
+    assert new.query(query).subjects.item() == 19
+    # Its 16 electrodes are too few for a finding of one edge.
+    assert ["edge" in set(findings.level) for findings in (old, new)] == [True, False]
     assert table(output / "group/robustness.tsv").query(query).holds.to_list() == [1, 1]

@@ -7,7 +7,7 @@ import pytest
 from scipy.signal import welch
 
 from cortigraph.analyses.connectome.dataset import Families, stacked
-from cortigraph.analyses.connectome.inference import Correction, permute
+from cortigraph.analyses.connectome.inference import Correction, permute_all
 from cortigraph.markers.levels import Nodes
 from cortigraph.reading import read_recording
 from cortigraph.rhythms.describe import describe_spectra, following, least_height, to_compare
@@ -96,7 +96,7 @@ def test_only_a_change_of_the_rhythm_is_one_of_periodic_power(change, expected):
     rows = [{f"1 {subject}": 1, f"0 {subject}": -1} for subject in range(16)]
     dataset = stacked(list(values), values.values(), Config(), Nodes(list("abcd"), []))
     model = paired(16, None, StatisticsSettings(permutations=500))
-    study = Correction(tests := [permute(family, model) for family in Families(dataset, rows, Config())])
+    study = Correction(tests := permute_all(Families(dataset, rows, Config()), model, Config()))
     found = {test.key.quantity for test in tests if (study.p_study(test) <= 0.05).any()}
     assert found & {"periodic_power", "exponent"} == expected
 

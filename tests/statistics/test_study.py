@@ -1,8 +1,11 @@
 import numpy as np
 import pytest
+import scipy.stats
+from statsmodels.stats.multitest import multipletests
 
 from cortigraph.statistics import paired, permutation_test
-from cortigraph.statistics.study import StudyWide
+from cortigraph.statistics.permutation import one_sided_p
+from cortigraph.statistics.study import StudyWide, Weighted, holm
 
 
 def test_independent_classes_get_sidaks_correction_and_identical_ones_none():
@@ -39,3 +42,51 @@ def test_the_moderated_t_follows_its_formula_and_finds_an_effect_that_lucky_vari
     assert outcome.p_max[0] > 0.2
     p = StudyWide({"edge": outcome.moderated_maxima}).p("edge", outcome.moderated)
     assert list(np.flatnonzero(p <= 0.05)) == [0]
+
+
+def weighted_p(nulls, shares, stepped=()):
+    study = Weighted(nulls, shares, stepped)
+    return {key: study.p(study.scales[key](null[0])) for key, null in nulls.items()}
+
+
+def test_independent_classes_get_their_shares_of_the_error_rate():
+    """A class is significant at p / share, and the others are then at their own share of that level."""
+    nulls = {name: np.random.default_rng(seed).uniform(size=(100_000, 1)) for seed, name in enumerate(("much", "less"))}
+    nulls["much"][0] = nulls["less"][0] = 0.99
+    p = weighted_p(nulls, {"much": 0.8, "less": 0.2})
+    assert p["much"] == pytest.approx(1 - 0.99 * (1 - 0.0025), abs=0.002)
+    assert p["less"] == pytest.approx(1 - 0.99 * (1 - 0.04), abs=0.003)
+
+
+def test_one_class_is_the_step_down_of_westfall_and_young():
+    null = np.abs(np.random.default_rng(0).standard_normal((5000, 6)))
+    null[0] = [4.5, 3.1, 2.9, 2.45, 2.3, 0.3]
+    expected = np.maximum.accumulate([(null[:, at:].max(axis=1) >= null[0, at]).mean() for at in range(6)])
+    p = weighted_p({"a": null}, {"a": 1}, ["a"])["a"]
+    np.testing.assert_allclose(p[:5], expected[:5], atol=5e-4)
+    # Far below any maximum the scale has ties, which can only raise a p.
+    assert expected[5] <= p[5] < 0.9
+    assert p[4] < 0.05 < weighted_p({"a": null}, {"a": 1})["a"][4]
+
+
+@pytest.mark.parametrize("true_effects", [0, 3])
+def test_the_weighted_rate_holds_beside_true_effects(true_effects):
+    rng, found = np.random.default_rng(0), []
+    for _ in range(1500):
+        nulls = {"few": np.abs(rng.standard_normal((200, 5))), "many": rng.lognormal(size=(200, 1))}
+        nulls["few"][0, :true_effects] = 9
+        p = weighted_p(nulls, {"few": 0.7, "many": 0.3}, ["few"])
+        found.append(min(*p["few"][true_effects:], *p["many"]) <= 0.05 + 1e-9)
+    assert 0.035 < np.mean(found) < 0.065
+
+
+def test_holms_correction_is_that_of_statsmodels():
+    p = np.random.default_rng(0).uniform(0, 0.2, 7)
+    np.testing.assert_allclose(holm(np.r_[np.nan, p]), np.r_[np.nan, multipletests(p, method="holm")[1]])
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+def test_a_one_sided_p_is_scipys_exact_one(sign):
+    values = sign * (np.random.default_rng(0).standard_normal(9) + 0.6)
+    exact = scipy.stats.permutation_test([values], np.mean, permutation_type="samples", alternative="greater")
+    assert one_sided_p(values[:, None], paired(9)) == pytest.approx(exact.pvalue)

@@ -2,6 +2,11 @@
 
 from cortigraph.analyses.connectome.pairing import Pairing
 
+if settings.hypotheses and "connectome" in settings.analyses and workflow.is_main_process:
+    from cortigraph.analyses.connectome.check import check_study
+
+    run.require(check_study)
+
 step = run.step("alpha_peak", "connectome", subject=study.subjects if settings.spectra.individual_bands else {})
 
 
@@ -166,6 +171,7 @@ rule statistics:
             power="{stem}_space-{space}_summary.nc",
             graphs="{stem}_space-{space}_graph.nc",
             matched="group/matched/sub-{recording}_contrast-{label}_space-{space}.nc",
+            shared=bool(settings.contrasts) and SHARED,
         ),
     output:
         **step.writes(
@@ -175,7 +181,7 @@ rule statistics:
             clusters="group/contrast_clusters.tsv",
             subjects="group/contrast_subjects.tsv",
         ),
-        **step.may_write(edges="group/contrast-{label}_space-{space}_edges.nc"),
+        **step.may_write(edges="group/contrast-{label}_space-{space}_edges.nc", hypotheses="group/hypotheses.tsv"),
         record=step.record,
     log:
         step.log,
@@ -185,7 +191,7 @@ rule statistics:
         **step.needs(mem_mb=(2000, 2), runtime=(30, 0.3)),
     params:
         **step.uses(
-            settings=study.settings("contrasts", "statistics"),
+            settings=study.settings("contrasts", "hypotheses", "statistics"),
             matched=list(pairing.subjects),
             groups=list(pairing.groups),
             others=other_testers(settings),

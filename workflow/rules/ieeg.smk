@@ -72,7 +72,7 @@ step = run.step("ieeg_group", "ieeg")
 rule ieeg_group:
     """Average over patients, and test the changes."""
     input:
-        **step.reads(coherence="{stem}_coherence.nc"),
+        **step.reads(coherence="{stem}_coherence.nc", shared=SHARED),
     output:
         **step.writes(
             contacts="group/contacts.tsv",
@@ -91,7 +91,7 @@ rule ieeg_group:
         **step.needs(mem_mb=(2000, 30), runtime=(30, 1)),
     params:
         **step.uses(
-            settings=study.settings("ieeg.baselines", "ieeg.estimate", "trials", "contrasts", "statistics"),
+            settings=study.settings("ieeg.baselines", "ieeg.estimate", "trials", "contrasts", "statistics", "analyses"),
             recordings=study.labels(study.stems("ieeg")),
             others=other_testers(settings),
         ),

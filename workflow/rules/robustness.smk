@@ -6,7 +6,7 @@ from cortigraph.study.consistency import VARIABLE
 
 alternatives, cleanings = alternatives_of(settings)
 compared = {subject: study.subjects[subject] for subject in pairing.subjects}
-MAIN = study.settings(*VARIABLE, "contrasts", "statistics")
+MAIN = study.settings(*VARIABLE, "contrasts", "hypotheses", "statistics")
 
 step = run.step("reclean", subject=compared if cleanings else {})
 

@@ -4,7 +4,9 @@ import numpy as np
 import pandas
 import pytest
 import xarray
+import yaml
 
+from benchmarks.real_effects import DEMENTIA
 from cortigraph.store.tables import read_rows
 from support.runs import cortigraph
 
@@ -71,3 +73,19 @@ def test_physionet_from_mnes_cache_through_both_presets_and_their_comparison(dat
     ]
     agreement = pandas.read_csv(tmp_path / "both/figures/networks.tsv", sep="\t")
     assert list(agreement.r_edges)[-1] == pytest.approx(np.corrcoef(matrices)[0, 1])
+
+
+@pytest.mark.slow
+@pytest.mark.long
+def test_the_slowing_of_dementia_is_found_and_the_score_gives_nothing(data, cache, tmp_path):
+    (config := tmp_path / "study.yaml").write_text(yaml.safe_dump(DEMENTIA))
+    cortigraph("run", data / "dementia/recordings.tsv", tmp_path / "out", "--configfile", config, *small(cache))
+    findings = pandas.read_csv(tmp_path / "out/group/findings.tsv", sep="\t").fillna({"band": ""})
+    d = findings.query("level == 'global' and space == 'source'").set_index(["contrast", "quantity", "band"]).d
+    assert d["illness", "power_ratio", "theta/alpha"] > 0
+    alzheimer = d["illness: alzheimer vs control"]
+    assert min(alzheimer["power_ratio", "theta/alpha"], alzheimer["relative_power", "theta"]) > 0
+    assert max(alzheimer["relative_power", "alpha"], alzheimer["dominant_frequency", ""]) <= -0.7
+    assert d["illness: frontotemporal vs control", "power_ratio", "theta/alpha"] > 0
+    assert "score" not in set(findings.contrast)
+    assert findings.query("level in ['edge', 'cluster'] or (level == 'node' and space == 'source')").empty

@@ -22,7 +22,7 @@ CLUSTER = Finding(
 )
 
 
-@pytest.mark.parametrize("columns", [COLUMNS, COLUMNS[:-1]], ids=["today", "without the column cluster"])
+@pytest.mark.parametrize("columns", [COLUMNS, COLUMNS[: COLUMNS.index("cluster")]], ids=["today", "78a7fe1"])
 def test_they_come_back_with_their_types(tmp_path, columns):
     write_table(tmp_path / names.FINDINGS, map(vars, [LEAD, CLUSTER]), columns)
     assert list(map(vars, read_findings(tmp_path, SUMMARY))) == [vars(LEAD), vars(CLUSTER)]

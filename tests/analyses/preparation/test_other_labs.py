@@ -18,7 +18,7 @@ def table(study, name):
     return pandas.read_csv(study.output / f"group/{name}.tsv", sep="\t")
 
 
-def test_blocks_give_the_results_of_separate_files_and_a_filtered_band_no_finding(tmp_path, cache):
+def test_blocks_give_the_results_of_separate_files_and_one_filtered_subject_is_named(tmp_path, cache):
     config = TINY | {"cleaning": {"skip": True}, "bands": {"alpha": [8, 13], "gamma": [30, 45]}}
     config |= {"blocks": {"open": ["EO"], "closed": ["EC"]}, "statistics": {"permutations": 100}}
     config |= {"contrasts": {"eyes": {"compare": "condition", "levels": ["closed", "open"]}}}
@@ -45,8 +45,9 @@ def test_blocks_give_the_results_of_separate_files_and_a_filtered_band_no_findin
             for who in ("s4", "apart")
         )
         xarray.testing.assert_allclose(block, file, atol=1e-5)
-    assert "gives no finding in gamma, which was filtered out of sub-s0" in printed
-    assert set(table(study, "findings").band) == {"alpha"}
+    assert "tests gamma without sub-s0" in printed
+    tests = table(study, "contrasts").query("quantity == 'power_db' and level == 'global'")
+    assert dict(zip(tests.band, tests.subjects, strict=True)) == {"alpha": 6, "gamma": 5}
     marked = table(study, "power").dropna(subset="caution")
     assert set(zip(marked.subject, marked.band, strict=True)) == {("s0", "gamma")}
 

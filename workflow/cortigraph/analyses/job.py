@@ -60,6 +60,11 @@ class Job:
         return Path(self.params["cache"])
 
     @property
+    def previous(self) -> Path:
+        """A folder with the files that the job `may_write` and wrote last time."""
+        return self.target.with_name("previous")
+
+    @property
     def old(self) -> RecordingFiles:
         return RecordingFiles(self.root, self.name, self.datatype)
 

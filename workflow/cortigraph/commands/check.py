@@ -116,3 +116,6 @@ def _check_settings(config: Config, everyone: list[Recording], problems: list[st
     for check in hooks(config.analyses, "check", "check_settings"):
         with _noted(problems):
             check(config)
+    for check in hooks(config.analyses, "check", "check_study"):
+        with _noted(problems):
+            check(config, everyone)

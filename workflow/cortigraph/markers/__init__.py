@@ -1,19 +1,20 @@
 """The quantities that are measured in each recording and tested. Each file with a list `MARKERS` declares some."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from functools import cache
 from importlib import import_module
+from itertools import product
 from pkgutil import iter_modules
 from typing import NamedTuple
 
 from cortigraph.connectivity.asymmetric import EVERY_MEASURE
 from cortigraph.errors import InputError
 from cortigraph.markers.levels import Level
-from cortigraph.markers.marker import Marker
-from cortigraph.settings import Config, band_pairs
+from cortigraph.markers.marker import Marker, axis_labels
+from cortigraph.settings import Config, band_pairs, band_ratios
 
 # The order of tables and texts. Further files follow by their names.
-_FIRST = ("power", "coupling", "graph", "direction", "spectrum")
+_FIRST = ("power", "coupling", "graph", "direction", "spectrum", "slowing")
 
 
 @cache
@@ -60,8 +61,21 @@ class FamilyKey(NamedTuple):
         return EVERY_MEASURE[self.measure].caution if self.measure else None
 
     def bands(self, config: Config) -> tuple[str, ...]:
-        """Two for a pair of bands, the slower first."""
-        return band_pairs(config.bands).get(self.band, (self.band,)) if self.band else ()
+        return bands_in(self.band, config)
+
+
+def whole_brain_keys(config: Config) -> Iterator[FamilyKey]:
+    """Of the chosen markers that need no threshold."""
+    for marker in (marker for marker in chosen(config) if "threshold" not in marker.dims):
+        axes = {dim.partition("_")[0]: labels for dim, labels in axis_labels(marker.dims, config, []).items()}
+        levels = [level.quantity or marker.name for level in marker.levels if level.name == "global"]
+        for band, measure, quantity in product(axes.get("band", [None]), axes.get("measure", [marker.measure]), levels):
+            yield FamilyKey(band, measure, None, "global", quantity)
+
+
+def bands_in(label: str | None, config: Config) -> tuple[str, ...]:
+    """A band itself, or the two of a ratio or of a pair. Of a pair, the slower is first."""
+    return (band_pairs(config.bands) | band_ratios(config)).get(label, (label,)) if label else ()
 
 
 @cache

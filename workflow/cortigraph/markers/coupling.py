@@ -31,6 +31,12 @@ def _above_chance(sample: Sample) -> np.ndarray:
     return matrices - chance * lagged[:, None, None, None]
 
 
+def primary_measure(config: Config) -> str | None:
+    """wPLI, or else the first lagged measure."""
+    lagged = [name for name in config.connectivity.symmetric if MEASURES[name].kind == "lagged"]
+    return "wpli" if "wpli" in lagged else next(iter(lagged), None)
+
+
 def _methods(config: Config) -> str:
     measures, sentences = [MEASURES[name] for name in config.connectivity.symmetric], []
     bases = (
@@ -53,6 +59,7 @@ CONNECTIVITY = Marker(
     _above_chance,
     _methods,
     levels=PAIRWISE,
+    primary=lambda key, config: key.measure == primary_measure(config),
     broadband=False,
     file="connectivity",
 )

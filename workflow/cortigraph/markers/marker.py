@@ -2,13 +2,17 @@
 
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from cortigraph.graphs.thresholds import threshold_labels
 from cortigraph.markers.levels import NODAL, Level
 from cortigraph.markers.sample import Sample
-from cortigraph.settings import Config, band_pairs
+from cortigraph.settings import Config, band_pairs, band_ratios
+
+if TYPE_CHECKING:
+    from cortigraph.markers import FamilyKey
 
 Values = dict[str, np.ndarray]
 _AXES: dict[str, Callable[[Config], Iterable[str]]] = {
@@ -16,6 +20,7 @@ _AXES: dict[str, Callable[[Config], Iterable[str]]] = {
     "measure": lambda config: config.connectivity.symmetric,
     "band": lambda config: config.bands,
     "band_pair": lambda config: band_pairs(config.bands),
+    "band_ratio": band_ratios,
 }
 
 
@@ -26,7 +31,7 @@ class Marker:
     label: str
     """For sentences and axes. It may hold {band} and {measure}."""
     dims: tuple[str, ...]
-    """Any of threshold, measure, and band or band_pair. Then node, or node_a and node_b, or neither."""
+    """Any of threshold, measure, and band, band_pair or band_ratio. Then node, or node_a and node_b, or neither."""
     compute: Callable[[Sample], np.ndarray]
     methods: Callable[[Config], str] = lambda _: ""
     """Its sentences in the methods text."""
@@ -36,6 +41,10 @@ class Marker:
     depends_on: frozenset[str] = frozenset()
     """The sections `spectra` and `graph` of the config, if they can change it."""
     wanted: Callable[[Config], bool] = lambda _: True
+    primary: Callable[["FamilyKey", Config], bool] = lambda *_: False
+    """Whether its tests over the whole brain and by network are primary ones."""
+    test_class: str | None = None
+    """The class of those, if it has a share of the error rate to itself."""
     broadband: bool = True
     """Whether it depends on all frequencies that a recording's filters have left, and not on its band alone."""
     needs_matching: bool = True
@@ -50,6 +59,8 @@ class Marker:
     """Whether a finding of the marker that it is made of comes first."""
     caveat: str = ""
     """What to tell the reader if no other marker of its kind has a finding."""
+    place: str | None = None
+    """Where a single value for the whole recording is from, if it is no mean over all nodes."""
     measure: str | None = None
     """For the column of this name, if it is no dimension."""
     threshold: str | None = None

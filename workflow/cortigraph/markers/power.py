@@ -31,6 +31,7 @@ POWER = Marker(
     lambda sample: 10 * np.log10(sample.once(band_power)),
     _methods,
     unit="dB",
+    primary=lambda *_: True,
     broadband=False,
     needs_matching=False,
     kind="power",

@@ -4,7 +4,7 @@ from typing import Any
 
 from cortigraph.markers.marker import Marker, Values
 from cortigraph.markers.sample import Sample
-from cortigraph.rhythms.describe import NODAL, describe_spectra, to_compare
+from cortigraph.rhythms.describe import NODAL, SLOWEST_RHYTHM, describe_spectra, to_compare
 from cortigraph.rhythms.fit import MOST_PEAKS
 from cortigraph.settings import Config
 
@@ -27,8 +27,8 @@ def _methods(config: Config) -> str:
         f"Relative power was a band's share of {low:g}–{high:g} Hz, as far as earlier filters had left that range. "
         f"From {max(low, 2):g} Hz on, each spectrum was fitted by a power law and up to {MOST_PEAKS} Gaussian peaks, "
         "1 to 8 Hz wide (Donoghue et al. 2020). The alpha peak was the centre of the highest between "
-        f"{first:g} and {last:g} Hz, and periodic power a band's power less the aperiodic part. A difference in "
-        "periodic power counted only if its ratio to the aperiodic part differed in the same direction."
+        f"{min(first, SLOWEST_RHYTHM):g} and {last:g} Hz, and periodic power a band's power less the aperiodic part. "
+        "A difference in periodic power counted only if its ratio to the aperiodic part differed in the same direction."
     ) + (individual if config.spectra.individual_bands else "")
 
 
@@ -49,8 +49,17 @@ def _marker(name: str, label: str, **traits: Any) -> Marker:
 _SHARE = "A share also falls when another band grows, and the band's own power gives no finding."
 MARKERS = [
     _marker("peak_frequency", "the frequency of the alpha peak", unit="Hz", may_be_missing=True),
+    # It is not primary, since a change of a rhythm moves it slightly.
     _marker("exponent", "the aperiodic exponent"),
-    _marker("relative_power", "relative {band} power", kind="power", derived=True, needs_matching=False, caveat=_SHARE),
+    _marker(
+        "relative_power",
+        "relative {band} power",
+        kind="power",
+        derived=True,
+        needs_matching=False,
+        primary=lambda *_: True,
+        caveat=_SHARE,
+    ),
     # A change of the aperiodic part can move periodic power, or its ratio to that part, but not both alike.
     _marker("periodic_power", "periodic {band} power", unit="dB", kind="power", derived=True, twin="periodic_ratio"),
     _marker("periodic_ratio", "periodic over aperiodic {band} power", unit="dB", levels=()),

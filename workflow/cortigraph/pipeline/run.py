@@ -27,9 +27,11 @@ from cortigraph.pipeline.plan import Plan
 from cortigraph.pipeline.reruns import CHANGES, FORCED, NEW, Reruns
 from cortigraph.pipeline.step import Step, Task
 from cortigraph.pipeline.summary import say
+from cortigraph.settings import Config
 from cortigraph.store.names import STATE
 from cortigraph.store.records import write_whole
 from cortigraph.study.analyses import chosen, deciding_step, uses_sources
+from cortigraph.study.recording import Recording
 
 
 class Run:
@@ -57,6 +59,13 @@ class Run:
             if not (self.output / CHANGES).exists():
                 write_whole(self.output / CHANGES, "")
         Run.latest = self
+
+    def require(self, check: Callable[[Config, list[Recording]], None]) -> None:
+        """Stop before any work if this check refuses the study."""
+        try:
+            check(self.study.config, self.study.everyone)
+        except InputError as error:
+            _stop(str(error))
 
     def lock(self) -> None:
         """Unlike Snakemake's lock, this one ends with the process."""

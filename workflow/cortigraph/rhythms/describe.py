@@ -16,6 +16,8 @@ BY_BAND = ("relative_power", "periodic_power", "aperiodic_power", "excess")
 _SURE, _LEAST_HEIGHT = 4, 0.1
 # Less than this share of the aperiodic power cannot be told from the fit's error.
 _LEAST_EXCESS = 0.1
+# In Hz. Disease can slow the alpha rhythm this far.
+SLOWEST_RHYTHM = 4
 
 
 def usable_range(settings: SpectraSettings, passband: Band) -> Band:
@@ -62,7 +64,11 @@ def describe_spectra(
             inside.max(axis=1) > _LEAST_HEIGHT, centres[np.arange(len(data)), inside.argmax(axis=1)], np.nan
         )
 
-    found |= {"peak_frequency": highest(settings.peak_range), "exponent": fit.exponent, "offset": fit.offset}
+    found |= {
+        "peak_frequency": highest(_with_slowed(settings.peak_range)),
+        "exponent": fit.exponent,
+        "offset": fit.offset,
+    }
     found |= {"r_squared": fit.r_squared, "fit_error": fit.error}
     for row, band in enumerate(bands.values()):
         found["relative_power"][row] = band_power(frequencies, density, band) / band_power(frequencies, density, span)
@@ -72,6 +78,24 @@ def describe_spectra(
             found["periodic_power"][row] = np.where(np.isfinite(highest(band)) & (above > 0), above, np.nan)
             found["excess"][row] = above / base
     return found
+
+
+def _with_slowed(peak_range: Band) -> Band:
+    return min(peak_range[0], SLOWEST_RHYTHM), peak_range[1]
+
+
+def dominant_frequency(frequencies: np.ndarray, density: np.ndarray, settings: SpectraSettings) -> float:
+    """Of the peaks in the mean spectrum of (nodes, frequencies), the one with most power. NaN without any.
+
+    The spectrum's plain maximum would call a steep background a rhythm of 4 Hz.
+    """
+    fitted, (low, high) = frequencies >= 2 - 1e-9, _with_slowed(settings.peak_range)
+    if fitted.sum() < 8 or frequencies[-1] < 3 * frequencies[fitted][0]:
+        return math.nan
+    frequencies, mean = frequencies[fitted], density[:, fitted].mean(axis=0)
+    centres, heights, _ = fit_spectra(frequencies, mean[None], _LEAST_HEIGHT).peaks[0].T
+    centres = centres[(centres >= low) & (centres <= high) & (heights > _LEAST_HEIGHT)]
+    return float(centres[np.interp(centres, frequencies, mean).argmax()]) if len(centres) else math.nan
 
 
 def to_compare(found: Mapping[str, np.ndarray]) -> dict[str, np.ndarray]:

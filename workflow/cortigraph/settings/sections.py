@@ -38,6 +38,7 @@ _OVER_TIME = ("plv", "pli", "wpli", "ciplv", "abscpcc", "imcpcc", "aec")
 _OVER_SEGMENTS = ("coh", "mscoh", "imcoh", "lagcoh", "dwpli", "mim")
 _ASYMMETRIC = ("trgc", "psi", "pac")
 _USUAL_MEASURES = ("plv", "imcoh", "wpli", "dwpli", "aec")
+USUAL_RATIO = "theta/alpha"
 _PATH_METRICS = ("global_efficiency", "local_efficiency", "path_length", "betweenness")
 METRICS = ("clustering", *_PATH_METRICS, "modularity", "participation", "small_worldness")
 
@@ -245,7 +246,9 @@ class SpectraSettings:
     range: Hertz = (1, 45)
     """Relative power is a share of this range. The aperiodic part is fitted to it, from 2 Hz on."""
     peak_range: Hertz = (7, 14)
-    """Where to look for the alpha peak."""
+    """Where to look for the alpha peak. A higher peak between 4 Hz and this range is a slowed rhythm, and is taken."""
+    ratios: Distinct[str] = (USUAL_RATIO,)
+    """Ratios of two bands' power, such as delta/alpha. The usual one is left out if the study lacks its bands."""
     individual_bands: bool = False
     """Scale the connectome's band limits from 4 to 13 Hz by each subject's alpha peak over 10 Hz."""
 
@@ -317,9 +320,21 @@ class Contrast:
     compare: str = "condition"
     design: Annotated[str, one_of("paired", "between")] | None = None
     covariates: Names = ()
-    where: dict[str, str] = field(default_factory=dict)
+    where: dict[str, str | SomeNames] = field(default_factory=dict)
     model: str | None = None
     test: str | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Hypothesis:
+    contrast: str
+    quantity: str
+    band: str | None = None
+    measure: str | None = None
+    region: Distinct[str] = ()
+    expect: Annotated[str, one_of("higher", "lower")] | None = None
+    space: Space | None = None
+    condition: str | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -418,8 +433,14 @@ class Config:
           levels: [patient, control]
           design: between                 # if left out: paired for condition, session, acquisition and run
           covariates: [age, sex]
-          where: {condition: eyesclosed}  # only these recordings
+          where: {condition: eyesclosed}  # only these recordings; a list allows several values
         trial: {model: group * session + age, test: "group:session"}  # any design, as a formula over the columns
+    """
+    hypotheses: dict[str, Hypothesis] = field(default_factory=dict)
+    """Tests that you name before you see any result. They are corrected only for each other. For example:
+      hypotheses:
+        slowing: {contrast: illness, quantity: power_ratio, band: theta/alpha, expect: higher}
+        coupling: {contrast: illness, quantity: connectivity, measure: wpli, band: alpha, region: [Default]}
     """
     statistics: StatisticsSettings = StatisticsSettings()
     """The permutation tests."""
@@ -431,6 +452,16 @@ class Config:
 
 
 FILE_KEYS = file_keys(Config)
+
+
+def band_ratios(config: Config) -> dict[str, tuple[str, str]]:
+    """Those of `spectra.ratios` whose bands the study has, by a name such as theta/alpha."""
+    every = {f"{over}/{under}": (over, under) for over in config.bands for under in config.bands if over != under}
+    return {name: every[name] for ratio in config.spectra.ratios for name in every if same_ratio(name, ratio)}
+
+
+def same_ratio(name: str, other: str) -> bool:
+    return name.casefold().replace(" ", "") == other.casefold().replace(" ", "")
 
 
 def dynamic_bands(config: Config) -> dict[str, Band]:

@@ -13,15 +13,17 @@ LEAST_SHARE = 0.75
 Among = Callable[[np.ndarray], tuple[Model, np.ndarray] | None]
 
 
-def where_known(values: np.ndarray, model: Model, among: Among) -> Outcome:
+def where_known(values: np.ndarray, model: Model, among: Among, keep_null: bool = False) -> Outcome:
     """Each column is tested on the subjects who have it. The family's null is the largest over all of those tests."""
-    outcome = permutation_test(values, model)
+    outcome = permutation_test(values, model, keep_null=keep_null)
     patterns, which = np.unique(np.isfinite(values), axis=1, return_inverse=True)
     for at, known in enumerate(patterns.T):
         if known.all() or known.mean() < LEAST_SHARE or not (found := among(known)):
             continue
         columns = np.flatnonzero(which.ravel() == at)
-        own = permutation_test(values[np.ix_(found[1], columns)], found[0])
+        own = permutation_test(values[np.ix_(found[1], columns)], found[0], keep_null=keep_null)
+        if keep_null:
+            outcome.null[:, columns] = own.null[np.arange(len(model.bases)) % len(own.null)]
         for name in ("difference", "d", "t", "p", "moderated"):
             getattr(outcome, name)[columns] = getattr(own, name)
         for name in ("maxima", "moderated_maxima"):

@@ -44,7 +44,8 @@ class Outcome:
 
     # `maxima` is the null of the largest |t|. `extent` counts the edges of each edge's cluster, and `extents` is the
     # null of the largest cluster. `moderated` is |t| with each variance drawn toward that of the typical column, and
-    # `moderated_maxima` the null of its largest. For an F test of k effects, `t` is the root of k times F, and `d` is
+    # `moderated_maxima` the null of its largest. `null` is (permutations, tests) of that statistic, if it was kept.
+    # For an F test of k effects, `t` is the root of k times F, and `d` is
     # twice Cohen's f.
     difference: np.ndarray
     d: np.ndarray
@@ -59,9 +60,12 @@ class Outcome:
     extents: np.ndarray = field(default_factory=lambda: np.empty(0))
     moderated: np.ndarray = field(default_factory=lambda: np.empty(0))
     moderated_maxima: np.ndarray = field(default_factory=lambda: np.empty(0))
+    null: np.ndarray = field(default_factory=lambda: np.empty((0, 0)))
 
 
-def permutation_test(values: np.ndarray, model: Model, nbs_threshold: float | None = None) -> Outcome:
+def permutation_test(
+    values: np.ndarray, model: Model, nbs_threshold: float | None = None, *, keep_null: bool = False
+) -> Outcome:
     """Test each column, two-sided, and correct over all of them.
 
     Args:
@@ -69,6 +73,7 @@ def permutation_test(values: np.ndarray, model: Model, nbs_threshold: float | No
         model: What `paired` or `between` returned.
         nbs_threshold: A t value, which adds the network-based statistic (Zalesky et al. 2010), by extent and for each
             sign apart. The columns must then be a matrix's upper triangle, row by row.
+        keep_null: Keep each test's statistic under each permutation, as a step-down correction needs.
 
     Returns:
         An `Outcome`.
@@ -85,7 +90,7 @@ def permutation_test(values: np.ndarray, model: Model, nbs_threshold: float | No
     residuals, spread, complete = standardised(values, model)
     observed, batches = t_values(residuals, model)
     reached, maxima, extents = np.zeros(len(observed)), [], []
-    moderation, moderated_maxima = _Moderation(spread, model), []
+    moderation, moderated_maxima, kept = _Moderation(spread, model), [], []
     if nbs_threshold is not None and model.effects > 1:
         as_rare = fdtri(model.effects, model.freedom, 1 - 2 * stdtr(model.freedom, -nbs_threshold))
         nbs_threshold = math.sqrt(model.effects * as_rare)
@@ -95,6 +100,7 @@ def permutation_test(values: np.ndarray, model: Model, nbs_threshold: float | No
         np.abs(batch, out=batch)
         reached += (batch >= np.abs(observed) * _TIE).sum(axis=0)
         maxima.append(batch.max(axis=1))
+        kept += [moderation.each(batch)] if keep_null else []
         moderated_maxima.append(moderation.largest(batch))
     missing = np.where(complete, 0, np.nan)
     p = reached / len(model.bases) + missing
@@ -110,11 +116,18 @@ def permutation_test(values: np.ndarray, model: Model, nbs_threshold: float | No
         moderated=moderation.each(observed) + missing,
         moderated_maxima=np.concatenate(moderated_maxima),
     )
+    outcome.null = np.concatenate(kept) if keep_null else outcome.null
     if nbs_threshold is not None:
         outcome.component, extent = _numbered_clusters(observed, nbs_threshold)
         outcome.extent, outcome.extents = extent + missing, np.concatenate(extents)
         outcome.p_nbs = share_reaching(outcome.extents, outcome.extent)
     return outcome
+
+
+def one_sided_p(values: np.ndarray, model: Model) -> float:
+    """That the effect in one column, (subjects, 1), is above zero."""
+    observed, batches = t_values(standardised(values, model)[0], model)
+    return float(np.mean(np.concatenate(list(batches)) >= observed - (1 - _TIE) * np.abs(observed)))
 
 
 class _Moderation:

@@ -13,6 +13,7 @@ from cortigraph.statistics.models import Model
 _BATCH_VALUES = 2**19
 _CACHED_VALUES = 2**17
 _ROUNDING = 1e-12
+_FEW_COLUMNS = 20
 
 
 def standardised(values: np.ndarray, model: Model) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
@@ -66,6 +67,9 @@ def _welch(residuals: np.ndarray, model: Model, first: np.ndarray) -> Iterator[n
 
     Exchanging the subjects is exact if the groups are alike, but mixes their variances if they are not. So the
     residuals are also exchanged in units of their own group's deviation, and take on that of the group they join.
+
+    The larger of two has a longer tail than either, which costs power. Where all permutations of a few columns fit in
+    memory, the two are therefore paired by rank, which makes the null just as wide as the wider one.
     """
     basis, own = model.bases[0], first[0]
     groups = np.array([own, ~own], float)
@@ -95,8 +99,13 @@ def _welch(residuals: np.ndarray, model: Model, first: np.ndarray) -> Iterator[n
             effect += weight * fitted
         return effect / np.sqrt(np.maximum(variance, _ROUNDING / model.freedom))
 
-    size = max(_CACHED_VALUES // residuals.shape[1], 8)
+    is_small = residuals.shape[1] <= _FEW_COLUMNS
+    size = len(first) if is_small else max(_CACHED_VALUES // residuals.shape[1], 8)
     for start in range(0, len(first), size):
         terms, members = (axes.T @ model.bases[start : start + size]).swapaxes(0, 1), first[start : start + size]
         exchanged, rescaled = (statistic(terms, np.array([members, ~members], float), drawn) for drawn in pools)
+        if is_small:
+            ranks = np.abs(exchanged).argsort(axis=0).argsort(axis=0)
+            rescaled = np.copysign(np.take_along_axis(np.sort(np.abs(rescaled), axis=0), ranks, axis=0), exchanged)
+            rescaled[0] = 0
         yield np.where(np.abs(rescaled) > np.abs(exchanged), rescaled, exchanged)

@@ -16,6 +16,7 @@ def not_yet_written(path: Path) -> bool:
 
 def upgraded_comparison(facts: dict[str, Any]) -> dict[str, Any]:
     """Of the statistics step's record. The first release corrected within each contrast, and listed no findings."""
+    facts = {key: value for key, value in facts.items() if key != "uncounted"}
     if "rearrangements" not in facts:
         return facts
     defaults = {"factors": [facts["levels"]], "study_wide": "stories" in facts, "permutations": facts["rearrangements"]}

@@ -3,7 +3,7 @@
 import hashlib
 import json
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import asdict, dataclass, field
 from functools import reduce
 from pathlib import Path
@@ -86,8 +86,10 @@ def _completed(record: Record) -> Record:
         settings["quality"] = to_plain(QualitySettings()) | settings["quality"]
     for contrast in settings.get("contrasts", {}).values():
         contrast |= to_plain(Contrast()) | contrast
-    if settings and record.step in ("connectivity", "match", "tables"):
-        settings.setdefault("spectra", to_plain(SpectraSettings()))
+    if "spectra" in settings or (settings and record.step in ("connectivity", "match", "tables")):
+        settings["spectra"] = to_plain(SpectraSettings()) | settings.get("spectra", {})
+    if settings and record.step in ("statistics", "agenda", "vary", "repeat"):
+        settings.setdefault("hypotheses", {})
     return record
 
 
@@ -99,6 +101,11 @@ def finished(path: Path) -> Record:
 
 def study_record(root: Path, step: str) -> Record:
     return finished(root / names.record(step))
+
+
+def sharing_analyses(root: Path, others: int, analyses: Collection[str]) -> int:
+    """Of the `others` that may test, those that do. The dynamic analysis may find neither trials nor contrasts."""
+    return others - ("dynamic" in analyses and study_record(root, "dynamic_group").facts.get("tests") == 0)
 
 
 def sha256(path: Path) -> str:

@@ -37,7 +37,8 @@ class StoredSignals:
     """`data` is (nodes, samples). With `filters` it holds `channels`, whose covariance in a band gives the filters.
 
     `passband` is what all filters have left, and `bands` are the subject's own, if they have any. Where `data` holds
-    channels, `read_nodes` gives the nodes' stored signals.
+    channels, `read_nodes` gives the nodes' stored signals. In either space, `read_posterior` gives those of the back
+    third of the electrodes.
     """
 
     data: np.ndarray
@@ -51,6 +52,11 @@ class StoredSignals:
     passband: Band = (0, math.inf)
     bands: Mapping[str, Band] | None = None
     read_nodes: Callable[[], np.ndarray] | None = None
+    read_posterior: Callable[[], np.ndarray] | None = None
+
+    def posterior(self) -> np.ndarray:
+        """Signals that were not read from a file have no places, so all of them count."""
+        return self.read_posterior() if self.read_posterior else self.data
 
     def in_band(self, band: Band) -> np.ndarray:
         """(nodes, samples) through this band's filter. They still hold all frequencies."""
@@ -70,7 +76,12 @@ def read_signals(files: RecordingFiles, space: str) -> StoredSignals:
             unit = filters.attribute("signal_unit")
         info = mne.io.read_info(intact(files.cleaned), verbose="error")
     signals = StoredSignals(data, raw.info["sfreq"], raw.ch_names, good_stretches(raw), unit, events_of(raw))
-    return replace(signals, passband=(info["highpass"], info["lowpass"]))
+    back = np.argsort([channel["loc"][1] for channel in info["chs"]])[: max(info["nchan"] // 3, 2)]
+
+    def read_posterior() -> np.ndarray:
+        return (data if space == "sensor" else read_signals(files, "sensor").data)[back]
+
+    return replace(signals, passband=(info["highpass"], info["lowpass"]), read_posterior=read_posterior)
 
 
 def read_for_bands(files: RecordingFiles, space: str, multivariate: bool = False) -> StoredSignals:

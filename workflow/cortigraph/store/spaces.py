@@ -10,6 +10,8 @@ from cortigraph.store.names import RecordingFiles
 from cortigraph.store.records import finished
 
 SOURCE_ELECTRODES = 16
+# A finding about one edge or parcel needs so many.
+PLACE_ELECTRODES = 32
 NO_SOURCES = (
     f"It has no sources: with fewer than {SOURCE_ELECTRODES} electrodes, all parcels would be mixtures of the same few "
     "signals. It is analysed between sensors only."

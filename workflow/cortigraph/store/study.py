@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
+from statistics import median_high
 from typing import cast
 
 from cortigraph.atlas import Atlas
@@ -13,7 +14,7 @@ from cortigraph.store.facts import CleaningFacts, HeadFacts
 from cortigraph.store.names import RecordingFiles
 from cortigraph.store.outcomes import recordings_of
 from cortigraph.store.records import Record, finished, study_record
-from cortigraph.store.spaces import filtered_out, has_sources
+from cortigraph.store.spaces import PLACE_ELECTRODES, filtered_out, has_sources
 from cortigraph.study.analyses import deciding_step, is_cleaned, uses_sources
 from cortigraph.study.recording import Recording
 
@@ -59,6 +60,11 @@ def read_entry(root: Path, recording: Recording, config: Config) -> Entry:
 def fingerprints(entries: Iterable[Entry]) -> dict[str, list[int]]:
     """By the name of each file's recording."""
     return {entry.facts.get("whole", entry.recording.name): entry.facts.get("fingerprint", []) for entry in entries}
+
+
+def can_place(entries: Iterable[Entry]) -> bool:
+    """If the usual cap of these recordings can tell single edges and parcels apart."""
+    return median_high(entry.facts["channels"] for entry in entries) >= PLACE_ELECTRODES
 
 
 def filtered_bands(entries: Iterable[Entry], config: Config) -> dict[str, list[str]]:

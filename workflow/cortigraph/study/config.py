@@ -1,6 +1,7 @@
 """Users' config files, checked against the schema and laid over the defaults."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from functools import cache
 from itertools import product
 from pathlib import Path
@@ -64,13 +65,21 @@ def layered(layers: Sequence[tuple[str, Path, Mapping[str, Any]]]) -> Config:
             elif value and value not in CONDUCTIVITY_TABLES:
                 own[section][key] = locate(value, folder)
         merged = _merge(merged, layer, schema())
-    config = from_plain(Config, merged)
+    config = _with_declared_ratios(from_plain(Config, merged))
     with naming(" and ".join(source for source, _, content in layers if content)):
         check_together(config)
         for name, changes in config.alternatives.items():
             with naming(f"the alternative '{name}'"):
-                check_together(changed(config, changes))
+                # Its bands need not have the study's ratios, which then keep their own limits.
+                check_together(changed(changed(config, changes), {"spectra": {"ratios": []}}))
     return config
+
+
+def _with_declared_ratios(config: Config) -> Config:
+    """A hypothesis on a ratio asks for it."""
+    declared = (one.band for one in config.hypotheses.values() if keyword(one.quantity) == "power_ratio" and one.band)
+    ratios = tuple(dict.fromkeys([*config.spectra.ratios, *declared]))
+    return replace(config, spectra=replace(config.spectra, ratios=ratios))
 
 
 def changed(config: Config, changes: Mapping[str, Any]) -> Config:
@@ -92,7 +101,7 @@ def _typed(value: Any, rule: dict[str, Any], key: str) -> Any:
         return changes
     if "object" in kinds:
         return _typed_mapping(value, rule, key)
-    if "array" in kinds and (isinstance(value, list | tuple) or "number" not in kinds):
+    if "array" in kinds and (isinstance(value, list | tuple) or {"number", "string"}.isdisjoint(kinds)):
         items = value if isinstance(value, list | tuple) else [value]
         return [_typed(item, rule["items"], key) for item in items]
     if isinstance(value, list | tuple | Mapping):

@@ -1,7 +1,17 @@
 """Settings that are each allowed, but not together."""
 
 from cortigraph.errors import InputError, listing, suggestion
-from cortigraph.settings import DYNAMIC_SPAN, IEEG_SPAN, Config, band_pairs, baseline_of, trial_span
+from cortigraph.settings import (
+    DYNAMIC_SPAN,
+    IEEG_SPAN,
+    USUAL_RATIO,
+    Config,
+    band_pairs,
+    band_ratios,
+    baseline_of,
+    same_ratio,
+    trial_span,
+)
 from cortigraph.study.analyses import uses_cleaning
 from cortigraph.study.recording import file_label
 
@@ -33,7 +43,10 @@ def check_together(config: Config) -> None:
         raise InputError("'spectra.range' must be [low, high] in Hz, with high at least 6 and three times low.")
     if config.spectra.peak_range[0] >= config.spectra.peak_range[1]:
         raise InputError("'spectra.peak_range' must be [low, high] in Hz.")
-    for kind in ("bands", "blocks", "contrasts", "alternatives"):
+    for ratio in config.spectra.ratios:
+        if ratio != USUAL_RATIO and not any(same_ratio(ratio, name) for name in band_ratios(config)):
+            raise InputError(f"the ratio '{ratio}' must be two of the bands ({listing(config.bands)}), joined by /.")
+    for kind in ("bands", "blocks", "contrasts", "hypotheses", "alternatives"):
         names = getattr(config, kind)
         if len({file_label(name).casefold() for name in names}) < len(names):
             raise InputError(f"two of the {kind} ({listing(names)}) would share a file name. Rename one.")
@@ -77,6 +90,8 @@ def _check_contrasts(config: Config) -> None:
             )
         if one.model is not None and (one.design or one.covariates or one.compare != "condition"):
             raise InputError(f"in 'contrasts.{name}': 'model' takes the place of 'compare', 'design' and 'covariates'.")
+    if config.hypotheses and "connectome" not in config.analyses:
+        raise InputError("'hypotheses' are tested by the connectome. Add it to 'analyses'.")
     for name, changes in config.alternatives.items():
         if fixed := [section for section in changes if section not in VARIABLE]:
             raise InputError(

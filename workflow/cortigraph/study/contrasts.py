@@ -38,6 +38,11 @@ class Comparison:
     number: int = 0
 
     @property
+    def declared_as(self) -> str:
+        """Its contrast's name in the config."""
+        return self.contrast.removesuffix(f": {_pair_name(self.design)}") if self.follows else self.contrast
+
+    @property
     def paired(self) -> bool:
         return bool(self.design.stratum)
 
@@ -147,9 +152,11 @@ def comparisons(
         column = column_named(contrast.compare, recordings)
         terms = [column_named(covariate, recordings) for covariate in contrast.covariates]
         lost: dict[str, str] = {}
-        for key, text in contrast.where.items():
-            kept = having(recordings, own := column_named(key, recordings), text)
-            lost, recordings = lost | absent(recordings, kept, own), kept
+        for key, given in contrast.where.items():
+            chosen, texts = column_named(key, recordings), [given] if isinstance(given, str) else given
+            fitting = {recording.name for text in texts for recording in having(recordings, chosen, text)}
+            kept = [recording for recording in recordings if recording.name in fitting]
+            lost, recordings = lost | absent(recordings, kept, chosen), kept
         if model:
             return list(_of_a_model(name, model, recordings, usable, lost))
         sides = [having(recordings, column, level) for level in contrast.levels]
@@ -212,10 +219,18 @@ def _of_a_model(
         whole.left_out = {who: why for who, why in sorted(left_out.items()) if who not in cells}
         yield whole
         for number, pair in enumerate(_follow_ups(design), 1):
-            told = ", ".join(" vs ".join(pair.factors[one][:2]) for one in pair.tested_factors)
             yield replace(
-                whole, contrast=f"{name}: {told}", design=pair, follows=whole.label, number=number, left_out={}
+                whole,
+                contrast=f"{name}: {_pair_name(pair)}",
+                design=pair,
+                follows=whole.label,
+                number=number,
+                left_out={},
             )
+
+
+def _pair_name(pair: Design) -> str:
+    return ", ".join(" vs ".join(pair.factors[factor][:2]) for factor in pair.tested_factors)
 
 
 def _follow_ups(design: Design) -> list[Design]:

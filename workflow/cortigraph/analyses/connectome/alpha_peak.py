@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable
 
-import mne
 import numpy as np
 
 from cortigraph.analyses.connectome.measure import Ranges
@@ -26,9 +25,9 @@ def individual_bands(recordings: Iterable[RecordingFiles], config: Config) -> tu
     peaks: list[float] = []
     for files in recordings:
         if finished(files.record("clean")).verdict(to_plain(config.quality))[0] == "ok":
-            eeg, info = read_signals(files, "sensor"), mne.io.read_info(files.cleaned, verbose="error")
-            back = np.argsort([channel["loc"][1] for channel in info["chs"]])[: max(len(eeg.nodes) // 3, 2)]
-            fit = describe_spectra(eeg.data[back], eeg.sfreq, eeg.stretches, {}, config.spectra, eeg.passband)
+            eeg = read_signals(files, "sensor")
+            back = eeg.posterior()
+            fit = describe_spectra(back, eeg.sfreq, eeg.stretches, {}, config.spectra, eeg.passband)
             known = fit["peak_frequency"][np.isfinite(fit["peak_frequency"])]
             peaks += known.tolist() if 2 * len(known) >= len(back) else []
     peak = round(float(np.median(peaks)), 2) if peaks else None

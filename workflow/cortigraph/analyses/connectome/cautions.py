@@ -2,24 +2,20 @@
 
 import warnings
 from collections import Counter
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping
 from statistics import fmean
 
 import numpy as np
 from scipy.stats import ttest_ind, ttest_rel
 
-from cortigraph.analyses.connectome.inference import FamilyResult
-from cortigraph.analyses.connectome.measure import ranges_of
 from cortigraph.errors import listing
-from cortigraph.settings import Config
 from cortigraph.statistics.models import Model
 from cortigraph.statistics.permutation import permutation_test
-from cortigraph.store.study import Entry, filtered_bands, fingerprints
+from cortigraph.store.study import Entry, fingerprints
 from cortigraph.study.contrasts import Comparison
 from cortigraph.study.copies import same_signals
 
 _LENGTH_RATIO = 1.1
-_RANGE_RATIO = 1.15
 # A set-up whose share of the recordings differs by more than this between the levels is a confound.
 _UNEVEN = 0.3
 _SET_UPS: dict[str, Callable[[Entry], str]] = {
@@ -44,25 +40,6 @@ def cautions(
             f"compares {' with '.join(f'{mean:.0f}' for mean in seconds)} clean seconds on average, and shorter data "
             "look more connected. Set 'statistics.values: matched' to compare equal amounts."
         )
-
-
-def exclude_filtered(
-    results: Sequence[FamilyResult], entries: Mapping[str, Entry], config: Config, one_range: bool
-) -> Iterator[str]:
-    """Take the tests out of the study that the recordings' filters decide, and say why.
-
-    Spectra that are compared only within subjects have been given `one_range`.
-    """
-    lost = filtered_bands(entries.values(), config)
-    yield from (f"gives no finding in {band}, which was filtered out of {listing(who)}." for band, who in lost.items())
-    ranges = np.array([ranges_of(entry.files).spectra_hz or config.spectra.range for entry in entries.values()]).clip(1)
-    if uneven := not one_range and bool((ranges.max(axis=0) > _RANGE_RATIO * ranges.min(axis=0)).any()):
-        yield (
-            "gives no finding of the spectrum's markers, since filters leave its recordings different ranges. Set "
-            f"'spectra.range' to what all have: [{ranges[:, 0].max():.3g}, {ranges[:, 1].min():.3g}]."
-        )
-    for result in results:
-        result.in_study = not (lost.keys() & result.key.bands(config) or (uneven and result.key.marker.broadband))
 
 
 def confounds(comparison: Comparison, entries: Mapping[str, Entry], model: Model) -> Iterator[str]:

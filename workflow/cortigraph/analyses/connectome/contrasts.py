@@ -1,15 +1,19 @@
 """The statistics step: a study's contrasts, tested and written."""
 
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
 import numpy as np
 
 from cortigraph.analyses.connectome import names
-from cortigraph.analyses.connectome.cautions import cautions, confounds, exclude_filtered
+from cortigraph.analyses.connectome.cautions import cautions, confounds
 from cortigraph.analyses.connectome.dataset import load_comparison
+from cortigraph.analyses.connectome.declared_tests import declared_results, with_history
+from cortigraph.analyses.connectome.filters import Filtered
 from cortigraph.analyses.connectome.findings import COLUMNS, Finding, Summary, finding_groups
+from cortigraph.analyses.connectome.hypotheses import declared
 from cortigraph.analyses.connectome.inference import NUMBERS, Correction, FamilyResult
 from cortigraph.analyses.connectome.match import read_lags
 from cortigraph.analyses.connectome.measure import matchings_of, ranges_of, signals_to_measure, write_values
@@ -19,15 +23,16 @@ from cortigraph.connectivity.asymmetric import EVERY_MEASURE
 from cortigraph.errors import InputError
 from cortigraph.markers import FamilyKey
 from cortigraph.markers.coupling import CONNECTIVITY
-from cortigraph.settings import to_plain, updated
+from cortigraph.rhythms.describe import known_mean
+from cortigraph.settings import Config, to_plain, updated
 from cortigraph.statistics.designs import model_of
 from cortigraph.store.arrays import Variables
 from cortigraph.store.folder import retire_jobs
 from cortigraph.store.names import RecordingFiles
-from cortigraph.store.records import study_record
+from cortigraph.store.records import sharing_analyses, study_record
 from cortigraph.store.signals import StoredSignals
-from cortigraph.store.spaces import band_caution, has_sources
-from cortigraph.store.study import Results
+from cortigraph.store.spaces import has_sources
+from cortigraph.store.study import Results, can_place
 from cortigraph.store.tables import write_table
 from cortigraph.study.contrasts import Comparison, comparisons, level_name
 
@@ -36,7 +41,7 @@ _CLUSTER = ("cluster", "sign", "edges", "nodes", "p_nbs", "p_study")
 _TABLES = {
     names.FINDINGS: COLUMNS,
     names.FINDING_VALUES: ("figure", "feature", "subject", "level", "value", "predictor"),
-    names.CONTRASTS: (*_WHICH, "space", *FamilyKey._fields, "feature", "subjects", *NUMBERS, "caution"),
+    names.CONTRASTS: (*_WHICH, "space", *FamilyKey._fields, "feature", "subjects", *NUMBERS, "caution", "tier"),
     names.CLUSTERS: (*_WHICH, "space", "band", "measure", *_CLUSTER, "caution"),
     names.SUBJECTS: (*_WHICH, "subject", "status", "reason", "seconds"),
 }
@@ -44,50 +49,86 @@ Rows = Iterator[dict[str, object]]
 
 
 def run(job: Job) -> None:
-    results, others, matched = Results(job.root), job.params["others"], bool(job.params["matched"])
-    config = updated(results.config, contrasts=job.config.contrasts, statistics=job.config.statistics)
+    results = Results(job.root)
+    config = updated(results.config, **vars(job.config))
+    others = sharing_analyses(job.root, job.params["others"], config.analyses if config.contrasts else ())
     retire_jobs("match", job.params["present"])
     tables: dict[str, list[dict[str, object]]] = {name: [] for name in _TABLES}
-    tested: dict[str, tuple[ComparisonTests, dict[str, float]]] = {}
-
-    def signals(name: str) -> StoredSignals:
-        return signals_to_measure(files := RecordingFiles(job.root, name), "source", config, ranges_of(files).bands)
-
+    tested, lengths = dict[str, ComparisonTests](), {}
     for comparison, seconds in _comparisons(job, results):
         # A pair that follows up an F test has its subjects, its values and its warnings.
         if comparison.follows and comparison.follows not in tested:
             continue
         tables[names.SUBJECTS] += () if comparison.follows else _subject_rows(comparison, seconds)
         try:
-            model = model_of(comparison, config.statistics)
+            model_of(comparison, config.statistics)
         except InputError as error:
             job.record.warnings.append(f"The contrast {comparison.title} was not tested: {error}")
             continue
-        entries, lags = results.named(comparison.members), partial(read_lags, job.root, comparison.matched_as)
-        followed = tested[comparison.follows][0].datasets if comparison.follows else None
-        datasets = followed or load_comparison(results, comparison, matched)
-        causes = list(confounds(comparison, entries, model))
-        caution = " ".join(f"The contrast {text}" for text in causes)
-        tests = ComparisonTests(config, comparison, datasets, lags, signals, caution)
-        one_length = matched or config.connectivity.seconds is not None
-        doubts = [*cautions(comparison, entries, model, config.statistics.alpha / (others + 1), one_length), *causes]
-        doubts += exclude_filtered(tests.results, entries, config, matched and not comparison.design.is_between)
-        if not comparison.follows:
-            job.record.warnings += (f"The contrast {comparison.title} {text}" for text in doubts)
-        tested[comparison.label] = tests, seconds
-    study = Correction([result for tests, _ in tested.values() for result in tests.results], others)
-    for tests, _ in tested.values():
-        findings = tests.findings(study)
-        tables[names.FINDINGS] += map(vars, findings)
-        tables[names.FINDING_VALUES] += _finding_values(tests, findings)
+        if comparison.follows:
+            caution = _caution(results, config, comparison)
+            tested[comparison.label] = replace(tested[comparison.follows], comparison=comparison, caution=caution)
+        else:
+            tested[comparison.label] = tests = comparison_tests(results, config, comparison)
+            job.record.warnings += (
+                f"The contrast {comparison.title} {text}" for text in _doubts(results, tests, others)
+            )
+        lengths[comparison.label] = seconds
+    study = Correction([result for tests in tested.values() for result in tests.results], others)
+    findings = {label: tests.findings(study) for label, tests in tested.items()}
+    for label, finding, columns in _declared_findings(job, results, config, tested):
+        findings[label] = findings[label] | {finding: columns}
+    for label, tests in tested.items():
+        tables[names.FINDINGS] += map(vars, findings[label])
+        tables[names.FINDING_VALUES] += _finding_values(tests, findings[label])
         for space in tests.datasets:
             tables[names.CLUSTERS] += _write_edges(job.target, tests, space, study)
-    rows = {names.CONTRASTS: (row for tests, _ in tested.values() for row in _test_rows(tests, study))}
-    for name, columns in _TABLES.items():
-        write_table(job.target / name, rows.get(name, tables[name]), columns)
-    summaries = [_summary(tests, seconds, study) for tests, seconds in tested.values()]
+    tables[names.FINDINGS].sort(key=lambda row: row["tier"] != "declared")
+    rows = {names.CONTRASTS: (row for tests in tested.values() for row in _test_rows(tests, study))}
+    for name, header in _TABLES.items():
+        write_table(job.target / name, rows.get(name, tables[name]), header)
+    summaries = [_summary(tests, lengths[label], study) for label, tests in tested.items()]
     job.record.facts = {"comparisons": to_plain(summaries), "others": others}
     job.record.summary = f"contrasts tested: {len(tested)}"
+
+
+def comparison_tests(results: Results, config: Config, comparison: Comparison) -> ComparisonTests:
+    def signals(name: str) -> StoredSignals:
+        return signals_to_measure(files := RecordingFiles(results.root, name), "source", config, ranges_of(files).bands)
+
+    entries, matched = results.named(comparison.members), config.statistics.values == "matched"
+    filtered = Filtered(entries, config, matched and not comparison.design.is_between)
+    datasets = {space: filtered.masked(each) for space, each in load_comparison(results, comparison, matched).items()}
+    lags, has_places = partial(read_lags, results.root, comparison.matched_as), can_place(entries.values())
+    caution = _caution(results, config, comparison)
+    return ComparisonTests(config, comparison, datasets, lags, signals, caution, filtered, has_places)
+
+
+def _caution(results: Results, config: Config, comparison: Comparison) -> str:
+    causes = confounds(comparison, results.named(comparison.members), model_of(comparison, config.statistics))
+    return " ".join(f"The contrast {text}" for text in causes)
+
+
+def _doubts(results: Results, tests: ComparisonTests, others: int) -> Iterator[str]:
+    entries, config = results.named(tests.comparison.members), tests.config
+    one_length = config.statistics.values == "matched" or config.connectivity.seconds is not None
+    yield from cautions(tests.comparison, entries, tests.model, tests.alpha / (others + 1), one_length)
+    yield from confounds(tests.comparison, entries, tests.model)
+    yield from tests.filtered.remarks() if tests.filtered else ()
+
+
+def _declared_findings(
+    job: Job, results: Results, config: Config, tested: Mapping[str, ComparisonTests]
+) -> Iterator[tuple[str, Finding, np.ndarray]]:
+    """Writes the table of hypotheses, and yields the significant ones with their comparison's label."""
+    labels = {(tests.comparison.contrast, tests.comparison.condition): label for label, tests in tested.items()}
+    rows = []
+    for result, finding, columns in declared_results(declared(config, results.atlas), tested):
+        label = labels.get((result.contrast, result.condition))
+        rows.append(vars(with_history(result, label, job.previous)))
+        yield from [(label, finding, columns)] if label and finding else ()
+    if rows:
+        write_table(job.target / names.HYPOTHESES, rows)
 
 
 def _comparisons(job: Job, results: Results) -> Iterator[tuple[Comparison, dict[str, float]]]:
@@ -126,8 +167,6 @@ def _summary(tests: ComparisonTests, seconds: dict[str, float], study: Correctio
     comparison, design = tests.comparison, tests.comparison.design
     factors, numbers = design.tested_factors, [name for name in design.test if name not in design.factors]
     pairs = tuple(tuple(level_name(factor, level) for level in design.factors[factor][:2]) for factor in factors)
-    uncounted = (result for result in tests.results if result.key.measure and not tests.counts(result.key))
-    measures = {str(result.key.measure): None for result in uncounted if study.any_significant(result, tests.alpha)}
     copied = ("contrast", "condition", "title", "label", "follows", "levels", "paired", "unadjusted")
     return Summary(
         **{name: getattr(comparison, name) for name in copied},
@@ -144,7 +183,7 @@ def _summary(tests: ComparisonTests, seconds: dict[str, float], study: Correctio
         permutations=len(tests.model.bases),
         seconds=tuple(extreme(seconds.values()) for extreme in (min, max) if seconds),
         spaces=tuple(tests.datasets),
-        uncounted=tuple(EVERY_MEASURE[measure].label for measure in measures),
+        has_places=tests.has_places,
         detectable=tests.detectable(study),
         caution=tests.caution,
     )
@@ -156,21 +195,22 @@ def _finding_values(tests: ComparisonTests, columns: Mapping[Finding, np.ndarray
     for group in finding_groups(comparison.label, list(columns)):
         for at, values in tests.at_levels(group.shown[0].space, group.shown[0].key).items():
             for finding in group.shown:
-                means, level = values[:, columns[finding]].mean(axis=1), comparison.levels[at]
+                means, level = known_mean(values[:, columns[finding]]), comparison.levels[at]
                 for (subject, row), value in zip(comparison.at_level(at).items(), means, strict=True):
                     number = design.number(row) if len(design.tested_factors) < len(design.test) else None
                     cells = group.figure, finding.feature, subject, level, value, number
                     yield dict(zip(_TABLES[names.FINDING_VALUES], cells, strict=True))
 
 
-def _about(comparison: Comparison, result: FamilyResult) -> dict[str, object]:
-    which = {"contrast": comparison.contrast, "condition": comparison.condition, "space": result.space}
-    return {**which, **result.key._asdict(), "caution": band_caution(result.key.caution, not result.in_study)}
+def _about(tests: ComparisonTests, result: FamilyResult) -> dict[str, object]:
+    which = {"contrast": tests.comparison.contrast, "condition": tests.comparison.condition, "space": result.space}
+    caution = "; ".join(filter(None, [result.key.caution, tests.obstacle(result.space, result.key)])) or None
+    return {**which, **result.key._asdict(), "caution": caution, "tier": result.tier}
 
 
 def _test_rows(tests: ComparisonTests, study: Correction) -> Rows:
     for result in (result for result in tests.results if result.key.level != "edge"):
-        about, numbers = _about(tests.comparison, result), study.numbers(result)
+        about, numbers = _about(tests, result), study.numbers(result)
         for at, feature in enumerate(result.features):
             row = {"feature": feature, "subjects": result.subjects(at, len(tests.comparison.cells))}
             yield about | row | {name: values[at] for name, values in numbers.items()}
@@ -192,7 +232,7 @@ def _write_edges(target: Path, tests: ComparisonTests, space: str, study: Correc
             first, *_ = edges = np.flatnonzero(numbers["cluster"] == number)
             row = {"cluster": number, "sign": np.sign(numbers["t"][first]), "p_nbs": numbers["p_nbs"][first]}
             row |= {"edges": len(edges), "nodes": len(np.unique(ends[:, edges]))}
-            yield _about(tests.comparison, result) | row | {"p_study": numbers["p_nbs_study"][first]}
+            yield _about(tests, result) | row | {"p_study": numbers["p_nbs_study"][first]}
     variables: Variables = {name: (CONNECTIVITY.dims, values) for name, values in matrices.items()}
     variables["caution"] = ("measure",), np.array([EVERY_MEASURE[name].caution or "" for name in measures])
     write_values(target / names.EDGES.format(label=tests.comparison.label, space=space), variables, config, nodes)

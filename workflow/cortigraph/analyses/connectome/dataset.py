@@ -1,7 +1,7 @@
 """The markers of several recordings in one space as one dataset, and the families of tests in it."""
 
-from collections.abc import Collection, Hashable, Iterable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Collection, Hashable, Iterable, Iterator, Sequence
+from dataclasses import dataclass
 from itertools import groupby, product
 from operator import attrgetter
 from pathlib import Path
@@ -18,6 +18,7 @@ from cortigraph.markers import FamilyKey, declaration
 from cortigraph.markers.levels import Nodes
 from cortigraph.markers.marker import Marker, Values, axis_labels
 from cortigraph.markers.power import POWER
+from cortigraph.rhythms.describe import known_mean
 from cortigraph.settings import Config
 from cortigraph.store.arrays import Arrays
 from cortigraph.store.datasets import at_nodes, read_dataset
@@ -118,8 +119,10 @@ class Family:
     twin: np.ndarray | None = None
 
     def mean(self, columns: np.ndarray) -> "Family":
-        values, power = (array[:, columns].mean(axis=1, keepdims=True) for array in (self.values, self.power))
-        return replace(self, features=["mean"], values=values, power=power)
+        """Each subject's, over those of these tests that they have."""
+        values, power = (known_mean(array[:, columns])[:, None] for array in (self.values, self.power))
+        twin = None if self.twin is None else known_mean(self.twin[:, columns])[:, None]
+        return Family(self.key, ["mean"], values, power, twin)
 
 
 class Families:
@@ -133,11 +136,14 @@ class Families:
         self._latest: dict[str, tuple[object, np.ndarray]] = {}
 
     def __iter__(self) -> Iterator[Family]:
+        return self.each()
+
+    def each(self, wanted: Callable[[FamilyKey], object] | None = None) -> Iterator[Family]:
         """All that are testable. The markers of one file take turns by measure, or else by band."""
         present = (marker for marker in markers.declared() if marker.name in self.dataset)
         for _, related in groupby(present, lambda marker: (marker.file, marker.measure)):
             for _, key in sorted((item for marker in related for item in self._keys(marker)), key=lambda item: item[0]):
-                if self.testable(family := self[key]):
+                if (not wanted or wanted(key)) and self.testable(family := self[key]):
                     yield family
 
     def __getitem__(self, key: FamilyKey) -> Family:
@@ -157,7 +163,7 @@ class Families:
 
     def _keys(self, marker: Marker) -> Iterator[tuple[int, FamilyKey]]:
         """Each after the number of its turn."""
-        axes = {dim.removesuffix("_pair"): self.labels[dim] for dim in marker.dims}
+        axes = {dim.partition("_")[0]: self.labels[dim] for dim in marker.dims}
         measures, bands = axes.get("measure", [marker.measure]), axes.get("band", [None])
         thresholds = [marker.threshold] if marker.threshold else axes.get("threshold", [None])
         levels = [level for level in marker.levels if level.name != "network" or self.nodes.networks]
@@ -167,7 +173,10 @@ class Families:
 
     def _values(self, name: str, key: FamilyKey) -> np.ndarray:
         """For each row, the weighted sum of its recordings' values. The levels of a marker ask for the same in turn."""
-        array, labels = self.dataset.variables[name], key._asdict() | {"band_pair": key.band}
+        array, labels = (
+            self.dataset.variables[name],
+            key._asdict() | dict.fromkeys(("band_pair", "band_ratio"), key.band),
+        )
         axes = {dim: self.labels[dim] for dim in array.dims if dim in labels}
         labels |= {"threshold": axes["threshold"][0]} if key.marker.threshold and "threshold" in axes else {}
         place = {dim: axis.index(labels[str(dim)]) for dim, axis in axes.items()}

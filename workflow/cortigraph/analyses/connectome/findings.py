@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field, fields
+from math import nan
 from pathlib import Path
 
 from cortigraph import markers
@@ -16,7 +17,7 @@ from cortigraph.store.tables import read_rows, typed_rows
 from cortigraph.study.recording import file_label
 
 Names = tuple[str, ...]
-_LEVELS = ("edge", "global", "network", "node", "cluster")
+_LEVELS = ("edge", "global", "network", "node", "cluster", "region")
 _KINDS = ("power", "lagged", "envelope", "directed", "cross-frequency")
 
 
@@ -25,8 +26,8 @@ class Summary:
     """`factors` has the two compared levels of each tested factor, those between subjects first. `numbers` are the
     tested numbers, which may be `changing` within subjects. Only a formula has a `model`.
 
-    `seconds` is the range of the matched lengths. `uncounted` are the measures whose significant results are no
-    findings, and `detectable` is the d that the study could find, by level.
+    `seconds` is the range of the matched lengths. With `has_places` the cap allows findings of single edges and
+    parcels. `detectable` is the d that the study could find, by level.
     """
 
     contrast: str
@@ -50,7 +51,7 @@ class Summary:
     permutations: int
     seconds: tuple[float, ...] = ()
     spaces: Names
-    uncounted: Names = ()
+    has_places: bool = True
     detectable: dict[str, float | None] = field(default_factory=dict)
     caution: str = ""
     study_wide: bool = True
@@ -115,7 +116,7 @@ def read_summaries(root: Path) -> list[Summary]:
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Finding:
     """At the level `edge` it is a lead edge. At the level `cluster` it is the mean over the edges of that `cluster`, or
-    without one over all significant edges of its sign."""
+    without one over all significant edges of its sign. A declared `hypothesis` may have the level `region`."""
 
     contrast: str
     condition: str | None
@@ -140,10 +141,13 @@ class Finding:
     p_leader: float | None = None
     caution: str | None = None
     cluster: int | None = None
+    tier: str | None = None
+    hypothesis: str | None = None
 
     @property
     def key(self) -> FamilyKey:
-        level = "edge" if self.level == "cluster" else self.level
+        members = {"cluster": "edge", "region": "edge" if self.quantity == "connectivity" else "node"}
+        level = members.get(self.level, self.level)
         return FamilyKey(self.band, self.measure, self.threshold, level, self.quantity)
 
     @property
@@ -157,6 +161,39 @@ class Finding:
 
 
 COLUMNS = [field.name for field in fields(Finding)]
+
+
+@dataclass(frozen=True, kw_only=True)
+class HypothesisResult:
+    """A row of `hypotheses.tsv`. `expect` refers to the difference as it stands there. Without a `p` it could not be
+    tested, and `caution` says why. It is `added_later` if its contrast had results before it was declared."""
+
+    hypothesis: str
+    contrast: str
+    condition: str | None = None
+    space: str | None
+    band: str | None
+    measure: str | None
+    threshold: str | None
+    level: str
+    quantity: str
+    region: str | None
+    expect: str | None
+    subjects: int | None = None
+    difference: float = nan
+    difference_low: float = nan
+    difference_high: float = nan
+    d: float = nan
+    d_low: float = nan
+    d_high: float = nan
+    p: float = nan
+    p_declared: float = nan
+    added_later: int = 0
+    caution: str | None = None
+
+    @property
+    def key(self) -> FamilyKey:
+        return FamilyKey(self.band, self.measure, self.threshold, self.level, self.quantity)
 
 
 @dataclass
@@ -184,6 +221,11 @@ def read_findings(root: Path, comparison: Summary) -> list[Finding]:
     return [finding for finding in findings if finding.condition == comparison.condition]
 
 
+def read_hypotheses(root: Path) -> list[HypothesisResult]:
+    written = names.HYPOTHESES in study_record(root, "statistics").files
+    return typed_rows(HypothesisResult, read_rows(root / names.HYPOTHESES) if written else ())
+
+
 def finding_groups(label: str, findings: Sequence[Finding]) -> list[FindingGroup]:
     """Of the comparison with this `label`."""
     lagged = [finding for finding in findings if finding.key.kind == "lagged"]
@@ -191,10 +233,17 @@ def finding_groups(label: str, findings: Sequence[Finding]) -> list[FindingGroup
     members: dict[tuple[str, bool], list[Finding]] = {}
     for finding in sorted(findings, key=_prominence):
         name = f"finding_{label}_{file_label(finding.band or 'spectrum')}_{file_label(finding.key.kind)}"
+        if finding.hypothesis:
+            members[declared_figure(label, finding.hypothesis), False] = [finding]
+            continue
         widespread = finding.key.kind == "lagged" and finding.band in led & clustered
         beyond = "_widespread" if widespread and finding.level != "edge" else ""
         members.setdefault((name + beyond, widespread and not beyond), []).append(finding)
     return [FindingGroup(name, some, _shown(some, findings), minor) for (name, minor), some in members.items()]
+
+
+def declared_figure(label: str, hypothesis: str) -> str:
+    return f"finding_{label}_{file_label(hypothesis)}_declared"
 
 
 def read_groups(root: Path, comparison: Summary) -> list[FindingGroup]:
@@ -217,8 +266,8 @@ def _shown(members: Sequence[Finding], in_order: Sequence[Finding]) -> list[Find
 
 
 def _order(group: FindingGroup) -> tuple[float, ...]:
-    """Lead edges come first, by how many other edges they explain, and a marker with a caveat last."""
+    """Declared hypotheses, then lead edges by how many edges they explain, and last a marker with a caveat."""
     first, ghosts = group.shown[0], sum((finding.explains or 1) - 1 for finding in group.shown)
     kinds = [*_KINDS, *(marker.kind or marker.name for marker in markers.declared())]
-    ranks = bool(first.key.marker.caveat), group.minor, -ghosts, kinds.index(first.key.kind)
+    ranks = not first.hypothesis, bool(first.key.marker.caveat), group.minor, -ghosts, kinds.index(first.key.kind)
     return *ranks, first.p_study, -abs(first.d)

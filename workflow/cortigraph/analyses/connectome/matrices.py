@@ -3,8 +3,6 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import partial
-from itertools import groupby
-from operator import attrgetter
 from pathlib import Path
 
 import numpy as np
@@ -46,8 +44,9 @@ def run(job: Job) -> None:
             signals = signals_to_measure(job.old, space, config, ranges.bands)
             samples: dict[int, Sample] = {}
             [values] = measure([signals], chosen, config, visit=samples.__setitem__)
-        as_tested = groupby((marker for marker in chosen if not marker.from_file), attrgetter("file"))
-        variables = {file: as_variables(values, related) for file, related in as_tested}
+        variables: dict[str, Variables] = {}
+        for marker in (marker for marker in chosen if not marker.from_file):
+            variables.setdefault(marker.file, {}).update(as_variables(values, [marker]))
         seconds = total_length(signals.stretches) / signals.sfreq
         _write(job.new, space, samples.pop(0), variables, lost, seconds)
         job.record.facts = to_plain(replace(ranges, spectra_hz=usable_range(config.spectra, signals.passband)))

@@ -9,9 +9,21 @@ import numpy as np
 import pandas as pd
 
 from cortigraph.analyses.connectome import names
-from cortigraph.analyses.connectome.findings import Summary, read_groups, read_summaries
-from cortigraph.analyses.connectome.report.methods import RETEST_METHODS, marker_methods, statistics_methods
-from cortigraph.analyses.connectome.report.sentences import Paragraph, capitalised, nothing_found, paragraph, uncounted
+from cortigraph.analyses.connectome.findings import (
+    HypothesisResult,
+    Summary,
+    declared_figure,
+    read_groups,
+    read_hypotheses,
+    read_summaries,
+)
+from cortigraph.analyses.connectome.report.methods import (
+    RETEST_METHODS,
+    hypothesis_methods,
+    marker_methods,
+    statistics_methods,
+)
+from cortigraph.analyses.connectome.report.sentences import Paragraph, capitalised, nothing_found, paragraph, verdict
 from cortigraph.analyses.connectome.stored import edge_tests, group_spaces, read_tests
 from cortigraph.analyses.job import Job
 from cortigraph.atlas import network_labels
@@ -40,6 +52,7 @@ def section(job: Job) -> Section:
     links = {"results": "Group results", "explorer": "Explorer"} if group_spaces(results) else {}
     links |= {"contrasts": "Contrasts", "trust": "Reliability"} if results.usable else {}
     paragraphs = {comparison.label: _paragraphs(results, comparison, alpha) for comparison in comparisons}
+    hypotheses = read_hypotheses(job.root)
     has_leads = any(text.items for texts in paragraphs.values() for text in texts)
     tests, clusters = read_tests(job.root), read_tests(job.root, names.CLUSTERS)
     retest = _means(read_tests(job.root, names.RETEST)) if (job.root / names.RETEST).exists() else []
@@ -47,6 +60,7 @@ def section(job: Job) -> Section:
     methods += [marker_methods(config, broadband=True)] if (job.root / names.SPECTRA).exists() else []
     methods += [RETEST_METHODS] if retest else []
     methods += [statistics_methods(config, comparisons, statistics.facts["others"], has_leads)] if comparisons else []
+    methods += [hypothesis_methods(hypotheses)] if hypotheses else []
     return Section(
         "connectome",
         links,
@@ -57,7 +71,7 @@ def section(job: Job) -> Section:
             "Measures": f"{', '.join(labels.values())}, in {' and '.join(spaces)} space",
         },
         findings=[_NO_CONTRAST] if results.usable and not comparisons else [],
-        findings_template="connectome/findings.html" if comparisons else None,
+        findings_template="connectome/findings.html" if comparisons or hypotheses else None,
         template="connectome/section.html",
         values={
             "labels": labels,
@@ -67,18 +81,26 @@ def section(job: Job) -> Section:
             "paragraphs": paragraphs,
             "overviews": [_overview(job.root, comparison, tests, clusters, alpha) for comparison in comparisons],
             "nothing_found": nothing_found,
-            "uncounted": uncounted,
+            "hypotheses": [_hypothesis(result, comparisons, alpha) for result in hypotheses],
         },
     )
 
 
 def _paragraphs(results: Results, comparison: Summary, alpha: float) -> list[Paragraph]:
     texts = []
-    for group in read_groups(results.root, comparison):
+    for group in (group for group in read_groups(results.root, comparison) if not group.shown[0].hypothesis):
         first = group.shown[0]
         p = edge_tests(results.root, comparison.label, first).p_study if first.explains else np.empty(0)
         texts.append(paragraph(comparison, group, results.atlas, alpha, int((p <= alpha).sum()) // 2))
     return texts
+
+
+def _hypothesis(result: HypothesisResult, comparisons: list[Summary], alpha: float) -> tuple[str, ...]:
+    """Its name, its words, its outcome, and the figure that it has if it was confirmed."""
+    which = result.contrast, result.condition
+    comparison = next((summary for summary in comparisons if (summary.contrast, summary.condition) == which), None)
+    figure = declared_figure(comparison.label, result.hypothesis) if comparison else ""
+    return result.hypothesis, *verdict(comparison, result, alpha), figure
 
 
 def _means(table: pd.DataFrame) -> list[Row]:

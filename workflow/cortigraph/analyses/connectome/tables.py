@@ -29,7 +29,7 @@ from cortigraph.store.study import Entry, Results, filtered_bands
 from cortigraph.store.tables import Row, table_writer, write_table
 from cortigraph.study.columns import in_order
 
-_ORDER = ("threshold", "band", "measure", "node", "pair")
+_ORDER = ("marker", "threshold", "band", "measure", "node", "pair")
 _SHARES = ["relative_power", "periodic_power", "aperiodic_power"]
 _RELIABILITY = ["split_half", "noise_mean", "noise_floor", "above_floor"]
 _PAIRS = ["r_abscpcc_plv", "r_imcpcc_wpli"]
@@ -104,7 +104,8 @@ def _datasets(results: Results, entry: Entry, space: str) -> Iterator[tuple[str,
         edges = xr.Dataset({"network_a": ("pair", a), "network_b": ("pair", b)}, matrices[:, :, 0, 0].coords)
         yield names.NETWORK_EDGES, edges.assign(connectivity=(("measure", "band", "pair"), means))
     for name, values in read("markers", [marker.name for marker in markers.declared()]).items():
-        yield names.MARKERS, xr.Dataset({"value": values, "marker": name})
+        bands = {dim: "band" for dim in values.dims if dim in ("band_pair", "band_ratio")}
+        yield names.MARKERS, values.rename(bands).expand_dims(marker=[name]).to_dataset(name="value")
 
 
 def write_retest(results: Results, target: Path) -> None:

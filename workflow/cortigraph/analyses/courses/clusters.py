@@ -59,6 +59,11 @@ class Clusters:
                 ]
                 self._found.append((rows, null if test.counted else None))
 
+    @property
+    def count(self) -> int:
+        """Of the tests that are corrected study-wide."""
+        return sum(null is not None for _, null in self._found)
+
     def rows(self) -> Iterator[dict[str, Any]]:
         study = StudyWide({at: null for at, (_, null) in enumerate(self._found) if null is not None}, self.others)
         for at, (rows, null) in enumerate(self._found):

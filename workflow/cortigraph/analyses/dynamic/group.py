@@ -57,7 +57,10 @@ def run(job: Job) -> None:
     rows = (row for one in usable for space in config.dynamic.spaces for row in _summary(one, space))
     write_table(target / names.TABLE, rows, (*_COLUMNS, "session", "acquisition", "run"))
     warnings[:] = dict.fromkeys(warnings)
-    job.record.facts, job.record.summary = {"spaces": spaces}, "time courses averaged and tested"
+    job.record.facts, job.record.summary = (
+        {"spaces": spaces, "tests": clusters.count},
+        "time courses averaged and tested",
+    )
 
 
 def _caution(estimator: str, pooled: bool) -> str | None:

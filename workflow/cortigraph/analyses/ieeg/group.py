@@ -19,6 +19,7 @@ from cortigraph.errors import listing, suggestion
 from cortigraph.settings import IEEG_SPAN, Config, baseline_of, trial_span
 from cortigraph.store.arrays import Arrays, write_arrays
 from cortigraph.store.outcomes import Outcome
+from cortigraph.store.records import sharing_analyses
 from cortigraph.store.tables import read_rows, write_table
 
 _WHO = ("subject", "condition")
@@ -29,7 +30,7 @@ def run(job: Job) -> None:
     outcomes, config, target, warnings = job.outcomes("coherence"), job.config, job.target, job.record.warnings
     write_table(target / names.ALL_CONTACTS, _contact_rows(outcomes), (*_WHO, *COLUMNS, "responsive", *_REST))
     usable = [one for one in outcomes if one.record.status == "ok"]
-    clusters = Clusters(job.params["others"])
+    clusters = Clusters(sharing_analyses(job.root, job.params["others"], config.analyses))
     if usable:
         files = {one.name: one.files.of(names.COHERENCE) for one in usable}
         group = CourseGroup(config, [one.recording for one in outcomes], files, warnings)
@@ -53,7 +54,10 @@ def run(job: Job) -> None:
     marked = (row | {"caution": caution(row["estimator"])} for row in clusters.rows())
     write_table(target / names.CLUSTERS, marked, CLUSTER_COLUMNS)
     warnings[:] = dict.fromkeys(warnings)
-    job.record.facts, job.record.summary = {"results": bool(usable)}, "patients averaged and tested"
+    job.record.facts, job.record.summary = (
+        {"results": bool(usable), "others": clusters.others},
+        "patients averaged and tested",
+    )
 
 
 def baseline_tests(group: CourseGroup, config: Config) -> Iterator[Test]:

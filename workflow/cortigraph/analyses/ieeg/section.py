@@ -47,7 +47,7 @@ def section(job: Job) -> Section:
     usable = [one for one in outcomes if one.record.status == "ok"]
     used = {one.name for one in usable}
     facts = [one.record.facts for one in mapped if one.name in used]
-    text = [_methods(usable, facts, config, record.recipe["others"])] if usable else []
+    text = [_methods(usable, facts, config, record.facts.get("others", record.recipe["others"]))] if usable else []
     links, found = (
         {"ieeg": "Intracranial"},
         [cluster_finding(root, names.CLUSTERS, config.statistics.alpha, "Intracranial")],

@@ -61,17 +61,17 @@ class Verdict:
 
 
 def key_of(finding: Finding) -> dict[str, str]:
-    return {column: getattr(finding, column) or MISSING for column in KEY}
+    return {column: getattr(finding, column) or MISSING for column in (*KEY, "hypothesis")}
 
 
 def write_verdicts(target: Path, verdicts: Mapping[Finding, list[Verdict]]) -> None:
     rows = (key_of(finding) | vars(verdict) for finding in verdicts for verdict in verdicts[finding])
-    write_table(target / names.TABLE, rows, [*KEY, *vars(Verdict())])
+    write_table(target / names.TABLE, rows, [*KEY, *vars(Verdict()), "hypothesis"])
 
 
 def read_verdicts(root: Path) -> dict[tuple[str, ...], list[Verdict]]:
-    """By the cells of their finding's KEY."""
+    """By the cells of their finding's KEY and hypothesis."""
     verdicts: dict[tuple[str, ...], list[Verdict]] = {}
     for row in read_rows(root / names.TABLE):
-        verdicts.setdefault(tuple(map(row.pop, KEY)), []).extend(typed_rows(Verdict, [row]))
+        verdicts.setdefault((*map(row.pop, KEY), row.pop("hypothesis", MISSING)), []).extend(typed_rows(Verdict, [row]))
     return verdicts

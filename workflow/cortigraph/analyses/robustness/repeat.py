@@ -3,13 +3,14 @@
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import cache, partial
-from pathlib import Path
 
 import numpy as np
 import xarray as xr
 
 from cortigraph.analyses.connectome.dataset import Families, load, load_comparison
+from cortigraph.analyses.connectome.filters import Filtered
 from cortigraph.analyses.connectome.findings import Finding
+from cortigraph.analyses.connectome.hypotheses import declared
 from cortigraph.analyses.connectome.inference import permute
 from cortigraph.analyses.connectome.stored import edges_of
 from cortigraph.analyses.job import Job
@@ -44,7 +45,7 @@ def run(job: Job) -> None:
         usual: dict[Finding, Verdict] = {}
         for space, dataset in load_comparison(results, comparison).items():
             here = [finding for finding in findings if finding.space == space]
-            usual |= _verdicts(job.root, comparison, here, dataset, job.config, {})
+            usual |= _verdicts(results, comparison, here, dataset, job.config, {})
         for plan in plans:
             subjects = {subject for subject in measured if comparison.matched_as in measured[subject].facts[plan.label]}
             left = usable_part(comparison, {name for name in plan.lengths if name.partition("_")[0] in subjects})
@@ -74,7 +75,7 @@ def _under(results: Results, plan: Plan, comparison: Comparison, findings: list[
         file = names.VALUES.format(alternative=plan.label, label=label, name="{name}", **vars(part))
         dataset = load(results.named(comparison.members).values(), part.space, config, atlas, file)
         moved = _counterparts(usual, atlas)
-        yield from _verdicts(results.root, comparison, here, dataset, updated(other, bands=config.bands), moved)
+        yield from _verdicts(results, comparison, here, dataset, updated(other, bands=config.bands), moved)
 
 
 def _counterparts(atlas: Atlas, other: Atlas) -> Moved:
@@ -85,24 +86,39 @@ def _counterparts(atlas: Atlas, other: Atlas) -> Moved:
 
 
 def _verdicts(
-    root: Path, comparison: Comparison, findings: list[Finding], dataset: xr.Dataset, config: Config, moved: Moved
+    results: Results, comparison: Comparison, findings: list[Finding], dataset: xr.Dataset, config: Config, moved: Moved
 ) -> Verdicts:
     """A finding holds if it keeps its sign, and its p within its family. A set of edges is tested as its mean."""
     model, alpha = model_of(comparison, config.statistics), config.statistics.alpha
-    family_of = cache((families := Families(dataset, comparison.rows(), config)).__getitem__)
-    test = cache(lambda key: permute(family_of(key), model, None, partial(model_among, comparison, config.statistics)))
+    filtered = Filtered(results.named(comparison.members), results.config, not comparison.design.is_between)
+    family_of = cache((families := Families(filtered.masked(dataset), comparison.rows(), config)).__getitem__)
+    among = partial(model_among, comparison, config.statistics)
+    test = cache(lambda key: permute(family_of(key), model, None, among))
+    as_declared = updated(results.config, hypotheses=config.hypotheses, statistics=config.statistics)
+    hypotheses = {hypothesis.name: hypothesis for hypothesis in declared(as_declared, results.atlas)}
     for finding in findings:
         family, features = family_of(key := stand_in(finding, config)), [moved.get(finding.feature, finding.feature)]
-        if key.level == "edge":
-            edges = [[moved.get(end, end) for end in edge] for edge in edges_of(root, comparison.label, finding, alpha)]
+        nodes = [moved.get(node, node) for node in hypotheses[finding.hypothesis].nodes] if finding.hypothesis else []
+        if nodes:
+            region = replace(hypotheses[str(finding.hypothesis)], nodes=(*set(nodes),))
+            features = [family.features[at] for at in region.columns(families.nodes.names)]
+        elif key.level == "edge":
+            edges = [
+                [moved.get(end, end) for end in edge]
+                for edge in edges_of(results.root, comparison.label, finding, alpha)
+            ]
             features = [" - ".join(ends) for edge in edges for ends in (edge, edge[::-1])]
         if not (families.testable(family) and len(columns := np.flatnonzero(np.isin(family.features, features)))):
             continue
-        is_set = finding.level == "cluster"
-        result, at = (permute(family.mean(columns), model), 0) if is_set else (test(key), columns[0])
+        is_set = finding.level == "cluster" or bool(finding.hypothesis)
+        result, at = (
+            (permute(mean := family.mean(columns), model, None, among), 0) if is_set else (test(key), columns[0])
+        )
         tested = {"measure": key.measure, "threshold": key.threshold} | ({} if is_set else {"feature": features[0]})
         changed = ", ".join(str(text) for column, text in tested.items() if text != getattr(finding, column))
         difference, d, p, p_max = (*(getattr(result.outcome, name)[at] for name in _NUMBERS), result.p_family()[at])
+        if finding.hypothesis:
+            p = p_max = result.p_alone(mean, hypotheses[finding.hypothesis].sign(comparison) or 0)
         holds = int(p_max <= alpha and d * finding.d > 0) if np.isfinite(p_max) else None
         subjects = result.subjects(at, len(comparison.cells))
         yield finding, Verdict("", 1, holds, changed or None, subjects, difference, d, p, p_max)

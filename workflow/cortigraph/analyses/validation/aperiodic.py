@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 from scipy import fft
 
-from cortigraph.analyses.connectome.inference import Correction, permute
+from cortigraph.analyses.connectome.inference import Correction, permute_all
 from cortigraph.analyses.connectome.measure import measure
 from cortigraph.analyses.validation.controls import families_of
 from cortigraph.analyses.validation.subjects import SFREQ, State, Subjects
@@ -45,7 +45,7 @@ def found_in(pool: Sequence[Sequence[Values]], seed: int) -> set[str]:
     values = {f"{at} {level}": pool[at][level] for at in drawn for level in (0, 1)}
     rows = [{f"{at} 1": 1.0, f"{at} 0": -1.0} for at in drawn]
     model = paired(len(drawn), None, StatisticsSettings(permutations=200, seed=seed))
-    study = Correction(tests := [permute(family, model) for family in families_of(values, rows, Config())])
+    study = Correction(tests := permute_all(families_of(values, rows, Config()), model, Config()))
     return {test.key.quantity for test in tests if (study.p_study(test) <= 0.05).any()}
 
 

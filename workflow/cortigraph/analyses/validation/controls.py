@@ -13,7 +13,7 @@ import xarray as xr
 
 from cortigraph import markers
 from cortigraph.analyses.connectome.dataset import Families, stacked
-from cortigraph.analyses.connectome.inference import Correction, permute
+from cortigraph.analyses.connectome.inference import Correction, permute_all
 from cortigraph.analyses.connectome.lengths import pieces_of
 from cortigraph.analyses.connectome.measure import measure
 from cortigraph.analyses.validation.subjects import SFREQ, State, Subjects
@@ -139,10 +139,7 @@ def smallest_p(design: Control, pool: Pool, seed: int, variances: str = "unequal
         mean = np.mean([own[0][key] for own in pool], axis=0)
         for name in (f"{at} 0" for at in drawn[: design.groups[0] if design.groups else None]):
             values[name] = values[name] | {key: design.spread * (values[name][key] - mean) + mean}
-    tests = [permute(family, model, settings.nbs_threshold) for family in families_of(values, members, config)]
-    if design.power:
-        # Correcting for the tests that do not count would only make the control easier.
-        tests = [test for test in tests if test.key.measure and not test.key.caution]
-    study = Correction(tests)
-    clusters = study.usual.p(("", "cluster"), study.usual.nulls["", "cluster"][:1])
-    return float(np.nanmin(np.concatenate([clusters, *map(study.p_study, tests)])))
+    tests = permute_all(families_of(values, members, config), model, config)
+    # Correcting for the tests that do not count would only make the control easier.
+    study = Correction(tests := [test for test in tests if test.key.measure or not design.power])
+    return float(np.nanmin(np.concatenate([*map(study.p_cluster, tests), *map(study.p_study, tests)])))

@@ -4,6 +4,8 @@ The groups differ in size and in variance, so do the sessions and sites, and som
 term of the model has an effect.
 """
 
+from dataclasses import replace
+
 import numpy as np
 
 from cortigraph.analyses.connectome.dataset import Family
@@ -73,7 +75,11 @@ def has_finding(design: str, seed: int, permutations: int, effect: float = 0, sk
         both = {"edge": rows, "global": rows.mean(axis=1, keepdims=True)}
         keys, model = (FamilyKey(None, None, None, level, "connectivity") for level in both), model_of(one, settings)
         families = (Family(key, [], both[key.level], both[key.level]) for key in keys)
-        tests += [permute(family, model, settings.nbs_threshold, label=one.label) for family in families]
+        for family in families:
+            result = permute(
+                family, model, settings.nbs_threshold, None, "edge" if family.key.level == "edge" else "whole brain"
+            )
+            tests.append(replace(result, label=one.label, follows=one.follows))
     study = Correction(tests)
     return any(study.any_significant(test, settings.alpha) for test in tests)
 

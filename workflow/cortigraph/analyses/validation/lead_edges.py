@@ -108,7 +108,7 @@ def false_leads(cache: Path, studies: int = 40) -> list[dict[str, object]]:
             findings = list(analysed.findings(Correction(analysed.results)))
             kinds = {one.key.kind for one in findings}
             found.append(["power" in kinds, "lagged" in kinds, any(one.leader for one in findings)])
-            leaders = analysed.band_leads("alpha").leaders(
+            leaders = analysed.band_leads(analysed.results[0]).leaders(
                 list(map(tuple, planted.pairs.tolist())), analysed.comparison.at_level(0).values()
             )
             forced += [leader is not None for leader, _ in leaders.values()]

@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from cortigraph import markers
-from cortigraph.analyses.connectome.inference import Correction, permute
+from cortigraph.analyses.connectome.inference import Correction, permute_all
 from cortigraph.analyses.connectome.measure import measure
 from cortigraph.analyses.validation.controls import ALPHA, Pool, families_of
 from cortigraph.analyses.validation.subjects import State, Subjects
@@ -61,7 +61,7 @@ def _has_finding(pools: dict[str, Pool], test: str, seed: int) -> bool:
         families_of(values, comparison.rows(), _CONFIG),
     )
     model = model_of(comparison, settings)
-    study = Correction(tests := [permute(family, model, settings.nbs_threshold) for family in families])
+    study = Correction(tests := permute_all(families, model, _CONFIG))
     return any(study.any_significant(test, ALPHA) for test in tests)
 
 

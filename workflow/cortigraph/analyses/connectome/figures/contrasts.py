@@ -33,6 +33,7 @@ from cortigraph.store.records import study_record
 from cortigraph.store.study import Results
 from cortigraph.store.tables import MISSING
 
+_UNPLACED = "The cap has too few electrodes for a claim about a single edge or parcel."
 _MOST_GHOSTS = 400
 # The brain's width, as a share of its length.
 _NARROW = 0.78
@@ -56,7 +57,7 @@ class NodeMaps:
             self.scalp.draw_map(panel, values, colours)
             self.scalp.draw_sites(panel, significant, s=6, color="white", edgecolors="black", linewidths=0.4)
         else:
-            draw_cortex(self.atlas, panel, values, colours, faded=~significant)
+            draw_cortex(self.atlas, panel, values, colours, faded=~significant & tests.p_study.notna().any())
 
 
 def run(job: Job) -> None:
@@ -79,13 +80,12 @@ def _colours(comparison: Summary, values: np.ndarray) -> ScalarMappable:
     return scale(np.array([0, max(np.nanpercentile(values, 95), 8)])) if comparison.effects > 1 else t_scale(values)
 
 
-def _caption(comparison: Summary, marked: str, alpha: float, measures: Iterable[str]) -> str:
+def _caption(comparison: Summary, marked: str, alpha: float, measures: Iterable[str], layout: str = "") -> str:
     scope = "the study" if comparison.study_wide else "this contrast at this level"
     leaky = [MEASURES[name].label for name in measures if MEASURES[name].caution]
-    return (
-        f"{comparison.statistic} of {comparison.effect} ({comparison.design}, {comparison.subjects} subjects). "
-        f"{marked} with p ≤ {alpha:g} after correction for all tests of {scope}."
-    ) + (f" Leakage and power alone move {series(leaky)}." if leaky else "")
+    marks = f"{marked} with p ≤ {alpha:g} after correction for all tests of {scope}." if marked else _UNPLACED
+    what = f"{comparison.statistic} of {comparison.effect} ({comparison.design}, {comparison.subjects} subjects)."
+    return f"{what}{layout} {marks}" + (f" Leakage and power alone move {series(leaky)}." if leaky else "")
 
 
 def _edges(results: Results, comparison: Summary, space: str, alpha: float) -> Drawing:
@@ -99,11 +99,21 @@ def _edges(results: Results, comparison: Summary, space: str, alpha: float) -> D
         draw_matrix(axes[place], np.where(upper & ~significant[place], np.nan, t[place]), colours, atlas)
         count = significant[place][upper].sum()
         text = f"{count:,} hold" if count > 1 else f"{count or 'none'} holds"
-        note(axes[place], text, weight="bold" if count else None)
+        note(
+            axes[place],
+            text if np.isfinite(ordered.p_study.values[place]).any() else "",
+            weight="bold" if count else None,
+        )
     colour_bar(figure, colours, axes, comparison.statistic, "right", clipped=True)
     network_legend(figure, atlas)
     table = stored.to_dataframe(["measure", "band", "node_a", "node_b"])[np.broadcast_to(upper, t.shape).ravel()]
-    caption = _caption(comparison, f"Below the diagonal, all edges in {space} space. Above it, those", alpha, measures)
+    caption = _caption(
+        comparison,
+        "Above it, those" if comparison.has_places else "",
+        alpha,
+        measures,
+        f" Below the diagonal, all edges in {space} space.",
+    )
     name, rows = f"contrast_{comparison.label}_edges", table.reset_index().to_dict("records")
     return Drawing(name, f"{comparison.title}: edges", caption, rows, figure, section="contrasts")
 
@@ -120,7 +130,8 @@ def _nodes(results: Results, comparison: Summary, tests: pd.DataFrame, maps: Nod
             maps.draw(panel, rows_with(tests, measure=measure, band=band), comparison.statistic, colours, alpha)
     colour_bar(figure, colours, axes, comparison.statistic, "right", clipped=True)
     rows = tests[["quantity", "measure", "band", "feature", comparison.statistic, "p_max", "p_study"]]
-    caption = f"{_caption(comparison, maps.marks, alpha, measures)} {maps.view}"
+    marks = maps.marks if comparison.has_places or maps.scalp else ""
+    caption = f"{_caption(comparison, marks, alpha, measures)} {maps.view}"
     name, title = f"contrast_{comparison.label}_nodes", f"{comparison.title}: nodes"
     return Drawing(name, title, caption, rows.to_dict("records"), figure, section="contrasts")
 
@@ -259,7 +270,7 @@ def _map(
     unit = finding.key.marker.unit or name
     label = EVERY_MEASURE[finding.measure].label if finding.measure and quantity != finding.quantity else unit
     panel.set_ylabel(wrapped(label, figure.get_figheight() / 1.5))
-    title = "mean over all" if finding.level == "global" else finding.feature
+    title = (finding.key.marker.place or "mean over all") if finding.level == "global" else finding.feature
     panel.set_title(wrapped(title, width() / 4), size="small")
     if not maps:
         return figure, "The tested values."
@@ -267,4 +278,5 @@ def _map(
     bare(where := figure.add_subplot(places[0]))
     colour_bar(figure, colours := scale(nodes.difference.to_numpy(), centred=True), [where], unit, "right")
     maps.draw(where, nodes, "difference", colours, alpha)
-    return figure, f"Each node's {name}, {comparison.effect}. {maps.marks} that hold study-wide. {maps.view}"
+    marks = f"{maps.marks} that hold study-wide." if nodes.p_study.notna().any() else _UNPLACED
+    return figure, f"Each node's {name}, {comparison.effect}. {marks} {maps.view}"

@@ -3,12 +3,14 @@
 from collections.abc import Iterator, Sequence
 
 from cortigraph import markers
-from cortigraph.analyses.connectome.findings import Summary
+from cortigraph.analyses.connectome.findings import HypothesisResult, Summary
+from cortigraph.analyses.connectome.tiers import PRIMARY, class_of
 from cortigraph.connectivity.asymmetric import EVERY_MEASURE
 from cortigraph.connectivity.measures import MEASURES
-from cortigraph.report.wording import series, study_wide_text
+from cortigraph.report.wording import series
 from cortigraph.settings import Config
 from cortigraph.statistics.leads import MOST_LEADS
+from cortigraph.store.spaces import PLACE_ELECTRODES
 
 RETEST_METHODS = (
     "Over repeated recordings of one condition, reliability was the intraclass correlation of single measurements by "
@@ -57,7 +59,10 @@ def _designs(config: Config, comparisons: Sequence[Summary]) -> Iterator[str]:
     if any(comparison.within for comparison in formulas):
         yield "Subjects who lacked a level of a repeated factor were left out."
     if any(comparison.follows for comparison in comparisons):
-        yield "F tests were followed up by t tests of all pairs in the same model."
+        yield (
+            "F tests were followed up by t tests of all pairs in the same model. A pair counted only where the F test "
+            "was significant, and had to pass the same correction (after Shaffer 1986)."
+        )
 
 
 def _matching(config: Config, comparisons: Sequence[Summary]) -> Iterator[str]:
@@ -78,19 +83,45 @@ def _matching(config: Config, comparisons: Sequence[Summary]) -> Iterator[str]:
         )
 
 
+def _primary(config: Config) -> str:
+    keys = [key for key in markers.whole_brain_keys(config) if class_of(key, config) in PRIMARY]
+    titles = dict.fromkeys(
+        key.label.removeprefix("the ") if key.marker.dims[:1] == ("band_ratio",) else key.title for key in keys
+    )
+    where = "the whole brain and by network" if "source" in config.connectivity.spaces else "all sensors"
+    share = f"{sum(PRIMARY.values()):.0%} of the error rate or more"
+    return f"The primary tests, which had {share}, were of {series(titles)}, over {where}."
+
+
+def hypothesis_methods(hypotheses: Sequence[HypothesisResult]) -> str:
+    later = dict.fromkeys(result.hypothesis for result in hypotheses if result.added_later)
+    named = series(dict.fromkeys(result.hypothesis for result in hypotheses))
+    return (
+        f"The declared hypotheses ({named}) were each tested on the mean over their region, one-sided where a "
+        "direction was expected, and corrected for each other (Holm 1979)."
+    ) + (
+        f" Of these, {series(later)} had been declared only after results of the contrast were there." if later else ""
+    )
+
+
 def statistics_methods(config: Config, comparisons: Sequence[Summary], others: int, has_leads: bool) -> str:
     sentences = [*_designs(config, comparisons), *_matching(config, comparisons)]
+    shared = f", and p was multiplied by {others + 1} for the number of analyses that made tests" if others else ""
+    if not all(comparison.has_places for comparison in comparisons):
+        sentences.append(
+            f"With fewer than {PLACE_ELECTRODES} electrodes, no claim was made about edges or single parcels."
+        )
     sentences.append(
         f"Edges were also tested by the network-based statistic (Zalesky et al. 2010) at |t| > "
-        f"{config.statistics.nbs_threshold:g}. The maximum statistic (Nichols and Holmes 2002) was taken over all "
-        "spaces, bands and measures, for the edges, clusters, nodes, networks and global measures in turn, with "
-        "each variance moderated toward the median of its band and measure (after Smyth 2004). "
-        f"{study_wide_text(others)} The markers of the spectrum were corrected for all tests, and the other tests for "
-        "each other. Each connectivity result was also tested with the band's power at its nodes as a "
-        "covariate, without correction. The tables also give the false discovery rate (Benjamini and Hochberg 1995) "
-        "within each band and measure. "
-        f"Findings are the results with a study-wide p of at most {config.statistics.alpha:g}, apart from those of "
-        "zero-lag measures. Their 95% intervals of Cohen's d are from the noncentral t distribution (Steiger and "
+        f"{config.statistics.nbs_threshold:g}. {_primary(config)} All other tests were exploratory. The maximum "
+        "statistic (Nichols and Holmes 2002) was taken within each class of tests, with each variance moderated toward "
+        "the median of its band and measure (after Smyth 2004). One weighted step-down correction by the smallest p "
+        f"(Westfall and Young 1993; Romano and Wolf 2005) covered all classes and contrasts{shared}. "
+        "Each connectivity result was also tested with the band's power at its nodes as a covariate, without "
+        "correction. The tables also give the false discovery rate (Benjamini and Hochberg 1995) within each band and "
+        "measure. "
+        f"Findings are the results with a study-wide p of at most {config.statistics.alpha:g}. Zero-lag measures "
+        "were given none. Their 95% intervals of Cohen's d are from the noncentral t distribution (Steiger and "
         "Fouladi 1997), and do not allow for selection."
     )
     if has_leads:

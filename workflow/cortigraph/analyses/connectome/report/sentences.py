@@ -1,11 +1,12 @@
 """The findings in plain sentences."""
 
 from dataclasses import dataclass
+from math import isnan
 from operator import attrgetter
 
-from cortigraph.analyses.connectome.findings import Finding, FindingGroup, Summary
+from cortigraph.analyses.connectome.findings import Finding, FindingGroup, HypothesisResult, Summary
 from cortigraph.atlas import Atlas
-from cortigraph.markers import in_text
+from cortigraph.markers import FamilyKey, in_text
 from cortigraph.report.wording import series
 
 _SIDES = {"LH": "left", "RH": "right"}
@@ -30,6 +31,8 @@ def paragraph(comparison: Summary, group: FindingGroup, atlas: Atlas, alpha: flo
         text = _lead_edges(comparison, group, atlas, edges)
     else:
         text = Paragraph(group.figure, claim(comparison, group.shown[0]), [], _extent(comparison, group))
+    if all(finding.tier == "exploratory" for finding in group.members):
+        text.notes.append("This is an exploratory finding.")
     if doubtful := [str(number) for number, finding in enumerate(group.shown, 1) if finding.p_power > alpha]:
         which = "This" if len(group.shown) == 1 else f"Number {series(doubtful)}"
         text.notes.append(f"{which} cannot be told from a change of power: adjusted for it, p is over {alpha:g}.")
@@ -47,18 +50,32 @@ def nothing_found(comparison: Summary, alpha: float) -> str:
     return f"{start}, {power}. Smaller ones may well be there."
 
 
-def uncounted(comparison: Summary) -> str:
-    """Why what else is significant is no finding."""
-    why = "leakage and power alone move a zero-lag measure"
-    if not comparison.seconds:
-        why = "with 'statistics.values: stored', length and power alone move a measure of coupling"
-    labels = comparison.uncounted
-    return f"Results of {series(labels)} hold study-wide, but are no findings: {why}." if labels else ""
+def verdict(comparison: Summary | None, result: HypothesisResult, alpha: float) -> tuple[str, str]:
+    """What a declared hypothesis says, and what came of it."""
+    sign = {"higher": 1, "lower": -1, None: 0}[result.expect]
+    how = f"{comparison.taken} {comparison.direction(sign)}" if comparison else f" in {result.contrast}"
+    where = f"for {result.region}" if result.region else _everywhere(result.key, result.space or "source")
+    text = f"{capitalised(result.key.label)}{how}, {where}{f' ({result.condition})' if result.condition else ''}."
+    if not comparison or isnan(result.p):
+        return text, f"It could not be tested: {result.caution}."
+    interval = f", 95% interval {result.difference_low:.3g} to {result.difference_high:.3g}; "
+    size = " ".join(
+        filter(None, [f"{result.difference:+.3g}", result.key.marker.unit, "per unit" if comparison.numbers else ""])
+    )
+    numbers = f"d = {result.d:.2f}, 95% interval {result.d_low:.2f} to {result.d_high:.2f}; "
+    numbers = (f"{size}{interval}{numbers}" if comparison.effects == 1 else numbers).replace("-", "−")
+    outcome = "Confirmed" if result.p_declared <= alpha else "Not confirmed"
+    later = " It was declared after this folder held the contrast's results." if result.added_later else ""
+    return text, f"{outcome}: {numbers}{'one' if sign else 'two'}-sided p = {result.p_declared:.2g}.{later}"
+
+
+def _everywhere(key: FamilyKey, space: str) -> str:
+    return key.marker.place or f"as a mean over all {_NODES[space]}s"
 
 
 def claim(comparison: Summary, finding: Finding, with_numbers: bool = True) -> str:
     where = {
-        "global": f"as a mean over all {_NODES[finding.space]}s",
+        "global": _everywhere(finding.key, finding.space),
         "node": f"at {finding.feature}",
         "cluster": f"as a mean over {finding.feature} between {_NODES[finding.space]}s",
     }.get(finding.level, f"for {finding.feature}")
@@ -91,7 +108,8 @@ def _extent(comparison: Summary, group: FindingGroup) -> list[str]:
         if comparison.model:
             where = f"The effect holds in {_count(len(nodes), node)}, and shows"
         notes.append(f"{where} most at {peak.feature} ({_numbers(comparison, peak)}).")
-    notes += filter(None, [*(claim(comparison, finding) for finding in group.other_markers), first.key.marker.caveat])
+    notes += [claim(comparison, finding) for finding in group.other_markers]
+    notes += [first.key.marker.caveat] if first.key.marker.caveat and not first.hypothesis else []
     if further := len(group.members) - 1:
         notes.append(f"The table of findings has {_count(further, 'further row')} of this kind and band.")
     return notes
