@@ -418,7 +418,7 @@ classification:
   # Further seeds with which to repeat it all, each with the forest's out-of-bag error.
   repeats: []
 
-# Each contrast is its first level less its second. For example:
+# Each contrast is its first level minus its second. For example:
 #   contrasts:
 #     eyes: {levels: [eyesclosed, eyesopen]}
 #     illness:
@@ -438,7 +438,7 @@ hypotheses: {}
 
 # The permutation tests.
 statistics:
-  # How often the data are rearranged. No p is smaller than one over this.
+  # The number of permutations. No p is smaller than one over this.
   permutations: 5000
   # The level at which figures and the report mark a result.
   alpha: 0.05
@@ -446,7 +446,7 @@ statistics:
   nbs_threshold: 3
   # The two-sided p that a time needs to join a cluster over time.
   cluster_threshold: 0.05
-  # For the rearrangements.
+  # For the permutations.
   seed: 0
   # One of: unequal, equal.
   # Whether groups may differ in variance. equal gives false findings if the smaller group varies more.
@@ -479,3 +479,7 @@ figures:
   # One of: sverko, kusan, suc, tous.
   # Also draw this thesis's own figures and tables. Its preset sets this.
   thesis: null
+  # What figures and the report call a condition or a group, such as {ad: Alzheimer's disease}.
+  names: {}
+  # The colour of a condition or a group, by name or as a code in quotes: {ad: "#d55e00", control: grey}.
+  colours: {}

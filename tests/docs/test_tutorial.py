@@ -44,6 +44,7 @@ def test_the_tutorial_works_word_for_word(tmp_path, data, install):
     alpha = findings.query("band == 'alpha' and quantity == 'power_db'")
     assert len(alpha)
     assert (alpha.difference > 0).all()
+    assert (findings.effect[0], findings.band[0], findings.difference[0] > 0) == (1, "alpha", True)
     for name in ("report/methods.txt", *(f"figures/finding_eyes_alpha_power.{end}" for end in ("pdf", "txt", "tsv"))):
         assert (folder / "results" / name).exists()
     assert not blocks[-1] or "Recordings: 2 ok." in on_slurm

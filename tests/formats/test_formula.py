@@ -1,6 +1,7 @@
 """A study with a formula, spectra and robustness opens as commit 78a7fe1 stored it. This uses only the command."""
 
 import html
+import re
 import shutil
 
 import pandas
@@ -31,7 +32,7 @@ def test_it_is_drawn_and_reported_and_its_findings_are_tested_again(study, store
     run(study, cache, "all", *KEEP)
     assert states(output, results) == before
     report = html.unescape((output / "report.html").read_text())
-    assert "1 alpha connection is stronger in patient than in control." in report
+    assert re.search(r"Alpha coupling (from|between) the .* is stronger in patient than in control\.", report)
     assert "Beta power differs between" in report
     (output / "group/robustness.tsv").unlink()
     run(study, cache, "robustness", *KEEP)

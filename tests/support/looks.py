@@ -1,5 +1,6 @@
 """Checks on how figures and pages look."""
 
+import re
 import shutil
 from contextlib import contextmanager
 from itertools import combinations
@@ -11,8 +12,8 @@ from cortigraph.drawing.style import settle, styled
 from cortigraph.settings import FigureSettings
 
 
-def layout_faults(figure):
-    """Labels that leave the figure or cover each other, and panels with nothing in them."""
+def layout_faults(figure, names=()):
+    """Labels that leave the figure, cover each other or break a word of these names, and empty panels."""
     settle(figure)
     drawn, original = [], Text.draw
 
@@ -28,14 +29,18 @@ def layout_faults(figure):
         f"clipped: {text}" for text, box in drawn if not all(figure.bbox.contains(*corner) for corner in box.corners())
     ]
     faults += [f"overlap: {one} and {other}" for (one, a), (other, b) in combinations(drawn, 2) if a.overlaps(b)]
+    words = {word for name in names for word in name.split()}
+    faults += [
+        f"broken: {text}" for text, _ in drawn for word in words if word in text.replace("\n", "") and word not in text
+    ]
     return faults + [f"empty panel: {panel.get_title()}" for panel in figure.axes if not panel.has_data()]
 
 
-def assert_clean_layout(drawings):
-    """At a page's width and at a column's."""
-    for style in (FigureSettings(), FigureSettings(width_mm=85, font_size=6)):
+def assert_clean_layout(drawings, **names):
+    """At a page's width and at a column's, where these names are printed for those conditions or groups."""
+    for style in (FigureSettings(names=names), FigureSettings(width_mm=85, font_size=6, names=names)):
         with styled(style):
-            faults = {drawing.name: layout_faults(drawing.figure) for drawing in drawings() if drawing.figure}
+            faults = {one.name: layout_faults(one.figure, names.values()) for one in drawings() if one.figure}
         assert faults
         assert {name: found for name, found in faults.items() if found} == {}
 
@@ -60,6 +65,18 @@ def browser_page():
         page.on("request", lambda request: request.url.startswith(("file:", "data:")) or faults.append(request.url))
         yield page
     assert not faults
+
+
+def printed_pages(page):
+    return len(re.findall(rb"/Type /Page\b", page.pdf(format="A4")))
+
+
+def cut_texts(page):
+    """Of what would have to be scrolled to be read."""
+    cut = "one.scrollHeight > one.clientHeight + 1 || one.scrollWidth > one.clientWidth + 1"
+    return page.eval_on_selector_all(
+        ".table, .numbers, p, li", f"all => all.filter(one => {cut}).map(one => one.innerText)"
+    )
 
 
 def visit(page, path):

@@ -163,7 +163,7 @@ step = run.step("statistics", "connectome")
 
 
 rule statistics:
-    """Test the contrasts, and find the lead edges and their direction."""
+    """Test the contrasts, join the findings into effects, and describe who was compared."""
     input:
         **step.reads(
             recordings="group/recordings.tsv",
@@ -181,7 +181,14 @@ rule statistics:
             clusters="group/contrast_clusters.tsv",
             subjects="group/contrast_subjects.tsv",
         ),
-        **step.may_write(edges="group/contrast-{label}_space-{space}_edges.nc", hypotheses="group/hypotheses.tsv"),
+        **step.may_write(
+            edges="group/contrast-{label}_space-{space}_edges.nc",
+            means="group/contrast-{label}_space-{space}_mean.nc",
+            hypotheses="group/hypotheses.tsv",
+            whole_brain="group/whole_brain.tsv",
+            values=["group/values.tsv", "group/values_dictionary.tsv"],
+            demographics="group/demographics.tsv",
+        ),
         record=step.record,
     log:
         step.log,
@@ -266,6 +273,9 @@ rule contrast_figures:
         **step.may_write(
             findings=figure_files("finding_{label}_{band}_{kind}"),
             contrasts=figure_files("contrast_{label}_edges", "contrast_{label}_nodes"),
+            whole_brain=figure_files("whole_brain", "scatter_{label}"),
+            levels=figure_files("by_{label}_{figure}"),
+            participants=figure_files("demographics", "demographics_{label}"),
         ),
         record=step.record,
     log:

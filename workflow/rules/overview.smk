@@ -96,7 +96,11 @@ rule report:
             methods="report/methods.txt",
             references="report/references.bib",
         ),
-        **step.may_write(explorer="report/explorer.js"),
+        **step.may_write(
+            pages=[f"report/{name}.html" for name in ("recordings", "networks", "tests", "reliability")],
+            explorer="report/explorer.js",
+            results="report/results.txt",
+        ),
         record=step.record,
     log:
         step.log,

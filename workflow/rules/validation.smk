@@ -3,6 +3,7 @@ EXPERIMENTS = [
     "amounts",
     "lead_edges",
     "false_leads",
+    "two_effects",
     "kuramoto",
     "coupling_sweep",
     "phase_resets",

@@ -36,7 +36,7 @@ def test_groups_that_differ_in_their_heads_or_caps_are_pointed_out(with_t1, dens
     [comparison] = comparisons(
         "x", Contrast(compare="group", levels=("a", "b")), [one.recording for one in entries.values()]
     )
-    assert [*cautions(comparison, entries, MODEL, 0.05, False), *confounds(comparison, entries, MODEL)] == expected
+    assert [*cautions(comparison, entries, False), *confounds(comparison, entries, MODEL)] == expected
 
 
 @pytest.mark.parametrize(

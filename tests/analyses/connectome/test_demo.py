@@ -12,6 +12,7 @@ import numpy as np
 import pandas
 import pytest
 import xarray
+from scipy import stats
 
 from cortigraph.analyses.connectome.figures.contrasts import contrast_figures
 from cortigraph.analyses.connectome.figures.example import example_figures
@@ -30,7 +31,7 @@ from cortigraph.store.study import Results
 from cortigraph.study import load_config
 from cortigraph.study.demo import PLANTED_EDGES
 from support.bids import assert_valid_bids
-from support.looks import browser_page, layout_faults, visit
+from support.looks import browser_page, cut_texts, layout_faults, printed_pages, visit
 from support.released import assert_kept, output_names
 from support.runs import ROOT, assert_all_declared, cortigraph
 
@@ -179,25 +180,56 @@ def test_each_lagged_measure_gives_the_planted_edges_and_their_leaders(demo):
         assert np.isclose(findings[findings.feature == feature].difference, difference).any()
 
 
+def test_the_effects_are_the_planted_pairs_and_hold_their_ghosts(demo):
+    findings = table(demo / "group/findings.tsv")
+    stating = directed(findings.groupby("effect").head(1))
+    assert findings.effect.is_monotonic_increasing
+    assert len(stating) == findings.effect.max() == len(PLANTED_EDGES)
+    assert all(any(max(map(millimetres, edge, one)) <= NEAR_MM for one in stating) for edge in PLANTED_EDGES)
+    networks = {parcel.name: f"{parcel.hemisphere} {parcel.network}" for parcel in schaefer_parcels()}
+    for lead in findings.groupby("effect").head(1).itertuples():
+        own = findings.query("level == 'network' and quantity == 'connectivity'")
+        own = own[own.feature == f"{networks[lead.node_a]} - {networks[lead.node_b]}"]
+        assert set(own.effect) <= {lead.effect}
+
+
+def test_a_t_test_on_the_values_gives_the_products_own(demo):
+    values, columns = table(demo / "group/values.tsv"), table(demo / "group/values_dictionary.tsv")
+    assert list(columns.column) == list(values.columns)
+    assert all(re.fullmatch(r"[A-Za-z]\w{0,63}", name) for name in values.columns)
+    keys = ["space", "band", "measure", "threshold", "level", "quantity", "feature"]
+    tests = table(demo / "group/contrasts.tsv").query("level != 'node'").dropna(subset="t").merge(columns, on=keys)
+    coupled, uncoupled = (values[values.level == name][tests.column] for name in ("coupled", "uncoupled"))
+    assert len(tests) > 5000
+    np.testing.assert_allclose(np.nanmean(coupled.values - uncoupled.values, axis=0), tests.difference, atol=1e-5)
+    own = tests.query("column == 'wpli_alpha'")
+    assert own.t.item() == pytest.approx(stats.ttest_rel(coupled.wpli_alpha, uncoupled.wpli_alpha).statistic)
+
+
 def test_the_first_screen_shows_them_and_paper_shows_everything(demo):
     with browser_page() as page:
         page.set_viewport_size({"width": 1366, "height": 700})
         visit(page, demo / "report.html")
-        picture = page.locator(".finding img").first.bounding_box()
+        picture = page.locator("#whole_brain img").bounding_box()
         assert picture["y"] + picture["height"] <= 700
-        for item in page.locator(".finding li").all_inner_texts():
-            assert any(re.search(rf"\({one}\) leads .*\({other}\)", item) for one, other in PLANTED_EDGES)
-        assert page.locator(".finding li").count() == 2
+        sentence = r"Alpha coupling from the \w+ .* to the \w+ .* is stronger in coupled than in uncoupled\."
+        assert [bool(re.match(sentence, text)) for text in page.locator(".effects li").all_inner_texts()] == [True] * 2
+        assert page.locator(".finding img").count() == 1
+        assert printed_pages(page) <= 10
+        visit(page, demo / "report/networks.html")
         assert page.locator("summary").all_inner_texts()[:5] == ["Imaginary coherence", "wPLI", "dwPLI", "AEC", "PLV"]
         assert page.input_value("#measure") == "imcoh"
-        cut = "one.scrollHeight > one.clientHeight + 1 || one.scrollWidth > one.clientWidth + 1"
-        hidden = f"all => all.filter(one => {cut}).length"
-        assert page.eval_on_selector_all(".table, .numbers", hidden) == 0
+        assert cut_texts(page) == []
         page.emulate_media(media="print")
         page.set_viewport_size({"width": 700, "height": 1000})
         page.evaluate("dispatchEvent(new Event('beforeprint'))")
         assert page.locator("details:not([open]), nav:visible").count() == 0
         assert page.evaluate("document.documentElement.scrollWidth <= innerWidth")
+
+
+def test_every_figure_is_on_a_page(demo):
+    pages = "".join(path.read_text() for path in (demo / "report.html", *demo.glob("report/*.html")))
+    assert [path.stem for path in demo.glob("figures/*.txt") if f"figures/{path.stem}." not in pages] == []
 
 
 def test_independent_dipoles_explain_the_zero_lag_map_of_the_background_and_not_a_lagged_one(demo):
@@ -230,7 +262,7 @@ def test_the_planted_channels_and_blinks_are_found(demo):
 
 def test_the_study_page_sorts_filters_and_explores(demo):
     with browser_page() as page:
-        visit(page, demo / "report.html")
+        visit(page, demo / "report/recordings.html")
 
         def column(number):
             return page.locator(f"#recording-table tbody tr:visible td:nth-child({number})").all_inner_texts()
@@ -241,6 +273,7 @@ def test_the_study_page_sorts_filters_and_explores(demo):
         page.fill("#filter", "uncoupled")
         assert column(2) == ["uncoupled"] * 6
 
+        visit(page, demo / "report/networks.html")
         for name, value in (("condition", "uncoupled"), ("measure", "wpli"), ("band", "beta")):
             page.select_option(f"#{name}", value)
         mean = xarray.load_dataset(demo / "group/space-source_mean.nc").connectivity.sel(

@@ -8,11 +8,15 @@ import pandas
 import pytest
 import xarray
 
-from cortigraph.analyses.connectome.figures.contrasts import contrast_figures, finding_figure
+from cortigraph.analyses.connectome.figures.contrasts import contrast_figures
+from cortigraph.analyses.connectome.figures.findings import finding_figure
 from cortigraph.analyses.connectome.figures.group import asymmetric_figures
-from cortigraph.analyses.connectome.findings import read_groups, read_summaries
+from cortigraph.analyses.connectome.finding_groups import read_groups
+from cortigraph.analyses.connectome.findings import read_summaries
 from cortigraph.atlas import schaefer_parcels
+from cortigraph.drawing.style import styled
 from cortigraph.head import template_lead_field
+from cortigraph.settings import FigureSettings
 from cortigraph.simulation.brain import cap_info, in_band, lagged_rhythms, resting_eeg
 from cortigraph.store.study import Results
 from cortigraph.study.demo import PLANTED_EDGES
@@ -96,17 +100,22 @@ def test_only_what_was_planted_is_found_and_four_subjects_name_no_leader(study):
 def test_the_page_and_the_figures(study):
     with browser_page() as page:
         visit(page, study.output / "report.html")
-        assert (
-            page.locator(".headline").first.inner_text() == f"1 alpha connection is stronger in {ILL} than in {WELL}."
-        )
-        assert "with no clear leader" in page.inner_text(".finding")
+        headline = page.locator(".headline").first.inner_text()
+        assert headline.startswith("Alpha coupling between the ")
+        assert headline.endswith(f" is stronger in {ILL} than in {WELL}.")
+        assert "with no clear leader" in page.inner_text("#effect-1")
+        assert "arrow" not in page.inner_text("#effect-1")
     results = Results(study.output)
     (comparison,) = read_summaries(study.output)
     group = read_groups(study.output, comparison)[0]
-    many = replace(group, shown=group.shown * 7)
+    names = {level: letter * 25 for level, letter in zip((ILL, WELL, "c", "d", "e"), "abcde", strict=True)}
+    five = replace(comparison, levels=tuple(names), names=names)
 
     def drawings():
         yield from (*contrast_figures(results), *asymmetric_figures(results, "source"))
+        yield replace(finding_figure(results, five, group, None, None, 0.05), name="five groups")
 
     assert_clean_layout(drawings)
-    assert len(finding_figure(results, comparison, many, None, None, 0.05).figure.axes) == 3 + 7
+    with styled(FigureSettings()):
+        many = finding_figure(results, comparison, replace(group, shown=group.shown * 7), None, None, 0.05)
+    assert len(many.figure.axes) == 3 + 7

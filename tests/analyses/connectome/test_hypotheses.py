@@ -125,7 +125,14 @@ def test_a_slowed_group_with_two_filtered_recordings_and_a_hypothesis_that_comes
     assert "<slowing>" not in page
     text = html.unescape(page)
     assert text.index("<slowing>: The theta/alpha power ratio is higher in ill") < text.index("Not confirmed")
-    assert text.count("It was declared after this folder held the contrast's results.") == 1
+    late = "It was declared after this folder held the contrast's results."
+    assert text.partition('id="study"')[0].count(late) == 1
+    assert (findings.effect[0], set(findings.query("quantity == 'power_ratio'").effect)) == (1, {1})
+    tests = before.query("level == 'node' and quantity in ['power_db', 'power_ratio'] and p_study <= 0.05")
+    captions = {path.stem: path.read_text() for path in study.output.glob("figures/finding_*.txt")}
+    assert "White dots mark the significant sensors" in captions["finding_two-rest_theta_power"]
+    assert "theta" in set(tests.band)
+    assert "White dots" not in captions["finding_two-rest_spectrum_dominantfrequency"]
 
     # These recordings have no trials, so the analysis over time tests nothing.
     study.config |= {"analyses": ["connectome", "dynamic"], "dynamic": {"spaces": ["sensor"], "windows": ["fixed"]}}

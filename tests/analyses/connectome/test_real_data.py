@@ -8,6 +8,7 @@ import yaml
 
 from benchmarks.real_effects import DEMENTIA
 from cortigraph.store.tables import read_rows
+from support.looks import browser_page, printed_pages, visit
 from support.runs import cortigraph
 
 
@@ -81,7 +82,7 @@ def test_the_slowing_of_dementia_is_found_and_the_score_gives_nothing(data, cach
     (config := tmp_path / "study.yaml").write_text(yaml.safe_dump(DEMENTIA))
     cortigraph("run", data / "dementia/recordings.tsv", tmp_path / "out", "--configfile", config, *small(cache))
     findings = pandas.read_csv(tmp_path / "out/group/findings.tsv", sep="\t").fillna({"band": ""})
-    d = findings.query("level == 'global' and space == 'source'").set_index(["contrast", "quantity", "band"]).d
+    d = findings.query("level == 'global'").groupby(["contrast", "quantity", "band"]).d.mean()
     assert d["illness", "power_ratio", "theta/alpha"] > 0
     alzheimer = d["illness: alzheimer vs control"]
     assert min(alzheimer["power_ratio", "theta/alpha"], alzheimer["relative_power", "theta"]) > 0
@@ -89,3 +90,10 @@ def test_the_slowing_of_dementia_is_found_and_the_score_gives_nothing(data, cach
     assert d["illness: frontotemporal vs control", "power_ratio", "theta/alpha"] > 0
     assert "score" not in set(findings.contrast)
     assert findings.query("level in ['edge', 'cluster'] or (level == 'node' and space == 'source')").empty
+    with browser_page() as page:
+        page.set_viewport_size({"width": 1366, "height": 768})
+        visit(page, tmp_path / "out/report.html")
+        assert all(f"(n = {size})" in page.inner_text("#who") for size in (36, 23, 29))
+        assert page.locator(".headline").first.inner_text().startswith("The EEG is slower in alzheimer")
+        assert page.locator("#whole_brain img").bounding_box()["y"] < 400
+        assert printed_pages(page) <= 10

@@ -3,7 +3,8 @@
 import pytest
 
 from cortigraph.analyses.connectome import names
-from cortigraph.analyses.connectome.findings import COLUMNS, Finding, Summary, read_findings, read_groups
+from cortigraph.analyses.connectome.finding_groups import read_groups
+from cortigraph.analyses.connectome.findings import COLUMNS, Finding, Summary, read_findings
 from cortigraph.store.tables import write_table
 
 LEVELS = ("=ill", "well")

@@ -65,7 +65,7 @@ def test_the_rest_is_finished_and_each_loss_is_named_everywhere(study):
         assert not list(study.output.glob(f"sub-{subject}/eeg/*connectivity.nc"))
     assert "Recordings: 5 ok, 1 excluded, 1 failed." in study.printed
     assert "leaves out broken" in study.printed
-    assert "With 2 subjects no effect could" in page
+    assert "with 2 subjects no effect could" in page
     assert [row["seconds"] for row in read_rows(study.output / "group/contrast_subjects.tsv", status="used")] == [
         "20",
         "14",
@@ -129,8 +129,11 @@ def test_text_stays_text_in_every_page(study, tmp_path):
     cortigraph("compare", study.output, study.output, tmp_path / "same")
     with browser_page() as page:
         visit(page, study.output / "report.html")
+        assert f"no finding for {MATHS} minus _rest" in page.inner_text("#nulls")
+        visit(page, study.output / "report/recordings.html")
         assert page.locator("#recording-table tbody td:first-child").all_inner_texts()[:2] == ["broken", "noisy"]
         assert SCRIPT in page.inner_text("#recording-table")
+        visit(page, study.output / "report/networks.html")
         assert MATHS in page.locator("#condition option").all_inner_texts()
         texts = ""
         for path in [*(study.output / "report").glob("*.html"), tmp_path / "same/comparison.html"]:

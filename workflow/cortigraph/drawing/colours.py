@@ -36,5 +36,9 @@ def decibels(power: np.ndarray, unit: str) -> tuple[np.ndarray, str]:
     return 10 * np.log10(np.maximum(power.astype(float) * factor**2, 1e-30)), label
 
 
-def band_titles(bands: Mapping[str, tuple[float, float]]) -> list[str]:
-    return [f"{name} {low:g}–{high:g}\u00a0Hz" for name, (low, high) in bands.items()]
+def band_titles(bands: Mapping[str, tuple[float, float]], individual: bool = False) -> list[str]:
+    """Of `individual` bands, the limits between 1 and 30 Hz follow each subject's alpha peak."""
+    return [
+        f"{name} (own limits)" if individual and (1 < low < 30 or 1 < high < 30) else f"{name} {low:g}–{high:g}\u00a0Hz"
+        for name, (low, high) in bands.items()
+    ]

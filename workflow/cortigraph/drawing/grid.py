@@ -15,7 +15,7 @@ from matplotlib.text import Text
 from matplotlib.ticker import MaxNLocator
 from matplotlib.transforms import Affine2D, Bbox, BboxBase, TransformedBbox
 
-from cortigraph.drawing.style import lines, width, wrapped
+from cortigraph.drawing.style import lines, width, word_width, wrapped
 
 _WIDEST = 2.2
 # In inches: around the figure and between panels, beside a text, a bar's thickness and its ticks' length.
@@ -23,7 +23,7 @@ _PAD, _NEAR, _BAR, _TICK = 0.09, 0.025, 0.075, 0.03
 
 
 def grid(rows: Sequence[str], columns: Sequence[str], aspect: float = 1) -> tuple[Figure, np.ndarray]:
-    """Under column titles and beside row labels. The height follows from what is put in."""
+    """Under column titles, and beside row labels or below long ones. The height follows from what is put in."""
     layout, size = GridLayout(aspect), min((width() - lines(2.5)) / len(columns), _WIDEST)
     figure = Figure(figsize=(width(), 1), layout=layout)
     layout.axes = np.array([[figure.add_axes((0, 0, 1, 1)) for _ in columns] for _ in rows])
@@ -31,7 +31,11 @@ def grid(rows: Sequence[str], columns: Sequence[str], aspect: float = 1) -> tupl
         panel.set_axis_off()
     for panel, title in zip(layout.axes[0], columns, strict=True):
         heading(panel, wrapped(title, size))
-    layout.labels = [_text(figure, wrapped(label, size * aspect), ha="right", rotation=90) for label in rows]
+    labels = [wrapped(label, size * aspect) for label in rows]
+    layout.across = word_width(rows) > size * aspect or any(label.count("\n") > 1 for label in labels)
+    style: dict[str, Any] = {"ha": "left", "va": "bottom"} if layout.across else {"ha": "right", "rotation": 90}
+    labels = [wrapped(label, 0.7 * width()) for label in rows] if layout.across else labels
+    layout.labels = [_text(figure, label, **style) for label in labels]
     return figure, layout.axes
 
 
@@ -129,14 +133,14 @@ class GridLayout(LayoutEngine):
 
     def __init__(self, aspect: float) -> None:
         super().__init__()
-        self.aspect, self.axes = aspect, np.empty((0, 0), object)
+        self.aspect, self.axes, self.across = aspect, np.empty((0, 0), object), False
         self.labels: list[Text] = []
         self.bars: list[_Bar] = []
         self.above, self.below = dict[Any, Text](), dict[Any, Text]()
 
     def execute(self, figure: Figure) -> None:
         count, whole = self.axes.shape[1], figure.get_figwidth()
-        left = _extent(self.labels, False) + _NEAR
+        left = 0 if self.across else _extent(self.labels, False) + _NEAR
         right = max((bar.depth for bar in self.bars if not bar.below), default=0)
         size = min((whole - left - right - _PAD * (count + 1)) / count, _WIDEST)
         starts = (whole + left - right - count * (size + _PAD) + _PAD) / 2 + (size + _PAD) * np.arange(count)
@@ -148,13 +152,16 @@ class GridLayout(LayoutEngine):
             for bar, column in own:
                 bar.put(level, starts[column] + size / 2, 0.8 * size)
             level += _room([self.below[panel] for panel in row if panel in self.below])
-            label.set_position((starts[0] - _NEAR, level + height / 2))
+            top = level + height + (_room([label]) if self.across else 0)
+            label.set_position(
+                (starts[0], level + height + _NEAR) if self.across else (starts[0] - _NEAR, level + height / 2)
+            )
             for panel, start in zip(row, starts, strict=True):
                 bottoms[panel] = level
-                for texts, at in ((self.below, level - _NEAR), (self.above, level + height + _NEAR)):
+                for texts, at in ((self.below, level - _NEAR), (self.above, top + _NEAR)):
                     if panel in texts:
                         texts[panel].set_position((start + size / 2, at))
-            level += height + _room([self.above[panel] for panel in row if panel in self.above]) + _PAD
+            level = top + _room([self.above[panel] for panel in row if panel in self.above]) + _PAD
         for bar in (one for one in self.bars if not one.below):
             low, high = bottoms[bar.panels[-1]], bottoms[bar.panels[0]] + height
             bar.put(starts[-1] + size, (low + high) / 2, min(0.7 * (high - low), 2))

@@ -2,7 +2,9 @@
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass
+from itertools import cycle
 from pathlib import Path
 from textwrap import fill
 from typing import Any
@@ -10,22 +12,28 @@ from typing import Any
 import matplotlib
 from matplotlib import font_manager
 from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.colors import CSS4_COLORS, is_color_like, to_hex
 from matplotlib.figure import Figure
 from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.ticker import NullLocator
 from matplotlib.transforms import Bbox
 
+from cortigraph.drawing.colours import PALETTE
 from cortigraph.errors import InputError, suggestion
 from cortigraph.settings import FigureSettings
 from cortigraph.store.names import FIGURES
 from cortigraph.store.records import Record
 from cortigraph.store.tables import write_table
+from cortigraph.study.printed import given_for, printed
 
 _SAVING: dict[str, dict[str, Any]] = {
     "svg": {"metadata": {"Date": None}},
     "pdf": {"metadata": {"CreationDate": None}},
     "png": {"pil_kwargs": {"compress_level": 3}},
 }
+# Small print, as a share of the usual size, and a letter's width as a share of that size.
+SMALL, _LETTER = 0.833, 0.62
+_SETTINGS = ContextVar[FigureSettings]("settings")
 
 
 @dataclass
@@ -48,6 +56,10 @@ def styled(settings: FigureSettings) -> Iterator[None]:
         raise InputError(
             f"'figures.font': the font '{settings.font}' is not installed. {suggestion(settings.font, installed)}"
         )
+    for label, colour in settings.colours.items():
+        if not is_color_like(colour):
+            raise InputError(f"'figures.colours.{label}': '{colour}' is no colour. {suggestion(colour, CSS4_COLORS)}")
+    _SETTINGS.set(settings)
     with matplotlib.rc_context():
         matplotlib.rcdefaults()
         matplotlib.rcParams.update(
@@ -92,7 +104,49 @@ def lines(count: float) -> float:
 
 
 def wrapped(text: str, inches: float) -> str:
-    return fill(text, max(int(inches * 72 / (0.62 * float(matplotlib.rcParams["font.size"]))), 6))
+    return fill(text, max(int(inches / word_width("x") + 1e-6), 6))
+
+
+def word_width(texts: Iterable[str]) -> float:
+    """The inches that the longest word needs."""
+    letters = max((len(word) for text in texts for word in text.split()), default=0)
+    return letters * _LETTER * float(matplotlib.rcParams["font.size"]) / 72
+
+
+def given_names() -> dict[str, str]:
+    return _SETTINGS.get().names
+
+
+def names_of(labels: Iterable[str]) -> list[str]:
+    """Of conditions or groups, as the user wants them printed."""
+    return [printed(label, given_names()) for label in labels]
+
+
+def colours_of(labels: Sequence[str]) -> dict[str, str]:
+    """Of conditions or groups. Those that the user gave none have the same in any order."""
+    given = {label: given_for(label, _SETTINGS.get().colours) for label in labels}
+    taken = {to_hex(colour) for colour in given.values() if colour}
+    free = [colour for colour in PALETTE if to_hex(colour) not in taken] or PALETTE
+    usual = dict(zip(sorted(label for label in labels if not given[label]), cycle(free), strict=False))
+    return {label: given[label] or usual[label] for label in labels}
+
+
+def legend_above(figure: Figure, handles: Sequence[Any], labels: Sequence[str]) -> None:
+    texts, columns = _legend(labels)
+    options = {"fontsize": "small", "handlelength": 1.5, "handletextpad": 0.5, "columnspacing": 1.5}
+    figure.legend(handles, texts, loc="outside upper center", ncols=columns, **options)
+
+
+def legend_height(labels: Sequence[str]) -> float:
+    texts, columns = _legend(labels)
+    return lines(0.5 + -(-sum(text.count("\n") + 1 for text in texts) // columns))
+
+
+def _legend(labels: Sequence[str]) -> tuple[list[str], int]:
+    texts = [wrapped(label, (width() - lines(3)) / SMALL) for label in labels]
+    each = SMALL * word_width(text.replace(" ", "_") for text in texts) + lines(2.2)
+    rows = -(-len(texts) // max(int(width() / each), 1))
+    return texts, -(-len(texts) // rows)
 
 
 def canvas(height: float, compressed: bool = False) -> Figure:
@@ -104,6 +158,7 @@ def panels(
     titles: Sequence[str], least: float, aspect: float = 1, extra: float = 0, **options: Any
 ) -> tuple[Figure, list[Any]]:
     """One panel per title, as many in a row as are at least `least` inches wide."""
+    least = max(least, word_width(titles) / 0.8)
     rows = -(-len(titles) // max(int(width() / least), 1))
     columns = -(-len(titles) // rows)
     size = min(width() / columns, 2 * least)

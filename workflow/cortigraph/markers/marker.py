@@ -44,7 +44,9 @@ class Marker:
     primary: Callable[["FamilyKey", Config], bool] = lambda *_: False
     """Whether its tests over the whole brain and by network are primary ones."""
     test_class: str | None = None
-    """The class of those, if it has a share of the error rate to itself."""
+    """The class of the former, if it has a share of the error rate to itself."""
+    is_level: bool = False
+    """Whether it is in dB of the signals' own unit."""
     broadband: bool = True
     """Whether it depends on all frequencies that a recording's filters have left, and not on its band alone."""
     needs_matching: bool = True

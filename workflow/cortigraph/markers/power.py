@@ -32,6 +32,7 @@ POWER = Marker(
     _methods,
     unit="dB",
     primary=lambda *_: True,
+    is_level=True,
     broadband=False,
     needs_matching=False,
     kind="power",

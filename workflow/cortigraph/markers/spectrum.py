@@ -27,7 +27,7 @@ def _methods(config: Config) -> str:
         f"Relative power was a band's share of {low:g}–{high:g} Hz, as far as earlier filters had left that range. "
         f"From {max(low, 2):g} Hz on, each spectrum was fitted by a power law and up to {MOST_PEAKS} Gaussian peaks, "
         "1 to 8 Hz wide (Donoghue et al. 2020). The alpha peak was the centre of the highest between "
-        f"{min(first, SLOWEST_RHYTHM):g} and {last:g} Hz, and periodic power a band's power less the aperiodic part. "
+        f"{min(first, SLOWEST_RHYTHM):g} and {last:g} Hz, and periodic power a band's power minus the aperiodic part. "
         "A difference in periodic power counted only if its ratio to the aperiodic part differed in the same direction."
     ) + (individual if config.spectra.individual_bands else "")
 
@@ -61,6 +61,14 @@ MARKERS = [
         caveat=_SHARE,
     ),
     # A change of the aperiodic part can move periodic power, or its ratio to that part, but not both alike.
-    _marker("periodic_power", "periodic {band} power", unit="dB", kind="power", derived=True, twin="periodic_ratio"),
+    _marker(
+        "periodic_power",
+        "periodic {band} power",
+        unit="dB",
+        is_level=True,
+        kind="power",
+        derived=True,
+        twin="periodic_ratio",
+    ),
     _marker("periodic_ratio", "periodic over aperiodic {band} power", unit="dB", levels=()),
 ]

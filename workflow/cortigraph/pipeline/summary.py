@@ -26,7 +26,9 @@ def closing_summary(study: Plan, tasks: Collection[Task]) -> bool:
         for stem in task.stems if task.step.wildcard else [""]:
             if record := read_record(output / names.record(task.step.name, stem)):
                 records.setdefault(stem, []).append(record)
-    notes += (f"warning: {text}" for record in records.pop("", []) for text in record.warnings)
+    for record in records.pop("", []):
+        notes += (f"note: {text}" for text in record.facts.get("notes", ()))
+        notes += (f"warning: {text}" for text in record.warnings)
     lines, counts, warned = [], Counter[str](), []
     for stem in filter(records.__contains__, study.recordings):
         status, reason = max(

@@ -13,7 +13,8 @@ from cortigraph import __version__
 from cortigraph.home import PACKAGE
 
 
-def render(template: str, path: Path, **values: Any) -> None:
+def render(template: str, path: Path, root: str = "", **values: Any) -> None:
+    """`root` leads from the page to the folder that holds the figures."""
     environment = Environment(
         loader=FileSystemLoader([PACKAGE / "report/templates", PACKAGE / "analyses"]),
         autoescape=True,
@@ -22,6 +23,7 @@ def render(template: str, path: Path, **values: Any) -> None:
         lstrip_blocks=True,
     )
     environment.filters["number"] = _number
+    environment.globals["root"] = root
     path.parent.mkdir(parents=True, exist_ok=True)
     path.write_text(environment.get_template(template).render(version=__version__, **values), encoding="utf-8")
 

@@ -24,11 +24,22 @@ class Table:
 
 
 @dataclass
+class Page:
+    """One that the study page links to. It is written as report/NAME.html."""
+
+    name: str
+    title: str
+    template: str
+
+
+@dataclass
 class Section:
     """`links` are its headings by their ids, and it shows the figures whose section is its `name`.
 
-    The page starts with the `findings` of all sections, which are sentences or a template, and has their `notices`
-    and `settings` next. A `template` of its own can use `values`.
+    The page starts with `who` was studied and the `findings` of all sections, which are sentences or a template. Their
+    `notices`, `study_template`, `notes` and `settings` come next. A notice is for what may make a result wrong, and a
+    note for the rest. The templates, and those of its further `pages`, can use `values`. The paragraphs on its
+    `participants` start the methods.
     """
 
     name: str
@@ -43,8 +54,13 @@ class Section:
     settings: dict[str, str] = field(default_factory=dict)
     findings: Sequence[str] = ()
     findings_template: str | None = None
+    study_template: str | None = None
     template: str = "section.html"
     values: dict[str, Any] = field(default_factory=dict)
+    pages: Sequence[Page] = ()
+    notes: Sequence[str] = ()
+    who: str = ""
+    participants: Sequence[str] = ()
 
 
 def status_table(outcomes: Sequence[Outcome], title: str, header: Sequence[str], cells: Any) -> Table:
@@ -75,10 +91,10 @@ def cluster_finding(root: Path, file: str, alpha: float, heading: str) -> str:
     """For the top of the page. `heading` is that of the analysis."""
     held = [row["caution"] != MISSING for row in read_rows(root / file) if number(row["p_study"]) <= alpha]
     if not held:
-        return f"{heading}: no cluster holds study-wide."
+        return f"{heading}: no cluster is significant."
     doubts = f", {sum(held)} with a caution" * any(held)
-    count = "1 cluster holds" if len(held) == 1 else f"{len(held)} clusters hold"
-    return f"{heading}: {count} study-wide{doubts}; see below."
+    count = "1 cluster is" if len(held) == 1 else f"{len(held)} clusters are"
+    return f"{heading}: {count} significant{doubts}; see below."
 
 
 def cluster_table(root: Path, file: str, alpha: float) -> Table:

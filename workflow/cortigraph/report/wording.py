@@ -6,9 +6,18 @@ from statistics import median
 from cortigraph.settings import GraphSettings, StatisticsSettings
 
 
-def series(items: Iterable[str]) -> str:
+def series(items: Iterable[str], word: str = "and") -> str:
     *rest, last = items
-    return f"{', '.join(rest)} and {last}" if rest else last
+    return f"{', '.join(rest)} {word} {last}" if rest else last
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def p_text(p: float, name: str = "p ") -> str:
+    """Such as: p = 0.03. Without a name, only the number."""
+    return f"{name}< 0.001" if p < 0.001 else f"{name}{'= ' if name else ''}{p:.2g}"
 
 
 def spread(numbers: Iterable[float]) -> str:

@@ -340,7 +340,7 @@ class Hypothesis:
 @dataclass(frozen=True, kw_only=True)
 class StatisticsSettings:
     permutations: Annotated[int, Limits(minimum=100, maximum=1_000_000)] = 5000
-    """How often the data are rearranged. No p is smaller than one over this."""
+    """The number of permutations. No p is smaller than one over this."""
     alpha: Annotated[Positive, Limits(maximum=0.5)] = 0.05
     """The level at which figures and the report mark a result."""
     nbs_threshold: Positive = 3
@@ -348,7 +348,7 @@ class StatisticsSettings:
     cluster_threshold: Annotated[Positive, Limits(maximum=0.5)] = 0.05
     """The two-sided p that a time needs to join a cluster over time."""
     seed: Seed = 0
-    """For the rearrangements."""
+    """For the permutations."""
     variances: Annotated[str, one_of("unequal", "equal")] = "unequal"
     """Whether groups may differ in variance. equal gives false findings if the smaller group varies more."""
     values: Annotated[str, one_of("matched", "stored")] = "matched"
@@ -374,6 +374,10 @@ class FigureSettings:
     """The recording of figures that show one, such as sub-01_task-rest. null is the first with a bad channel."""
     thesis: Annotated[str, one_of("sverko", "kusan", "suc", "tous")] | None = None
     """Also draw this thesis's own figures and tables. Its preset sets this."""
+    names: dict[str, str] = field(default_factory=dict)
+    """What figures and the report call a condition or a group, such as {ad: Alzheimer's disease}."""
+    colours: dict[str, str] = field(default_factory=dict)
+    """The colour of a condition or a group, by name or as a code in quotes: {ad: "#d55e00", control: grey}."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -425,7 +429,7 @@ class Config:
     classification: ClassificationSettings = field(default_factory=ClassificationSettings)
     """The classifiers of those features."""
     contrasts: dict[str, Contrast] = field(default_factory=dict)
-    """Each contrast is its first level less its second. For example:
+    """Each contrast is its first level minus its second. For example:
       contrasts:
         eyes: {levels: [eyesclosed, eyesopen]}
         illness:
@@ -447,7 +451,7 @@ class Config:
     alternatives: dict[str, Changes] = field(default_factory=dict)
     """For the target robustness, each with the settings that it changes: {sloreta: {source.method: sloreta}}.
     Empty takes another inverse, measure, density, cleaning rule, seed and atlas size."""
-    figures: FigureSettings = FigureSettings()
+    figures: FigureSettings = field(default_factory=FigureSettings)
     """The figures' style."""
 
 

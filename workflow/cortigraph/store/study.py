@@ -1,7 +1,7 @@
 """A finished output folder, for the steps and commands that read a whole study."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass, field
+from collections.abc import Collection, Iterable, Mapping
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 from statistics import median_high
@@ -115,6 +115,15 @@ class Results:
         """With only the recordings that have results there."""
         part = Results(self.root, self.record)
         part.everyone = [entry for entry in self.everyone if space != "source" or has_sources(entry.facts)]
+        return part
+
+    def by_level(self, members: Mapping[str, Collection[str]]) -> "Results":
+        """With only the named recordings of each level, which takes the place of their condition."""
+        part = Results(self.root, self.record)
+        part.conditions, part.everyone = [level for level in members if members[level]], []
+        for level in part.conditions:
+            entries = self.named([members[level]]).values()
+            part.everyone += (replace(entry, recording=replace(entry.recording, condition=level)) for entry in entries)
         return part
 
     @cached_property

@@ -38,6 +38,10 @@ def check_together(config: Config) -> None:
         raise InputError("'atlas.labels' names the parcels of 'atlas.files', which is empty.")
     if config.figures.band is not None and config.figures.band not in config.bands:
         raise InputError(f"'figures.band' is no band. {suggestion(config.figures.band, config.bands)}")
+    if len({name.casefold() for name in config.figures.names.values()}) < len(config.figures.names):
+        raise InputError(
+            "'figures.names' gives two conditions or groups one name, so a reader could not tell them apart."
+        )
     _check_contrasts(config)
     if config.spectra.range[1] < 3 * max(config.spectra.range[0], 2):
         raise InputError("'spectra.range' must be [low, high] in Hz, with high at least 6 and three times low.")

@@ -62,6 +62,16 @@ class Comparison:
         return [[one.name for side in cell for one in side] for cell in self.cells.values()]
 
     @property
+    def compared(self) -> int:
+        """The number of subjects whose groups are compared. The model of a pair has the other groups too."""
+        design = self.design
+        factors = [factor for factor in design.tested_factors if design.pair and factor not in design.within]
+        return sum(
+            all(design.values[names[0]][factor] in design.factors[factor][:2] for factor in factors)
+            for names in self.members
+        )
+
+    @property
     def cell_sizes(self) -> list[int]:
         """For each subject, how many share their tested levels."""
         cells = [tuple(map(bool, cell)) for cell in self.cells.values()]

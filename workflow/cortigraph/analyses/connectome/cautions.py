@@ -25,15 +25,18 @@ _SET_UPS: dict[str, Callable[[Entry], str]] = {
 _CLEANED = {fact: fact.replace("_", " ") for fact in ("bad_channels", "bridged_channels", "removed_components")}
 
 
-def cautions(
-    comparison: Comparison, entries: Mapping[str, Entry], model: Model, alpha: float, one_length: bool
-) -> Iterator[str]:
-    """Each continues a sentence that names the contrast."""
-    yield from comparison.losses + comparison.remarks
+def notes(comparison: Comparison, model: Model, alpha: float) -> Iterator[str]:
+    """What limits a contrast, but makes no result wrong. Each continues a sentence that names it."""
+    yield from comparison.losses
     if 2 / len(model.bases) > alpha:
         yield f"has too few subjects to be sure of reaching p < {alpha:g}, however large the effect."
     if model.explained > 0.5:
         yield f"has little power, since its covariates explain {model.explained:.0%} of the contrast itself."
+
+
+def cautions(comparison: Comparison, entries: Mapping[str, Entry], one_length: bool) -> Iterator[str]:
+    """Each continues a sentence that names the contrast."""
+    yield from comparison.remarks
     seconds = [level.mean() for level in _level_means(comparison, entries, "clean_seconds")]
     if not one_length and max(seconds) > _LENGTH_RATIO * min(seconds):
         yield (
@@ -70,7 +73,7 @@ def _by_model(comparison: Comparison, entries: Mapping[str, Entry], model: Model
             yield f"may only show a difference of {what}: {listing(sorted(set(kinds.values())))}."
     counts = {what: {name: entries[name].number(fact) for name in entries} for fact, what in _CLEANED.items()}
     if uneven := [what for what in counts if differs(counts[what], 0.5)]:
-        yield f"may in part show a difference of artefacts or their cleaning: it also holds for {listing(uneven)}."
+        yield f"may in part show a difference of artefacts or their cleaning: it also shows in {listing(uneven)}."
 
 
 def _by_levels(comparison: Comparison, entries: Mapping[str, Entry]) -> Iterator[str]:

@@ -1,23 +1,31 @@
 """The statistics step: a study's contrasts, tested and written."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
+from itertools import groupby, product
+from operator import itemgetter
 from pathlib import Path
 
 import numpy as np
 
 from cortigraph.analyses.connectome import names
-from cortigraph.analyses.connectome.cautions import cautions, confounds
+from cortigraph.analyses.connectome.cautions import cautions, confounds, notes
 from cortigraph.analyses.connectome.dataset import load_comparison
 from cortigraph.analyses.connectome.declared_tests import declared_results, with_history
+from cortigraph.analyses.connectome.demographics import demographics, imbalances
+from cortigraph.analyses.connectome.effects import numbered
 from cortigraph.analyses.connectome.filters import Filtered
-from cortigraph.analyses.connectome.findings import COLUMNS, Finding, Summary, finding_groups
+from cortigraph.analyses.connectome.finding_groups import finding_groups, score_figure
+from cortigraph.analyses.connectome.findings import COLUMNS, Finding, Summary
 from cortigraph.analyses.connectome.hypotheses import declared
 from cortigraph.analyses.connectome.inference import NUMBERS, Correction, FamilyResult
 from cortigraph.analyses.connectome.match import read_lags
+from cortigraph.analyses.connectome.means import write_level_means
 from cortigraph.analyses.connectome.measure import matchings_of, ranges_of, signals_to_measure, write_values
+from cortigraph.analyses.connectome.participants import Participants
 from cortigraph.analyses.connectome.selection import ComparisonTests
+from cortigraph.analyses.connectome.subject_values import write_subject_values
 from cortigraph.analyses.job import Job
 from cortigraph.connectivity.asymmetric import EVERY_MEASURE
 from cortigraph.errors import InputError
@@ -40,12 +48,15 @@ _WHICH = ("contrast", "condition")
 _CLUSTER = ("cluster", "sign", "edges", "nodes", "p_nbs", "p_study")
 _TABLES = {
     names.FINDINGS: COLUMNS,
+    names.ESTIMATES: (*COLUMNS[: COLUMNS.index("p_power")], "tier"),
     names.FINDING_VALUES: ("figure", "feature", "subject", "level", "value", "predictor"),
     names.CONTRASTS: (*_WHICH, "space", *FamilyKey._fields, "feature", "subjects", *NUMBERS, "caution", "tier"),
     names.CLUSTERS: (*_WHICH, "space", "band", "measure", *_CLUSTER, "caution"),
     names.SUBJECTS: (*_WHICH, "subject", "status", "reason", "seconds"),
 }
 Rows = Iterator[dict[str, object]]
+# The recordings at each level.
+Members = tuple[tuple[str, ...], ...]
 
 
 def run(job: Job) -> None:
@@ -69,27 +80,54 @@ def run(job: Job) -> None:
             caution = _caution(results, config, comparison)
             tested[comparison.label] = replace(tested[comparison.follows], comparison=comparison, caution=caution)
         else:
-            tested[comparison.label] = tests = comparison_tests(results, config, comparison)
-            job.record.warnings += (
-                f"The contrast {comparison.title} {text}" for text in _doubts(results, tests, others)
-            )
+            tested[comparison.label] = comparison_tests(results, config, comparison)
         lengths[comparison.label] = seconds
     study = Correction([result for tests in tested.values() for result in tests.results], others)
     findings = {label: tests.findings(study) for label, tests in tested.items()}
     for label, finding, columns in _declared_findings(job, results, config, tested):
         findings[label] = findings[label] | {finding: columns}
+    in_effects = numbered(tested, findings)
+    tables[names.FINDINGS] += map(vars, in_effects.values())
     for label, tests in tested.items():
-        tables[names.FINDINGS] += map(vars, findings[label])
-        tables[names.FINDING_VALUES] += _finding_values(tests, findings[label])
+        own = {told: findings[label][finding] for finding, told in in_effects.items() if finding in findings[label]}
+        has_pairs = any(other.comparison.follows == label for other in tested.values())
+        estimates = [] if has_pairs else list(tests.estimates(study))
+        tables[names.ESTIMATES] += map(vars, estimates)
+        tables[names.FINDING_VALUES] += _finding_values(tests, own, estimates)
         for space in tests.datasets:
             tables[names.CLUSTERS] += _write_edges(job.target, tests, space, study)
-    tables[names.FINDINGS].sort(key=lambda row: row["tier"] != "declared")
     rows = {names.CONTRASTS: (row for tests in tested.values() for row in _test_rows(tests, study))}
     for name, header in _TABLES.items():
         write_table(job.target / name, rows.get(name, tables[name]), header)
-    summaries = [_summary(tests, lengths[label], study) for label, tests in tested.items()]
-    job.record.facts = {"comparisons": to_plain(summaries), "others": others}
+    whole = [tests for tests in tested.values() if not tests.comparison.follows]
+    participants, members = _describe(job, results, config, whole)
+    summaries = [_summary(tests, lengths[label], study, members.get(label, ())) for label, tests in tested.items()]
+    job.record.facts = to_plain({"comparisons": summaries, "participants": participants, "others": others, "notes": []})
+    for tests in whole:
+        start, doubts = f"The contrast {tests.comparison.title}", _doubts(results, tests, participants)
+        job.record.warnings += (f"{start} {text}" for text in doubts)
+        job.record.facts["notes"] += (f"{start} {text}" for text in _notes(tests, others))
     job.record.summary = f"contrasts tested: {len(tested)}"
+
+
+def _describe(
+    job: Job, results: Results, config: Config, tested: Sequence[ComparisonTests]
+) -> tuple[list[Participants], dict[str, Members]]:
+    """Writes the subjects' values, their demographics, and the means of each new way to divide the recordings."""
+    if not results.usable:
+        return [], {}
+    write_subject_values(results, config, tested, job.target)
+    tables = list(demographics(results.usable, [tests.comparison for tests in tested]))
+    write_table(job.target / names.DEMOGRAPHICS, (row for _, rows in tables for row in rows))
+    divisions: dict[str, Members] = {}
+    for tests, comparison in ((tests, tests.comparison) for tests in tested):
+        rows = (comparison.at_level(at).values() for at in range(len(comparison.levels)))
+        members = tuple(tuple(name for row in level for name in row) for level in rows)
+        if set(comparison.design.shown) - {"condition"} and sorted(members) not in map(sorted, divisions.values()):
+            divisions[comparison.label] = members
+            levels = results.by_level(dict(zip(comparison.levels, members, strict=True)))
+            write_level_means(levels, job.target, comparison.label, tests.datasets)
+    return [participants for participants, _ in tables], divisions
 
 
 def comparison_tests(results: Results, config: Config, comparison: Comparison) -> ComparisonTests:
@@ -109,11 +147,16 @@ def _caution(results: Results, config: Config, comparison: Comparison) -> str:
     return " ".join(f"The contrast {text}" for text in causes)
 
 
-def _doubts(results: Results, tests: ComparisonTests, others: int) -> Iterator[str]:
+def _doubts(results: Results, tests: ComparisonTests, participants: Sequence[Participants]) -> Iterator[str]:
     entries, config = results.named(tests.comparison.members), tests.config
     one_length = config.statistics.values == "matched" or config.connectivity.seconds is not None
-    yield from cautions(tests.comparison, entries, tests.model, tests.alpha / (others + 1), one_length)
+    yield from cautions(tests.comparison, entries, one_length)
     yield from confounds(tests.comparison, entries, tests.model)
+    yield from (text for table in participants for text in imbalances(table, tests.comparison, tests.alpha))
+
+
+def _notes(tests: ComparisonTests, others: int) -> Iterator[str]:
+    yield from notes(tests.comparison, tests.model, tests.alpha / (others + 1))
     yield from tests.filtered.remarks() if tests.filtered else ()
 
 
@@ -163,7 +206,7 @@ def _subject_rows(comparison: Comparison, seconds: dict[str, float]) -> Rows:
         yield {**which, "subject": subject, "status": "left out", "reason": reason}
 
 
-def _summary(tests: ComparisonTests, seconds: dict[str, float], study: Correction) -> Summary:
+def _summary(tests: ComparisonTests, seconds: dict[str, float], study: Correction, members: Members) -> Summary:
     comparison, design = tests.comparison, tests.comparison.design
     factors, numbers = design.tested_factors, [name for name in design.test if name not in design.factors]
     pairs = tuple(tuple(level_name(factor, level) for level in design.factors[factor][:2]) for factor in factors)
@@ -179,7 +222,8 @@ def _summary(tests: ComparisonTests, seconds: dict[str, float], study: Correctio
         changing=bool(design.changing),
         within=design.within,
         covariates=tests.config.contrasts[comparison.contrast].covariates if design.two_levels else (),
-        subjects=len(comparison.cells),
+        subjects=comparison.compared,
+        members=members,
         permutations=len(tests.model.bases),
         seconds=tuple(extreme(seconds.values()) for extreme in (min, max) if seconds),
         spaces=tuple(tests.datasets),
@@ -189,17 +233,29 @@ def _summary(tests: ComparisonTests, seconds: dict[str, float], study: Correctio
     )
 
 
-def _finding_values(tests: ComparisonTests, columns: Mapping[Finding, np.ndarray]) -> Rows:
-    """For each finding that a figure shows: each subject's value at each level, and their tested number."""
+def _finding_values(tests: ComparisonTests, columns: Mapping[Finding, np.ndarray], estimates: list[Finding]) -> Rows:
+    """For each finding that a figure shows: each subject's value at each level, and their tested number. A score has a
+    figure of the primary estimates too."""
     comparison, design = tests.comparison, tests.comparison.design
-    for group in finding_groups(comparison.label, list(columns)):
-        for at, values in tests.at_levels(group.shown[0].space, group.shown[0].key).items():
-            for finding in group.shown:
-                means, level = known_mean(values[:, columns[finding]]), comparison.levels[at]
-                for (subject, row), value in zip(comparison.at_level(at).items(), means, strict=True):
-                    number = design.number(row) if len(design.tested_factors) < len(design.test) else None
-                    cells = group.figure, finding.feature, subject, level, value, number
-                    yield dict(zip(_TABLES[names.FINDING_VALUES], cells, strict=True))
+    has_number, groups = len(design.tested_factors) < len(design.test), finding_groups(comparison.label, list(columns))
+    shown = [(group.figure, one.feature, one, columns[one]) for group in groups for one in group.shown]
+    for estimate in estimates if has_number and not comparison.follows else ():
+        shown.append((score_figure(comparison.label), estimate.key.label, estimate, np.array([0])))
+    for figure, parts in groupby(shown, itemgetter(0)):
+        values = [(name, tests.at_levels(one.space, one.key), own) for _, name, one, own in parts]
+        for at, (feature, levels, own) in product(values[0][1], values):
+            for (subject, row), value in zip(
+                comparison.at_level(at).items(), known_mean(levels[at][:, own]), strict=True
+            ):
+                cells = (
+                    figure,
+                    feature,
+                    subject,
+                    comparison.levels[at],
+                    value,
+                    design.number(row) if has_number else None,
+                )
+                yield dict(zip(_TABLES[names.FINDING_VALUES], cells, strict=True))
 
 
 def _about(tests: ComparisonTests, result: FamilyResult) -> dict[str, object]:

@@ -15,7 +15,7 @@ from cortigraph import markers
 from cortigraph.analyses.connectome import names
 from cortigraph.atlas import Atlas, network_labels
 from cortigraph.markers import FamilyKey, declaration
-from cortigraph.markers.levels import Nodes
+from cortigraph.markers.levels import Nodes, Tests
 from cortigraph.markers.marker import Marker, Values, axis_labels
 from cortigraph.markers.power import POWER
 from cortigraph.rhythms.describe import known_mean
@@ -147,15 +147,32 @@ class Families:
                     yield family
 
     def __getitem__(self, key: FamilyKey) -> Family:
-        marker, level = declaration(key)
-        power = np.full((2, len(self.rows), len(self.nodes.names)), np.nan)
+        power, marker = np.full((2, len(self.rows), len(self.nodes.names)), np.nan), key.marker
         if key.measure:
             power[:] = [self._values(POWER.name, key._replace(band=band)) for band in key.bands(self.config)]
+        twin = self._tests(key, self._values(marker.twin, key), power)[1] if marker.twin else None
+        return Family(key, *self._tests(key, self._values(marker.name, key), power), twin)
 
-        def tests(name: str) -> tuple[list[str], np.ndarray, np.ndarray]:
-            return level.reduce(level.select(self._values(name, key)), power, self.nodes)
+    def beside(self, key: FamilyKey, other: FamilyKey) -> np.ndarray | None:
+        """For each test of a family, another's marker as a mean over that test's nodes. None if it is not by node."""
+        if other.marker.name not in self.dataset or other.marker.dims[-1:] != ("node",):
+            return None
+        values = self._values(other.marker.name, other)
+        ends = np.array([values, values]) / (1 if key.level == "global" else 2)
+        return self._tests(key, self._values(key.marker.name, key), ends)[2]
 
-        return Family(key, *tests(marker.name), tests(marker.twin)[1] if marker.twin else None)
+    def share_of_edges(self, key: FamilyKey, edges: np.ndarray) -> np.ndarray:
+        """For each test of a family, the share of its edges, or of its nodes' edges, that are among these."""
+        count = len(self.nodes.names)
+        matrix = np.zeros((1, count, count))
+        matrix[0, *np.array(np.triu_indices(count, 1))[:, edges]] = 1
+        matrix += matrix.swapaxes(1, 2)
+        shares = matrix if "node_a" in key.marker.dims else matrix.mean(axis=2)
+        return self._tests(key, shares, np.zeros((2, 1, count)))[1][0]
+
+    def _tests(self, key: FamilyKey, values: np.ndarray, power: np.ndarray) -> Tests:
+        level = declaration(key)[1]
+        return level.reduce(level.select(values), power, self.nodes)
 
     def testable(self, family: Family) -> bool:
         """If it has values, and those can vary."""

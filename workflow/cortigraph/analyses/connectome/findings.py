@@ -1,12 +1,10 @@
-"""What the statistics step stores of each comparison, and the groups in which the report tells of its findings."""
+"""What the statistics step stores of each comparison: its design, its findings and its hypotheses."""
 
-from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, fields
 from math import nan
 from pathlib import Path
 
-from cortigraph import markers
 from cortigraph.analyses.connectome import names
 from cortigraph.markers import FamilyKey
 from cortigraph.report.wording import series
@@ -14,11 +12,10 @@ from cortigraph.settings import from_plain
 from cortigraph.store.migration import upgraded_comparison, upgraded_finding
 from cortigraph.store.records import study_record
 from cortigraph.store.tables import read_rows, typed_rows
-from cortigraph.study.recording import file_label
+from cortigraph.study.printed import printed
 
 Names = tuple[str, ...]
 _LEVELS = ("edge", "global", "network", "node", "cluster", "region")
-_KINDS = ("power", "lagged", "envelope", "directed", "cross-frequency")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -27,7 +24,8 @@ class Summary:
     tested numbers, which may be `changing` within subjects. Only a formula has a `model`.
 
     `seconds` is the range of the matched lengths. With `has_places` the cap allows findings of single edges and
-    parcels. `detectable` is the d that the study could find, by level.
+    parcels. `detectable` is the d that the study could find, by level. `members` are the recordings at each level,
+    if the means of those are stored. `names` are the user's for the levels.
     """
 
     contrast: str
@@ -55,6 +53,16 @@ class Summary:
     detectable: dict[str, float | None] = field(default_factory=dict)
     caution: str = ""
     study_wide: bool = True
+    members: tuple[Names, ...] = ()
+    names: dict[str, str] = field(default_factory=dict)
+
+    def printed(self, levels: Iterable[str]) -> Names:
+        return tuple(printed(level, self.names) for level in levels)
+
+    @property
+    def groups(self) -> Names:
+        """The two levels that it compares, if it does no more than that."""
+        return () if self.effects > 1 or self.taken else self._parts[1]
 
     @property
     def statistic(self) -> str:
@@ -71,16 +79,16 @@ class Summary:
 
     @property
     def effect(self) -> str:
-        """What the difference is, such as `a less b`."""
+        """What the difference is, such as `a minus b`."""
         if self.effects > 1:
             return f"the {'interaction' if len(self.test) > 1 else 'effect'} of {series(self.test)}"
         taken, levels = self._parts
-        outer = " less ".join(levels) if levels else f"the slope on {self._slope}"
+        outer = " minus ".join(levels) if levels else f"the slope on {self._slope}"
         return f"{outer}, with each value taken as {taken}" if taken else outer
 
     @property
     def taken(self) -> str:
-        """Follows the name of a measure, such as `, taken as post less pre,`."""
+        """Follows the name of a measure, such as `, taken as post minus pre,`."""
         return f", taken as {self._parts[0]}," if self.effects == 1 and self._parts[0] else ""
 
     def direction(self, sign: int, words: tuple[str, str] = ("higher", "lower"), plural: bool = False) -> str:
@@ -88,7 +96,7 @@ class Summary:
         ending = "" if plural else "s"
         if self.effects > 1 and len(self.test) > 1:
             return f"show{ending} an interaction of {series(self.test)}"
-        if not (levels := self.levels if self.effects > 1 else self._parts[1]):
+        if not (levels := self.printed(self.levels) if self.effects > 1 else self._parts[1]):
             return f"{('change', 'rise', 'fall')[sign]}{ending} with {self._slope}"
         if self.effects > 1 or not sign:
             return f"differ{ending} between {series(levels)}"
@@ -101,22 +109,25 @@ class Summary:
     @property
     def _parts(self) -> tuple[str, Names]:
         """What is taken of each subject or group, and the two levels that are compared in that. A slope has none."""
-        differences = [" less ".join(levels) for levels in self.factors]
+        differences = [" minus ".join(self.printed(levels)) for levels in self.factors]
         if self.numbers and not self.by_groups:
             return " and as ".join(differences), ()
         slope = [f"the slope on {self._slope}"] if self.numbers else []
-        return " and as ".join(differences[1:] + slope), self.factors[0]
+        return " and as ".join(differences[1:] + slope), self.printed(self.factors[0])
 
 
-def read_summaries(root: Path) -> list[Summary]:
+def read_summaries(root: Path, names: Mapping[str, str] | None = None) -> list[Summary]:
     stored = study_record(root, "statistics").facts["comparisons"]
-    return [from_plain(Summary, upgraded_comparison(facts)) for facts in stored]
+    return [from_plain(Summary, upgraded_comparison(facts) | {"names": names or {}}) for facts in stored]
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Finding:
     """At the level `edge` it is a lead edge. At the level `cluster` it is the mean over the edges of that `cluster`, or
-    without one over all significant edges of its sign. A declared `hypothesis` may have the level `region`."""
+    without one over all significant edges of its sign. A declared `hypothesis` may have the level `region`.
+
+    Findings that show one `effect` share its number.
+    """
 
     contrast: str
     condition: str | None
@@ -133,7 +144,7 @@ class Finding:
     d_low: float
     d_high: float
     p_study: float
-    p_power: float
+    p_power: float = nan
     node_a: str | None = None
     node_b: str | None = None
     explains: int | None = None
@@ -143,6 +154,7 @@ class Finding:
     cluster: int | None = None
     tier: str | None = None
     hypothesis: str | None = None
+    effect: int | None = None
 
     @property
     def key(self) -> FamilyKey:
@@ -196,29 +208,15 @@ class HypothesisResult:
         return FamilyKey(self.band, self.measure, self.threshold, self.level, self.quantity)
 
 
-@dataclass
-class FindingGroup:
-    """The `members` of one band and kind, the most telling first, and those that its `figure` has `shown`.
-
-    Lead edges are `minor` if they leave a widespread change unexplained, which is a group of its own.
-    """
-
-    figure: str
-    members: list[Finding]
-    shown: list[Finding]
-    minor: bool
-
-    @property
-    def other_markers(self) -> list[Finding]:
-        """The first finding of each further marker that has no measure."""
-        firsts = {finding.quantity: finding for finding in self.members[::-1] if finding.key.marker.broadband}
-        return [finding for quantity, finding in sorted(firsts.items()) if quantity != self.shown[0].quantity]
-
-
-def read_findings(root: Path, comparison: Summary) -> list[Finding]:
-    rows = read_rows(root / names.FINDINGS, contrast=comparison.contrast) if comparison.study_wide else ()
+def read_findings(root: Path, comparison: Summary, table: str = names.FINDINGS) -> list[Finding]:
+    rows = read_rows(root / table, contrast=comparison.contrast) if comparison.study_wide else ()
     findings = typed_rows(Finding, map(upgraded_finding, rows))
     return [finding for finding in findings if finding.condition == comparison.condition]
+
+
+def read_estimates(root: Path, comparison: Summary) -> list[Finding]:
+    written = names.ESTIMATES in study_record(root, "statistics").files
+    return read_findings(root, comparison, names.ESTIMATES) if written else []
 
 
 def read_hypotheses(root: Path) -> list[HypothesisResult]:
@@ -226,48 +224,6 @@ def read_hypotheses(root: Path) -> list[HypothesisResult]:
     return typed_rows(HypothesisResult, read_rows(root / names.HYPOTHESES) if written else ())
 
 
-def finding_groups(label: str, findings: Sequence[Finding]) -> list[FindingGroup]:
-    """Of the comparison with this `label`."""
-    lagged = [finding for finding in findings if finding.key.kind == "lagged"]
-    led, clustered = ({finding.band for finding in lagged if finding.level == level} for level in ("edge", "cluster"))
-    members: dict[tuple[str, bool], list[Finding]] = {}
-    for finding in sorted(findings, key=_prominence):
-        name = f"finding_{label}_{file_label(finding.band or 'spectrum')}_{file_label(finding.key.kind)}"
-        if finding.hypothesis:
-            members[declared_figure(label, finding.hypothesis), False] = [finding]
-            continue
-        widespread = finding.key.kind == "lagged" and finding.band in led & clustered
-        beyond = "_widespread" if widespread and finding.level != "edge" else ""
-        members.setdefault((name + beyond, widespread and not beyond), []).append(finding)
-    return [FindingGroup(name, some, _shown(some, findings), minor) for (name, minor), some in members.items()]
-
-
-def declared_figure(label: str, hypothesis: str) -> str:
-    return f"finding_{label}_{file_label(hypothesis)}_declared"
-
-
-def read_groups(root: Path, comparison: Summary) -> list[FindingGroup]:
-    """In the order of the report."""
-    return sorted(finding_groups(comparison.label, read_findings(root, comparison)), key=_order)
-
-
-def _prominence(finding: Finding) -> tuple[float, ...]:
+def prominence(finding: Finding) -> tuple[float, ...]:
     ranks = finding.level != "edge", finding.key.marker.derived, _LEVELS.index(finding.level)
-    return *ranks, finding.space != "source", -abs(finding.d)
-
-
-def _shown(members: Sequence[Finding], in_order: Sequence[Finding]) -> list[Finding]:
-    """The lead edges of the measure in which they explain most, as they were found. Or else the first finding."""
-    explained = Counter[str | None]()
-    for finding in members:
-        explained[finding.measure] += finding.explains or 0
-    [(measure, _)] = explained.most_common(1)
-    return [lead for lead in in_order if lead.explains and lead.measure == measure and lead in members] or [members[0]]
-
-
-def _order(group: FindingGroup) -> tuple[float, ...]:
-    """Declared hypotheses, then lead edges by how many edges they explain, and last a marker with a caveat."""
-    first, ghosts = group.shown[0], sum((finding.explains or 1) - 1 for finding in group.shown)
-    kinds = [*_KINDS, *(marker.kind or marker.name for marker in markers.declared())]
-    ranks = not first.hypothesis, bool(first.key.marker.caveat), group.minor, -ghosts, kinds.index(first.key.kind)
-    return *ranks, first.p_study, -abs(first.d)
+    return *ranks, finding.tier == "exploratory", finding.space != "source", -abs(finding.d)

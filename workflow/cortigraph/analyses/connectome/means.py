@@ -1,5 +1,6 @@
 """Each condition's mean over subjects, its graphs, and how much of them the heads give without any coupling."""
 
+from collections.abc import Collection
 from functools import partial, reduce
 from operator import add
 from pathlib import Path
@@ -10,7 +11,7 @@ import xarray as xr
 from cortigraph import markers
 from cortigraph.analyses.connectome import names
 from cortigraph.analyses.connectome.dataset import common_nodes
-from cortigraph.analyses.connectome.stored import condition_means
+from cortigraph.analyses.connectome.stored import condition_means, group_spaces, signal_unit
 from cortigraph.connectivity.band import InBand
 from cortigraph.connectivity.estimate import Signals, sharing_sums
 from cortigraph.connectivity.measures import MEASURES, wanted_sums
@@ -64,31 +65,51 @@ def write_means(everyone: Results, target: Path) -> list[str]:
     return warnings
 
 
-def _write_mean(results: Results, target: Path, space: str, nodes: list[str]) -> xr.Dataset:
-    def read(files: RecordingFiles, file: str, variables: list[str] | None = None) -> xr.Dataset:
-        return at_nodes(read_dataset(files.of(names.RECORDING, space, file), variables), nodes)
+def write_level_means(levels: Results, target: Path, label: str, spaces: Collection[str]) -> None:
+    """Of a contrast's levels, beside what the whole study's heads give without coupling."""
+    for space in (space for space in group_spaces(levels) if space in spaces):
+        pooled = read_dataset(levels.root / names.MEAN.format(space), ["power", "uncoupled_connectivity"])
+        uncoupled = pooled.get("uncoupled_connectivity")
+        means = _means(levels, space, pooled["node"].values.tolist(), None if uncoupled is None else uncoupled.values)
+        write_dataset(
+            target / names.LEVEL_MEANS.format(label=label, space=space), means, signal_unit=pooled.signal_unit
+        )
 
-    folder = target / "group"
+
+def _read(
+    files: RecordingFiles, file: str, space: str, nodes: list[str], wanted: list[str] | None = None
+) -> xr.Dataset:
+    return at_nodes(read_dataset(files.of(names.RECORDING, space, file), wanted), nodes)
+
+
+def _write_mean(results: Results, target: Path, space: str, nodes: list[str]) -> xr.Dataset:
     for file in {marker.file for marker in markers.chosen(results.config, direction.MARKERS)}:
-        write_dataset(folder / names.RECORDING.format(space, file), condition_means(results, partial(read, file=file)))
+        directed = condition_means(results, partial(_read, file=file, space=space, nodes=nodes))
+        write_dataset(target / "group" / names.RECORDING.format(space, file), directed)
+    means = _means(results, space, nodes, uncoupled_mean(results) if space == "source" else None)
+    write_dataset(target / names.MEAN.format(space), means, signal_unit=signal_unit(results, space))
+    return means
+
+
+def _means(results: Results, space: str, nodes: list[str], uncoupled: np.ndarray | None) -> xr.Dataset:
+    read, settings = partial(_read, space=space, nodes=nodes), results.config.graph
     means = condition_means(results, partial(read, file="connectivity"))
-    settings, first = results.config.graph, results.usable[0].files
     references = means["connectivity"].max(_MATRIX).min("condition")
     means["kept"] = _kept(means["connectivity"], references, settings)
     means["degree"] = means["kept"].sum("node_b").rename(node_a="node")
-    means["power"] = np.exp(condition_means(results, lambda files: read(files, "summary", ["power"]).map(np.log)).power)
+    levels = condition_means(results, lambda files: read(files, "summary", wanted=["power"]).map(np.log))
+    means["power"] = np.exp(levels.power)
     subjects = ({entry.recording.subject for entry, _ in results.weights(name)} for name in results.conditions)
     means["subjects"] = "condition", list(map(len, subjects))
     if space == "sensor":
-        means["position"] = read_dataset(first.views, ["position"]).position.sel(channel=nodes).rename(channel="node")
-    elif (uncoupled := uncoupled_mean(results)) is not None:
+        positions = read_dataset(results.usable[0].files.views, ["position"]).position
+        means["position"] = positions.sel(channel=nodes).rename(channel="node")
+    elif uncoupled is not None:
         means["uncoupled_connectivity"] = ("measure", "band", *_MATRIX), uncoupled
         means["uncoupled_kept"] = _kept(means["uncoupled_connectivity"], references, settings)
         edges, degree = (..., *np.triu_indices(len(nodes), 1)), means["uncoupled_kept"].values.sum(axis=-1)
         means["explained_connectivity"] = _GRAPH[:3], explained(means["connectivity"].values[edges], uncoupled[edges])
         means["explained_degree"] = _GRAPH, explained(means["degree"].values, degree)
-    unit = read_dataset(first.of(names.SUMMARY, space), []).signal_unit
-    write_dataset(target / names.MEAN.format(space), means, signal_unit=unit)
     return means
 
 

@@ -32,7 +32,8 @@ class ComparisonTests:
     """The `results` of all families in the `datasets` of each space. `caution` is what else could explain them.
 
     For the lead edges, `lags` gives those of a recording and band, and `signals` the recording's. Without `has_places`
-    the cap is too small for findings of single edges or parcels. Only the tables need `every_test`.
+    the cap is too small for findings of single edges or parcels. Only the tables need `every_test`. Once the
+    findings have been sought, `ghosts` has the edges that each lead edge explains.
     """
 
     config: Config
@@ -49,6 +50,7 @@ class ComparisonTests:
         settings, comparison = self.config.statistics, self.comparison
         self.alpha, self.model, self.results = settings.alpha, model_of(comparison, settings), []
         self.among = partial(model_among, comparison, settings)
+        self.ghosts: dict[Finding, np.ndarray] = {}
         self.main_space = "source" if "source" in self.datasets else "sensor"
         for space, dataset in self.datasets.items():
             wanted = partial(self._class_of, space)
@@ -64,7 +66,9 @@ class ComparisonTests:
         return "too few electrodes to place it" if is_place and not self.has_places else None
 
     def _class_of(self, space: str, key: FamilyKey) -> str | None:
-        return None if self.obstacle(space, key) else class_of(key, self.config, space == self.main_space)
+        """From a small cap the inverse blurs a spectrum more than it places it, so the sensors are primary as well."""
+        may_be_primary = space == self.main_space or not self.has_places
+        return None if self.obstacle(space, key) else class_of(key, self.config, may_be_primary)
 
     def findings(self, study: Correction) -> dict[Finding, np.ndarray]:
         """Each with its columns in its family. Where lead edges explain a band's clusters, they stand for those too."""
@@ -85,6 +89,19 @@ class ComparisonTests:
             elif (result.key.band, result.key.kind) not in explained:
                 findings |= self._sets(result, np.ones_like(p) if (result.space, result.key) in led else p, study)
         return findings
+
+    def estimates(self, study: Correction) -> Iterator[Finding]:
+        """Of the whole brain, significant or not: the primary markers, those without a band, and the first measure of
+        each other kind. They are taken at the sensors where the cap is too small for places."""
+        chosen: dict[tuple[object, ...], FamilyResult] = {}
+        tested = (result for result in self.results if result.test_class and result.key.level == "global")
+        preferred = "source" if self.has_places else "sensor"
+        for result in sorted(tested, key=lambda result: (result.tier != "primary", result.space != preferred)):
+            key = result.key
+            if (result.tier == "primary" or not key.marker.derived) and np.isfinite(result.outcome.d[0]):
+                chosen.setdefault((key.quantity, key.kind, key.band), result)
+        for result in chosen.values():
+            yield from self.single_findings(result, np.array([0]), study.p_study(result))
 
     def detectable(self, study: Correction) -> dict[str, float | None]:
         """The d that the study finds in 80% of cases over the whole brain, and at an edge of typical variance."""
@@ -158,7 +175,9 @@ class ComparisonTests:
             (node_a, node_b), (leader, p_leader) = (nodes[end] for end in lead.ends), leaders[level][lead.ends]
             [finding] = self.single_findings(edges[measure], column := np.array([lead.edge]), p[measure])
             finding = replace(finding, node_a=node_a, node_b=node_b, explains=len(lead.explains), p_leader=p_leader)
-            yield replace(finding, leader=None if leader is None else nodes[leader]), column
+            finding = replace(finding, leader=None if leader is None else nodes[leader])
+            self.ghosts[finding] = lead.explains
+            yield finding, column
 
     def _signs(self, result: FamilyResult, p: np.ndarray) -> np.ndarray:
         return np.where(p <= self.alpha, np.sign(result.outcome.t), 0)

@@ -28,6 +28,10 @@ def condition_means(results: Results, read: Callable[[RecordingFiles], xr.Datase
     return xr.concat([reduce(add, terms) for terms in weighted], pd.Index(results.conditions, name="condition"))
 
 
+def signal_unit(results: Results, space: str) -> str:
+    return str(read_dataset(results.in_space(space).usable[0].files.of(names.SUMMARY, space), []).signal_unit)
+
+
 def featured_band(results: Results, chosen: str | None) -> str:
     bands = list(results.config.bands)
     if chosen is not None and chosen not in bands:

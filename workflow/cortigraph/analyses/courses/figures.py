@@ -11,7 +11,7 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
 from cortigraph.drawing.colours import PALETTE
-from cortigraph.drawing.style import canvas, lines, width, wrapped
+from cortigraph.drawing.style import canvas, colours_of, lines, names_of, width, wrapped
 from cortigraph.store.arrays import Arrays
 from cortigraph.store.migration import upgraded_cluster
 from cortigraph.store.tables import MISSING, number, read_rows
@@ -32,9 +32,16 @@ class GroupCourses:
         self.subjects = int(np.nanmax(self.values["value_subjects"]))
 
     def label(self, line: tuple[int, int]) -> str:
+        condition, kind = names_of([self.conditions[line[0]], self.kinds[line[1]]])
         if len(self.kinds) == 1 and (len(self.conditions) > 1 or self.kinds == ["continuous"]):
-            return self.conditions[line[0]]
-        return self.kinds[line[1]] + (f" ({self.conditions[line[0]]})" if len(self.conditions) > 1 else "")
+            return condition
+        return kind + (f" ({condition})" if len(self.conditions) > 1 else "")
+
+    def colour(self, index: int) -> str:
+        """Of a line. Only one that is a whole condition can have the user's."""
+        if len(self.kinds) == 1:
+            return colours_of(self.conditions)[self.conditions[self.lines[index][0]]]
+        return PALETTE[index % len(PALETTE)]
 
     @property
     def uncertainty(self) -> str:
@@ -93,7 +100,7 @@ def course_grid(
             at = (*line, group.methods.index(method), band, group.series.index(series))
             mean = group.values[name][at]
             error = group.values[f"{name}_error"][at]
-            colour = PALETTE[index % len(PALETTE)]
+            colour = group.colour(index)
             panel.fill_between(group.times, mean - error, mean + error, color=colour, alpha=0.25, linewidth=0)
             panel.plot(group.times, mean, color=colour, linewidth=0.7)
             who = {"condition": group.conditions[line[0]], "kind": group.kinds[line[1]]} | about
@@ -116,9 +123,7 @@ def course_grid(
         panel.set_ylim(high - (high - low) / (1 - room), high)
     figure.supylabel(unit)
     axes[-1, 0].set_xlabel("time (s)")
-    handles = [
-        Line2D([], [], color=PALETTE[n % len(PALETTE)], label=group.label(one)) for n, one in enumerate(group.lines)
-    ]
+    handles = [Line2D([], [], color=group.colour(n), label=group.label(one)) for n, one in enumerate(group.lines)]
     handles += [Line2D([], [], color=_bar(group, test, tests), linewidth=2, label=test) for test in tests]
     figure.legend(handles=handles, loc="outside lower center", ncols=per_line, fontsize="small")
     return figure, rows
@@ -136,6 +141,6 @@ def _bar(group: GroupCourses, test: str, tests: Sequence[str]) -> str:
     """A kind's change from its baseline has the kind's colour."""
     for index, (condition, kind) in enumerate(group.lines):
         if test == f"baseline, {group.kinds[kind]} ({group.conditions[condition]})":
-            return PALETTE[index % len(PALETTE)]
+            return group.colour(index)
     others = [one for one in tests if not one.startswith("baseline, ")] or tests
     return _OTHERS[others.index(test) % len(_OTHERS)] if test in others else "black"

@@ -64,7 +64,7 @@ def _methods(usable: Sequence[Outcome], mapped: Sequence[Mapping[str, Any]], con
         how = f"within each trial, from segments of {settings.segment_seconds:g} s"
     envelope = "" if settings.envelope_from is None else f", from {settings.envelope_from:g} Hz on the Hilbert envelope"
     if settings.envelope_from is not None and settings.estimate == "across_trials":
-        envelope += " less its mean over trials"
+        envelope += " minus its mean over trials"
     references = sorted({facts["reference"] for facts in mapped})
     own = f", but for {count} that we assigned" if (count := sum(facts["by_hand"] for facts in mapped)) else ""
     held = {name for one in usable for name in one.record.facts["bands"]}

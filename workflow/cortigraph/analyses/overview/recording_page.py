@@ -37,7 +37,8 @@ def run(job: Job) -> None:
             recipe = finished(entry.files.record("connectivity")).recipe
             bands = {name: recipe["settings"]["bands"][name] for name in recipe["band_order"]}
             atlas = stored_atlas(entry.files.root) if space == "source" else ()
-            values |= {"space": space, "bands": list(bands), "titles": band_titles(bands)}
+            individual = recipe["settings"]["spectra"]["individual_bands"]
+            values |= {"space": space, "bands": list(bands), "titles": band_titles(bands, individual)}
             values |= {"power": power_maps(entry.files, views, spaces, atlas, cache), "colours": network_colours(atlas)}
             values |= {"matrices": matrices(entry.files, space, atlas), "trust": list(_trust(entry, space))}
         if entry.head and entry.files.head.exists():

@@ -1,5 +1,6 @@
-"""The study page: what was run, which recordings need a look, and what was found."""
+"""The study page: who was studied and what was found. It links to pages with the rest."""
 
+from collections.abc import Iterator
 from itertools import islice
 from typing import Any
 
@@ -9,15 +10,22 @@ from cortigraph.analyses import hooks
 from cortigraph.analyses.connectome.names import SUMMARY
 from cortigraph.analyses.job import Job
 from cortigraph.analyses.preparation.methods import preparation_methods
+from cortigraph.errors import suggestion
 from cortigraph.report.html import render
 from cortigraph.report.references import bibtex, cited, plain
+from cortigraph.report.sections import Page, Section
+from cortigraph.report.wording import counted
+from cortigraph.settings import Config
 from cortigraph.store import names
 from cortigraph.store.arrays import Arrays
 from cortigraph.store.records import study_record, write_whole
 from cortigraph.store.study import Results
 from cortigraph.store.tables import read_rows
 from cortigraph.study.analyses import chosen
+from cortigraph.study.columns import level_of
 from cortigraph.study.config import config_text
+from cortigraph.study.contrasts import level_name
+from cortigraph.study.printed import printed
 
 # For each fact: the direction that is suspicious, the least spread to assume, and what to call it.
 _WATCHED = {
@@ -28,6 +36,7 @@ _WATCHED = {
 }
 _OUTLYING_Z = 3
 _TABLE_ROWS = 40
+_RECORDINGS = Page("recordings", "Recordings", "overview/recordings.html")
 
 
 def run(job: Job) -> None:
@@ -38,27 +47,48 @@ def run(job: Job) -> None:
         table = job.root / names.FIGURES / f"{figure['name']}.tsv"
         figure["table"] = list(islice(read_rows(table), _TABLE_ROWS)) if figure["formats"] == ["tex"] else None
     warnings = [*job.params["study_warnings"], *(study_record(job.root, "head").warnings if results.atlas else [])]
-    paragraphs = preparation_methods(results, config) + [text for one in sections for text in one.methods]
+    paragraphs = [text for section in sections for text in section.participants] + preparation_methods(results, config)
+    paragraphs += (text for section in sections for text in section.methods)
     works = cited([*paragraphs, *(figure["caption"] for figure in figures)])
     references = list(map(plain, works))
     write_whole(job.target / names.PAGES / "references.bib", "\n".join(map(bibtex, works)))
     write_whole(job.target / names.CONFIG, config_text(config))
     write_whole(job.target / names.PAGES / "methods.txt", "\n\n".join([*paragraphs, *references]) + "\n")
+    recordings, usable = _recordings(results), [entry for entry in results.everyone if entry.status == "ok"]
+    pages: list[tuple[Page, Section | None]] = [(_RECORDINGS, None)] if recordings else []
+    pages += ((page, section) for section in sections for page in section.pages)
+    shared = {"config": config, "results": results, "recordings": recordings, "figures": figures}
+    shared["pages"] = [page for page, _ in pages]
+    for page, section in pages:
+        render("overview/linked.html", job.target / names.page(page.name), "../", page=page, analysis=section, **shared)
+    warnings += [*results.record.warnings, *_unused_names(results, config)]
+    subjects = counted(len({entry.recording.subject for entry in usable}), "subject")
     render(
         "overview/study.html",
         job.target / names.REPORT,
-        config=config,
-        results=results,
-        recordings=_recordings(results),
-        warnings=list(
-            dict.fromkeys([*warnings, *results.record.warnings, *(text for one in sections for text in one.notices)])
-        ),
-        figures=figures,
+        **shared,
+        who=next((section.who for section in sections if section.who), subjects),
+        conditions=[
+            printed(name, config.figures.names) for name in sorted({one.recording.condition for one in usable})
+        ],
+        warnings=list(dict.fromkeys([*warnings, *(text for section in sections for text in section.notices)])),
         sections=sections,
         paragraphs=paragraphs,
         references=references,
     )
     job.record.summary = "report written"
+
+
+def _unused_names(results: Results, config: Config) -> Iterator[str]:
+    """A misspelt label would leave its group with the wrong name or colour, unnoticed."""
+    cells = (one.identity | one.covariates for one in (entry.recording for entry in results.everyone))
+    labels = {
+        label for own in cells for column, text in own.items() if text for label in (text, level_name(column, text))
+    }
+    known = set(map(level_of, [*labels, *config.trials.kinds]))
+    for key, given in (("names", config.figures.names), ("colours", config.figures.colours)):
+        for label in (label for label in given if level_of(label) not in known):
+            yield f"'figures.{key}' has '{label}', which is no condition or group. {suggestion(label, sorted(labels))}"
 
 
 def _recordings(results: Results) -> list[dict[str, Any]]:

@@ -5,7 +5,8 @@ from itertools import cycle
 
 from matplotlib.lines import Line2D
 
-from cortigraph.analyses.connectome.findings import Finding, read_groups, read_summaries
+from cortigraph.analyses.connectome.finding_groups import comparison_of, read_effects
+from cortigraph.analyses.connectome.findings import Finding, read_summaries
 from cortigraph.analyses.connectome.report.sentences import claim
 from cortigraph.analyses.job import Job
 from cortigraph.analyses.robustness import names
@@ -21,11 +22,10 @@ from cortigraph.store.records import study_record
 
 def run(job: Job) -> None:
     stored, shown, sentences = read_verdicts(job.root), {}, []
-    for comparison in read_summaries(job.root):
-        for group in read_groups(job.root, comparison):
-            for finding in (*group.shown, *group.other_markers):
-                shown[finding] = stored[*key_of(finding).values()]
-                sentences.append((comparison.title, claim(comparison, finding, False), _sentence(shown[finding])))
+    comparisons = read_summaries(job.root, job.config.figures.names)
+    for finding in (finding for effect in read_effects(job.root, comparisons) for finding in effect.told):
+        shown[finding], comparison = stored[*key_of(finding).values()], comparison_of(finding, comparisons)
+        sentences.append((comparison.title, claim(comparison, finding, False), _sentence(shown[finding])))
     choices = {plan.name: dict(flattened(plan.changes)) for plan in read_plans(job.root)}
     draw_step(_figures(shown, list(choices)), job.target, job.config.figures, job.record)
     render(

@@ -12,6 +12,7 @@ from cortigraph.analyses.validation import (
     sverko,
     trial_controls,
     trial_design,
+    two_effects,
     windows,
 )
 from cortigraph.analyses.validation.amounts import amounts
@@ -31,6 +32,7 @@ def run(job: Job) -> None:
         "amounts": lambda: amounts(job.cache),
         "lead_edges": lambda: lead_edges(job.cache),
         "false_leads": lambda: false_leads(job.cache),
+        "two_effects": lambda: two_effects.rates(job.cache),
         "kuramoto": kuramoto,
         "coupling_sweep": sverko.coupling_sweep,
         "phase_resets": sverko.phase_resets,

@@ -1,11 +1,15 @@
 """Are planted pairs found again as lead edges, with the right leader, and is nothing else?"""
 
 from dataclasses import replace
+from itertools import groupby
+from operator import attrgetter
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from cortigraph.analyses.connectome.effects import Columns, numbered
+from cortigraph.analyses.connectome.findings import Finding
 from cortigraph.analyses.connectome.inference import Correction
 from cortigraph.analyses.connectome.lengths import pieces_of
 from cortigraph.analyses.connectome.match import band_lags
@@ -56,19 +60,31 @@ def analyse(subjects: PairedSubjects, planted: Planted, count: int, is_paired: b
     return ComparisonTests(config, comparison, datasets, lambda name, _: lags[name], signals.__getitem__)
 
 
+def stating(tests: ComparisonTests, findings: Columns) -> list[Finding]:
+    """The first finding of each effect."""
+    label = tests.comparison.label
+    in_order = list(numbered({label: tests}, {label: findings}).values())
+    return [next(members) for _, members in groupby(in_order, attrgetter("effect"))]
+
+
 def scores(subjects: PairedSubjects, planted: Planted, analysed: ComparisonTests) -> dict[str, dict[str, list[bool]]]:
     """By measure: which pairs were `found`, which lead edges are `true`, and for those if a leader is `named`, and
-    if it is `right`."""
+    if it is `right`. The study has `no_ghost` if each of its effects is a lead edge at a pair of its own."""
+
+    def near(leads: list[Finding]) -> list[np.ndarray]:
+        """(pairs, leads), in the pair's direction and against it."""
+        ends_at = np.array([list(map(subjects.nodes.index, lead.ends)) for lead in leads], int).reshape(-1, 2)
+        both = planted.pairs, planted.pairs[:, ::-1]
+        return [(subjects.distances[pairs[:, None], ends_at] <= NEAR_MM).all(axis=2) for pairs in both]
+
     findings, found = analysed.findings(Correction(analysed.results)), {}
+    effects = stating(analysed, findings)
+    no_ghost = np.any(near([finding for finding in effects if finding.ends]), axis=(0, 2)).sum() == len(effects)
     for name in CONFIG.connectivity.measures:
         leads = [finding for finding in findings if (finding.level, finding.measure) == ("edge", name)]
-        ends_at = np.array([list(map(subjects.nodes.index, lead.ends)) for lead in leads], int).reshape(-1, 2)
-        forward, backward = (
-            (subjects.distances[pairs[:, None], ends_at] <= NEAR_MM).all(axis=2)
-            for pairs in (planted.pairs, planted.pairs[:, ::-1])
-        )
+        forward, backward = near(leads)
         true, named = (forward | backward).any(axis=0), np.array([bool(lead.leader) for lead in leads], bool)
-        own = {"found": (forward | backward).any(axis=1), "true": true, "named": named[true]}
+        own = {"found": (forward | backward).any(axis=1), "true": true, "named": named[true], "no_ghost": [no_ghost]}
         found[name] = {key: list(one) for key, one in (own | {"right": forward.any(axis=0)[true & named]}).items()}
     return found
 

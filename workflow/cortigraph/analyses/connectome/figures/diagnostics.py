@@ -15,7 +15,7 @@ from cortigraph.connectivity.measures import MEASURES
 from cortigraph.drawing.colours import PALETTE, scale
 from cortigraph.drawing.grid import colour_bar
 from cortigraph.drawing.matrix import draw_matrix, legend_lines, network_legend
-from cortigraph.drawing.style import Drawing, bare, canvas, lines, panels, width, wrapped
+from cortigraph.drawing.style import Drawing, bare, canvas, lines, names_of, panels, width, wrapped
 from cortigraph.drawing.wide_table import wide_table
 from cortigraph.store.datasets import long_rows, read_dataset
 from cortigraph.store.study import Results
@@ -99,7 +99,7 @@ def _class_shares(results: Results) -> Drawing:
         places = [index + 0.4 * (index // len(conditions)) for index in range(len(bars))]
         for index, colour in enumerate(PALETTE[: len(CLASSES)]):
             panel.barh(places, 100 * shares[:, index], left=100 * shares[:, :index].sum(axis=1), color=colour, lw=0)
-        panel.set_yticks(places, [f"{band}, {condition}" for band, condition in bars])
+        panel.set_yticks(places, [f"{band}, {names_of([condition])[0]}" for band, condition in bars])
         panel.set(title=f"{space} space", xlabel="pairs (%)", xlim=(0, 100), ylim=(places[-1] + 0.7, -0.7))
         rows += long_rows(means.to_dataset("class").expand_dims(space=[space]), "space", "band", "condition")
     class_legend(figure)

@@ -21,7 +21,7 @@ from cortigraph.drawing.pixels import show
 from cortigraph.drawing.style import Drawing, bare, canvas, draw_step, lines, panels, width, wrapped
 from cortigraph.drawing.wide_table import wide_table
 from cortigraph.errors import InputError
-from cortigraph.settings import Band, FigureSettings
+from cortigraph.settings import Config, FigureSettings
 from cortigraph.store.arrays import Arrays
 from cortigraph.store.datasets import long_rows
 from cortigraph.store.study import Entry, Results
@@ -60,7 +60,7 @@ def example_figures(results: Results, settings: FigureSettings) -> Iterator[Draw
         yield _flagged_channels(entry)
     if connectivity.pairs:
         space, band = "sensor" if "sensor" in connectivity.spaces else "source", featured_band(results, settings.band)
-        yield _cpcc_scatter(entry, space, results.config.bands)
+        yield _cpcc_scatter(entry, space, results.config)
         yield _histograms(entry, space, band, _EXTREMES, "phase_extremes", "the pairs with extreme CPCC")
         yield _histograms(entry, space, band, CLASS_TITLES, "phase_classes", "a typical pair of each class")
         if settings.thesis == "sverko":
@@ -106,14 +106,15 @@ def _flagged_channels(entry: Entry) -> Drawing:
     return Drawing("flagged_channels", "Flagged channels", caption, rows, figure, section="cleaning")
 
 
-def _cpcc_scatter(entry: Entry, space: str, bands: Mapping[str, Band]) -> Drawing:
+def _cpcc_scatter(entry: Entry, space: str, config: Config) -> Drawing:
+    bands = config.bands
     pairs = read_pairs(entry, space)[["band", "node_a", "node_b", "resultant", "abscpcc", "wpli", "imcpcc"]]
     columns = min(len(bands), max(int(width() / 1.1), 1))
     blocks = -(-len(bands) // columns)
     size = min(width() / columns, 2)
     figure = canvas(blocks * (2 * size + lines(3)))
     places = figure.add_gridspec(2 * blocks, columns)
-    for index, (band, title) in enumerate(zip(bands, band_titles(bands), strict=True)):
+    for index, (band, title) in enumerate(zip(bands, band_titles(bands, config.spectra.individual_bands), strict=True)):
         for line, (x, y, labels) in enumerate(_SCATTERED):
             panel = figure.add_subplot(places[2 * (index // columns) + line, index % columns])
             points = pairs[pairs.band == band][[x, y]].to_numpy().T

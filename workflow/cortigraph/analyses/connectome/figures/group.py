@@ -1,6 +1,6 @@
 """The figures of the group's means: power, spectra, matrices, degree and the strongest edges."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import partial
 from typing import Any
 
@@ -20,13 +20,23 @@ from cortigraph.connectivity.asymmetric import EVERY_MEASURE
 from cortigraph.connectivity.measures import MEASURES
 from cortigraph.cortex import parcel_centres
 from cortigraph.drawing.brain import VIEWS, draw_cortex
-from cortigraph.drawing.colours import PALETTE, band_titles, decibels, scale
+from cortigraph.drawing.colours import band_titles, decibels, scale
 from cortigraph.drawing.glass import GLASS_VIEWS, draw_glass
 from cortigraph.drawing.grid import colour_bar, grid, heading, note
 from cortigraph.drawing.matrix import draw_circle, draw_matrix, edge_rows, legend_lines, network_legend, strongest
 from cortigraph.drawing.matrix_image import parcel_colours
 from cortigraph.drawing.scalp import Scalp
-from cortigraph.drawing.style import Drawing, bare, draw_step, lines, panels
+from cortigraph.drawing.style import (
+    Drawing,
+    bare,
+    colours_of,
+    draw_step,
+    legend_above,
+    legend_height,
+    lines,
+    names_of,
+    panels,
+)
 from cortigraph.drawing.wide_table import wide_table
 from cortigraph.markers import direction
 from cortigraph.report.wording import threshold_text
@@ -59,9 +69,11 @@ class GroupMeans:
     In source space, independent dipoles follow the conditions in `graphs`. `rule` is the threshold in words.
     """
 
-    def __init__(self, results: Results, space: str) -> None:
+    def __init__(self, results: Results, space: str, file: str | None = None) -> None:
         self.space, self.bands, self.atlas = space, results.config.bands, results.parcels(space)
-        self.stored = stored = read_dataset(results.root / names.MEAN.format(space)).isel(threshold=0, drop=True)
+        self.band_titles = band_titles(self.bands, results.config.spectra.individual_bands)
+        stored = read_dataset(results.root / (file or names.MEAN.format(space)))
+        self.stored = stored = stored.isel(threshold=0, drop=True)
         self.conditions, self.measures = stored.condition.values.tolist(), stored.measure.values.tolist()
         self.graphs, self.has_uncoupled = stored.connectivity.where(stored.kept), "uncoupled_kept" in stored
         if self.has_uncoupled:
@@ -69,7 +81,8 @@ class GroupMeans:
             self.graphs = xr.concat([self.graphs, uncoupled], "condition")
         power, self.power_unit = decibels(stored.power.values, stored.signal_unit)
         self.power, graph = stored.power.copy(data=power).rename("power_db"), results.config.graph
-        self.subjects = ", ".join(f"{name}: n = {count}" for name, count in stored.subjects.to_series().items())
+        counts = zip(names_of(self.conditions), stored.subjects.values, strict=True)
+        self.subjects = ", ".join(f"{name}: n = {count}" for name, count in counts)
         self.rule = threshold_text(graph, np.atleast_1d(graph.density)[:1], "the conditions")
 
     def explained(self, quantity: str, measure: str) -> np.ndarray:
@@ -107,23 +120,40 @@ def group_figures(results: Results, band: str | None) -> Iterator[Drawing]:
         yield from diagnostic_figures(results)
 
 
+def level_figures(levels: Results, files: Mapping[str, str]) -> Iterator[Drawing]:
+    """Of a contrast's levels, whose means are in these files for each space, the sources first."""
+    for at, (space, file) in enumerate(files.items()):
+        yield _power(means := GroupMeans(levels, space, file))
+        yield from spectra_figures(levels, space) if at == 0 else ()
+        for measure in means.measures if at == 0 else ():
+            yield _band_matrices(means, measure)
+            yield from _degree(means, measure) if means.atlas else ()
+
+
 def parcel_figures(means: GroupMeans, band: str) -> Iterator[Drawing]:
-    figure = _by_band(means, means.power, means.power_unit, partial(draw_cortex, means.atlas), 0.75)
-    caption = f"The geometric mean over subjects ({means.subjects}) of each parcel signal's power. {VIEWS}"
-    yield Drawing("power_cortex", "Band power on the cortex", caption, long_rows(means.power.to_dataset()), figure)
+    yield _power(means)
     for measure in means.measures:
         yield from (_matrices(means, measure, band), _band_matrices(means, measure), *_degree(means, measure))
         yield from _strongest_edges(means, measure, band)
 
 
 def sensor_figures(means: GroupMeans, with_matrices: bool) -> Iterator[Drawing]:
+    yield _power(means)
     scalp = Scalp(means.stored.position.values)
-    figure = _by_band(means, means.power, means.power_unit, scalp.draw_map, 1)
-    caption = f"The geometric mean over subjects ({means.subjects}), at average reference. The nose is up."
-    yield Drawing("power_scalp", "Band power on the scalp", caption, long_rows(means.power.to_dataset()), figure)
     for measure in means.measures:
         yield from [_band_matrices(means, measure)] if with_matrices else []
         yield _scalp_edges(means, scalp, measure)
+
+
+def _power(means: GroupMeans) -> Drawing:
+    rows, start = long_rows(means.power.to_dataset()), f"The geometric mean over subjects ({means.subjects})"
+    if means.atlas:
+        figure = _by_band(means, means.power, means.power_unit, partial(draw_cortex, means.atlas), 0.75)
+        caption = f"{start} of each parcel signal's power. {VIEWS}"
+        return Drawing("power_cortex", "Band power on the cortex", caption, rows, figure)
+    figure = _by_band(means, means.power, means.power_unit, Scalp(means.stored.position.values).draw_map, 1)
+    caption = f"{start}, at average reference. The nose is up."
+    return Drawing("power_scalp", "Band power on the scalp", caption, rows, figure)
 
 
 def _by_band(
@@ -135,7 +165,7 @@ def _by_band(
     notes: Sequence[Any] | np.ndarray = (),
 ) -> Figure:
     """A panel for each condition and band, with one scale for each band."""
-    figure, axes = grid(values.condition.values.tolist(), band_titles(means.bands), aspect)
+    figure, axes = grid(names_of(values.condition.values), means.band_titles, aspect)
     for panel, text in zip(axes.ravel(), np.ravel(notes), strict=False):
         note(panel, text)
     for column, of_band in zip(axes.T, values.values.swapaxes(0, 1), strict=True):
@@ -164,7 +194,7 @@ def _band_matrices(means: GroupMeans, measure: str) -> Drawing:
 
 def _matrices(means: GroupMeans, measure: str, band: str) -> Drawing:
     graphs, label = means.graphs.loc[:, measure, band], MEASURES[measure].label
-    figure, axes = panels(graphs.condition.values.tolist(), 2.2, 0.9, 3 + legend_lines(means.atlas))
+    figure, axes = panels(names_of(graphs.condition.values), 2.2, 0.9, 3 + legend_lines(means.atlas))
     for panel, graph in zip(axes, graphs.values, strict=True):
         bare(panel)
         draw_matrix(panel, graph, scale(graphs.values), means.atlas, named=True)
@@ -206,7 +236,7 @@ def _strongest(means: GroupMeans, measure: str, band: str, most: int) -> tuple[l
 
 
 def _scalp_edges(means: GroupMeans, scalp: Scalp, measure: str) -> Drawing:
-    label, (figure, axes) = MEASURES[measure].label, grid(means.conditions, band_titles(means.bands))
+    label, (figure, axes) = MEASURES[measure].label, grid(names_of(means.conditions), means.band_titles)
     for column, band in zip(axes.T, means.bands, strict=True):
         edges, colours = _strongest(means, measure, band, _SCALP_EDGES_SHOWN)
         for panel, (ends, weights) in zip(column, edges, strict=True):
@@ -223,8 +253,8 @@ def _scalp_edges(means: GroupMeans, scalp: Scalp, measure: str) -> Drawing:
 def _strongest_edges(means: GroupMeans, measure: str, band: str) -> Iterator[Drawing]:
     """In a glass brain, and in a circle."""
     (edges, colours), label = _strongest(means, measure, band, _EDGES_SHOWN), MEASURES[measure].label
-    brains, views = grid(means.conditions, [title for _, title, _ in GLASS_VIEWS], 0.85)
-    circles, rings = panels(means.conditions, 2.6, 0.9, 1 + legend_lines(means.atlas))
+    brains, views = grid(names_of(means.conditions), [title for _, title, _ in GLASS_VIEWS], 0.85)
+    circles, rings = panels(names_of(means.conditions), 2.6, 0.9, 1 + legend_lines(means.atlas))
     for row, ring, (ends, weights) in zip(views, rings, edges, strict=True):
         bare(ring)
         draw_circle(ring, means.atlas, ends, weights, colours)
@@ -253,30 +283,31 @@ def spectra_figures(results: Results, space: str) -> Iterator[Drawing]:
     if len(levels) < len(results.usable):
         return
     titles, rows = network_names(results.parcels(space)) or ["All sensors"], []
-    figure, axes = panels(titles, lines(10), 0.75, extra=4)
-    for at, condition in enumerate(results.conditions):
+    figure, axes = panels(titles, lines(10), 0.75, extra=3)
+    for condition, colour in colours_of(results.conditions).items():
         entries = [entry for entry in results.usable if entry.recording.condition == condition]
         grids = [levels[entry.name].frequency.values for entry in entries]
         common = grids[0][(grids[0] >= max(map(min, grids)) - 1e-6) & (grids[0] <= min(map(max, grids)) + 1e-6)]
         near = [levels[entry.name].reindex(frequency=common, method="nearest") for entry in entries]
         each = xr.concat(near, "subject").sel(network=titles)
         subjects = each.assign_coords(subject=[entry.recording.subject for entry in entries]).groupby("subject").mean()
-        count, colour = subjects.sizes["subject"], PALETTE[at % len(PALETTE)]
+        count = subjects.sizes["subject"]
         spread = subjects.power_db.std("subject") / np.sqrt(max(count - 1, 1))
         means = subjects.mean("subject").assign(standard_error=spread)[["power_db", "standard_error", "aperiodic_db"]]
         for panel, level, error, base in zip(axes, *means.values(), strict=True):
             panel.fill_between(common, level - error, level + error, color=colour, alpha=0.2, linewidth=0)
-            panel.plot(common, level, color=colour, label=f"{condition} (n = {count})")
+            panel.plot(common, level, color=colour, label=f"{names_of([condition])[0]} (n = {count})")
             panel.plot(common, base, color=colour, linestyle=":", linewidth=0.6)
             panel.locator_params(nbins=4)
         rows += long_rows(means.expand_dims(condition=[condition]), "condition", "network", "frequency")
     figure.supxlabel("frequency (Hz)")
     figure.supylabel(f"{levels[entries[0].name].unit} per Hz")
     handles, labels = axes[0].lines[::2], [line.get_label() for line in axes[0].lines[::2]]
-    figure.legend(handles, labels, loc="outside upper center", ncols=min(len(labels), 2))
+    figure.set_figheight(figure.get_figheight() + legend_height(labels))
+    legend_above(figure, handles, labels)
     caption = (
-        "The mean in dB over subjects and nodes, with its standard error over subjects. Dotted lines are the fitted "
-        "aperiodic part (Donoghue et al. 2020)."
+        "The mean in dB over subjects and nodes, shaded by its standard error over subjects. Dotted lines are the "
+        "fitted aperiodic part (Donoghue et al. 2020)."
     )
     yield Drawing("spectra", "Spectra by network" if space == "source" else "Spectra", caption, rows, figure)
 
@@ -302,7 +333,7 @@ def asymmetric_figures(results: Results, space: str) -> Iterator[Drawing]:
         conditions, bands = values.condition.values.tolist(), values.band.values.tolist()
         blocks = -(-len(bands) // _MOST_COLUMNS)
         columns, colours = -(-len(bands) // blocks), scale(values.values, centred=True)
-        figure, axes = grid(conditions * blocks, bands[:columns])
+        figure, axes = grid(names_of(conditions) * blocks, bands[:columns])
         for row, at in np.ndindex(values.shape[:2]):
             panel = axes[at // columns * len(conditions) + row, at % columns]
             draw_matrix(panel, values.values[row, at], colours, atlas)

@@ -16,6 +16,12 @@ RETEST_METHODS = (
     "Over repeated recordings of one condition, reliability was the intraclass correlation of single measurements by "
     "absolute agreement (McGraw and Wong 1996)."
 )
+EFFECT_METHODS = (
+    "Findings were joined into effects, each by a test with a more direct finding as a covariate. One that would "
+    "follow from the other by leakage was joined unless it kept half of its difference and stayed significant, and "
+    "means, shares and ratios were joined to the power that they were made of. Any other was joined only if the "
+    "covariate's slope was significant and took half of its difference."
+)
 
 
 def marker_methods(config: Config, broadband: bool) -> str:
@@ -25,7 +31,7 @@ def marker_methods(config: Config, broadband: bool) -> str:
 
 def _tested(comparison: Summary) -> str:
     """Such as: a against b in rest (paired, 20 subjects, 5000 permutations)."""
-    what, details = " against ".join(comparison.levels), [comparison.design]
+    what, details = " against ".join(comparison.printed(comparison.levels)), [comparison.design]
     if comparison.model:
         what = f"{':'.join(comparison.test)} in the model {comparison.model}"
         details = [f"{comparison.statistic} test", *(["by the change within subjects"] if comparison.changing else [])]
@@ -83,12 +89,13 @@ def _matching(config: Config, comparisons: Sequence[Summary]) -> Iterator[str]:
         )
 
 
-def _primary(config: Config) -> str:
+def _primary(config: Config, has_places: bool) -> str:
     keys = [key for key in markers.whole_brain_keys(config) if class_of(key, config) in PRIMARY]
     titles = dict.fromkeys(
         key.label.removeprefix("the ") if key.marker.dims[:1] == ("band_ratio",) else key.title for key in keys
     )
     where = "the whole brain and by network" if "source" in config.connectivity.spaces else "all sensors"
+    where += ", and over all sensors" if not has_places and len(config.connectivity.spaces) > 1 else ""
     share = f"{sum(PRIMARY.values()):.0%} of the error rate or more"
     return f"The primary tests, which had {share}, were of {series(titles)}, over {where}."
 
@@ -107,16 +114,16 @@ def hypothesis_methods(hypotheses: Sequence[HypothesisResult]) -> str:
 def statistics_methods(config: Config, comparisons: Sequence[Summary], others: int, has_leads: bool) -> str:
     sentences = [*_designs(config, comparisons), *_matching(config, comparisons)]
     shared = f", and p was multiplied by {others + 1} for the number of analyses that made tests" if others else ""
-    if not all(comparison.has_places for comparison in comparisons):
+    if not (has_places := all(comparison.has_places for comparison in comparisons)):
         sentences.append(
             f"With fewer than {PLACE_ELECTRODES} electrodes, no claim was made about edges or single parcels."
         )
     sentences.append(
         f"Edges were also tested by the network-based statistic (Zalesky et al. 2010) at |t| > "
-        f"{config.statistics.nbs_threshold:g}. {_primary(config)} All other tests were exploratory. The maximum "
-        "statistic (Nichols and Holmes 2002) was taken within each class of tests, with each variance moderated toward "
-        "the median of its band and measure (after Smyth 2004). One weighted step-down correction by the smallest p "
-        f"(Westfall and Young 1993; Romano and Wolf 2005) covered all classes and contrasts{shared}. "
+        f"{config.statistics.nbs_threshold:g}. {_primary(config, has_places)} All other tests were exploratory. "
+        "The maximum statistic (Nichols and Holmes 2002) was taken within each class of tests, with each variance "
+        "moderated toward the median of its band and measure (after Smyth 2004). One weighted step-down correction by "
+        f"the smallest p (Westfall and Young 1993; Romano and Wolf 2005) covered all classes and contrasts{shared}. "
         "Each connectivity result was also tested with the band's power at its nodes as a covariate, without "
         "correction. The tables also give the false discovery rate (Benjamini and Hochberg 1995) within each band and "
         "measure. "
@@ -127,10 +134,11 @@ def statistics_methods(config: Config, comparisons: Sequence[Summary], others: i
     if has_leads:
         sentences.append(
             "Since leakage gives each true edge many ghosts (Palva et al. 2018), the edges of a lagged measure were "
-            "reduced to lead edges. Of those that held, we took the one whose imaginary coherence differed most when "
+            "reduced to lead edges. Of the significant ones, we took that whose imaginary coherence differed most when "
             "seen through beamformers onto its parcels' topographies, regressed the two parcels out of all others in "
-            "each subject, and tested the other edges' imaginary coherence again. An edge that no longer held, or had "
-            f"lost half of its difference, counted as explained. This was repeated for up to {MOST_LEADS} lead edges. "
+            "each subject, and tested the other edges' imaginary coherence again. An edge that was no longer "
+            "significant, or had lost half of its difference, counted as explained. This was repeated for up to "
+            f"{MOST_LEADS} lead edges. "
             f"As Pellegrini et al. 2023 advise, direction was estimated for these edges only, by "
             f"{EVERY_MEASURE['trgc'].description}. A leader is named where this differed from zero over the subjects "
             "of the more strongly coupled level, by a sign-flip test of that edge."
