@@ -91,7 +91,9 @@ rule ieeg_group:
         **step.needs(mem_mb=(2000, 30), runtime=(30, 1)),
     params:
         **step.uses(
-            settings=study.settings("ieeg.baselines", "ieeg.estimate", "trials", "contrasts", "statistics", "analyses"),
+            settings=study.settings(
+                "ieeg.baselines", "ieeg.estimate", "trials", "contrasts", "statistics", "analyses"
+            ),
             recordings=study.labels(study.stems("ieeg")),
             others=other_testers(settings),
         ),

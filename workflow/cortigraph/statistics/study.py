@@ -64,7 +64,7 @@ class Weighted:
         self.steps = np.sort(np.maximum.accumulate(np.vstack([in_turn, staying])[::-1])[::-1], axis=1)
         self.strongest = in_turn[:, 0]
         reached = [_reaching(null, score) for null, score in zip(self.steps, self.strongest, strict=False)]
-        self.least = np.maximum.accumulate([0, *reached])
+        self.least = np.maximum.accumulate(np.r_[0, reached])
 
     def p(self, scores: np.ndarray, step_down: bool = True) -> np.ndarray:
         """Of what one of the `scales` makes of some statistics."""

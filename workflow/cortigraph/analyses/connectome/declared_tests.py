@@ -63,7 +63,7 @@ def _tested(test: Declared, comparisons: Mapping[str, ComparisonTests]) -> Itera
             yield _untested(test, "too few subjects have a value", **about)
             continue
         [finding] = tests.single_findings(result, np.array([0]), np.array([p]))
-        row, t = _untested(test, **about)[0], result.outcome.t[0]
+        row, t = _untested(test, "", **about)[0], result.outcome.t[0]
         margin = abs(stdtrit(result.model.effective_freedom, 0.975) * finding.difference / t) if t else np.nan
         low, high = finding.difference + np.array([-margin, margin]) if result.model.effects == 1 else (np.nan, np.nan)
         numbers = {

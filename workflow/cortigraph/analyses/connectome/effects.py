@@ -213,7 +213,7 @@ class _Grouping:
 
     def _model(self, *columns: np.ndarray) -> tuple[Model, np.ndarray]:
         """That of the subjects who have all of these values, and their rows."""
-        known = np.isfinite(columns).all(axis=0)
+        known = np.isfinite(np.array(columns)).all(axis=0).reshape(-1)
         return (not known.all() and self.among(tuple(known))) or (self.tests.model, np.arange(len(known)))
 
     def _given(self, values: np.ndarray, covariate: np.ndarray) -> tuple[float, float, float]:

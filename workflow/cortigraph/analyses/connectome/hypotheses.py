@@ -112,7 +112,7 @@ def _key(hypothesis: Hypothesis, config: Config, nodes: int) -> FamilyKey:
     quantity = str(_one_of(keyword(hypothesis.quantity), "quantity", names))
     fitting = [(marker, level) for marker, level in everything if (level.quantity or marker.name) == quantity]
     measures = (
-        name for marker, _ in fitting for name in _labels(marker, "measure", config) or [marker.measure] if name
+        name for marker, _ in fitting for name in _labels(marker, "measure", config) or [marker.measure or ""] if name
     )
     measure = _one_of(hypothesis.measure, "measure", measures)
     levels = {level.name: (marker, level) for marker, level in fitting if marker.measure in (None, measure)}

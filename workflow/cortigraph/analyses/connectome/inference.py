@@ -144,7 +144,7 @@ class Correction:
             self.scales[result.label, test_class](statistics), step_down and not result.follows
         )
         if followed := self._followed(result):
-            p *= [*self.pairs.values()].count(result.follows) - followed.model.effects
+            p *= [*self.pairs.values()].count(followed.label) - followed.model.effects
         return p.clip(max=1)
 
     def p_study(self, result: FamilyResult) -> np.ndarray:

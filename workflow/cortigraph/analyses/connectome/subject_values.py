@@ -64,7 +64,7 @@ def write_subject_values(results: Results, config: Config, tested: Sequence[Comp
     write_table(target / names.VALUES, rows, [*_OWN, *covariates, *named.values()])
     plain = _OWN | {column: f"The column '{name}' of the sheet." for column, name in covariates.items()}
     units = {space: signal_unit(results, space) for space in results.spaces}
-    described = [{"column": column, "description": text} for column, text in plain.items()]
+    described: list[dict[str, str | None]] = [{"column": column, "description": text} for column, text in plain.items()]
     described += [{"column": name} | _described(*column, units[column[0]]) for column, name in named.items()]
     write_table(target / names.DICTIONARY, described, _DICTIONARY)
 

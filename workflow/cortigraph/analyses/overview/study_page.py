@@ -57,7 +57,7 @@ def run(job: Job) -> None:
     recordings, usable = _recordings(results), [entry for entry in results.everyone if entry.status == "ok"]
     pages: list[tuple[Page, Section | None]] = [(_RECORDINGS, None)] if recordings else []
     pages += ((page, section) for section in sections for page in section.pages)
-    shared = {"config": config, "results": results, "recordings": recordings, "figures": figures}
+    shared: dict[str, Any] = {"config": config, "results": results, "recordings": recordings, "figures": figures}
     shared["pages"] = [page for page, _ in pages]
     for page, section in pages:
         render("overview/linked.html", job.target / names.page(page.name), "../", page=page, analysis=section, **shared)

@@ -85,7 +85,7 @@ def scores(subjects: PairedSubjects, planted: Planted, analysed: ComparisonTests
         forward, backward = near(leads)
         true, named = (forward | backward).any(axis=0), np.array([bool(lead.leader) for lead in leads], bool)
         own = {"found": (forward | backward).any(axis=1), "true": true, "named": named[true], "no_ghost": [no_ghost]}
-        found[name] = {key: list(one) for key, one in (own | {"right": forward.any(axis=0)[true & named]}).items()}
+        found[name] = {key: list(one) for key, one in (own | {"right": forward[:, true & named].any(axis=0)}).items()}
     return found
 
 

@@ -140,9 +140,9 @@ def _layout(count: int, dots: SubjectPanels) -> tuple[Figure, list[Any], list[An
     rows = -(-count // max(int(width() / dots.width), 1))
     columns, heights = -(-count // rows), [width() / 3.2 + lines(1.5), rows * (lines(9) + dots.depth)]
     figure = canvas(sum(heights) + dots.legend)
-    upper, lower = figure.subfigures(2, height_ratios=heights)
+    parts: Any = figure.subfigures(2, height_ratios=heights)
     columns = max(columns, min(int(width() / dots.width), 2))
-    return figure, list(upper.subplots(1, 3)), [lower.add_subplot(rows, columns, at + 1) for at in range(count)]
+    return figure, list(parts[0].subplots(1, 3)), [parts[1].add_subplot(rows, columns, at + 1) for at in range(count)]
 
 
 def _arrow(panel: Any, ends: np.ndarray, lead: Finding, label: str) -> None:
@@ -166,7 +166,7 @@ def _map(
     own = max(0.7 * high, lines(8)) + dots.depth + lines(2 + title.count("\n"))
     if maps and room > 0.5 * width():
         figure = canvas(high + own + dots.legend)
-        parts = figure.subfigures(2, height_ratios=[high, own])
+        parts: Any = figure.subfigures(2, height_ratios=[high, own])
     else:
         figure = canvas(max(own, high if maps else 0) + dots.legend)
         parts = figure.subfigures(1, 2, width_ratios=[max(width() - room, 0.01), room][:: 1 if maps else -1])

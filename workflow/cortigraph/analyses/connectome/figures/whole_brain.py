@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import cycle
+from typing import Any
 
 from matplotlib.lines import Line2D
 
@@ -62,7 +63,7 @@ def _forest(
     columns, names = -(-len(panels) // rows), [subject_of(one, comparisons) for one, _ in estimates]
     step = lines(max(0.45 * len(estimates) + 0.3, SMALL * (0.2 + max(map(len, map(str.splitlines, labels.values()))))))
     figure = canvas(rows * (step * max(map(len, panels.values())) + lines(3.5)) + lines(1.5) + legend_height(names))
-    looks, axes = list(zip(estimates, cycle(PALETTE[:6]), cycle("osD^v"), strict=False)), []
+    looks, axes = list(zip(estimates, cycle(PALETTE[:6]), cycle("osD^v"), strict=False)), list[Any]()
     for title, keys in panels.items():
         axes.append(panel := figure.add_subplot(rows, columns, len(axes) + 1, sharex=axes[0] if axes else None))
         for at, ((_, own), colour, marker) in enumerate(looks):
