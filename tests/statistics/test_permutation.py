@@ -86,6 +86,19 @@ def test_groups_get_welchs_t_and_never_a_smaller_p_than_the_exact_test():
     np.testing.assert_allclose(permutation_test(VALUES, between(FIRST, covariates)).t, expected)
 
 
+@pytest.mark.parametrize(("sizes", "spread"), [((12, 12), 1), ((12, 12), 3), ((8, 24), 2.5), ((24, 8), 2.5)])
+def test_a_small_family_keeps_its_rate_under_unequal_variances_and_has_nearly_welchs_power(sizes, spread):
+    first, rng = np.arange(sum(sizes)) < sizes[0], np.random.default_rng(0)
+    model = between(first, None, StatisticsSettings(permutations=300))
+    null = rng.standard_normal((1500, len(first), 5)) * np.where(first, spread, 1)[:, None]
+    assert np.mean([permutation_test(values, model).p_max.min() <= 0.05 for values in null]) <= 0.065
+    if spread == 1:
+        shifted = null[:100] + 1.5 * first[:, None]
+        welch = stats.ttest_ind(shifted[:, first], shifted[:, ~first], axis=1, equal_var=False).pvalue
+        found = np.array([permutation_test(values, model).p_max for values in shifted])
+        assert (found <= 0.05).mean() > (welch <= 0.01).mean() - 0.04
+
+
 def test_a_single_case_is_compared_with_the_variance_of_the_others():
     alone = np.arange(10) == 3
     np.testing.assert_allclose(

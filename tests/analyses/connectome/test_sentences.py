@@ -17,6 +17,7 @@ from cortigraph.settings import Config, Contrast, FigureSettings
 from cortigraph.store.names import RecordingFiles
 from cortigraph.store.study import Entry
 from cortigraph.study import Recording
+from cortigraph.study.consistency import check_together
 from cortigraph.study.contrasts import comparisons
 
 SUMMARY = Summary(
@@ -108,8 +109,10 @@ def test_colours_do_not_depend_on_the_order_and_a_wrong_one_is_refused():
     with styled(FigureSettings(colours={"b": "#0072b2"})):
         assert colours_of(["a", "b", "c"]) == colours_of(["c", "b", "a"])
         assert len({colour.lower() for colour in colours_of(["a", "b", "c"]).values()}) == 3
-    with pytest.raises(InputError, match=r"'figures\.colours\.a': 'gren' is no colour\. Did you mean 'green'"):
-        styled(FigureSettings(colours={"a": "gren"})).__enter__()
+    with pytest.raises(InputError, match=r"'figures\.colours\.a': 'gren' is no colour.*Did you mean 'green'"):
+        check_together(Config(figures=FigureSettings(colours={"b": "#D55E00", "c": "Grey", "a": "gren"})))
+    with pytest.raises(InputError, match="two conditions or groups one name"):
+        check_together(Config(figures=FigureSettings(names={"a": "Ill", "b": "ill"})))
 
 
 def test_codes_names_and_gaps_in_the_sheet():

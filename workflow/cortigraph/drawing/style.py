@@ -12,7 +12,7 @@ from typing import Any
 import matplotlib
 from matplotlib import font_manager
 from matplotlib.backends.backend_agg import FigureCanvasAgg
-from matplotlib.colors import CSS4_COLORS, is_color_like, to_hex
+from matplotlib.colors import to_hex
 from matplotlib.figure import Figure
 from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.ticker import NullLocator
@@ -56,9 +56,6 @@ def styled(settings: FigureSettings) -> Iterator[None]:
         raise InputError(
             f"'figures.font': the font '{settings.font}' is not installed. {suggestion(settings.font, installed)}"
         )
-    for label, colour in settings.colours.items():
-        if not is_color_like(colour):
-            raise InputError(f"'figures.colours.{label}': '{colour}' is no colour. {suggestion(colour, CSS4_COLORS)}")
     _SETTINGS.set(settings)
     with matplotlib.rc_context():
         matplotlib.rcdefaults()

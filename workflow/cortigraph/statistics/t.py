@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from itertools import chain
 
 import numpy as np
+from scipy.special import ndtri
 
 from cortigraph.statistics.models import Model
 
@@ -69,7 +70,8 @@ def _welch(residuals: np.ndarray, model: Model, first: np.ndarray) -> Iterator[n
     residuals are also exchanged in units of their own group's deviation, and take on that of the group they join.
 
     The larger of two has a longer tail than either, which costs power. Where all permutations of a few columns fit in
-    memory, the two are therefore paired by rank, which makes the null just as wide as the wider one.
+    memory, the two are therefore paired by rank, which makes the null just as wide as the wider one. Each alone is a
+    little too narrow if the variances differ much, so it is also no narrower than Welch's own t distribution.
     """
     basis, own = model.bases[0], first[0]
     groups = np.array([own, ~own], float)
@@ -99,6 +101,8 @@ def _welch(residuals: np.ndarray, model: Model, first: np.ndarray) -> Iterator[n
             effect += weight * fitted
         return effect / np.sqrt(np.maximum(variance, _ROUNDING / model.freedom))
 
+    parts = (weights * free)[:, None] * deviations.clip(1e-9) ** 2
+    freedom = parts.sum(axis=0) ** 2 / (parts**2 / free[:, None]).sum(axis=0)
     is_small = residuals.shape[1] <= _FEW_COLUMNS
     size = len(first) if is_small else max(_CACHED_VALUES // residuals.shape[1], 8)
     for start in range(0, len(first), size):
@@ -106,6 +110,15 @@ def _welch(residuals: np.ndarray, model: Model, first: np.ndarray) -> Iterator[n
         exchanged, rescaled = (statistic(terms, np.array([members, ~members], float), drawn) for drawn in pools)
         if is_small:
             ranks = np.abs(exchanged).argsort(axis=0).argsort(axis=0)
-            rescaled = np.copysign(np.take_along_axis(np.sort(np.abs(rescaled), axis=0), ranks, axis=0), exchanged)
+            widest = np.maximum(
+                np.sort(np.abs(rescaled), axis=0), _t_quantiles(len(first), freedom) * residuals.any(axis=0)
+            )
+            rescaled = np.copysign(np.take_along_axis(widest, ranks, axis=0), exchanged)
             rescaled[0] = 0
         yield np.where(np.abs(rescaled) > np.abs(exchanged), rescaled, exchanged)
+
+
+def _t_quantiles(count: int, freedom: np.ndarray) -> np.ndarray:
+    """(count, columns) of |t|, evenly spaced in probability. Wallace's (1959) formula is far faster than SciPy's."""
+    normal = ndtri((1 + (np.arange(count) + 0.5) / count) / 2)[:, None]
+    return np.sqrt(freedom * np.expm1((normal * (8 * freedom + 3) / (8 * freedom + 1)) ** 2 / freedom))

@@ -1,5 +1,7 @@
 """Settings that are each allowed, but not together."""
 
+import re
+
 from cortigraph.errors import InputError, listing, suggestion
 from cortigraph.settings import (
     DYNAMIC_SPAN,
@@ -38,10 +40,7 @@ def check_together(config: Config) -> None:
         raise InputError("'atlas.labels' names the parcels of 'atlas.files', which is empty.")
     if config.figures.band is not None and config.figures.band not in config.bands:
         raise InputError(f"'figures.band' is no band. {suggestion(config.figures.band, config.bands)}")
-    if len({name.casefold() for name in config.figures.names.values()}) < len(config.figures.names):
-        raise InputError(
-            "'figures.names' gives two conditions or groups one name, so a reader could not tell them apart."
-        )
+    _check_labels(config)
     _check_contrasts(config)
     if config.spectra.range[1] < 3 * max(config.spectra.range[0], 2):
         raise InputError("'spectra.range' must be [low, high] in Hz, with high at least 6 and three times low.")
@@ -83,6 +82,19 @@ def check_together(config: Config) -> None:
             raise InputError(f"{band} needs 'connectivity.segment_seconds' of at least {1 / (high - low):g}.")
         if "psi" in config.connectivity.measures and (high - low) * config.connectivity.segment_seconds < 3:
             raise InputError(f"for psi, {band} needs 'connectivity.segment_seconds' of at least {3 / (high - low):g}.")
+
+
+def _check_labels(config: Config) -> None:
+    if len({name.casefold() for name in config.figures.names.values()}) < len(config.figures.names):
+        raise InputError("'figures.names' gives two conditions or groups one name. Readers could not tell them apart.")
+    for label, colour in config.figures.colours.items():
+        from PIL.ImageColor import colormap
+
+        if colour.casefold() not in colormap and not re.fullmatch(r"#([0-9a-fA-F]{3}){1,2}", colour):
+            hint = suggestion(colour, colormap)
+            raise InputError(
+                f"'figures.colours.{label}': '{colour}' is no colour's name, nor a code like #d55e00. {hint}"
+            )
 
 
 def _check_contrasts(config: Config) -> None:

@@ -84,8 +84,9 @@ def scores(subjects: PairedSubjects, planted: Planted, analysed: ComparisonTests
         leads = [finding for finding in findings if (finding.level, finding.measure) == ("edge", name)]
         forward, backward = near(leads)
         true, named = (forward | backward).any(axis=0), np.array([bool(lead.leader) for lead in leads], bool)
-        own = {"found": (forward | backward).any(axis=1), "true": true, "named": named[true], "no_ghost": [no_ghost]}
-        found[name] = {key: list(one) for key, one in (own | {"right": forward[:, true & named].any(axis=0)}).items()}
+        own = {"found": (forward | backward).any(axis=1), "true": true, "named": named[true], "no_ghost": no_ghost}
+        own["right"] = forward[:, true & named].any(axis=0)
+        found[name] = {key: np.ravel(one).tolist() for key, one in own.items()}
     return found
 
 
