@@ -32,7 +32,7 @@ def test_it_is_drawn_and_reported_and_its_findings_are_tested_again(study, store
     run(study, cache, "all", *KEEP)
     assert states(output, results) == before
     report = html.unescape((output / "report.html").read_text())
-    assert re.search(r"Alpha coupling (from|between) the .* is stronger in patient than in control\.", report)
+    assert re.search(r"Alpha coupling (from|between) .* is stronger in patient than in control\.", report)
     assert "Beta power differs between" in report
     (output / "group/robustness.tsv").unlink()
     run(study, cache, "robustness", *KEEP)
@@ -66,7 +66,7 @@ def test_it_is_extended_by_a_subject(study, stored, cache):
         old, new = (table(side / f"group/{name}.tsv") for side in (stored, output))
         assert set(new.subject) == {*old.subject, "s18"}, name
         assert_holds(new[new.subject != "s18"], old, name)
-    pair = "band == 'alpha' and measure == 'wpli' and contrast == 'illness: patient vs control'"
+    pair = "space == 'source' and band == 'alpha' and measure == 'wpli' and contrast == 'illness: patient vs control'"
     query = f"{pair} and level == 'global' and quantity == 'connectivity'"
     old, new = (table(side / "group/findings.tsv") for side in (stored, output))
     assert new.query(query).difference.item() == pytest.approx(old.query(query).difference.item(), rel=0.1)

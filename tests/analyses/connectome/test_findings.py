@@ -103,7 +103,7 @@ def test_the_page_and_the_figures(study):
         headline = page.locator(".headline").first.inner_text()
         assert headline.startswith("Alpha coupling between the ")
         assert headline.endswith(f" is stronger in {ILL} than in {WELL}.")
-        assert "with no clear leader" in page.inner_text("#effect-1")
+        assert "It has no clear leader." in page.inner_text("#effect-1")
         assert "arrow" not in page.inner_text("#effect-1")
     results = Results(study.output)
     (comparison,) = read_summaries(study.output)

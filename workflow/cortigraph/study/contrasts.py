@@ -90,6 +90,13 @@ class Comparison:
         having = {subject: cell[at] for subject, cell in self.cells.items() if cell[at]}
         return {subject: self.design.mean([one.name for one in side]) for subject, side in having.items()}
 
+    def as_tested(self, at: int) -> dict[str, Row]:
+        """The same, with no weight for their other recordings. A value that those lack is then missing here too."""
+        members = dict(zip(self.cells, self.members, strict=True))
+        return {
+            who: row | {name: 0 for name in members[who] if name not in row} for who, row in self.at_level(at).items()
+        }
+
     def among(self, subjects: Collection[str]) -> "Comparison":
         own = replace(self, left_out={})
         own.leave_out(dict.fromkeys(self.cells.keys() - subjects, ""))

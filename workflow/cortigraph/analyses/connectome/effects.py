@@ -1,8 +1,8 @@
 """Which findings show one and the same effect.
 
-As with the lead edges, each finding is tested again given a more direct one. One that would follow from the other by
-leakage joins it, unless it stays significant. A mean, share or ratio joins what it is made of. Any other joins only if
-the subjects' values show that the other accounts for it.
+The findings are taken in turn, the most direct first. One joins an earlier one that it is a ghost, a share or a ratio
+of. Otherwise it is tested again given the earlier one, as with the lead edges. If it could follow from that, it joins
+unless it stays significant. If not, it joins only where the subjects' values show that the other accounts for it.
 """
 
 from collections.abc import Iterable, Mapping, Sequence
@@ -110,33 +110,40 @@ class _Grouping:
         if anchor.is_lead and row.is_lead:
             fewer = min(len(anchor.ghosts), len(row.ghosts))
             return len(np.intersect1d(anchor.ghosts, row.ghosts)) >= EXPLAINED * fewer
-        # The lead edges have been shown to account for their band's edges, of which the lagged rows are means.
-        is_ghost = anchor.is_lead and (finding.key.kind, finding.space) == ("lagged", "source")
-        is_share = finding.key.kind == cause.key.kind == "power" and finding.key.marker.derived
-        is_made_of = is_share or self._part_of_ratio(anchor, row) >= _LEAST_PART or self._slows(anchor, row)
-        if (
-            is_ghost
-            or is_made_of
-            or ((finding.band, finding.key.kind) == (cause.band, cause.key.kind) and self._is_everywhere(row))
-        ):
+        if self._is_ghost(anchor, row) or self._is_same_change(anchor, row) or self._is_made_of(anchor, row):
             return True
         # What describes the whole spectrum may follow from any marker of the effect.
         others = {_marker(other.finding): other for other in anchor.effect[::-1] if not finding.band}
         return not all(self._remains(row, other) for other in (anchor, *others.values()))
 
-    def _is_everywhere(self, row: _Row) -> bool:
-        """If the typical test of its family has half of its difference, so that its own place is nothing special."""
-        values = self.family(row.finding.space, row.finding.key).values
-        values = values[:, np.isfinite(values[np.isfinite(row.values)]).all(axis=0)]
-        model, known = self._model(row.values)
-        shares = row.change @ model.bases[0, : model.effects] @ values[known] / (row.change @ row.change)
-        return bool(len(shares)) and np.median(shares) >= EXPLAINED
+    def _is_ghost(self, anchor: _Row, row: _Row) -> bool:
+        """The lead edges have been shown to account for their band's lagged edges. Any other coupling of that band
+        counts where their ghosts gather, and between sensors."""
+        if not anchor.is_lead or row.finding.key.kind == "lagged" or row.finding.space != "source":
+            return anchor.is_lead
+        nodes = len(self.families["source"].nodes.names)
+        return self._ghosts_in(anchor, row) >= 2 * len(anchor.ghosts) / nodes**2 - 1e-9
 
-    def _slows(self, anchor: _Row, row: _Row) -> bool:
-        """A rhythm below alpha that grows is taken for the peak."""
-        low, high = self.config.bands.get(str(anchor.finding.band), (0, 0))
-        is_slow = high > SLOWEST_RHYTHM and low < self.config.spectra.peak_range[0]
-        return is_slow and row.finding.key.marker.unit == "Hz" and anchor.change @ row.change < 0
+    def _is_same_change(self, anchor: _Row, row: _Row) -> bool:
+        """Leakage spreads one change over all places, so one map shows those of a band, a kind and a direction."""
+        key, cause = row.finding.key, anchor.finding.key
+        is_alike = key.marker.derived or anchor.change @ row.change > 0
+        return (key.band, key.kind) == (cause.band, cause.kind) and is_alike
+
+    def _is_made_of(self, anchor: _Row, row: _Row) -> bool:
+        """A share, a ratio, or a peak frequency that falls because a rhythm below alpha has grown."""
+        key, cause = row.finding.key, anchor.finding.key
+        low, high = self.config.bands.get(str(cause.band), (0, 0))
+        if key.marker.unit == "Hz" and high > SLOWEST_RHYTHM and low < self.config.spectra.peak_range[0]:
+            return bool(anchor.change @ row.change < 0)
+        is_share = key.kind == cause.kind == "power" and key.marker.derived
+        return is_share or self._part_of_ratio(anchor, row) >= _LEAST_PART
+
+    def _ghosts_in(self, anchor: _Row, row: _Row) -> float:
+        """Their share of the finding's edges."""
+        if not anchor.is_lead or row.finding.space != "source":
+            return 0
+        return float(self.families["source"].share_of_edges(row.finding.key, anchor.ghosts)[row.columns].mean())
 
     def _part_of_ratio(self, anchor: _Row, row: _Row) -> float:
         """How much of a ratio's difference comes from the anchor's band, at the ratio's own place."""
@@ -198,12 +205,9 @@ class _Grouping:
         leaves least of it."""
 
         def nearness(anchor: _Row) -> tuple[float, ...]:
-            ghosts = 0.0
-            if anchor.is_lead and row.finding.space == "source":
-                ghosts = self.families["source"].share_of_edges(row.finding.key, anchor.ghosts)[row.columns].mean()
             own_band = self._part_of_ratio(anchor, row) + (anchor.finding.band == row.finding.band)
             in_pair = any(other.finding.contrast == row.finding.contrast for other in anchor.effect)
-            return ghosts, in_pair, own_band, -self._given(row.values, anchor.values)[0]
+            return self._ghosts_in(anchor, row), in_pair, own_band, -self._given(row.values, anchor.values)[0]
 
         return max(anchors, key=nearness, default=None)
 

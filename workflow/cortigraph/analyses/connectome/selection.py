@@ -118,7 +118,7 @@ class ComparisonTests:
 
     def at_levels(self, space: str, key: FamilyKey) -> dict[int, np.ndarray]:
         """A family's (subjects, tests) at each level that any subject has, by its index."""
-        rows = {at: list(self.comparison.at_level(at).values()) for at in range(len(self.comparison.levels))}
+        rows = {at: list(self.comparison.as_tested(at).values()) for at in range(len(self.comparison.levels))}
         return {at: Families(self.datasets[space], rows[at], self.config)[key].values for at in rows if rows[at]}
 
     def band_leads(self, edges: FamilyResult) -> BandLeads:

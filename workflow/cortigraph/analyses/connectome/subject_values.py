@@ -51,7 +51,7 @@ def write_subject_values(results: Results, config: Config, tested: Sequence[Comp
     for block in [_of_a_test(tests) for tests in tested] or _of_the_recordings(results):
         markers = dict(_markers(block, config))
         for at, ((subject, level), row) in enumerate(block.rows.items()):
-            own = [recordings[name] for name in row]
+            own = [recordings[name] for name, weight in row.items() if weight]
             about: dict[str, object] = {"contrast": block.contrast, "subject": subject, "level": level}
             about |= {
                 column: covariate_of(own, name) for column, name in (covariates | {"condition": "condition"}).items()
@@ -72,7 +72,7 @@ def write_subject_values(results: Results, config: Config, tested: Sequence[Comp
 def _of_a_test(tests: ComparisonTests) -> _Block:
     comparison = tests.comparison
     levels = enumerate(comparison.levels)
-    rows = {(subject, level): row for at, level in levels for subject, row in comparison.at_level(at).items()}
+    rows = {(subject, level): row for at, level in levels for subject, row in comparison.as_tested(at).items()}
     return _Block(comparison.contrast, rows, tests.datasets)
 
 

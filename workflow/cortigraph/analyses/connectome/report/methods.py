@@ -17,10 +17,11 @@ RETEST_METHODS = (
     "absolute agreement (McGraw and Wong 1996)."
 )
 EFFECT_METHODS = (
-    "Findings were joined into effects, each by a test with a more direct finding as a covariate. One that would "
-    "follow from the other by leakage was joined unless it kept half of its difference and stayed significant, and "
-    "means, shares and ratios were joined to the power that they were made of. Any other was joined only if the "
-    "covariate's slope was significant and took half of its difference."
+    "Findings were joined into effects. Those of one band, kind and direction went together, ghosts with their lead "
+    "edge, and shares and ratios with the power that they were made of. The others were tested with a more direct "
+    "finding as a covariate. Coupling of the same band and markers of the whole spectrum were joined unless they kept "
+    "half of their difference and stayed significant, and the rest only if the covariate's slope was significant and "
+    "took half of their difference."
 )
 
 

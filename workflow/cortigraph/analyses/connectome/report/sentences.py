@@ -197,8 +197,7 @@ def _detectable(comparison: Summary, alpha: float) -> str:
 
 
 def _lead_edge(lead: Finding) -> Iterator[str]:
-    first, second = lead.ends
-    yield f"{first} leads {second}." if lead.leader else f"The ends are {first} and {second}, with no clear leader."
+    yield f"The first end leads ({p_text(lead.p_leader or 0)})." if lead.leader else "It has no clear leader."
     if ghosts := (lead.explains or 1) - 1:
         yield f"This lead edge explains {counted(ghosts, 'other significant edge')}."
 
