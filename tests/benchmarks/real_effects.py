@@ -25,7 +25,8 @@ from cortigraph.store.study import Results
 from cortigraph.store.tables import write_table
 from cortigraph.study.contrasts import comparisons
 
-PERMUTATIONS = 200
+# Too few permutations cost power, but do not change an error rate.
+PERMUTATIONS, NULL_PERMUTATIONS = 1000, 200
 DEMENTIA = {
     "cleaning": {"skip": True},
     "quality": {"max_misfit": None},
@@ -74,9 +75,9 @@ class Study:
         [comparison] = comparisons(self.name, contrast, recordings)
         return replace(self.tests, config=config, comparison=comparison, every_test=False)
 
-    def findings(self, contrast, recordings, seed):
+    def findings(self, contrast, recordings, seed, permutations=PERMUTATIONS):
         """Those of single tests, the declared ones, and if anything at all holds study-wide."""
-        tests = self.tested(contrast, recordings, seed)
+        tests = self.tested(contrast, recordings, seed, permutations)
         study = Correction(tests.results)
         singly = [
             finding
@@ -130,7 +131,7 @@ def random_splits(study, group, first, second, studies=100):
             replace(one, covariates=one.covariates | {"group": PLAIN.levels[at >= first]})
             for at, one in enumerate(drawn)
         ]
-        _, named, anything = study.findings(ADJUSTED if seed % 2 else PLAIN, recordings, seed)
+        _, named, anything = study.findings(ADJUSTED if seed % 2 else PLAIN, recordings, seed, NULL_PERMUTATIONS)
         outcomes.append([anything, bool(named)])
     return row(f"none: a random split of {group}", f"{first} + {second}", outcomes)
 

@@ -34,7 +34,11 @@ def output_names(output):
         if name.startswith("figures/"):
             continue
         if path.suffix == ".tsv":
-            yield from (f"{name}: {column}" for column in path.read_text().partition("\n")[0].split("\t"))
+            columns = path.read_text().partition("\n")[0].split("\t")
+            # The thousands of columns of networks and sensors are named by the same code as the others.
+            yield from (
+                f"{name}: {one}" for one in columns if not re.match(r"sensor_|.*_[LR]H_", one) or "values" not in name
+            )
         elif path.suffix == ".nc" and not name.endswith("_views.nc"):
             with xarray.open_dataset(path) as arrays:
                 yield from (f"{name}: {key}({', '.join(array.dims)})" for key, array in arrays.data_vars.items())

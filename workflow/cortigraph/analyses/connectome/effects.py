@@ -86,7 +86,15 @@ class _Grouping:
         ranks = not finding.hypothesis, not self._beyond_power(row), not is_power, not row.is_lead, bool(key.measure)
         directness = key.marker.derived, len(key.bands(self.config)), finding.space != "source"
         size = np.linalg.norm(row.change) if is_power else len(row.ghosts)
-        return *ranks, *directness, -float(size), finding.p_study, -abs(finding.d)
+        # Lead edges are chosen by imaginary coherence, so those of that measure lie nearest to their sources.
+        return (
+            *ranks,
+            *directness,
+            row.is_lead and key.measure != "imcoh",
+            -float(size),
+            finding.p_study,
+            -abs(finding.d),
+        )
 
     def _in_order(self, founder: _Row, followers: Sequence[_Row]) -> list[Finding]:
         """A pair says more than its F test, and the whole brain more than the place where the effect peaks."""
@@ -104,7 +112,7 @@ class _Grouping:
         return row.is_lead and row.finding.p_power <= self.tests.alpha
 
     def _explains(self, anchor: _Row, row: _Row) -> bool:
-        finding, cause = row.finding, anchor.finding
+        finding = row.finding
         if finding.hypothesis or not self._would_follow(anchor, row):
             return False
         if anchor.is_lead and row.is_lead:
