@@ -87,14 +87,8 @@ class _Grouping:
         directness = key.marker.derived, len(key.bands(self.config)), finding.space != "source"
         size = np.linalg.norm(row.change) if is_power else len(row.ghosts)
         # Lead edges are chosen by imaginary coherence, so those of that measure lie nearest to their sources.
-        return (
-            *ranks,
-            *directness,
-            row.is_lead and key.measure != "imcoh",
-            -float(size),
-            finding.p_study,
-            -abs(finding.d),
-        )
+        strength = row.is_lead and key.measure != "imcoh", -float(size), finding.p_study, -abs(finding.d)
+        return *ranks, *directness, *strength
 
     def _in_order(self, founder: _Row, followers: Sequence[_Row]) -> list[Finding]:
         """A pair says more than its F test, and the whole brain more than the place where the effect peaks."""
@@ -118,6 +112,8 @@ class _Grouping:
         if anchor.is_lead and row.is_lead:
             fewer = min(len(anchor.ghosts), len(row.ghosts))
             return len(np.intersect1d(anchor.ghosts, row.ghosts)) >= EXPLAINED * fewer
+        if self._beyond_power(row):
+            return False
         if self._is_ghost(anchor, row) or self._is_same_change(anchor, row) or self._is_made_of(anchor, row):
             return True
         # What describes the whole spectrum may follow from any marker of the effect.
@@ -195,9 +191,7 @@ class _Grouping:
     def _interferes(self, anchor: _Row, row: _Row) -> bool:
         """If a lead edge's coupling could have moved the power of its band so far."""
         finding, band = row.finding, anchor.finding.band
-        if finding.hypothesis or not anchor.is_lead or finding.measure:
-            return False
-        if not (band in finding.key.bands(self.config) or finding.key.marker.broadband):
+        if finding.hypothesis or not anchor.is_lead or finding.measure or band not in finding.key.bands(self.config):
             return False
         power = self.family("source", FamilyKey(band, None, None, "node", POWER.name)).values
         model, known = self._model(*power.T)
