@@ -4,7 +4,7 @@ BIN := .venv/bin
 # Tests and benchmarks run side by side or compare CPU time, so each keeps to one thread.
 ONE_THREAD := OPENBLAS_NUM_THREADS=1 OMP_NUM_THREADS=1
 EXPERIMENT := PYTHONPATH=tests PYTHONWARNINGS=ignore $(ONE_THREAD)
-PYTEST := $(ONE_THREAD) $(BIN)/pytest --numprocesses 2 --dist loadfile
+PYTEST := $(ONE_THREAD) $(BIN)/pytest --numprocesses 2 --dist loadfile --no-loadscope-reorder
 
 .PHONY: demo install test test-slow test-long lint format validation benchmark pins config docs
 

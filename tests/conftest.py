@@ -8,6 +8,7 @@ from hypothesis import HealthCheck, settings
 # The jobs of all tests share their compiled kernels.
 os.environ.setdefault("NUMBA_CACHE_DIR", str(Path(__file__).parents[1] / ".snakemake/numba"))
 mne.set_log_level("error")
+_LONGEST = ("test_tutorial", "test_demo", "test_conda", "test_own_rules", "test_recompute", "test_cluster")
 settings.register_profile(
     "quick",
     derandomize=True,
@@ -32,6 +33,11 @@ def cache(tmp_path_factory):
     """One for all workers, which race for it as jobs do."""
     base = tmp_path_factory.getbasetemp()
     return (base.parent if "PYTEST_XDIST_WORKER" in os.environ else base) / "cache"
+
+
+def pytest_collection_modifyitems(items):
+    """The longest files start first, so that both workers end together."""
+    items.sort(key=lambda item: _LONGEST.index(item.path.stem) if item.path.stem in _LONGEST else len(_LONGEST))
 
 
 @pytest.hookimpl(wrapper=True)

@@ -90,3 +90,12 @@ def test_a_one_sided_p_is_scipys_exact_one(sign):
     values = sign * (np.random.default_rng(0).standard_normal(9) + 0.6)
     exact = scipy.stats.permutation_test([values], np.mean, permutation_type="samples", alternative="greater")
     assert one_sided_p(values[:, None], paired(9)) == pytest.approx(exact.pvalue)
+
+
+def test_a_huge_exploratory_effect_is_found_among_few_permutations():
+    rng, model = np.random.default_rng(0), paired(8)
+    outcomes = [
+        permutation_test(rng.standard_normal((8, 1)) + 15 * (at == 0), model, keep_null=True) for at in range(60)
+    ]
+    nulls = {name: np.hstack([one.null for one in some]) for name, some in (("a", outcomes[:40]), ("b", outcomes[40:]))}
+    assert weighted_p(nulls, {"a": 0.02, "b": 0.98})["a"][0] <= 0.05

@@ -60,7 +60,10 @@ def test_a_rise_and_a_fall_are_two_effects_whose_sentences_and_captions_are_true
             first, second = (NAMES[level] for level in row.contrast.removeprefix("illness: ").split(" vs "))
             section = page.locator(f"#effect-{row.effect}")
             way = "higher" if row.difference > 0 else "lower"
-            assert f"{row.Index.capitalize()} power is {way} in {first} than in {second}" in section.inner_text()
+            sentence = (
+                rf"{row.Index.capitalize()} power is {way} in {re.escape(first)}[^.]* than in {re.escape(second)}"
+            )
+            assert re.search(sentence, section.inner_text())
             name = section.locator("figure").get_attribute("id")
             means = table(study, f"figures/{name}").groupby("level").shown.mean().rename(NAMES)
             assert means[first] - means[second] == pytest.approx(row.difference, abs=1e-5)

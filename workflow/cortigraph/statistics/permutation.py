@@ -135,26 +135,34 @@ class _Moderation:
 
     So each variance is averaged with the median one, much as in Smyth (2004). That median is of the columns' whole
     sums of squares, which no rearrangement changes, so an effect in one column cannot bias the test of another.
+
+    A test that is alone in its family has nothing to borrow, and averaging would put a ceiling on its t. It is taken
+    on the scale of a normal deviate, so that a huge effect stands out even among few permutations.
     """
 
     def __init__(self, spread: np.ndarray, model: Model) -> None:
         varying, freedom = spread[spread > 0], model.freedom
+        self.alone, self.freedom = len(spread) == 1, freedom
         typical = np.median(varying) if len(varying) else 1
         borrowed = _BORROWED * (typical / spread.clip(1e-9 * typical)) ** 2 / (freedom + model.effects)
         self.above, self.beside = freedom * (1 + borrowed) / (freedom + _BORROWED), borrowed / (freedom + _BORROWED)
 
     def each(self, t: np.ndarray) -> np.ndarray:
+        if self.alone:
+            return np.sqrt(self.freedom * np.log1p(t**2 / self.freedom))
         return np.abs(t) / np.sqrt(self.above + self.beside * t**2)
 
     def largest(self, batch: np.ndarray) -> np.ndarray:
         """Of each row. It overwrites the batch."""
+        if self.alone:
+            return self.each(batch[:, 0])
         np.square(batch, out=batch)
         batch /= self.above + self.beside * batch
         return np.sqrt(batch.max(axis=1))
 
 
 def moderated_alone(t: np.ndarray, model: Model) -> np.ndarray:
-    """What the moderation makes of the t of a family of one, which has no other variance to borrow."""
+    """What the moderation makes of the t of a family of one."""
     return _Moderation(np.ones(1), model).each(t)
 
 

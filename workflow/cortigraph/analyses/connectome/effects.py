@@ -174,13 +174,16 @@ class _Grouping:
             return any(moved[band] * implied.get(band, 0) * (anchor.change @ row.change) > 0 for band in bands)
         if key.measure:
             return bool({*bands} & {*own})
-        # The markers without a band describe the whole spectrum.
-        return not cause.measure and not (bands and own)
+        return _marker(anchor.finding) == _marker(row.finding) or (
+            _is_spectral(cause) and _is_spectral(key) and not (bands and own)
+        )
 
     def _accounts_for(self, anchor: _Row, row: _Row) -> bool:
         """Power must differ more than what it spills into, or a subject's gain would tie any two bands together."""
         finding, cause = row.finding, anchor.finding
         if finding.hypothesis or self._beyond_power(row) or (cause.measure and (row.is_lead or not finding.measure)):
+            return False
+        if not all(key.measure or _is_spectral(key) for key in (finding.key, cause.key)):
             return False
         kept, p_slope, _ = self._given(row.values, covariate := self._beside(anchor, row))
         is_weaker = np.linalg.norm(self._change(covariate)) < np.linalg.norm(row.change)
@@ -243,6 +246,11 @@ def numbered(tested: Mapping[str, ComparisonTests], findings: Mapping[str, Colum
             effects += _Grouping(tests, columns, _merged(tested[other].ghosts for other in related)).effects()
     effects.sort(key=lambda effect: (not effect[0].hypothesis, min(finding.p_study for finding in effect)))
     return {finding: replace(finding, effect=number) for number, effect in enumerate(effects, 1) for finding in effect}
+
+
+def _is_spectral(key: FamilyKey) -> bool:
+    """Any other marker of a node is an effect of its own."""
+    return key.kind == "power" or "spectra" in key.marker.depends_on
 
 
 def _marker(finding: Finding) -> tuple[str | None, ...]:
