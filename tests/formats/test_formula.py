@@ -11,6 +11,8 @@ from support.archives import KEEP, assert_holds, run, states, table, unpack
 from support.runs import cortigraph, result_files
 
 pytestmark = pytest.mark.slow
+# Signals have single precision. On another processor, the release itself differs from its stored values by 3e-5.
+MEASURED_AGAIN = 1e-3
 
 
 @pytest.fixture(scope="module")
@@ -36,13 +38,13 @@ def test_it_is_drawn_and_reported_and_its_findings_are_tested_again(study, store
     assert "Beta power differs between" in report
     (output / "group/robustness.tsv").unlink()
     run(study, cache, "robustness", *KEEP)
-    assert_holds(table(output / "group/robustness.tsv"), table(stored / "group/robustness.tsv"), "robustness")
+    assert_holds(*(table(side / "group/robustness.tsv") for side in (output, stored)), "robustness", MEASURED_AGAIN)
     assert "holds in" in (output / "robustness.html").read_text()
     numbers = sorted(stored.glob("figures/*.tsv"))
     assert {"finding", "contrast", "spectra", "robustness"} <= {one.stem.split("_")[0] for one in numbers}
     for old in numbers:
         new = output / "figures" / old.name
-        assert_holds(table(new), table(old), old.name)
+        assert_holds(table(new), table(old), old.name, MEASURED_AGAIN if old.stem == "robustness" else 1e-6)
         assert new.with_suffix(".tex" if old.with_suffix(".tex").exists() else ".png").stat().st_size > 0
 
 

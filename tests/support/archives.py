@@ -28,11 +28,11 @@ def table(path):
     return pandas.read_csv(path, sep="," if path.suffix == ".csv" else "\t")
 
 
-def assert_holds(new, old, name):
+def assert_holds(new, old, name, rtol=1e-6):
     """Later releases may add columns. A reason may name the file where it lies now."""
     old = old.drop(columns="reason", errors="ignore")
     new = new[old.columns].reset_index(drop=True)
-    pandas.testing.assert_frame_equal(new, old, check_dtype=False, rtol=1e-6, atol=0, obj=name)
+    pandas.testing.assert_frame_equal(new, old, check_dtype=False, rtol=rtol, atol=0, obj=name)
 
 
 def states(output, names):

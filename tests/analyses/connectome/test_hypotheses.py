@@ -134,7 +134,10 @@ def test_a_slowed_group_with_two_filtered_recordings_and_a_hypothesis_that_comes
     assert "theta" in set(tests.band)
     assert "White dots" not in captions["finding_two-rest_spectrum_dominantfrequency"]
 
-    # These recordings have no trials, so the analysis over time tests nothing.
+    # Without trials, and with a formula for its only contrast, the analysis over time tests nothing.
+    study.config["contrasts"] = {"two": {"model": "group", "levels": ["ill", "well"]}}
+    study.run("group", "--cores", 1)
+    before = table(study, "contrasts")
     study.config |= {"analyses": ["connectome", "dynamic"], "dynamic": {"spaces": ["sensor"], "windows": ["fixed"]}}
     study.run("group", "--cores", 1)
     pandas.testing.assert_frame_equal(table(study, "contrasts"), before)
