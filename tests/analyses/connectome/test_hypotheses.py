@@ -146,5 +146,5 @@ def test_a_slowed_group_with_two_filtered_recordings_and_a_hypothesis_that_comes
     study.config_file.write_text(yaml.safe_dump(study.config))
     refusal = "the hypothesis 'late': it can have no 'band'"
     assert refusal in cortigraph("check", study.sheet, "--configfile", study.config_file, status=1)
-    assert refusal in study.run(output=tmp_path / "fresh", status=1)
+    assert refusal in study.run(output=tmp_path / "fresh", status=2)
     assert not list(tmp_path.glob("fresh/sub-*"))

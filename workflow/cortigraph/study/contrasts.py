@@ -11,6 +11,7 @@ from cortigraph.settings import Contrast
 from cortigraph.study.columns import absent, column_named, having
 from cortigraph.study.design import Design, Matrix, Row
 from cortigraph.study.modelling import Modelled, filled
+from cortigraph.study.printed import level_name
 from cortigraph.study.recording import ENTITIES, Recording, file_label
 from cortigraph.study.two_levels import two_level_design, usable_cells
 
@@ -253,8 +254,3 @@ def _pair_name(pair: Design) -> str:
 def _follow_ups(design: Design) -> list[Design]:
     pairs = list(islice(design.pairs(), MOST_PAIRS + 1)) if design.effects > 1 else []
     return pairs if len(pairs) <= MOST_PAIRS else []
-
-
-def level_name(column: str, level: str) -> str:
-    """A number or a letter says little by itself."""
-    return f"{column} {level}" if len(level) < 2 or level.isdecimal() else level

@@ -42,7 +42,8 @@ from cortigraph.store.signals import StoredSignals
 from cortigraph.store.spaces import has_sources
 from cortigraph.store.study import Results, can_place
 from cortigraph.store.tables import write_table
-from cortigraph.study.contrasts import Comparison, comparisons, level_name
+from cortigraph.study.contrasts import Comparison, comparisons
+from cortigraph.study.printed import level_name
 
 _WHICH = ("contrast", "condition")
 _CLUSTER = ("cluster", "sign", "edges", "nodes", "p_nbs", "p_study")

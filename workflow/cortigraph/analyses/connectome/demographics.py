@@ -13,7 +13,8 @@ from cortigraph.errors import InputError
 from cortigraph.store.study import Entry
 from cortigraph.store.tables import MISSING, Row
 from cortigraph.study.columns import has, in_order, level_of, numbers_of, value_of
-from cortigraph.study.contrasts import Comparison, level_name
+from cortigraph.study.contrasts import Comparison
+from cortigraph.study.printed import level_name
 from cortigraph.study.recording import Recording
 
 _FACTS = {"clean_seconds": "Clean seconds", "bad_channels": "Bad channels", "removed_components": "Removed components"}

@@ -24,8 +24,7 @@ from cortigraph.store.tables import read_rows
 from cortigraph.study.analyses import chosen
 from cortigraph.study.columns import level_of
 from cortigraph.study.config import config_text
-from cortigraph.study.contrasts import level_name
-from cortigraph.study.printed import printed
+from cortigraph.study.printed import level_name, printed
 
 # For each fact: the direction that is suspicious, the least spread to assume, and what to call it.
 _WATCHED = {
