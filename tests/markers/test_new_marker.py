@@ -49,7 +49,7 @@ def test_a_marker_is_one_file(tmp_path, cache):
     expected = ttest_ind(means[::2], means[1::2], equal_var=False).statistic
     assert table(study, "group/contrasts").query(query).t.item() == pytest.approx(expected, rel=1e-6)
     assert table(study, "group/findings").query(query).d.item() < 0
-    shown = table(study, "figures/finding_illness-rest_spectrum_lempel-ziv").set_index("subject").value
+    shown = table(study, "figures/finding_illness-rest_spectrum_lempelziv").set_index("subject").value
     np.testing.assert_allclose(shown[means.index], means)
     assert "windows of 2 s, each split at its median" in (study.output / "report/methods.txt").read_text()
     repeated = table(study, "group/robustness").query(query)
