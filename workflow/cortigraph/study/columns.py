@@ -1,7 +1,7 @@
 """The columns of a study, as contrasts name and read them."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 from cortigraph.errors import InputError, listing, suggestion
 from cortigraph.study.recording import ENTITIES, Recording, matches
@@ -12,8 +12,13 @@ def value_of(recording: Recording, column: str) -> str | None:
     return getattr(recording, column) if column in ENTITIES else recording.covariates.get(column)
 
 
+def covariates_of(recordings: Iterable[Recording]) -> list[str]:
+    """The sheet's further columns, in its order."""
+    return list({name: None for recording in recordings for name in recording.covariates})
+
+
 def column_named(text: str, recordings: Sequence[Recording]) -> str:
-    known = [*ENTITIES, *sorted({name for recording in recordings for name in recording.covariates})]
+    known = [*ENTITIES, *sorted(covariates_of(recordings))]
     column = "condition" if keyword(text) == "task" else keyword(text)
     if column not in known:
         raise InputError(f"the study has no column '{text}'. {suggestion(text, known)}")

@@ -121,7 +121,8 @@ def _describe(
     tables = list(demographics(results.usable, [tests.comparison for tests in tested]))
     write_table(job.target / names.DEMOGRAPHICS, (row for _, rows in tables for row in rows))
     divisions: dict[str, Members] = {}
-    for tests, comparison in ((tests, tests.comparison) for tests in tested):
+    for tests in tested:
+        comparison = tests.comparison
         rows = (comparison.at_level(at).values() for at in range(len(comparison.levels)))
         members = tuple(tuple(name for row in level for name in row) for level in rows)
         if set(comparison.design.shown) - {"condition"} and sorted(members) not in map(sorted, divisions.values()):
@@ -236,7 +237,7 @@ def _summary(tests: ComparisonTests, seconds: dict[str, float], study: Correctio
 
 def _finding_values(tests: ComparisonTests, columns: Mapping[Finding, np.ndarray], estimates: list[Finding]) -> Rows:
     """For each finding that a figure shows: each subject's value at each level, and their tested number. A score has a
-    figure of the primary estimates too."""
+    figure of the `estimates` too."""
     comparison, design = tests.comparison, tests.comparison.design
     has_number, groups = len(design.tested_factors) < len(design.test), finding_groups(comparison.label, list(columns))
     shown = [(group.figure, one.feature, one, columns[one]) for group in groups for one in group.shown]

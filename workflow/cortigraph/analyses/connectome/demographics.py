@@ -1,7 +1,7 @@
 """Who was studied, by group: a paper's first table."""
 
 import warnings
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from statistics import fmean, stdev
 
@@ -12,7 +12,7 @@ from cortigraph.analyses.connectome.participants import Characteristic, Particip
 from cortigraph.errors import InputError
 from cortigraph.store.study import Entry
 from cortigraph.store.tables import MISSING, Row
-from cortigraph.study.columns import has, in_order, level_of, numbers_of, value_of
+from cortigraph.study.columns import covariates_of, has, in_order, level_of, numbers_of, value_of
 from cortigraph.study.contrasts import Comparison
 from cortigraph.study.printed import level_name
 from cortigraph.study.recording import Recording
@@ -24,10 +24,6 @@ _CONFOUNDS = ("age", "sex", "gender")
 # Each subject's recordings, and the subjects of each group.
 Subjects = Sequence[Sequence[Entry]]
 Groups = Mapping[str, Subjects]
-
-
-def covariates_of(recordings: Iterable[Recording]) -> list[str]:
-    return list({name: None for recording in recordings for name in recording.covariates})
 
 
 def covariate_of(recordings: Sequence[Recording], column: str) -> str | float | None:

@@ -10,7 +10,7 @@ import xarray as xr
 
 from cortigraph.analyses.connectome import names
 from cortigraph.analyses.connectome.dataset import Families, load
-from cortigraph.analyses.connectome.demographics import covariate_of, covariates_of
+from cortigraph.analyses.connectome.demographics import covariate_of
 from cortigraph.analyses.connectome.report.places import place_text
 from cortigraph.analyses.connectome.report.sentences import capitalised
 from cortigraph.analyses.connectome.selection import ComparisonTests
@@ -21,6 +21,7 @@ from cortigraph.markers import FamilyKey
 from cortigraph.settings import Config
 from cortigraph.store.study import Results
 from cortigraph.store.tables import write_table
+from cortigraph.study.columns import covariates_of
 from cortigraph.study.design import Row
 
 _OWN = {

@@ -11,6 +11,7 @@ from cortigraph.store.folder import RETIRED, retire
 from cortigraph.store.study import Results, fingerprints
 from cortigraph.store.tables import write_table
 from cortigraph.study.analyses import uses_sources
+from cortigraph.study.columns import covariates_of
 from cortigraph.study.copies import copy_warnings
 
 _COLUMNS = ("subject", "condition", "status", "reason", "bad_channels", "removed_components", "clean_seconds")
@@ -33,7 +34,7 @@ def run(job: Job) -> None:
 
 def _write_recordings(results: Results, target: Path) -> None:
     own = (*_COLUMNS, *_COLUMNS_AFTER, *_HEAD_COLUMNS)
-    covariates = sorted({name for entry in results.everyone for name in entry.recording.covariates})
+    covariates = sorted(covariates_of(entry.recording for entry in results.everyone))
     renamed = {name: f"sheet_{name}" if name in own else name for name in covariates}
     rows = (
         entry.facts
