@@ -45,6 +45,7 @@ format: install
 validation: install
 	$(BIN)/snakemake validation --cores $(CORES) --config output=results-validation
 	$(EXPERIMENT) $(BIN)/python -m benchmarks.real_effects results-validation
+	$(EXPERIMENT) $(BIN)/python -m benchmarks.meg results-validation
 	$(EXPERIMENT) $(BIN)/python -m benchmarks.cleaning
 	$(EXPERIMENT) $(BIN)/python -m benchmarks.implants
 	$(MAKE) test-long

@@ -17,8 +17,8 @@ EXPERIMENTS = [
 ]
 EXPERIMENTS += ["windows", "windows_by_band", "cluster_null_rates"]
 CONTROLS = ["length", "fragments", "power", "another_band", "another_band_lcmv", "variance", "many_tables", "leakage"]
-CONTROLS += ["all_at_once", "ieeg_trials", "ieeg_trials_one_patient", "ieeg_power", "dynamic_trials"]
-CONTROLS += ["dynamic_trials_one_subject", "diagnoses"]
+CONTROLS += ["bursts", "bursts_between", "all_at_once", "ieeg_trials", "ieeg_trials_one_patient", "ieeg_power"]
+CONTROLS += ["dynamic_trials", "dynamic_trials_one_subject", "diagnoses"]
 EXPERIMENTS += [f"control_{name}" for name in CONTROLS]
 
 step = run.step("experiment", experiment=EXPERIMENTS)

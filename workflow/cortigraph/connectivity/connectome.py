@@ -1,6 +1,6 @@
 """A recording's matrices in one space, with their reliability and the statistics of each pair, for every band."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -9,7 +9,7 @@ from cortigraph.connectivity.asymmetric import reach
 from cortigraph.connectivity.band import InBand
 from cortigraph.connectivity.circular import HISTOGRAM_BINS, example_pairs, pair_statistics, phase_histogram
 from cortigraph.connectivity.estimate import Signals, sharing_sums
-from cortigraph.connectivity.measures import MEASURES, wanted_sums
+from cortigraph.connectivity.measures import MEASURES
 from cortigraph.connectivity.reliability import surrogate_sums, verdict
 from cortigraph.connectivity.sums import Sums
 from cortigraph.errors import Unusable
@@ -48,14 +48,14 @@ def connectome(bands: Sequence[InBand], settings: ConnectivitySettings) -> Conne
     result = Connectome(np.zeros((len(settings.symmetric), len(bands), nodes, nodes)))
     for column, band in enumerate(bands):
         for kin in sharing_sums(name for name in settings.symmetric if MEASURES[name].spectral):
-            _add(result, column, kin, band.sums(MEASURES[kin[0]]), settings)
+            _add(result, column, kin, band.sums(kin.values()), settings)
     bands[0].signals.forget_segments()
     for column, band in enumerate(bands):
         _add_over_time(result, column, band, settings)
     return result
 
 
-def _add(result: Connectome, column: int, names: Sequence[str], sums: Sums, settings: ConnectivitySettings) -> None:
+def _add(result: Connectome, column: int, names: Iterable[str], sums: Sums, settings: ConnectivitySettings) -> None:
     surrogates = surrogate_sums(sums)
     for name in names:
         place = settings.symmetric.index(name), column
@@ -65,16 +65,18 @@ def _add(result: Connectome, column: int, names: Sequence[str], sums: Sums, sett
 
 
 def _add_over_time(result: Connectome, column: int, part: InBand, settings: ConnectivitySettings) -> None:
-    if not (names := [name for name in settings.symmetric if not MEASURES[name].spectral]) and not settings.pairs:
-        return
-    analytic, rate = part.analytic()
-    sums = Sums(analytic, split=True, wanted=wanted_sums(names))
-    _add(result, column, names, sums, settings)
+    plain = None
+    for kin in sharing_sums(name for name in settings.symmetric if not MEASURES[name].spectral):
+        _add(result, column, kin, sums := part.sums(kin.values()), settings)
+        plain = plain if any(measure.sharp for measure in kin.values()) else sums
     if settings.pairs:
-        result.pairs.append(pair_statistics(sums, rate))
+        plain = plain or part.sums([MEASURES["wpli"]])
+        result.pairs.append(pair_statistics(plain, plain.rate))
         result.examples.append(
             {
-                name: (pair, phase_histogram(*analytic[list(pair)])) if pair else ((-1, -1), np.zeros(HISTOGRAM_BINS))
+                name: (pair, phase_histogram(*plain.values[list(pair)]))
+                if pair
+                else ((-1, -1), np.zeros(HISTOGRAM_BINS))
                 for name, pair in example_pairs(result.pairs[-1]).items()
             }
         )

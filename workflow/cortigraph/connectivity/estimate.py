@@ -104,13 +104,14 @@ class Signals:
     def analytic(self, band: Band, filters: np.ndarray | None = None) -> tuple[np.ndarray, float]:
         return self._spectrum.analytic(band, None if filters is None else self._weights(filters))
 
-    def sums(self, band: Band, measure: Measure, split: bool = False, filters: np.ndarray | None = None) -> Sums:
-        """What `measure` needs. Measures that agree in `spectral` and `multivariate` can share it."""
-        if not measure.spectral:
-            return Sums(self.analytic(band, filters)[0], split)
+    def sums(self, band: Band, kin: Sequence[Measure], split: bool = False, filters: np.ndarray | None = None) -> Sums:
+        """For measures that can share them. See `sharing_sums`."""
+        if not kin[0].spectral:
+            values, rate = self.analytic(band, filters)
+            return Sums(values, split, wanted=wanted_sums(kin), rate=rate)
         segments = self._through(filters, self.inside(band))
         components = self.components if filters is None else filters[0].size // len(self.data)
-        if measure.multivariate:
+        if kin[0].multivariate:
             return Sums(segments, split, components)
         return Sums(segments[:, ::components], split)
 
@@ -182,9 +183,8 @@ def connectivity(
         frequencies, segments = signals.spectra()
         matrices[name] = DIRECTED[name](frequencies, segments[:, :: signals.components], band)
     for kin in sharing_sums(name for name in names if name not in DIRECTED):
-        sums = signals.sums(band, MEASURES[kin[0]])
-        sums.wanted = wanted_sums(kin)
-        matrices |= {name: MEASURES[name].matrix(sums) for name in kin}
+        sums = signals.sums(band, [*kin.values()])
+        matrices |= {name: measure.matrix(sums) for name, measure in kin.items()}
     return {name: matrices[name] for name in names}
 
 
@@ -233,12 +233,13 @@ def _require_band(band: Band) -> None:
         raise InputError(f"the band must be (low, high) in Hz, not {band}.")
 
 
-def sharing_sums(names: Iterable[str]) -> list[list[str]]:
-    groups: dict[tuple[bool, bool], list[str]] = {}
+def sharing_sums(names: Iterable[str], as_tested: bool = False) -> list[dict[str, Measure]]:
+    groups: dict[tuple[bool, ...], dict[str, Measure]] = {}
     for name in names:
         if name not in MEASURES:
             raise InputError(f"'{name}' is no measure. {suggestion(name, [*MEASURES, *DIRECTED])}")
-        groups.setdefault((MEASURES[name].spectral, MEASURES[name].multivariate), []).append(name)
+        measure = MEASURES[name].as_tested if as_tested else MEASURES[name]
+        groups.setdefault((measure.spectral, measure.multivariate, measure.sharp), {})[name] = measure
     return list(groups.values())
 
 

@@ -13,7 +13,6 @@ from cortigraph.sources.bands import BandInverse
 # Within so many Hz, a lag of tens of milliseconds does not change the sign of the imaginary cross-spectrum.
 _PART_HZ = 4
 _MOST_ROWS = 64
-_REGULARISATION = 0.05
 
 
 def lag_parts(band: Band) -> int:
@@ -25,8 +24,7 @@ class Lags:
     """In the directions of the `basis` (rows, directions): the `imaginary` cross-spectrum of each (half, part of the
     band), the `covariance` by which signals are regressed out, and `filters` (2, nodes, directions) of unit power.
 
-    The first filters are the nodes' own. The second are beamformers onto the same topographies, which tell
-    neighbours apart better.
+    The first filters are the nodes' own, and the second the sharp ones.
     """
 
     basis: np.ndarray
@@ -39,14 +37,10 @@ class Lags:
         """`pooled` is the covariance of all that is compared, if that is more than this."""
         signals, rows = part.signals, len(part.signals.data)
         basis, shared = np.eye(rows), part.covariance if pooled is None else pooled
-        filters = sharp = np.eye(rows) if part.linear is None else part.linear
         if inverse and rows > _MOST_ROWS:
             # A dense cap is reduced to the directions in which the brain's dipoles are strongest.
             basis = np.linalg.eigh(inverse.arrays["background"])[1][:, -_MOST_ROWS:]
-        if inverse and inverse.settings.method != "lcmv":
-            loaded = shared + _REGULARISATION * shared.trace() / rows * np.eye(rows)
-            sharp = np.linalg.solve(loaded, inverse.arrays["to_topography"] @ filters.T).T
-        both = np.array([filters, sharp]) @ basis
+        both = np.array([np.eye(rows) if filters is None else filters for filters in (part.linear, part.sharp)]) @ basis
         segments = (basis.T * signals.sizes) @ signals.inside(part.band)
         segments /= np.linalg.norm(segments)
         real = np.hstack(list(segments)).view(float)

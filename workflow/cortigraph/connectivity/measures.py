@@ -1,7 +1,8 @@
 """The measures. To add one, write its function here and give its name in `settings/sections.py`."""
 
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -30,13 +31,20 @@ class Described:
 class Measure(Described):
     """A `spectral` formula works on each frequency of the segments, the others on the analytic signal.
 
-    `over_pairs` names a sum of its own that takes a pass over each pair.
+    `over_pairs` names a sum of its own that takes a pass over each pair. A `sharp` measure sees parcels through the
+    beamformers. If the formula has a bias that no chance level shows, contrasts take that of the `unbiased` measure.
     """
 
     formula: Formula
-    spectral: bool
-    multivariate: bool
-    over_pairs: str | None
+    spectral: bool = False
+    multivariate: bool = False
+    over_pairs: str | None = None
+    sharp: bool = False
+    unbiased: str | None = None
+
+    @property
+    def as_tested(self) -> "Measure":
+        return replace(self, formula=MEASURES[self.unbiased].formula, over_pairs=None) if self.unbiased else self
 
     def matrix(self, sums: Sums) -> np.ndarray:
         """Exactly symmetric, with a zero diagonal."""
@@ -48,19 +56,15 @@ class Measure(Described):
 MEASURES: dict[str, Measure] = {}
 
 
-def wanted_sums(names: Iterable[str]) -> set[str]:
-    return {own for name in names if (own := MEASURES[name].over_pairs)}
+def wanted_sums(measures: Iterable[Measure]) -> set[str]:
+    return {measure.over_pairs for measure in measures if measure.over_pairs}
 
 
-def _measure(
-    label: str, kind: str, spectral: bool = False, multivariate: bool = False, over_pairs: str | None = None
-) -> Callable[[Formula], Formula]:
+def _measure(label: str, kind: str, **traits: Any) -> Callable[[Formula], Formula]:
     """The docstring is the measure's entry in the report's methods text."""
 
     def register(formula: Formula) -> Formula:
-        MEASURES[formula.__name__] = Measure(
-            label, str(formula.__doc__), kind, formula, spectral, multivariate, over_pairs
-        )
+        MEASURES[formula.__name__] = Measure(label, " ".join(str(formula.__doc__).split()), kind, formula, **traits)
         return formula
 
     return register
@@ -103,13 +107,24 @@ def imcpcc(sums: Sums) -> np.ndarray:
     return sums.ratio(np.abs(sums.coherency.imag), 1)
 
 
-@_measure("AEC", "envelope", over_pairs="orthogonal")
+@_measure("AEC", "envelope", over_pairs="orthogonal", unbiased="daec")
 def aec(sums: Sums) -> np.ndarray:
     """the envelope correlation after pairwise orthogonalisation (Hipp et al. 2012)"""
     own = sums.square_orthogonal - sums.orthogonal**2 / sums.count
     other = sums.power - sums.envelope**2 / sums.count
-    one_way = sums.ratio(sums.envelope_covariance, np.sqrt((own * other).clip(0)))
+    covariance = sums.abs_imag - sums.orthogonal * sums.envelope / sums.count
+    one_way = sums.ratio(covariance, np.sqrt((own * other).clip(0)))
     return ((one_way + one_way.T) / 2).clip(-1, 1)
+
+
+@_measure("dAEC", "envelope", sharp=True)
+def daec(sums: Sums) -> np.ndarray:
+    """a debiased envelope correlation (dAEC): the covariance of the two signals' power over windows of 1.5 s, minus the
+    fourth-order term that independent sources give by leaking into both, divided by the standard deviations of the
+    instantaneous powers and by the share of power that orthogonalisation leaves"""
+    deviations = np.sqrt((sums.square_power / sums.count - (sums.power / sums.count) ** 2).clip(0))
+    scale = np.outer(deviations, deviations) * (1 - sums.coherency.real**2)
+    return sums.ratio(sums.window_covariance, scale).clip(-1, 1)
 
 
 @_measure("Coherence", "zero-lag", spectral=True)

@@ -17,7 +17,7 @@ def surrogate_sums(sums: Sums) -> Sums:
     for at, row in enumerate(rows):
         values[..., at, :] = sums.values[..., row, :]
         values[..., len(rows) + at, :] = np.roll(sums.values[..., row, :], sums.count // 2, axis=-1)
-    return Sums(values, components=sums.components, wanted=sums.wanted, across=len(rows))
+    return Sums(values, components=sums.components, wanted=sums.wanted, across=len(rows), rate=sums.rate)
 
 
 def verdict(measure: Measure, matrix: np.ndarray, sums: Sums, surrogates: Sums) -> dict[str, float]:

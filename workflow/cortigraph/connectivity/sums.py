@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from cortigraph.connectivity.envelopes import power_covariance
 from cortigraph.connectivity.pairwise import pairwise_sums
 
 _GRAM_BLOCK = 1024
@@ -24,7 +25,7 @@ def _additive(compute: Callable[[Any], np.ndarray]) -> "cached_property[np.ndarr
         if not self.halves:
             return compute(self)
         first, second = (getattr(half, compute.__name__) for half in self.halves)
-        if self.is_reversed:
+        if self.forward:
             second = -second if compute.__name__ == "sign_imag" else second.conj()
         return first + second
 
@@ -36,6 +37,7 @@ class Sums:
 
     `components` consecutive nodes belong together, for the measures that can use several. The sums that take a pass
     over each pair are made together if they are `wanted`, and with `across` only between so many nodes and the rest.
+    Analytic signals have a `rate` in Hz.
     """
 
     def __init__(
@@ -45,20 +47,23 @@ class Sums:
         components: int = 1,
         wanted: Collection[str] = (),
         across: int = 0,
+        rate: float = 0,
     ) -> None:
         self.values, self.components, self.count = values, components, values.shape[-1]
-        self.wanted, self.across = wanted, across
+        self.wanted, self.across, self.rate = wanted, across, rate
         parts = np.array_split(values, 2, axis=-1) if split else []
-        self.halves = [Sums(part, False, components, wanted) for part in parts]
-        self.is_reversed, self._pairwise = False, dict[str, np.ndarray]()
+        self.halves = [Sums(part, False, components, wanted, rate=rate) for part in parts]
+        self.forward: Sums | None = None
+        self._pairwise: dict[str, np.ndarray] = {}
 
     def half_reversed(self) -> "Sums":
         """The sums if the second half ran backward: every lag in it turns round, and cancels that of the first.
 
-        Power, leakage and length stay. Without coupling, these sums are as likely as the true ones.
+        Power, leakage and length stay. Without coupling, these sums are as likely as the true ones. Running backward
+        leaves a covariance of powers as it is, so that is taken between the halves instead.
         """
         other = Sums(self.values, components=self.components)
-        other.halves, other.is_reversed = self.halves, True
+        other.halves, other.forward = self.halves, self
         return other
 
     @_additive
@@ -106,17 +111,21 @@ class Sums:
         """Σ |z|, as (..., nodes)"""
         return np.sum([np.abs(part).sum(axis=-1, dtype=float) for part in _parts(self.values)], axis=0)
 
-    @cached_property
-    def envelope_covariance(self) -> np.ndarray:
-        """Σ (o - its mean) (|z[b]| - its mean). Running backward leaves it as it is, so its sign is turned instead."""
-        own, other = self.orthogonal / self.count, self.envelope / self.count
-        if not self.is_reversed:
-            return self.abs_imag - self.count * own * other
-        first, second = (
-            half.abs_imag - own * half.envelope - other * half.orthogonal + half.count * own * other
-            for half in self.halves
+    @_additive
+    def square_power(self) -> np.ndarray:
+        """Σ |z|⁴, as (..., nodes)"""
+        return np.sum(
+            [np.square(np.square(np.abs(part), dtype=float)).sum(axis=-1) for part in _parts(self.values)], axis=0
         )
-        return first - second
+
+    @cached_property
+    def window_covariance(self) -> np.ndarray:
+        """The covariance of the nodes' power over windows that leakage cannot give. See `envelopes`."""
+        return self.forward._window_covariances[1] if self.forward else self._window_covariances[0]
+
+    @cached_property
+    def _window_covariances(self) -> tuple[np.ndarray, np.ndarray]:
+        return power_covariance(self.values, self.rate)
 
     @cached_property
     def power(self) -> np.ndarray:

@@ -25,7 +25,7 @@ def matrices_and_chance(sample: Sample) -> np.ndarray:
 
 
 def _above_chance(sample: Sample) -> np.ndarray:
-    """An envelope correlation is signed, so by chance its edges are zero on average."""
+    """The envelope measures are tested without bias, so by chance its edges are zero on average."""
     matrices, chance = sample.once(matrices_and_chance)
     lagged = np.array([MEASURES[name].kind == "lagged" for name in sample.config.connectivity.symmetric])
     return matrices - chance * lagged[:, None, None, None]
@@ -59,7 +59,7 @@ CONNECTIVITY = Marker(
     _above_chance,
     _methods,
     levels=PAIRWISE,
-    primary=lambda key, config: key.measure == primary_measure(config),
+    primary=lambda key, config: key.measure in (primary_measure(config), "daec"),
     broadband=False,
     file="connectivity",
 )

@@ -42,6 +42,14 @@ def lagged_rhythms(
     return rhythms / rhythms.std()
 
 
+def bursts(shape: tuple[int, int], sfreq: float, depth: float, rng: np.random.Generator) -> np.ndarray:
+    """Independent gains with a mean power of 1, whose logarithm is noise below 0.5 Hz with the deviation `depth`."""
+    gain = 1 / (1 + (fft.rfftfreq(shape[1], 1 / sfreq) / 0.5) ** 4)
+    slow = fft.irfft(fft.rfft(rng.standard_normal(shape)) * gain, shape[1])
+    gains = np.exp(depth * slow / slow.std(axis=1, keepdims=True))
+    return gains / np.sqrt((gains**2).mean(axis=1, keepdims=True))
+
+
 def resting_eeg(
     fields: np.ndarray,
     planted: np.ndarray,

@@ -17,13 +17,19 @@ _DIRECTIONS = 16
 # How many times the band's power independent dipoles add to the covariance that chooses the components. Without
 # them, one strong source turns every parcel toward itself.
 _BACKGROUND = 6
+_SHARP_REGULARISATION = 0.1
 
 
 class Filters(NamedTuple):
-    """`linear` (parcels, channels) gives the parcels' signals, and `components` (parcels, 3, channels) is for mim."""
+    """`linear` (parcels, channels) gives the parcels' signals, and `components` (parcels, 3, channels) is for mim.
+
+    `sharp` are beamformers onto the topographies of `linear`, which tell neighbours apart better. Their signals have no
+    common scale.
+    """
 
     linear: np.ndarray
     components: np.ndarray
+    sharp: np.ndarray | None = None
 
 
 @dataclass
@@ -71,9 +77,13 @@ class BandInverse:
             components = component_filters(parcel_rows(kernel, arrays["parcels"]), covariance, mean)
         else:
             background, mean = arrays["background"], arrays["mean_flip"]
-            covariance += background * (_BACKGROUND * covariance.trace() / background.trace())
-            components = component_filters(arrays["basis"], covariance, mean)
-        return Filters(mean if self.settings.reduction == "mean_flip" else components[:, 0], components)
+            diluted = covariance + background * (_BACKGROUND * covariance.trace() / background.trace())
+            components = component_filters(arrays["basis"], diluted, mean)
+        linear = mean if self.settings.reduction == "mean_flip" else components[:, 0]
+        if self.settings.method == "lcmv":
+            return Filters(linear, components)
+        loaded = covariance + _SHARP_REGULARISATION * covariance.diagonal().mean() * np.eye(len(covariance))
+        return Filters(linear, components, np.linalg.solve(loaded, arrays["to_topography"] @ linear.T).T)
 
 
 def _to_topography(fields: np.ndarray, kernel: np.ndarray, settings: SourceSettings) -> np.ndarray:

@@ -1,4 +1,4 @@
-"""Each condition's mean over subjects, its graphs, and how much of them the heads give without any coupling."""
+"""Each condition's mean over subjects, its graphs, and how much of them the sources give without any coupling."""
 
 from collections.abc import Collection
 from functools import partial, reduce
@@ -11,31 +11,28 @@ import xarray as xr
 from cortigraph import markers
 from cortigraph.analyses.connectome import names
 from cortigraph.analyses.connectome.dataset import common_nodes
+from cortigraph.analyses.connectome.measure import ranges_of, signals_to_measure
 from cortigraph.analyses.connectome.stored import condition_means, group_spaces, signal_unit
-from cortigraph.connectivity.band import InBand
-from cortigraph.connectivity.estimate import Signals, sharing_sums
-from cortigraph.connectivity.measures import MEASURES, wanted_sums
+from cortigraph.connectivity.measures import MEASURES
+from cortigraph.connectivity.uncoupled import uncoupled
 from cortigraph.errors import listing
 from cortigraph.graphs.thresholds import threshold_labels, thresholded
 from cortigraph.markers import direction
-from cortigraph.settings import Config, GraphSettings
-from cortigraph.sources.bands import BandInverse, Filters
-from cortigraph.sources.reduction import mean_magnitude
-from cortigraph.store.arrays import Arrays
+from cortigraph.markers.sample import Sample
+from cortigraph.settings import GraphSettings, updated
 from cortigraph.store.datasets import at_nodes, long_rows, read_dataset, write_dataset
 from cortigraph.store.names import RecordingFiles
-from cortigraph.store.signals import read_inverse
 from cortigraph.store.spaces import band_caution
 from cortigraph.store.study import Results, filtered_bands
 from cortigraph.store.tables import Row, write_table
+from cortigraph.stretches import first_samples
 
 _NETWORK_COLUMNS = ("condition", "band", "measure", "hemisphere", "network", "degree", "threshold", "caution")
 _EXPLAINED_COLUMNS = ("condition", "band", "measure", "threshold", "explained_connectivity", "explained_degree")
 _GRAPH = ("condition", "measure", "band", "threshold")
 _MATRIX = ["node_a", "node_b"]
-MOST_RECORDINGS = 8
-_MOST_SECONDS = 600
-_SENSOR_NOISE = 0.05
+MOST_RECORDINGS = 12
+_MOST_SECONDS = 300
 
 
 def write_means(everyone: Results, target: Path) -> list[str]:
@@ -66,7 +63,7 @@ def write_means(everyone: Results, target: Path) -> list[str]:
 
 
 def write_level_means(levels: Results, target: Path, label: str, spaces: Collection[str]) -> None:
-    """Of a contrast's levels, beside what the whole study's heads give without coupling."""
+    """Of a contrast's levels, beside what the whole study's sources give without coupling."""
     for space in (space for space in group_spaces(levels) if space in spaces):
         pooled = read_dataset(levels.root / names.MEAN.format(space), ["power", "uncoupled_connectivity"])
         uncoupled = pooled.get("uncoupled_connectivity")
@@ -147,41 +144,17 @@ def _write_leakage(results: Results, target: Path) -> None:
     write_dataset(target / names.LEAKAGE, leakage)
 
 
-def uncoupled_mean(results: Results) -> np.ndarray | None:
-    """(measures, bands, nodes, nodes), over a few of the recordings' heads, each at its own length."""
-    usable, matrices = results.usable, []
+def uncoupled_mean(results: Results) -> np.ndarray:
+    """(measures, bands, nodes, nodes), over some recordings of each condition."""
+    config, matrices = results.config, []
+    usable = sorted(results.usable, key=lambda entry: entry.recording.condition)
     for seed, at in enumerate(np.unique(np.linspace(0, len(usable) - 1, MOST_RECORDINGS).round().astype(int))):
-        inverse, fixed = read_inverse(usable[at].files)
-        with Arrays(usable[at].files.of(names.MATRICES, "source")) as stored:
-            seconds = min(stored.attribute("seconds"), _MOST_SECONDS)
-        if inverse.arrays:
-            matrices.append(uncoupled(inverse, fixed, seconds, results.config, np.random.default_rng(seed)))
-    return np.mean(matrices, axis=0) if matrices else None
-
-
-def uncoupled(
-    inverse: BandInverse, fixed: Filters, seconds: float, config: Config, rng: np.random.Generator
-) -> np.ndarray:
-    """The matrices of one recording in which all dipoles are independent, white and equally strong."""
-    highest, measures = max(high for _, high in config.bands.values()), config.connectivity.symmetric
-    sfreq, background = max(2.5 * highest, 64), inverse.arrays["background"]
-    variances, axes = np.linalg.eigh(background / background.diagonal().mean())
-    data = axes * np.sqrt(variances + _SENSOR_NOISE**2) @ rng.standard_normal((len(axes), round(seconds * sfreq)))
-    sensors = Signals(data, sfreq, None, config.connectivity.segment_seconds, highest)
-    parcels, filters = sensors, inverse if inverse.by_band else fixed
-    if inverse.settings.reduction == "magnitude":
-        rectified = mean_magnitude(inverse.arrays["kernel"], data, inverse.arrays["parcels"])
-        parcels = Signals(rectified, sfreq, None, config.connectivity.segment_seconds, highest)
-    matrices = np.zeros((len(measures), len(config.bands), len(fixed.linear), len(fixed.linear)))
-    for column, band in enumerate(config.bands.values()):
-        linear = InBand(sensors, band, filters)
-        plain = linear if parcels is sensors else InBand(parcels, band, None)
-        for kin in sharing_sums(measures):
-            sums = (linear if MEASURES[kin[0]].multivariate else plain).sums(MEASURES[kin[0]], split=False)
-            sums.wanted = wanted_sums(kin)
-            for name in kin:
-                matrices[measures.index(name), column] = MEASURES[name].matrix(sums)
-    return matrices
+        own_bands, rng = ranges_of(usable[at].files).bands, np.random.default_rng(seed)
+        signals = signals_to_measure(usable[at].files, "source", config, own_bands)
+        stretches = first_samples(signals.stretches, round(_MOST_SECONDS * signals.sfreq))
+        bands = Sample(signals, stretches, updated(config, bands=own_bands or config.bands), True, ()).bands
+        matrices.append([uncoupled(band, config.connectivity.symmetric, rng) for band in bands.values()])
+    return np.mean(matrices, axis=0).swapaxes(0, 1)
 
 
 def explained(real: np.ndarray, uncoupled: np.ndarray) -> np.ndarray:

@@ -9,7 +9,7 @@ from cortigraph.analyses.validation.planted_edge import other_head
 from cortigraph.atlas import schaefer_parcels
 from cortigraph.head.model import template_lead_field
 from cortigraph.settings import HeadSettings, SourceSettings
-from cortigraph.simulation.brain import ALPHA, cap_info, in_band, lagged_rhythms, pink_noise
+from cortigraph.simulation.brain import ALPHA, bursts, cap_info, in_band, lagged_rhythms, pink_noise
 from cortigraph.sources.bands import BandInverse
 from cortigraph.sources.inverse import inverse_kernel
 from cortigraph.store.signals import StoredSignals
@@ -26,7 +26,9 @@ class State:
     """What a recording holds. Strengths are powers, as multiples of the background's in the alpha band.
 
     `rhythms` is that of 12 uncoupled visual rhythms 1 Hz wide, and `coupled` that of a lagged pair. A second pair has
-    the strength `effect` in `band` whether or not it is `linked`.
+    the strength `effect` in `band` whether or not it is `linked`. The visual rhythms have `bursts` of this depth,
+    and each source of the background half of that. If the second pair has `swelling` of some depth, it is by sharing
+    those bursts that it is linked, and not by its phase.
     """
 
     seconds: int = 45
@@ -37,6 +39,12 @@ class State:
     linked: bool = False
     effect: float = 0.03
     band: tuple[float, float] = (13, 30)
+    bursts: float = 0
+    swelling: float = 0
+
+
+def _bursting(signals: np.ndarray, depth: float, rng: np.random.Generator) -> np.ndarray:
+    return signals * bursts(signals.shape, SFREQ, depth, rng) if depth else signals
 
 
 class Subjects:
@@ -58,15 +66,18 @@ class Subjects:
         )
         dipoles, sizes = own.choice(len(self.parcels), _BACKGROUND), own.lognormal(0, 0.3, _BACKGROUND)
         fields = (self.fields[:, dipoles] * sizes * rng.lognormal(0, 0.1, _BACKGROUND))[:, : state.sources]
-        data = fields @ pink_noise((state.sources, count), SFREQ, rng)
+        data = fields @ _bursting(pink_noise((state.sources, count), SFREQ, rng), state.bursts / 2, rng)
         data += 0.05 * data.std() * rng.standard_normal(data.shape)
         levels = {band: in_band(data, SFREQ, band).var() for band in (ALPHA, state.band)}
         visual = np.isin(self.parcels, [at for at, name in enumerate(self.nodes) if "_Vis" in name])
         centre = own.uniform(9.5, 10.5)
         rhythms = in_band(rng.standard_normal((_RHYTHMS, count)), SFREQ, (centre - 0.5, centre + 0.5))
+        rhythms = _bursting(rhythms, state.bursts, rng)
         second = lagged_rhythms([0, _LAG / 2], count, SFREQ, rng, state.band)
-        if not state.linked:
+        if state.swelling or not state.linked:
             second[1] = lagged_rhythms([0], count, SFREQ, rng, state.band)[0]
+        if state.swelling:
+            second *= bursts((1 if state.linked else 2, count), SFREQ, state.swelling, rng)
         one, other = (self._patches(edge) for edge in PLANTED_EDGES)
         for part, power in (
             (self.fields[:, own.choice(np.flatnonzero(visual), _RHYTHMS)] @ rhythms, state.rhythms * levels[ALPHA]),
