@@ -22,7 +22,7 @@ DATA = lagged_rhythms([0, 0.02, 0.01, 0, 0.04, 0], COUNT, RATE, RNG) + (
 ANALYTIC = hilbert(sosfiltfilt(butter(4, ALPHA, "band", fs=RATE, output="sos"), DATA))
 SEGMENTS = np.stack([DATA[:, start : start + 400] for start in range(0, COUNT - 399, 200)])
 BELOW = np.tril_indices(6, -1)
-LAGGED = ["pli", "wpli", "ciplv", "imcpcc", "aec", "imcoh", "lagcoh", "dwpli", "mim"]
+LAGGED = ["pli", "wpli", "ciplv", "imcpcc", "aec", "daec", "imcoh", "lagcoh", "dwpli", "mim"]
 
 
 def formula(name, one, other):
@@ -168,7 +168,7 @@ def test_a_fixed_length_takes_the_first_clean_seconds():
 def test_trust_tells_coupling_from_noise():
     rng, settings = (
         np.random.default_rng(1),
-        ConnectivitySettings(measures=("plv", "wpli", "imcoh", "dwpli", "aec", "mim")),
+        ConnectivitySettings(measures=("plv", "wpli", "imcoh", "dwpli", "aec", "daec", "mim")),
     )
     noise = rng.standard_normal((40, COUNT))
     chance = connectome([in_alpha(noise, settings)], settings)

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from scipy import stats
 
 from cortigraph.analyses.validation import controls, diagnoses, trial_controls
 from cortigraph.analyses.validation.subjects import Subjects
@@ -13,14 +14,30 @@ from support.runs import ROOT
 pytestmark = pytest.mark.slow
 
 
+def with_findings(design, pool, studies):
+    return sum(controls.smallest_p(design, pool, seed) <= controls.ALPHA for seed in range(studies))
+
+
 @pytest.mark.parametrize("name", controls.CONTROLS)
-def test_a_study_without_a_true_difference_has_no_finding(name, cache):
-    """A bias gives the smallest possible p in nearly every study, so two studies of one band tell."""
+def test_studies_without_a_true_difference_seldom_have_a_finding_and_the_control_can_fail(name, cache):
+    """A bias gives a finding in nearly every study, so a few studies of one band tell."""
     design = controls.CONTROLS[name]
-    groups = design.groups and (5, 10)
-    design = replace(design, bands=design.bands[:1], groups=groups)
-    pool = controls.matched_pool(design, Subjects(cache, SourceSettings(method=design.method)), sum(groups or (12,)))
-    assert np.median([controls.smallest_p(design, pool, seed) for seed in range(5 if groups else 1)]) > 0.02
+    design = replace(design, bands=design.bands[:1], groups=design.groups and (5, 10))
+    pool = controls.matched_pool(design, Subjects(cache, SourceSettings(method=design.method)), 20)
+    assert with_findings(design, pool, 8) <= 2
+    biased = [[first | {"connectivity": first["connectivity"] + 0.2}, second] for first, second in pool]
+    assert with_findings(design, biased, 2) == 2
+
+
+def test_bursts_raise_the_stored_aec_and_shared_bursts_are_found(cache):
+    design, subjects = replace(controls.CONTROLS["bursts"], bands=("alpha",)), Subjects(cache, SourceSettings())
+    at = controls.config_of(design).connectivity.symmetric.index("aec")
+    stored = [
+        [level["connectivity"][at].mean() for level in both] for both in controls.stored_pool(design, subjects, 14)
+    ]
+    assert stats.ttest_rel(*np.transpose(stored), alternative="greater").pvalue < 0.01
+    planted = replace(design, first=replace(design.first, linked=True))
+    assert with_findings(planted, controls.matched_pool(planted, subjects, 16), 5) >= 4
 
 
 def test_the_controls_catch_unmatched_lengths_and_find_a_planted_coupling(cache):
@@ -32,14 +49,15 @@ def test_the_controls_catch_unmatched_lengths_and_find_a_planted_coupling(cache)
 
 
 @pytest.mark.parametrize("name", sorted(set(trial_controls.CONTROLS) - {"ieeg_power"}))
-def test_unequal_numbers_of_trials_give_no_finding(name):
-    found = trial_controls.findings(name, trial_controls.CONTROLS[name][1], 20, "matched")
-    assert sum(map(bool, found)) <= 3
+def test_unequal_numbers_of_trials_give_no_finding_and_a_stronger_coupling_does(name):
+    kinds = trial_controls.CONTROLS[name][1]
+    assert sum(map(bool, trial_controls.findings(name, kinds, 20, "matched"))) <= 3
+    assert all(trial_controls.findings(name, kinds | {"few": (20, 0.1, 0.9, 1)}, 2, "matched"))
 
 
-def test_a_finding_from_local_power_alone_is_marked():
+def test_local_power_alone_changes_intracranial_coherence_and_the_finding_says_so():
     [row] = trial_controls.control("ieeg_power", 5)
-    assert (row["findings"], row["marked"]) == (0, 1)
+    assert (row["findings"], row["marked"]) == (1, 1)
 
 
 def test_random_diagnoses_score_only_in_the_split_that_is_marked():

@@ -47,6 +47,13 @@ def _methods(config: Config) -> str:
     for spectral, basis in enumerate(bases):
         if described := [measure.description for measure in measures if measure.spectral == spectral]:
             sentences.append(f"{basis} gave {series(described)}.")
+    source = config.source
+    is_sharpened = source.filters == "band" and source.method != "lcmv" and source.reduction != "magnitude"
+    if is_sharpened and "source" in config.connectivity.spaces and any(measure.sharp for measure in measures):
+        sentences.append(
+            "For dAEC, each parcel's filter was replaced by a beamformer (Van Veen et al. 1997) onto the scalp "
+            "topography of the dipoles that it sums, with a regularisation of 0.1."
+        )
     if leaky := [measure.label for measure in measures if measure.caution]:
         sentences.append(f"Volume conduction and source leakage raise {series(leaky)} without any coupling.")
     return " ".join(sentences)

@@ -30,7 +30,7 @@ class Sources:
             recording's own spectrum, so use `in_band` to compare recordings.
         in_band: Call it with a band in Hz for the signals through that band's own filter, as the workflow analyses
             them. They are (parcels, samples), or (parcels, 3, samples) with `components=True`, and still hold all
-            frequencies.
+            frequencies. With `sharp=True` they are the beamformers' signals, from which the workflow takes `daec`.
         parcel_filter: (parcels, channels), which makes `raw` from the EEG. With the reduction `magnitude` it is the
             first of the component filters.
         component_filters: (parcels, 3, channels), for each parcel's three components.
@@ -54,7 +54,7 @@ class Sources:
     inverse: BandInverse = field(repr=False)
     eeg: np.ndarray = field(repr=False)
 
-    def in_band(self, band: Band, components: bool = False) -> np.ndarray:
+    def in_band(self, band: Band, components: bool = False, *, sharp: bool = False) -> np.ndarray:
         """The parcels' signals through the filter that only this band chooses, as the workflow analyses them.
 
         They are (parcels, samples), or with `components` (parcels, 3, samples), and still hold all frequencies.
@@ -62,7 +62,8 @@ class Sources:
         if not self.inverse.by_band:
             return self.component_filters @ self.eeg if components else self.raw.get_data()
         filters = self.inverse(band_covariance(self.eeg, self.raw.info["sfreq"], good_stretches(self.raw), band))
-        return (filters.components if components else filters.linear) @ self.eeg
+        linear = filters.sharp if sharp and filters.sharp is not None else filters.linear
+        return (filters.components if components else linear) @ self.eeg
 
 
 def reconstruct(raw: mne.io.BaseRaw, lead_field: "LeadField", settings: SourceSettings | None = None) -> Sources:

@@ -119,12 +119,15 @@ def section(job: Job) -> Section:
 
 
 def _overview_figures(results: Results, comparisons: list[Summary]) -> list[str]:
-    """Spectra, power, and the primary measure's matrices and degree: by group, if a contrast has groups."""
+    """Spectra, power, and one measure's matrices and degree: by group, if a contrast has groups.
+
+    dAEC comes first, since its maps agree best with MEG."""
     if not (spaces := group_spaces(results)):
         return []
     divided = next((one for one in comparisons if one.members and set(one.spaces) & set(spaces)), None)
     space = next(space for space in spaces if not divided or space in divided.spaces)
     measure = primary_measure(results.config) or leakage_last(results.config.connectivity.symmetric)[0]
+    measure = "daec" if space == "source" and "daec" in results.config.connectivity.symmetric else measure
     figures = ["power_cortex", f"matrices_source_{measure}", f"degree_{measure}"]
     figures = ["spectra", *(figures if space == "source" else ["power_scalp", f"matrices_sensor_{measure}"])]
     return [f"by_{divided.label}_{name}" for name in figures] if divided else figures

@@ -21,7 +21,6 @@ from cortigraph.atlas import network_labels, schaefer_parcels
 from cortigraph.markers.levels import Nodes
 from cortigraph.markers.marker import Values
 from cortigraph.settings import Config, ConnectivitySettings, SourceSettings, StatisticsSettings, default_bands
-from cortigraph.simulation.brain import ALPHA as ALPHA_BAND
 from cortigraph.sources import reconstruct
 from cortigraph.statistics import between, paired
 from cortigraph.study.design import Row
@@ -48,7 +47,7 @@ class Control:
 
 
 _QUIET, _GAMMA = State(coupled=0), State(rhythms=0, band=(30, 45), seconds=30, effect=0.2)
-_STEADY = replace(_QUIET, rhythms=2, seconds=60, swelling=0.7, effect=1, band=ALPHA_BAND)
+_STEADY = replace(_QUIET, rhythms=2, seconds=60, swelling=0.7, effect=1, band=(8, 13))
 CONTROLS = {
     "length": Control(State(seconds=120), State(seconds=40), spectra=True),
     "fragments": Control(State(), State(pieces=9)),
@@ -58,8 +57,8 @@ CONTROLS = {
     "variance": Control(groups=(15, 45), spread=2),
     "many_tables": Control(groups=(10, 10), bands=tuple(default_bands()), spectra=True),
     "leakage": Control(replace(_QUIET, sources=30), _QUIET, power=True),
-    "bursts": Control(replace(_STEADY, bursts=0.7), _STEADY, power=True, bands=("alpha",)),
-    "bursts_between": Control(replace(_STEADY, bursts=0.7), _STEADY, (12, 24), power=True, bands=("alpha",)),
+    "bursts": Control(replace(_STEADY, bursts=0.7), _STEADY),
+    "bursts_between": Control(replace(_STEADY, bursts=0.7), _STEADY, (16, 32)),
     "all_at_once": Control(
         replace(_QUIET, rhythms=4, seconds=40, pieces=5), replace(_QUIET, seconds=90), (10, 20), 1.5, True
     ),
@@ -67,7 +66,7 @@ CONTROLS = {
 
 
 def control(name: str, cache: Path, studies: int = 200, pool: int = 60) -> list[dict[str, object]]:
-    """The share of studies with a study-wide finding; the same with a weak coupling planted, and with the settings
+    """The share of studies with a study-wide finding; the same with a coupling planted, and with the settings
     that take the stored results and equal variances."""
     design, few = CONTROLS[name], max(studies // 10, 1)
     subjects, size = Subjects(cache, SourceSettings(method=design.method)), sum(design.groups or (12,))

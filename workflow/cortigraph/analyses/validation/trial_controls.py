@@ -89,14 +89,14 @@ CONTROLS: dict[str, tuple[Callable[[Path, dict[str, np.ndarray]], None], Kinds, 
 def control(name: str, studies: int = 200) -> list[dict[str, object]]:
     """As for the connectome. For `power`, the first kind's coupled rhythm is 1.5 times as large after the event.
 
-    Under a change of local power, `marked` is the share of studies with a finding that carries the caution.
+    `ieeg_power` shows a limit: coherence is a share of the power, so local activity that grows lowers it.
     """
     kinds, row = CONTROLS[name][1], {"control": name, "studies": studies}
     first, (count, before, after, local) = next(iter(kinds.items()))
     found, few = findings(name, kinds, studies, "matched"), max(studies // 5, 1)
     if name == "ieeg_power":
-        unmarked = np.mean([any(not caution(one) for one in own) for own in found])
-        return [row | {"findings": unmarked, "marked": np.mean(list(map(bool, found)))}]
+        marked = np.mean([any(map(caution, estimators)) for estimators in found])
+        return [row | {"findings": np.mean(list(map(bool, found))), "marked": marked}]
     planted = findings(name, kinds | {first: (count, before, 1.5 * after, local)}, few, "matched")
     shares = (np.mean(list(map(bool, own))) for own in (found, planted, findings(name, kinds, few, "stored")))
     return [row | dict(zip(("findings", "power", "unmatched"), shares, strict=True))]

@@ -66,7 +66,7 @@ _MOST_COLUMNS = 5
 class GroupMeans:
     """`stored` is at the first threshold, and `graphs` are its matrices with NaN where that drops an edge.
 
-    In source space, independent dipoles follow the conditions in `graphs`. `rule` is the threshold in words.
+    In source space, uncoupled sources follow the conditions in `graphs`. `rule` is the threshold in words.
     """
 
     def __init__(self, results: Results, space: str, file: str | None = None) -> None:
@@ -86,19 +86,19 @@ class GroupMeans:
         self.rule = threshold_text(graph, np.atleast_1d(graph.density)[:1], "the conditions")
 
     def explained(self, quantity: str, measure: str) -> np.ndarray:
-        """(conditions, bands) in words: how much of the `connectivity` or `degree` independent dipoles explain."""
+        """(conditions, bands) in words: how much of the `connectivity` or `degree` uncoupled sources explain."""
         shares: Any = self.stored[f"explained_{quantity}"].sel(measure=measure).values if self.has_uncoupled else []
         texts = [f"{share:.0%} explained" if np.isfinite(share) else "" for share in np.ravel(shares)]
         return np.reshape(texts, (-1, len(self.bands)))
 
     def caution(self, measure: str, whole: str = "") -> str:
-        """The end of a caption. `whole` names what independent dipoles explain, if the figure shows them."""
+        """The end of a caption. `whole` names what uncoupled sources explain, if the figure shows them."""
         text = _LEAKY if MEASURES[measure].caution else ""
         if whole and self.has_uncoupled:
             return (
-                f" '{NO_COUPLING.capitalize()}' is what independent dipoles give through the same heads and analysis, "
-                f"and each percentage is the share of the variance over {whole} that they explain. The rest need "
-                f"not be coupling, since real sources differ in strength.{text}"
+                f" '{NO_COUPLING.capitalize()}' is what the study's own sources give once each is shifted in time by "
+                "itself, which keeps their power, spectra, bursts and leakage. Each percentage is the share of the "
+                f"variance over {whole} that this explains. The rest is coupling or noise.{text}"
             )
         return text
 

@@ -88,6 +88,14 @@ def _matching(config: Config, comparisons: Sequence[Summary]) -> Iterator[str]:
             f"From {series(lagged)} and the graph measures made of them we subtracted the value that the same data "
             "gave with their second half reversed in time, which cancels coupling and keeps power and leakage."
         )
+    if "aec" in config.connectivity.symmetric:
+        debiased = "the formula of dAEC" if "daec" in config.connectivity.symmetric else MEASURES["daec"].description
+        yield f"Independent sources that come in bursts raise AEC, so the tests of AEC used {debiased}."
+    if any(MEASURES[name].kind == "envelope" for name in config.connectivity.symmetric):
+        yield (
+            "From the graph measures of envelope coupling we subtracted the value that each window gave against the "
+            "one half a recording away."
+        )
 
 
 def _primary(config: Config, has_places: bool) -> str:
