@@ -200,10 +200,11 @@ spectra:
 connectivity:
   # source is between parcels, and sensor between electrodes.
   spaces: [source, sensor]
-  # Any of: plv, pli, wpli, ciplv, abscpcc, imcpcc, aec, coh, mscoh, imcoh, lagcoh, dwpli, mim, trgc, psi, pac.
+  # Any of: plv, pli, wpli, ciplv, abscpcc, imcpcc, aec, daec, coh, mscoh, imcoh, lagcoh, dwpli, mim, trgc, psi,
+  # pac.
   # Those before coh are taken over time, the others over segments. The last three have files of their own, and
   # if they are all that you name, imcoh comes with them.
-  measures: [plv, imcoh, wpli, dwpli, aec]
+  measures: [plv, imcoh, wpli, dwpli, aec, daec]
   # The length of the segments for power and for the measures over segments.
   segment_seconds: 2
   # Use only this many clean seconds of every recording. Contrasts need no such limit: they match the lengths.

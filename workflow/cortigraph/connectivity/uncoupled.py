@@ -19,7 +19,7 @@ _STEPS = 15
 
 def uncoupled(band: InBand, names: Sequence[str], rng: np.random.Generator) -> np.ndarray:
     """(measures, nodes, nodes)"""
-    signals, matrices = band.signals, {}
+    signals, matrices = band.signals, dict[str, np.ndarray]()
     sizes = signals.sizes / signals.sizes.max()
     analytic, rate = signals.analytic(band.band)
     unmixing = _unmixing(analytic * sizes[:, None].astype(np.float32), rate)
