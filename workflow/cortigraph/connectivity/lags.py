@@ -13,6 +13,7 @@ from cortigraph.sources.bands import BandInverse
 # Within so many Hz, a lag of tens of milliseconds does not change the sign of the imaginary cross-spectrum.
 _PART_HZ = 4
 _MOST_ROWS = 64
+_REGULARISATION = 0.05
 
 
 def lag_parts(band: Band) -> int:
@@ -24,7 +25,7 @@ class Lags:
     """In the directions of the `basis` (rows, directions): the `imaginary` cross-spectrum of each (half, part of the
     band), the `covariance` by which signals are regressed out, and `filters` (2, nodes, directions) of unit power.
 
-    The first filters are the nodes' own, and the second the sharp ones.
+    The first filters are the nodes' own, and the second are `sharpened`.
     """
 
     basis: np.ndarray
@@ -40,7 +41,8 @@ class Lags:
         if inverse and rows > _MOST_ROWS:
             # A dense cap is reduced to the directions in which the brain's dipoles are strongest.
             basis = np.linalg.eigh(inverse.arrays["background"])[1][:, -_MOST_ROWS:]
-        both = np.array([np.eye(rows) if filters is None else filters for filters in (part.linear, part.sharp)]) @ basis
+        filters = np.eye(rows) if part.linear is None else part.linear
+        both = np.array([filters, inverse.sharpened(filters, shared, _REGULARISATION) if inverse else filters]) @ basis
         segments = (basis.T * signals.sizes) @ signals.inside(part.band)
         segments /= np.linalg.norm(segments)
         real = np.hstack(list(segments)).view(float)

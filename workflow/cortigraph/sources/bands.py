@@ -23,8 +23,7 @@ _SHARP_REGULARISATION = 0.1
 class Filters(NamedTuple):
     """`linear` (parcels, channels) gives the parcels' signals, and `components` (parcels, 3, channels) is for mim.
 
-    `sharp` are beamformers onto the topographies of `linear`, which tell neighbours apart better. Their signals have no
-    common scale.
+    `sharp` are the `sharpened` linear ones. Their signals have no common scale.
     """
 
     linear: np.ndarray
@@ -80,10 +79,14 @@ class BandInverse:
             diluted = covariance + background * (_BACKGROUND * covariance.trace() / background.trace())
             components = component_filters(arrays["basis"], diluted, mean)
         linear = mean if self.settings.reduction == "mean_flip" else components[:, 0]
+        return Filters(linear, components, self.sharpened(linear, covariance, _SHARP_REGULARISATION))
+
+    def sharpened(self, filters: np.ndarray, covariance: np.ndarray, regularisation: float) -> np.ndarray:
+        """Beamformers onto these filters' topographies, which tell neighbours apart better. LCMV's are such already."""
         if self.settings.method == "lcmv":
-            return Filters(linear, components)
-        loaded = covariance + _SHARP_REGULARISATION * covariance.diagonal().mean() * np.eye(len(covariance))
-        return Filters(linear, components, np.linalg.solve(loaded, arrays["to_topography"] @ linear.T).T)
+            return filters
+        loaded = covariance + regularisation * covariance.diagonal().mean() * np.eye(len(covariance))
+        return np.linalg.solve(loaded, self.arrays["to_topography"] @ filters.T).T
 
 
 def _to_topography(fields: np.ndarray, kernel: np.ndarray, settings: SourceSettings) -> np.ndarray:
