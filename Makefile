@@ -47,6 +47,7 @@ validation: install
 	$(EXPERIMENT) $(BIN)/python -m benchmarks.real_effects results-validation
 	$(EXPERIMENT) $(BIN)/python -m benchmarks.meg results-validation
 	$(EXPERIMENT) $(BIN)/python -m benchmarks.cleaning
+	$(EXPERIMENT) $(BIN)/python -m benchmarks.guards
 	$(EXPERIMENT) $(BIN)/python -m benchmarks.implants
 	$(MAKE) test-long
 

@@ -38,6 +38,7 @@ class Channels:
     pardoned: set[int] = field(default_factory=set)
     bursts: dict[int, list[Stretch]] = field(default_factory=dict)
     bridges: list[list[int]] = field(default_factory=list)
+    corrected: dict[int, list[str]] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
 
     @classmethod
@@ -78,6 +79,7 @@ class Channels:
     def mended(self, sfreq: float) -> dict[str, str]:
         """By name, what is done to a channel that is not bad."""
         found = {at: [f"repaired for {total_length(spans) / sfreq:.1f} s"] for at, spans in self.bursts.items()}
+        found |= {at: texts + found.get(at, []) for at, texts in self.corrected.items()}
         for group in self.bridges:
             for at in group:
                 found.setdefault(at, []).insert(

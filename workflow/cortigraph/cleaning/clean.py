@@ -1,6 +1,7 @@
 """The cleaning of one recording, step by step."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 
 import mne
@@ -12,6 +13,7 @@ from cortigraph.cleaning.filters import band_pass
 from cortigraph.cleaning.prepare import Prepared, long_enough, prepare, resample
 from cortigraph.cleaning.published import run_prep
 from cortigraph.cleaning.removal import remove_and_interpolate
+from cortigraph.cleaning.responses import Responses, mend_responses
 from cortigraph.cleaning.segments import bad_samples
 from cortigraph.cleaning.sharing import Sharing
 from cortigraph.cleaning.survey import Survey, survey
@@ -65,12 +67,16 @@ class Examined:
     channels: Channels
     amplitude: float
     survey: Survey
+    responses: Responses
     warnings: list[str]
 
     @property
     def facts(self) -> dict[str, object]:
         channels = self.channels
         return vars(self.survey) | {
+            "delay_us": self.responses.delay_us,
+            "mended": self.responses.mended,
+            "unmended": self.responses.unmended,
             "channels": len(channels.points),
             "bad_channels": len(channels.reasons),
             "bad_for": causes(channels),
@@ -111,16 +117,18 @@ def clean_up(reading: Reading, settings: CleaningSettings, overrides: Sequence[O
     """`clean`, for a caller who needs the samples of `reading` no more. They are freed as early as can be."""
     if all(one.component is None for one in overrides):
         return _clean(reading, settings, overrides, threads)
-    try:
-        return _clean(replace(reading), settings, overrides, threads)
-    except OtherDecomposition:
-        if (earlier := _as_released(settings)) == settings:
-            raise
-    cleaned = _clean(reading, earlier, overrides, threads)
-    cleaned.warnings.append(
-        "Its components were chosen by hand under the defaults of an earlier release, so it is cleaned by those. To "
-        "clean it like the others, remove these overrides, run again, and choose among the new components."
-    )
+    *first, last = dict.fromkeys([settings, *_as_released(settings)])
+    for attempt in first:
+        with suppress(OtherDecomposition):
+            cleaned = _clean(replace(reading), attempt, overrides, threads)
+            break
+    else:
+        cleaned = _clean(reading, attempt := last, overrides, threads)
+    if attempt != settings:
+        cleaned.warnings.append(
+            "Its components were chosen by hand under the defaults of an earlier release, so it is cleaned by those. "
+            "To clean it like the others, remove these overrides, run again, and choose among the new components."
+        )
     return cleaned
 
 
@@ -134,12 +142,16 @@ def examine(
     raw = reading.raw = mne.io.RawArray(np.empty((len(raw.ch_names), 1)), reading.raw.info, verbose="error")
     prepared = prepare(resampled, raw.info, events, settings, channels.turns)
     sharing = Sharing(prepared.wide, prepared.sfreq, prepared.stretches)
+    if (responses := mend_responses(prepared, sharing, channels, settings, raw.info["sfreq"])).mended:
+        sharing = Sharing(prepared.wide, prepared.sfreq, prepared.stretches)
     judge(channels, prepared, sharing, settings)
     found, warnings = survey(prepared, sharing, channels, settings)
     if channels.bridges:
         groups = ("+".join(channels.names[at] for at in group) for group in channels.bridges)
         warnings.append(f"Bridged electrodes, which count as one each: {listing(groups, 30)}.")
-    return Examined(prepared, channels, sharing.amplitude(channels.tested), found, warnings)
+    return Examined(
+        prepared, channels, sharing.amplitude(channels.tested), found, responses, responses.warnings + warnings
+    )
 
 
 def _clean(reading: Reading, settings: CleaningSettings, overrides: Sequence[Override], threads: int) -> Cleaned:
@@ -178,10 +190,12 @@ def _clean(reading: Reading, settings: CleaningSettings, overrides: Sequence[Ove
     )
 
 
-def _as_released(settings: CleaningSettings) -> CleaningSettings:
-    """With the former default in place of each present one that changes the decomposition."""
+def _as_released(settings: CleaningSettings) -> Iterator[CleaningSettings]:
+    """With the former default in place of each present one that changes the decomposition, the latest first."""
     channels, ica, defaults = settings.channels, settings.ica, CleaningSettings()
-    return replace(
+    criteria = tuple(name for name in channels.criteria if name != "response")
+    yield replace(settings, channels=replace(channels, criteria=criteria))
+    yield replace(
         settings,
         remove_interference=False,
         channels=replace(channels, criteria=RELEASED_CRITERIA)

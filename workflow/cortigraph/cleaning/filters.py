@@ -1,7 +1,7 @@
 """Resampling and filtering, piece by piece so that nothing is smeared across a break."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from fractions import Fraction
 
 import numpy as np
@@ -52,6 +52,21 @@ def undo_turns(data: np.ndarray, step: float, turns: np.ndarray, pieces: Sequenc
         offsets = np.arange(-reach, reach + 1) - own
         window = np.cos(np.pi / 2 * (offsets / _SINC_SAMPLES).clip(-1, 1)) ** 2
         convolve(data[row : row + 1], np.sinc(offsets) * window, pieces)
+
+
+def turn_phases(
+    data: np.ndarray,
+    sfreq: float,
+    rows: np.ndarray,
+    weights: np.ndarray,
+    phase: Callable[[np.ndarray], np.ndarray],
+    pieces: Sequence[Stretch],
+) -> None:
+    """Take its weight times the `phase` at each frequency from each of these rows, in place."""
+    count = 2 * round(sfreq) + 1
+    for row, weight in zip(rows[weights != 0], weights[weights != 0], strict=True):
+        taps = np.fft.fftshift(np.fft.irfft(np.exp(-1j * weight * phase(np.fft.rfftfreq(count, 1 / sfreq))), count))
+        convolve(data[row : row + 1], taps * (4 * np.hanning(count)).clip(max=1), pieces)
 
 
 def convolve(data: np.ndarray, taps: np.ndarray, pieces: Iterable[Stretch], detrend: bool = False) -> None:

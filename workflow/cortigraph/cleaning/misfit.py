@@ -1,28 +1,55 @@
-"""Whether the signals fit their names: channels that are alike must lie side by side on the cap."""
+"""Whether the signals fit their places: alike channels must lie side by side on the cap, in broad fields."""
 
 import numpy as np
 from scipy.spatial.distance import cdist
 
+from cortigraph.cleaning.gains import roughness
 from cortigraph.cleaning.sharing import Sharing
 
+_BAND = (2, 24)
 # Under this correlation with the most similar channels, the signals say nothing about places.
 _STRUCTURE = 0.25
 # A channel counts as misplaced by at most so many spacings of the cap.
 _FAR = 4
 # In a cap this sparse, one exchange of neighbours gains up to this share under the right names too.
 _SPARSE, _CHANCE = 19, 0.2
+# One exchange changes a smaller share of a denser cap.
+_SMOOTHER, _USUAL_CAP = 0.11, 64
+# Potentials have more than this share of their variance in slopes across the head, on a sparse cap and on one of 32
+# or more.
+_SLOPING = (0.43, 0.37)
+# A Laplacian's neighbours correlate by more than the first, and other names gain it less than the second.
+_SMOOTH, _CLEARLY_MISNAMED = 0.12, 0.15
 
 
 def misfit(sharing: Sharing, points: np.ndarray, good: np.ndarray) -> tuple[float, list[int]]:
-    """How much farther alike channels lie apart than under the best names found, as a share; and the channels that
-    those names move, the farthest first. Mirroring or turning the whole cap changes no distance, and goes unseen.
+    """The gain of the `best_names`, and the channels that they move, the farthest first.
+
+    Removing components, above all the eyes', changes which channels are alike. So the gain counts only if those names
+    also make the field clearly smoother, with each channel at its own size and at one size.
+    """
+    gain, places = best_names(sharing, points, good)
+    covariance, rough = sharing.flattened(_BAND, good), roughness(points[good])
+    both = np.array([covariance, covariance / np.sqrt(np.outer(covariance.diagonal(), covariance.diagonal()))])
+    given, best = ((both * own).sum(axis=(1, 2)) for own in (rough, rough[np.ix_(places, places)]))
+    if (given / best).min() < 1 + _SMOOTHER * min(_USUAL_CAP / len(good), 1) or (
+        len(points) < _SPARSE and gain < _CHANCE
+    ):
+        return 0, []
+    moved = np.linalg.norm(points[good] - points[good[places]], axis=1)
+    return gain, good[np.argsort(-moved, kind="stable")[: (moved > 0).sum()]].tolist()
+
+
+def best_names(sharing: Sharing, points: np.ndarray, good: np.ndarray) -> tuple[float, np.ndarray]:
+    """How much farther alike channels lie apart than under the best names found, as a share; and each one's place under
+    those. Mirroring or turning the whole cap changes no distance, and goes unseen.
 
     Likeness is the partial correlation, which an artefact that many channels share hardly moves.
     """
-    covariance, count = sharing.flattened((2, 24), good), len(good)
+    covariance, count = sharing.flattened(_BAND, good), len(good)
     correlation = covariance / np.sqrt(np.outer(covariance.diagonal(), covariance.diagonal()))
     if np.sort(correlation, axis=1)[:, -4:-1].mean() < _STRUCTURE:
-        return 0, []
+        return 0, np.arange(count)
     precision = np.linalg.inv(correlation + 0.5 * np.eye(count) + 10 / count)
     alike = (-precision).clip(0) ** 2 / np.outer(precision.diagonal(), precision.diagonal())
     distances = cdist(points[good], points[good])
@@ -35,10 +62,22 @@ def misfit(sharing: Sharing, points: np.ndarray, good: np.ndarray) -> tuple[floa
     given = np.arange(count)
     starts = [given, *(np.roll(given, shift) for shift in (-2, -1, 1, 2))]
     best = min((_exchanged(alike, distances, start) for start in starts), key=cost)
-    moved, gain = distances[given, best], cost(given) / cost(best) - 1
-    if len(points) < _SPARSE and gain < _CHANCE:
-        return 0, []
-    return gain, good[np.argsort(-moved, kind="stable")[: (moved > 0).sum()]].tolist()
+    return cost(given) / cost(best) - 1, best
+
+
+def is_density(sharing: Sharing, points: np.ndarray, good: np.ndarray) -> bool:
+    """Whether the signals are a surface Laplacian, and not merely under the wrong names."""
+    lacks_slopes = is_local(sharing.flattened((4, 13), good), points[good])
+    return lacks_slopes and best_names(sharing, points, good)[0] < _CLEARLY_MISNAMED
+
+
+def is_local(covariance: np.ndarray, points: np.ndarray) -> bool:
+    """Smooth from one electrode to the next, unlike noise, but with little that slopes across the head."""
+    centred = covariance - covariance.mean(axis=0) - covariance.mean(axis=1, keepdims=True) + covariance.mean()
+    correlation = centred / np.sqrt(np.outer(centred.diagonal(), centred.diagonal()))
+    nearest, slopes = np.argsort(cdist(points, points), axis=1)[:, 1:4], np.linalg.qr(points - points.mean(axis=0))[0]
+    is_smooth = np.take_along_axis(correlation, nearest, 1).mean() > _SMOOTH
+    return bool(is_smooth and (slopes * (correlation @ slopes)).sum() < _SLOPING[len(points) >= 32] * len(points))
 
 
 def _exchanged(alike: np.ndarray, distances: np.ndarray, places: np.ndarray) -> np.ndarray:

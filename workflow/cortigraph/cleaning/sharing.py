@@ -1,4 +1,4 @@
-"""What the channels have in common, band by band. Nothing here depends on the reference or on the gain.
+"""What the channels have in common, band by band. Unless stated, nothing depends on the reference or the gain.
 
 A channel's own signal is what a regression on other channels leaves (de Cheveigné and Simon 2008). Fields on the
 scalp, such as blinks and strong alpha, are shared, and leave little.
@@ -42,8 +42,24 @@ class Sharing:
 
     def flattened(self, band: tuple[int, int], rows: np.ndarray) -> np.ndarray:
         """The same with every frequency counted alike."""
-        part = self.spectra[:, rows, band[0] : band[1] + 1]
-        return _steady_covariance(_flat(part - part.mean(axis=1, keepdims=True)))
+        if (key := ("flattened", band, self._named(rows))) not in self._known:
+            part = self.spectra[:, rows, band[0] : band[1] + 1]
+            self._known[key] = _steady_covariance(_flat(part - part.mean(axis=1, keepdims=True)))
+        return self._known[key]
+
+    def as_recorded(self, band: tuple[int, int]) -> np.ndarray:
+        """The same of all rows at their recorded reference, to which a channel's own sign and gain apply."""
+        if (key := ("recorded", band)) not in self._known:
+            self._known[key] = _steady_covariance(_flat(self.spectra[..., band[0] : band[1] + 1]))
+        return self._known[key]
+
+    def crosses(self, band: tuple[int, int], rows: np.ndarray) -> np.ndarray:
+        """(Hz, rows, rows): cross-spectra at the recorded reference, in which all rows and windows count alike."""
+        part = _flat(self.spectra[:, rows, band[0] : band[1] + 1])
+        part /= np.sqrt(np.median((np.abs(part) ** 2).sum(axis=2), axis=0)).clip(1e-6)[:, None]
+        part = (part / np.linalg.norm(part, axis=(1, 2), keepdims=True).clip(1e-20)).transpose(2, 1, 0).copy()
+        part /= np.linalg.norm(part, axis=(0, 2), keepdims=True).clip(1e-20)
+        return part @ part.conj().swapaxes(1, 2)
 
     @cached_property
     def bands(self) -> dict[tuple[int, int], tuple[np.ndarray, float]]:

@@ -5,9 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from cortigraph.cleaning.bad_channels import Channels
-from cortigraph.cleaning.misfit import misfit
+from cortigraph.cleaning.misfit import is_density, misfit
 from cortigraph.cleaning.prepare import Prepared
-from cortigraph.cleaning.sampling import sampling_delay
 from cortigraph.cleaning.sharing import Sharing
 from cortigraph.errors import listing
 from cortigraph.settings import CleaningSettings
@@ -19,26 +18,32 @@ _PLAUSIBLE = (1, 35)
 @dataclass
 class Survey:
     """`misfit` and `misplaced` are described in `misfit.misfit`. `interference` is how far its `lines` drown the EEG.
-    `delay_us` is how much later than the one before each channel was sampled, or 0."""
+    `amplitude_uv` is described beside its limits."""
 
     misfit: float
     misplaced: list[str]
     interference: float
     lines: list[float]
-    delay_us: float
+    amplitude_uv: float
 
 
 def survey(
     prepared: Prepared, sharing: Sharing, channels: Channels, settings: CleaningSettings
 ) -> tuple[Survey, list[str]]:
     """Of the good channels, with warnings."""
-    names, points, turns, good = channels.names, channels.points, channels.turns, channels.tested
+    names, points, good = channels.names, channels.points, channels.tested
     trusted = not settings.channels.criteria
-    gain, moved = (0, []) if trusted else misfit(sharing, points, good)
+    no_potentials = not trusted and is_density(sharing, points, good)
+    gain, moved = (0, []) if trusted or no_potentials else misfit(sharing, points, good)
     lines, share, drowning = prepared.interference
-    found = Survey(round(gain, 3), [names[at] for at in moved], drowning, lines, sampling_delay(sharing, turns, good))
-    warnings = []
-    if not _PLAUSIBLE[0] < (size := np.sqrt(np.median(sharing.covariance((4, 44), good).diagonal()))) < _PLAUSIBLE[1]:
+    size = float(np.sqrt(np.median(sharing.covariance((4, 44), good).diagonal())))
+    found, warnings = Survey(round(gain, 3), [names[at] for at in moved], drowning, lines, float(f"{size:.3g}")), []
+    if no_potentials and not lines:
+        warnings.append(
+            "Its channels look like a surface Laplacian (current source density), and not like potentials: they lack "
+            "the broad fields that the skull gives. Its sources would be wrong. Give the data from before that step."
+        )
+    elif not _PLAUSIBLE[0] < size < _PLAUSIBLE[1]:
         warnings.append(
             f"Its scale is doubtful: the channels vary by {size:.3g} µV at 4-44 Hz, where scalp EEG has about 3 to 25. "
             "Check the gain and the unit. A wrong one changes the power, but not the connectivity."
@@ -49,12 +54,6 @@ def survey(
         warnings.append(
             f"A steady interference at {listing(f'{one:g}' for one in lines)} Hz has {share:.0%} of its power. "
             f"{fate} ('cleaning.{'skip' if settings.skip else 'remove_interference'}')."
-        )
-    if found.delay_us:
-        warnings.append(
-            f"Each channel was sampled about {found.delay_us:.0f} µs after the one before it in the file, which looks "
-            "like lagged coupling. To undo it, set "
-            f"'cleaning.channel_delay_us: {settings.channel_delay_us + found.delay_us:.0f}'."
         )
     if not trusted and _alpha_gradient(sharing, points, good) < -0.5:
         warnings.append(

@@ -15,6 +15,7 @@ from cortigraph.errors import InputError, listing
 from cortigraph.head.atlases import read_atlas
 from cortigraph.head.conductivities import read_conductivities
 from cortigraph.settings import Config
+from cortigraph.store.quality import amplitude_warnings
 from cortigraph.study.analyses import datatypes
 from cortigraph.study.assignments import read_assignments
 from cortigraph.study.contrasts import planned
@@ -74,9 +75,11 @@ def main(options: Namespace) -> int:
             )
     for line in () if in_full else condensed(inspected):
         print(line)
+    amplitudes = {one.recording.name: one.amplitude for one in inspected}
     copies = copy_warnings({one.recording.name: one.fingerprint for one in inspected})
-    warnings = list(dict.fromkeys(study.warnings + copies))
+    warnings = list(dict.fromkeys(study.warnings + copies + amplitude_warnings(amplitudes)))
     warned = len(warnings) + sum(len(one.warnings) for one in inspected)
+    excluded = sum(one.excluded for one in inspected)
     if study.unselected:
         print(
             f"Not selected: {listing((one.name for one in study.unselected), len(study.unselected) if in_full else 4)}."
@@ -85,7 +88,8 @@ def main(options: Namespace) -> int:
         print(f"warning: {text}")
     for text in problems:
         print(f"problem: {text}")
-    print(f"Recordings: {len(study.recordings)}. Problems: {len(problems)}. Warnings: {warned}.")
+    counts = f"Recordings: {len(study.recordings)}. Problems: {len(problems)}. Warnings: {warned}."
+    print(f"{counts} Would be excluded: {excluded}.")
     return 1 if problems else 0
 
 
@@ -100,8 +104,8 @@ def _noted(problems: list[str]) -> Iterator[None]:
 def _check_settings(config: Config, everyone: list[Recording], problems: list[str], warnings: list[str]) -> None:
     for name, contrast in config.contrasts.items():
         with _noted(problems):
-            found = planned(name, contrast, everyone)
-            warnings += [f"The contrast {one.title} {text}" for one in found for text in one.losses + one.remarks]
+            for one in planned(name, contrast, everyone):
+                warnings += [f"The contrast {one.title} {text}" for text in one.losses + one.remarks + one.obstacles]
     if config.atlas.files:
         with _noted(problems):
             empty: list[str] = []

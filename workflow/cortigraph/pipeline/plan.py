@@ -61,7 +61,8 @@ class Plan:
                     "intracranial recordings, the column 'datatype' says eeg or ieeg."
                 )
         for name, contrast in config.contrasts.items():
-            planned(name, contrast, everyone)
+            for one in planned(name, contrast, everyone):
+                self.warnings += (f"The contrast {one.title} {text}" for text in one.obstacles + one.remarks)
         known = [recording.name for recording in selected]
         if (example := config.figures.example) and example not in known:
             raise InputError(f"'figures.example' is no recording of the study. {suggestion(example, known)}")

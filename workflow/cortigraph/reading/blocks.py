@@ -7,7 +7,7 @@ from itertools import pairwise
 from statistics import median
 
 from cortigraph.errors import listing
-from cortigraph.reading.spans import Event, is_bad
+from cortigraph.reading.spans import BREAK, PAUSE, Event, is_bad
 
 Span = tuple[float, float]
 
@@ -17,18 +17,36 @@ POOLED = "Its events look like blocks"
 _SHORTEST = 2
 _LONGEST_PERIOD = 5
 _LONG = 10
+_FAR_LONGER = 1.5
 _STARTS, _ENDS = "start|begin|onset|on", "end|ended|stop|offset|off"
 _EYES = re.compile(r"(eyes?|augen|yeux|ojos)(open|clos|shut|auf|zu|o|f|a|c)\w*|(open|clos)\w*eyes?|e[oc]|r?est(eo|ec)")
 
 
-def block_spans(events: Iterable[Event], marks: Sequence[str], others: Sequence[str], end: float) -> list[Span]:
+def block_spans(events: Sequence[Event], marks: Sequence[str], others: Sequence[str], end: float) -> list[Span]:
     """The time of the condition with these `marks`, less any that the `others` claim too. The file lasts to `end`."""
+    breaks = [event.onset for event in events if event.description in (BREAK, PAUSE)]
     events = sorted(event for event in events if not is_bad(event))
     everyone = [*marks, *others]
     spans = _united(span for mark in marks for span in _spans(events, mark, everyone, end))
     for first, last in _united(span for mark in others for span in _spans(events, mark, everyone, end)):
         spans = [part for a, b in spans for part in ((a, min(b, first)), (max(a, last), b)) if part[1] > part[0]]
+    if len(spans) > 1 and spans[-1][1] >= end and overlong(spans):
+        # Nothing ends the last block, so what follows it may be another task.
+        start, usual = spans[-1][0], {event.description for event in events if event.onset < spans[-1][0]}
+        news = (event.onset for event in events if event.description not in usual)
+        spans[-1] = start, min([end, *(time for time in (*breaks, *news) if time > start + _SHORTEST)])
     return [(max(first, 0), min(last, end)) for first, last in spans if last > 0 and first < end]
+
+
+def overlong(spans: Sequence[Span]) -> list[str]:
+    """A warning if the last block is far longer than all others of its condition."""
+    *others, last = (stop - start for start, stop in spans)
+    if not others or last <= max(_FAR_LONGER * max(others), max(others) + _LONG):
+        return []
+    return [
+        f"Its last block lasts {last:.0f} s, and its others at most {max(others):.0f} s. If something else follows it, "
+        "give the block's end under 'blocks' or as the sheet's 'stop'."
+    ]
 
 
 def outside(spans: Sequence[Span], end: float) -> list[Event]:

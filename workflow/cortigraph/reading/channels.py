@@ -9,7 +9,7 @@ from cortigraph.reading.formats.base import Signals
 from cortigraph.reading.names import electrode_name, parse_label
 from cortigraph.reading.passband import EVERYTHING, narrowest, table_band
 from cortigraph.reading.spans import Event
-from cortigraph.reading.units import voltage_unit
+from cortigraph.reading.units import is_density_unit, voltage_unit
 from cortigraph.settings import Band, ReadingSettings
 from cortigraph.study.table import Row, read_table
 from cortigraph.study.text import is_missing
@@ -21,7 +21,7 @@ SHARED_BY = 0.8
 class Channel:
     """A channel of the file. `unused` is the reason why it is left out, `bad` why it is interpolated.
 
-    `marks` are the spans in which it alone is bad.
+    `marks` are the spans in which it alone is bad. `other_unit` is that of a table which contradicts the file.
     """
 
     label: str
@@ -34,6 +34,7 @@ class Channel:
     bad: str | None = None
     impedance: float | None = None
     stated_reference: str | None = None
+    other_unit: str | None = None
     passband: Band = EVERYTHING
     marks: list[Event] = field(default_factory=list)
 
@@ -68,6 +69,11 @@ def describe_channels(signals: Signals, table: str | None, settings: ReadingSett
     stated = signals.references | _apply_table(channels, rows)
     eeg = [channel for channel in channels if channel.kind == "eeg"]
     _apply_references(eeg, stated)
+    if 2 * sum(channel.kind == "csd" or is_density_unit(channel.unit) for channel in channels) > len(channels):
+        raise InputError(
+            "it holds a surface Laplacian (current source density), and no potentials. Neither the cleaning nor the "
+            "sources can take that. Give the recording from before that step."
+        )
     foreign = [channel for channel in eeg if not (is_missing(channel.unit) or voltage_unit(channel.unit))]
     # A strange unit on most channels is a misspelling, which the user is asked about later.
     for channel in foreign if 2 * len(foreign) < len(eeg) else ():
@@ -116,8 +122,11 @@ def _apply_table(channels: list[Channel], rows: list[Row]) -> dict[str, str]:
         kind = (row.text("type") or "eeg").casefold()
         if kind not in ("eeg", "ref"):
             channel.kind = kind
-        if is_missing(channel.unit):
-            channel.unit = row.text("units") or ""
+        listed = row.text("units") or ""
+        if is_missing(channel.unit) or is_density_unit(listed):
+            channel.unit = listed
+        elif channel.kind == "eeg" and len({voltage_unit(listed), voltage_unit(channel.unit)} - {None}) > 1:
+            channel.other_unit = listed
         if status == "bad":
             detail = row.text("status_description")
             channel.bad = "marked bad in channels.tsv" + (f" ({detail})" if detail else "")

@@ -10,12 +10,15 @@ from cortigraph.reading.channels import Channel, describe_channels, in_use
 from cortigraph.reading.formats.base import MAX_VALUES, Signals, library_call
 from cortigraph.reading.names import is_electrode
 from cortigraph.reading.opening import open_recording
-from cortigraph.reading.samples import read_into, reordered
+from cortigraph.reading.samples import read_into, reordered, sample_blocks
 from cortigraph.reading.spans import BREAK, MISSING, Event, as_events, find_missing
-from cortigraph.reading.units import VOLTS, check_amplitude, guess_unit, typical_amplitude, voltage_unit
+from cortigraph.reading.units import VOLTS, check_amplitude, clipping, guess_unit, typical_amplitude, voltage_unit
 from cortigraph.settings import ReadingSettings
 from cortigraph.study.recording import Recording
 from cortigraph.study.text import is_missing
+
+# The other formats have one unit by definition, which tables often misstate.
+_WITH_UNITS = ("EDF", "BDF", "GDF", "BrainVision", "XDF")
 
 
 @dataclass
@@ -60,6 +63,9 @@ def load(
     with library_call(path, signals.format):
         # With a spare row, since the online reference may have to be restored.
         data = read_into(np.empty((len(eeg) + 1, stop - first))[:-1], raw, [channel.index for channel in eeg], first)
+        # What a preview passes must be readable to its end.
+        for block in sample_blocks(len(eeg), last - first) if stop < last else ():
+            raw.get_data([channel.index for channel in eeg], first + block.start, first + block.stop, verbose="error")
     data /= np.array([[signals.scales[channel.index or 0]] for channel in eeg])
 
     if len(kept := _without_counters(eeg, data)) < len(eeg):
@@ -70,8 +76,12 @@ def load(
             channel.bad = "nan"
     data[broken] = 0
     data[:, missing] = 0
+    warnings += clipping(data, [channel.name for channel in eeg])
     factors, unit = volt_factors(data, sfreq, eeg, recording.unit or settings.unit, warnings)
     data *= factors
+    others = {channel.other_unit for channel in eeg if channel.other_unit}
+    if others and signals.format.startswith(_WITH_UNITS) and not (recording.unit or settings.unit):
+        warnings.append(f"It states {unit}, which is used, but its channels.tsv says {listing(sorted(others))}.")
 
     for channel in eeg:
         channel.marks = [event._replace(onset=event.onset - first / sfreq) for event in channel.marks]

@@ -17,7 +17,7 @@ _OTHER_KINDS = {
     "stim": r"^(status|trig|sti[ m_]|sti$|mark|event|mkr|annot)",
     "misc": (
         r"^(pol\b|exg|bip\d|aux|dc ?\d|erg|gsr|eda\b|resp|temp|plet|ppg|pulse|s[ap]o2|acc|gyr|photic|"
-        r"ibi\b|bursts?\b|suppr|time|t$|samples?$|index|counter|battery|misc|gnd|ground|[xyz]_dir|"
+        r"ibi\b|bursts?\b|suppr|time|t$|samples?($|[ _]?(index|n))|index|counter|battery|misc|gnd|ground|[xyz]_dir|"
         r"[ce]q[\W_]|raw_cq|interpolated|mot\.|pow\.|pm\.|mag[xyz_ ]|packet|sequence|validation|hsi[\W_]|imp[\W_])"
         r"|quality|impedance|[\W_]([ce]q|imp)$"
     ),

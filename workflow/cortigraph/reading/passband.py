@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from statistics import median
 from typing import Any
@@ -10,6 +11,7 @@ import numpy as np
 from scipy import fft
 from scipy.ndimage import median_filter
 
+from cortigraph.errors import listing
 from cortigraph.settings import Band
 from cortigraph.spectra import segment_spectra, segment_starts
 from cortigraph.stretches import Stretch
@@ -22,6 +24,7 @@ _NO_CUTOFF = re.compile(
     r"notch|stop|line|order|roll|slope|width|transition|sampl|length|atten|ripple|gain|version", re.I
 )
 _CUTOFF = re.compile(r"pass|cut|corner|freq|hz|^[hl]pf?$", re.I)
+_NUMBER = r"\d*[.,]?\d+(?:[eE][-+]?\d+)?"
 _MOST_SEGMENTS = 60
 # A cliff lies so many dB under the steepest fall that EEG has by itself, which is this many dB per decade.
 _CLIFF_DB, _STEEPEST = 10, 25
@@ -48,10 +51,9 @@ def usual_band(bands: Sequence[Band]) -> Band:
 def prefiltering(text: str) -> Band:
     """From an EDF channel's field, such as `HP:0.1Hz LP:75Hz N:50Hz`. Seconds are a time constant."""
     found = {}
-    for kind, number, unit in re.findall(r"\b([HL])PF?\s*[:=]?\s*(\d*[.,]?\d+)\s*(khz|s\b|sec)?", text, re.IGNORECASE):
-        if value := float(number.replace(",", ".")):
-            hertz = {"": value, "khz": 1000 * value}.get(unit.casefold(), 1 / (2 * math.pi * value))
-            found[kind.upper()] = hertz
+    for kind, number, unit in re.findall(rf"\b([HL])PF?\s*[:=]?\s*({_NUMBER})\s*([km]hz|m?s\b|m?sec)?", text, re.I):
+        if value := float(number.replace(",", ".")) * {"k": 1000, "m": 0.001}.get(unit[:1].casefold(), 1):
+            found[kind.upper()] = 1 / (2 * math.pi * value) if "s" in unit.casefold() else value
     low, high = found.get("H", 0), found.get("L", math.inf)
     return (low, high) if low < high else EVERYTHING
 
@@ -59,7 +61,7 @@ def prefiltering(text: str) -> Band:
 def table_band(row: Row) -> Band:
     """From a row of channels.tsv, where `DC` and the like stand for no filter."""
     texts = (row.text(column) or "" for column in ("low_cutoff", "high_cutoff"))
-    return between([float(text) for text in texts if re.fullmatch(r"\d*\.?\d+", text)])
+    return between([float(text.replace(",", ".")) for text in texts if re.fullmatch(_NUMBER, text)])
 
 
 def sidecar_band(sidecar: Mapping[str, Any]) -> Band:
@@ -81,8 +83,30 @@ def _cutoffs(value: Any, key: str) -> Iterator[float]:
             part for part in re.split(r"[;,] |\band\b", value) if not re.search("notch|stop|line|sampl", part, re.I)
         ):
             unit = r"(?:\s*Hz|$)" if _CUTOFF.search(key) else r"\s*Hz"
-            pairs = re.findall(rf"(?:(\d*\.?\d+)\s*(?:-|–|to)\s*)?(\d*\.?\d+){unit}", part, re.IGNORECASE)
+            plain = re.sub(r"(\d*\.?\d+(?:e-?\d+)?) ?([km]?)Hz", _in_hertz, part, flags=re.IGNORECASE)
+            pairs = re.findall(rf"(?:(\d*\.?\d+)\s*(?:-|–|to)\s*)?(\d*\.?\d+){unit}", plain, re.IGNORECASE)
             yield from (float(number) for pair in pairs for number in pair if number)
+
+
+def _in_hertz(found: re.Match[str]) -> str:
+    return f"{float(found[1]) * {'k': 1000, 'm': 0.001}.get(found[2].casefold(), 1):.8f} Hz"
+
+
+def mixed_filters(bands: Mapping[str, Band], sfreq: float) -> list[str]:
+    """A warning if these channels' stated filters differ enough to part their phases. One that states none may have
+    the same."""
+    stated = {name: (low, min(high, sfreq)) for name, (low, high) in bands.items() if (low, high) != EVERYTHING}
+    if not stated:
+        return []
+    [(usual, _)] = Counter(stated.values()).most_common(1)
+    # The phase of a simple filter, where its band of the EEG has it largest.
+    odd = [
+        name
+        for name, (low, high) in stated.items()
+        if max(abs(low - usual[0]) / 4, abs(30 / high - 30 / usual[1])) > 0.03
+    ]
+    text = "It states other filters for some channels than for the rest, which shifts their phase and looks like lagged"
+    return [f"{text} coupling, unless the cleaning finds that shift and undoes it: {listing(odd, 40)}."] if odd else []
 
 
 def spectral_band(data: np.ndarray, sfreq: float, stretches: Sequence[Stretch]) -> Band:

@@ -17,8 +17,9 @@ from cortigraph.reading.formats.native import open_raw
 from cortigraph.reading.line_frequency import mains_frequency
 from cortigraph.reading.load import Loaded, load
 from cortigraph.reading.names import parse_label, reference_electrode
-from cortigraph.reading.passband import EVERYTHING, narrowest, spectral_band, usual_band
+from cortigraph.reading.passband import EVERYTHING, mixed_filters, narrowest, spectral_band, usual_band
 from cortigraph.reading.placement import Placement, as_montage, place
+from cortigraph.reading.protocol import calibrations, provocations
 from cortigraph.reading.reference import join_references, keep_one_reference, reference_ratio, refuse_derived
 from cortigraph.reading.samples import reordered, with_zero_row
 from cortigraph.reading.scalp import onto_scalp
@@ -110,6 +111,7 @@ def arrange(loaded: Loaded, recording: Recording, settings: ReadingSettings) -> 
     if loaded.sfreq < MIN_SFREQ:
         raise InputError(f"its rate is {loaded.sfreq:g} Hz; cleaning needs at least {MIN_SFREQ}.")
     loaded.events = [with_artefact_marked(event) for event in loaded.events]
+    loaded.events += calibrations(loaded.events, loaded.seconds, loaded.warnings)
     facts, warnings, channels = loading_facts(loaded), list(loaded.warnings), list(loaded.channels)
     rows = {channel.index: row for row, channel in enumerate(in_use(channels))}
     sidecar, chosen = read_sidecars(recording.sidecars), recording.reference or settings.reference
@@ -136,6 +138,7 @@ def arrange(loaded: Loaded, recording: Recording, settings: ReadingSettings) -> 
     stated = stated[0], stated[1] if stated[1] < loaded.sfreq / 2 else EVERYTHING[1]
     # A stated low-pass begins to fall a little before its edge.
     seen = seen[0], seen[1] if seen[1] < 0.88 * stated[1] else EVERYTHING[1]
+    warnings += mixed_filters({channel.name: channel.passband for channel in in_use(channels)}, loaded.sfreq)
     found = fingerprint(data, loaded.sfreq)
     hints = () if linked else (chosen, labelled_reference, sidecar.get("EEGReference"), loaded.signals.reference)
     reference, site = _online_reference(data, loaded.sfreq, stretches, placement, hints)
@@ -165,6 +168,7 @@ def arrange(loaded: Loaded, recording: Recording, settings: ReadingSettings) -> 
     if not recording.block:
         aliases = [one._replace(onset=one.onset - loaded.start) for one in loaded.signals.aliases]
         warnings += pooling_warning(loaded.events, loaded.seconds) or pooling_warning(aliases, loaded.seconds)
+        warnings += provocations(loaded.events, loaded.seconds, loaded.start)
 
     raw = mne.io.RawArray(data, mne.create_info(names, loaded.sfreq, "eeg"), verbose="error")
     raw.set_montage(as_montage(names, points), verbose="error")

@@ -15,11 +15,14 @@ _MOST_BLOCKS = 64
 
 def read_into(data: np.ndarray, raw: "mne.io.BaseRaw", picks: Sequence[object] | None, first: int = 0) -> np.ndarray:
     """Fill (channels, samples) `data` from the sample `first` on."""
-    count = data.shape[1]
-    step = max(_BLOCK_VALUES // len(data), count // _MOST_BLOCKS)
-    for at in range(0, count, step):
-        data[:, at : at + step] = raw.get_data(picks, first + at, first + min(at + step, count), verbose="error")
+    for block in sample_blocks(*data.shape):
+        data[:, block] = raw.get_data(picks, first + block.start, first + block.stop, verbose="error")
     return data
+
+
+def sample_blocks(channels: int, count: int) -> list[slice]:
+    step = max(_BLOCK_VALUES // channels, count // _MOST_BLOCKS)
+    return [slice(at, min(at + step, count)) for at in range(0, count, step)]
 
 
 def single_precision(raw: "mne.io.BaseRaw", channels: Sequence[str] | None = None) -> np.ndarray:

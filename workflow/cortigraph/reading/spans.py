@@ -17,7 +17,7 @@ PAUSE = "BAD_ACQ_SKIP"
 MISSING = "BAD_missing"
 # Whole names, since `edge_left` and `boundary_tone` are stimuli.
 _BREAK_WORDS = re.compile(
-    r"(^|/)[\s_]*(((bad|edge)[ _])?boundary|edge|discontinuity|recording[ _](gap|paused|resumed))\s*$"
+    r"(^|/)[\s_]*(((bad|edge)[ _])?boundary|edge|discontinuity|recording[ _](gap|paused|resumed)|break cnt)\s*$"
     r"|(^|/)\s*(new segment|dc correction)\s*(/|$)|^(segment: )?rec start\b|^impedance$",
     re.I,
 )
@@ -45,9 +45,14 @@ def events_of(raw: "mne.io.BaseRaw") -> list[Event]:
     """The annotations, timed from the first sample whatever `first_samp` is."""
     found = raw.annotations
     return [
-        Event(float(onset - raw.first_time), float(duration), str(description))
+        Event(float(onset - raw.first_time), float(duration), _unescaped(str(description)))
         for onset, duration, description in zip(found.onset, found.duration, found.description, strict=True)
     ]
+
+
+def _unescaped(text: str) -> str:
+    """A FIF file holds what Latin-1 lacks by its number, as in `&#353;`."""
+    return re.sub(r"&#(\d{3,6});", lambda found: chr(int(found[1])), text)
 
 
 def set_events(raw: "mne.io.BaseRaw", events: Iterable[Event]) -> None:

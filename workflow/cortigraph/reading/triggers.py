@@ -34,6 +34,11 @@ def are_whole(values: np.ndarray) -> bool:
     return bool((np.abs(values - values.round()) < 0.1).all())
 
 
+def code_name(code: float) -> str:
+    """With all its digits, so that no two codes get one name."""
+    return str(int(code)) if float(code).is_integer() else f"{code:.7g}"
+
+
 def trigger_events(places: np.ndarray, values: np.ndarray, sfreq: float) -> list[Event]:
     """One for each step to a code other than zero. The lines of a port do not switch quite together, so a code that
     lasts one sample beside a longer one is none."""

@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from cortigraph.errors import InputError
+from cortigraph.errors import InputError, listing
 
 VOLTS = {"V": 1.0, "mV": 1e-3, "uV": 1e-6, "nV": 1e-9}
 _PREFIXES = {
@@ -17,6 +17,7 @@ _PREFIXES = {
 # A stated unit is believed over a wider range than a guessed one.
 _BELIEVABLE = (0.3e-6, 2000e-6)
 _TYPICAL = (1.5e-6, 300e-6)
+_CLIPPED = 0.01
 
 
 def voltage_unit(text: str) -> str | None:
@@ -26,6 +27,12 @@ def voltage_unit(text: str) -> str | None:
         if re.fullmatch(rf"({prefix})[ -]?v(olts?)?", folded):
             return unit
     return None
+
+
+def is_density_unit(text: str) -> bool:
+    """A voltage for each area, such as µV/m²."""
+    voltage, _, area = text.partition("/")
+    return bool(voltage_unit(voltage) and re.fullmatch(r"[cm]?m\W{0,2}(2|²|Â²)\W?", area.strip()))
 
 
 def typical_amplitude(data: np.ndarray, sfreq: float, factors: np.ndarray | float = 1) -> float:
@@ -69,3 +76,21 @@ def check_amplitude(volts: float, unit: str) -> None:
         f"read in {unit}, the channels vary by about {volts * 1e6:.3g} uV, which is not scalp EEG. "
         f"Give the true unit in the sheet's 'unit' column or as 'reading.unit'{advice}"
     )
+
+
+def clipping(data: np.ndarray, names: list[str]) -> list[str]:
+    """A warning if samples pile up at a channel's extremes, far more than just inside them. Zeros are missing."""
+    shares = {}
+    for name, whole in zip(names, data, strict=True):
+        samples = whole[:: len(whole) // 100_000 + 1]
+        low, high = samples.min(), samples.max()
+        at_limits = np.count_nonzero(((samples == low) | (samples == high)) & (samples != 0))
+        if at_limits > max(_CLIPPED * len(samples), 20) and len(levels := np.unique(samples)) > 16:
+            inside = np.isin(samples, [*levels[1:3], *levels[-3:-1]]).sum()
+            shares |= {name: at_limits / len(samples)} if at_limits > 2 * inside else {}
+    if not (worst := sorted(shares, key=shares.__getitem__, reverse=True)):
+        return []
+    return [
+        f"It is clipped, which distorts power and coupling and cannot be undone: up to {shares[worst[0]]:.0%} of the "
+        f"samples sit at the limits of the range, in {listing(worst)}. Export it with a wider range, if you can."
+    ]

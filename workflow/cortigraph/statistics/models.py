@@ -28,7 +28,8 @@ class Model:
     # differ in variance, `first` (rearrangements, subjects) says who is in the first. `explained` is the share of the
     # contrast that the covariates explain. An F test has several `effects`, which are the first rows. Where each
     # subject may have a variance of their own, `weights` turns their squared residuals into the effects' variance.
-    # `spread` is that of a tested number. `nuisance_weights` weigh the rows as the nuisance terms are taken out.
+    # `spread` is that of a tested number. `nuisance_weights` weigh the rows as the nuisance terms are taken out. A
+    # subject has `each` rows in turn.
     bases: np.ndarray
     scale: float
     first: np.ndarray | None = None
@@ -37,6 +38,7 @@ class Model:
     weights: np.ndarray | None = None
     spread: float = 1
     nuisance_weights: np.ndarray | None = None
+    each: int = 1
 
     @property
     def freedom(self) -> int:
@@ -143,11 +145,11 @@ def general(
         orders = np.tile(np.arange(rows // each), (settings.permutations, 1))
         orders[1:] = np.random.default_rng(settings.seed).permuted(orders[1:], axis=1)
         places = (each * orders[..., None] + np.arange(each)).reshape(len(orders), rows)
-        return Model(np.ascontiguousarray(basis[:, places].swapaxes(0, 1)), scale, effects=count)
+        return Model(np.ascontiguousarray(basis[:, places].swapaxes(0, 1)), scale, effects=count, each=each)
     weights = (basis[:count] ** 2).mean(axis=0) / (1 - (basis**2).sum(axis=0)).clip(1e-8)
     own = settings.variances == "unequal" and np.ptp(weights) > 1e-9 * weights.max()
     signs = _signs(rows // each, settings).repeat(each, axis=1)
-    return Model(signs[:, None] * basis, scale, effects=count, weights=weights if own else None)
+    return Model(signs[:, None] * basis, scale, effects=count, weights=weights if own else None, each=each)
 
 
 def _signs(count: int, settings: StatisticsSettings) -> np.ndarray:

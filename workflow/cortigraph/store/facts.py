@@ -15,7 +15,10 @@ class CleaningFacts(TypedDict, total=False):
     misplaced: list[str]
     interference: float
     lines: list[float]
+    amplitude_uv: float
     delay_us: float
+    mended: list[str]
+    unmended: list[str]
     decompositions: int
     components: int
     removed_components: int

@@ -2,11 +2,13 @@
 
 from collections import Counter
 from collections.abc import Iterator, Mapping
+from statistics import median_low
 from typing import Any
 
 from cortigraph.errors import listing
 
 Facts = Mapping[str, Any]
+_ODD_AMPLITUDE = 3
 
 
 def beyond_limits(facts: Facts, quality: Facts) -> Iterator[str]:
@@ -41,6 +43,21 @@ def faults_of_signals(facts: Facts, quality: Facts) -> Iterator[str]:
             f"{facts['bad_channels']} of {facts['channels']} channels are bad, "
             f"over the limit of {quality['max_bad_channel_share']:.0%} ('quality.max_bad_channel_share'){causes}"
         )
+
+
+def odd_amplitudes(amplitudes: Mapping[str, float]) -> dict[str, float]:
+    """By name, how many times the study's usual amplitude a recording has, if people do not differ by that much."""
+    known = {name: size for name, size in amplitudes.items() if size}
+    usual = median_low(known.values()) if known else 1
+    return {
+        name: size / usual for name, size in known.items() if not 1 / _ODD_AMPLITUDE < size / usual < _ODD_AMPLITUDE
+    }
+
+
+def amplitude_warnings(amplitudes: Mapping[str, float]) -> list[str]:
+    told = listing(f"{name} ({ratio:.2g} times)" for name, ratio in odd_amplitudes(amplitudes).items())
+    text = "Check the gain and the unit of these recordings, whose amplitude is far from the study's usual one"
+    return [f"{text}: {told}. A wrong one changes the power."] if told else []
 
 
 def _lost(facts: Facts) -> str:

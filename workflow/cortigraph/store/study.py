@@ -62,6 +62,10 @@ def fingerprints(entries: Iterable[Entry]) -> dict[str, list[int]]:
     return {entry.facts.get("whole", entry.recording.name): entry.facts.get("fingerprint", []) for entry in entries}
 
 
+def amplitudes(entries: Iterable[Entry]) -> dict[str, float]:
+    return {entry.name: entry.number("amplitude_uv") for entry in entries}
+
+
 def can_place(entries: Iterable[Entry]) -> bool:
     """If the usual cap of these recordings can tell single edges and parcels apart."""
     return median_high(entry.facts["channels"] for entry in entries) >= PLACE_ELECTRODES

@@ -1,20 +1,31 @@
 """A BIDS folder's participants, sessions and scans, whose columns are covariates."""
 
+import json
 import os
 import re
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
-from cortigraph.errors import InputError
+from cortigraph.errors import InputError, listing
+from cortigraph.study.columns import level_of
 from cortigraph.study.recording import Recording
 from cortigraph.study.table import Row, read_table
+from cortigraph.study.text import keyword, read_text
+
+_UNKNOWN = re.compile(
+    r"\W*(n/?a|unknown|missing( \w+)?|no (data|answer|response)|refused|prefer not.*|do ?n.t know"
+    r"|not (available|applicable|known|recorded|reported|measured|assessed|collected|provided|given))\W*",
+    re.IGNORECASE,
+)
 
 
 def with_covariates(root: Path, recordings: Sequence[Recording], warnings: list[str]) -> list[Recording]:
     """The more specific table wins. A row that stands for no recording is named."""
-    participants = _participants(root / "participants.tsv", {one.subject for one in recordings}, warnings)
-    sessions: dict[tuple[str, str | None], dict[str, str]] = {}
+    listed = _participants(root / "participants.tsv", {one.subject for one in recordings}, warnings)
+    participants = {subject: _agreeing(rows) for subject, rows in listed.items()}
+    sessions = _by_session(root / "participants.tsv", listed, recordings, warnings)
     scans: dict[Path, dict[str, str]] = {}
     for path in [*root.glob("sessions.tsv"), *sorted(root.glob("sub-*/sub-*_sessions.tsv"))]:
         for row in _rows(path, "session_id", warnings):
@@ -67,14 +78,47 @@ def _columns(row: Row, *keys: str) -> dict[str, str]:
     return {name: text for name in row.cells if name not in keys and (text := row.text(name))}
 
 
-def _participants(path: Path, subjects: set[str], warnings: list[str]) -> dict[str, dict[str, str]]:
+def _agreeing(rows: list[dict[str, str]]) -> dict[str, str]:
+    return {
+        name: text for row in rows for name, text in row.items() if all(one.get(name, text) == text for one in rows)
+    }
+
+
+def _by_session(
+    path: Path, listed: dict[str, list[dict[str, str]]], recordings: Sequence[Recording], warnings: list[str]
+) -> dict[tuple[str, str | None], dict[str, str]]:
+    """Where participants.tsv has a row for each session, one of its columns says which."""
+    differing = {subject: rows for subject, rows in listed.items() if any(row != rows[0] for row in rows)}
+    columns = sorted({name for rows in differing.values() for row in rows for name in row.keys() - _agreeing(rows)})
+    held = [one for one in recordings if one.subject in differing]
+    for column in (name for name in columns if re.search("ses|visit|time|wave", name)):
+        rows = {(subject, _plain(row.get(column, ""))): row for subject, own in differing.items() for row in own}
+        keys = {(one.subject, one.session): (one.subject, _plain(one.session or "")) for one in held}
+        if len(rows) == sum(map(len, differing.values())) and rows.keys() >= set(keys.values()):
+            return {session: rows[key] for session, key in keys.items()}
+    if columns:
+        warnings.append(
+            f"{path}: {listing(differing)} have several rows, and no column says which session each is for. Their "
+            f"values of {listing(columns)} differ, and are not used. Move those to each subject's sessions.tsv."
+        )
+    return {}
+
+
+def _plain(label: str) -> str:
+    return re.sub(r"^(sub|ses)[-_ ]?|(?<!\d)0+(?=\d)", "", label.casefold())
+
+
+def _participants(path: Path, subjects: set[str], warnings: list[str]) -> dict[str, list[dict[str, str]]]:
+    """Each one's rows, without the values that participants.json describes as missing."""
     if not os.path.lexists(path):
         return {}
-    rows: dict[str, dict[str, str]] = {}
+    rows: dict[str, list[dict[str, str]]] = {}
+    codes = _missing_levels(path.with_suffix(".json"))
     for row in read_table(path, ["participant_id"], warnings=warnings):
-        if (subject := row.cells.get("participant_id", "").removeprefix("sub-")) in rows:
-            raise InputError(f"{row.place}: the participant '{subject}' appears twice.")
-        rows[subject] = _columns(row, "participant_id")
+        known = {
+            name: text for name, text in _columns(row, "participant_id").items() if (name, level_of(text)) not in codes
+        }
+        rows.setdefault(row.cells.get("participant_id", "").removeprefix("sub-"), []).append(known)
     for listed, subject in list(_misspelt(rows.keys() - subjects, subjects - rows.keys())):
         warnings.append(f"{path}: its row '{listed}' is taken for sub-{subject}, who has no other.")
         rows[subject] = rows.pop(listed)
@@ -86,10 +130,23 @@ def _participants(path: Path, subjects: set[str], warnings: list[str]) -> dict[s
     return rows
 
 
+def _missing_levels(path: Path) -> set[tuple[str, str]]:
+    """Each is a column and a value. Nothing else is taken from this file, so a broken one stops nothing."""
+    with suppress(InputError, ValueError, AttributeError):
+        return {
+            (keyword(column), level_of(code))
+            for column, about in json.loads(read_text(path)).items()
+            if isinstance(about, dict) and isinstance(about.get("Levels"), dict)
+            for code, meaning in about["Levels"].items()
+            if _UNKNOWN.fullmatch(str(meaning.get("Description") if isinstance(meaning, dict) else meaning))
+        }
+    return set()
+
+
 def _misspelt(listed: set[str], subjects: set[str]) -> Iterator[tuple[str, str]]:
     """A spreadsheet makes 9 of 09. Only pairs that leave no doubt are given."""
     sides: dict[str, tuple[list[str], list[str]]] = {}
     for side, names in enumerate((listed, subjects)):
         for name in sorted(names):
-            sides.setdefault(re.sub(r"^sub[-_ ]?|(?<!\d)0+(?=\d)", "", name.casefold()), ([], []))[side].append(name)
+            sides.setdefault(_plain(name), ([], []))[side].append(name)
     yield from ((rows[0], own[0]) for rows, own in sides.values() if len(rows) == len(own) == 1)

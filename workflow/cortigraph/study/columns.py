@@ -7,6 +7,9 @@ from cortigraph.errors import InputError, listing, suggestion
 from cortigraph.study.recording import ENTITIES, Recording, matches
 from cortigraph.study.text import keyword, parse_number
 
+# The squares of larger ones would drown all other terms in rounding.
+_LARGEST = 1e15
+
 
 def value_of(recording: Recording, column: str) -> str | None:
     return getattr(recording, column) if column in ENTITIES else recording.covariates.get(column)
@@ -21,7 +24,7 @@ def column_named(text: str, recordings: Sequence[Recording]) -> str:
     known = [*ENTITIES, *sorted(covariates_of(recordings))]
     column = "condition" if keyword(text) == "task" else keyword(text)
     if column not in known:
-        raise InputError(f"the study has no column '{text}'. {suggestion(text, known)}")
+        raise InputError(f"the study has no column '{text}', or only n/a in it. {suggestion(text, known)}")
     return column
 
 
@@ -62,6 +65,8 @@ def numbers_of(column: str, texts: Sequence[str]) -> dict[str, float]:
             numbers[text] = parse_number(text.removesuffix("+").lstrip(">≥="))
         except InputError as error:
             problems.append(str(error))
+    if huge := [text for text, value in numbers.items() if abs(value) > _LARGEST]:
+        raise InputError(f"the covariate '{column}' has the value {huge[0]}, over the limit of {_LARGEST:g}.")
     if numbers and problems:
         raise InputError(f"the covariate '{column}' mixes numbers and words: {problems[0]}")
     return numbers

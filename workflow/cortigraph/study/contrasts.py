@@ -5,6 +5,7 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import islice, product
+from statistics import fmean
 
 from cortigraph.errors import InputError, listing, naming
 from cortigraph.settings import Contrast
@@ -18,6 +19,8 @@ from cortigraph.study.two_levels import two_level_design, usable_cells
 MOST_PAIRS = 10
 # A tested group of fewer says too little of its own variance.
 FEW = 6
+# Of a subject who decides more of a slope than all others together.
+_OUTSIZED = 0.7
 Cells = dict[str, tuple[list[Recording], ...]]
 
 
@@ -134,11 +137,18 @@ class Comparison:
 
     @property
     def remarks(self) -> list[str]:
-        """How a formula was read, where that may surprise. Each continues a sentence that names the contrast."""
-        if (design := self.design).two_levels or self.follows:
+        """What may surprise in its design. Each continues a sentence that names the contrast."""
+        if self.follows:
             return []
-        found = []
-        for column in sorted({one for term in design.terms for one in term} - design.factors.keys()):
+        design, columns = self.design, sorted({one for term in self.design.terms for one in term})
+        values = {one: {design.values[name].get(one) for names in self.members for name in names} for one in columns}
+        constant = [*design.constant, *(one for one in columns if len(values[one]) == 1 and one not in design.test)]
+        found = [f"is not adjusted for '{column}', which is the same in all of its subjects." for column in constant]
+        for column in (one for one in columns if one not in design.factors):
+            found += self._leverage(column)
+        if design.two_levels:
+            return found
+        for column in (one for one in columns if one not in design.factors):
             numbers = {float(own[column]) for own in design.values.values() if column in own}
             if 2 < len(numbers) <= min(5, len(self.cells) / 2) and all(one.is_integer() for one in numbers):
                 found.append(f"takes '{column}' as a number. If it stands for categories, write C({column}).")
@@ -153,6 +163,29 @@ class Comparison:
         if design.effects > 1 and not _follow_ups(design):
             found.append(f"is not followed up, since it has over {MOST_PAIRS} pairs. Choose some by 'levels'.")
         return found
+
+    @property
+    def obstacles(self) -> list[str]:
+        """Why it could not be tested even with all its recordings, as the rest of a sentence that names it."""
+        try:
+            _ = self.follows or self.matrix
+        except InputError as error:
+            return [f"cannot be tested yet: {error}"]
+        return []
+
+    def _leverage(self, column: str) -> list[str]:
+        values = self.design.values
+        means = {
+            who: fmean(float(values[name][column]) for name in names)
+            for who, names in zip(self.cells, self.members, strict=True)
+        }
+        if len(means) < FEW or len(set(means.values())) < 3:
+            return []
+        centre = fmean(means.values())
+        who = max(means, key=lambda who: abs(means[who] - centre))
+        leverage = 1 / len(means) + (means[who] - centre) ** 2 / sum((mean - centre) ** 2 for mean in means.values())
+        text = f"takes the slope on '{column}' mostly from {who}, whose {means[who]:g} lies far from all others"
+        return [f"{text}. Check that value."] if leverage > max(_OUTSIZED, 5.4 / len(means)) else []
 
     def leave_out(self, reasons: Mapping[str, str]) -> None:
         self.cells = {subject: cell for subject, cell in self.cells.items() if subject not in reasons}

@@ -40,7 +40,7 @@ class Design:
     `within` are the factors that change within subjects, and `changing` the tested numbers that do. A `pair` tests only
     the first level of each tested factor against its second. Of the `averaged` numbers only a subject's mean is used.
     `refusal` says why it cannot be estimated, if that shows in the columns alone. `two_levels` marks a contrast
-    without a formula.
+    without a formula, whose `constant` covariates are no terms.
     """
 
     terms: tuple[Term, ...]
@@ -53,6 +53,7 @@ class Design:
     refusal: str | None = None
     pair: bool = False
     two_levels: bool = False
+    constant: Term = ()
 
     @property
     def tested_factors(self) -> list[str]:

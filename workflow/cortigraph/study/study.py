@@ -9,6 +9,7 @@ from cortigraph.settings import Selection
 from cortigraph.study.bids import read_bids
 from cortigraph.study.blocks import with_blocks
 from cortigraph.study.chbmit import read_chbmit
+from cortigraph.study.codes import without_codes
 from cortigraph.study.copies import same_files
 from cortigraph.study.recording import Recording, matches, name_clashes
 from cortigraph.study.sheet import read_sheet
@@ -62,7 +63,7 @@ def read_study(
         raise InputError("\n".join(faults))
     if problems is not None:
         problems += faults
-    recordings = [recording for _, recording in placed]
+    recordings = without_codes([recording for _, recording in placed], str(path), warnings)
     if foreign := [one for one in recordings if one.datatype not in datatypes]:
         names = ", ".join(one.name for one in foreign)
         warnings.append(

@@ -1,6 +1,7 @@
 """From a contrast of two levels to its design, and to the subjects who can take part."""
 
 from collections.abc import Collection, Mapping, Sequence
+from dataclasses import replace
 from statistics import fmean
 
 from cortigraph.study.columns import numbers_of, value_of
@@ -42,11 +43,13 @@ def two_level_design(
     sides_at = ((level, side) for cell in cells for level, side in zip(levels, cell, strict=True))
     values = {recording.name: dict[str, str | float]({column: level}) for level, side in sides_at for recording in side}
     terms: list[Term] = [(column,)]
-    averaged = []
+    averaged, constant = [], []
     for covariate in covariates if cells else ():
         # A value that a subject's sheet rows give only once holds for all of their recordings.
         sides = [[_texts(side, covariate) or _texts(cell[0] + cell[1], covariate) for side in cell] for cell in cells]
-        for name, coding in _codings(covariate, sorted({text for cell in sides for side in cell for text in side})):
+        texts = sorted({text for cell in sides for side in cell for text in side})
+        constant += [] if any(len({*coding.values()}) > 1 for _, coding in _codings(covariate, texts)) else [covariate]
+        for name, coding in _codings(covariate, texts):
             name = f"{name} as a number" if name == column else name
             means = [[fmean(coding[text] for text in side) for side in cell] for cell in sides]
             changes = [first - second for first, second in means]
@@ -63,9 +66,8 @@ def two_level_design(
                     for recording in side:
                         values[recording.name][name] = mean
     within = (column,) if paired else ()
-    return Design(
-        tuple(terms), (column,), {column: levels}, values, within, averaged=(*dict.fromkeys(averaged),), two_levels=True
-    )
+    design = Design(tuple(terms), (column,), {column: levels}, values, within, two_levels=True)
+    return replace(design, averaged=(*dict.fromkeys(averaged),), constant=tuple(constant))
 
 
 def _texts(recordings: list[Recording], covariate: str) -> list[str]:

@@ -39,12 +39,18 @@ def read_yaml(path: Path, warnings: list[str] | None = None) -> dict[str, Any]:
             return None if node.tag == "tag:yaml.org,2002:null" else node.value
         if isinstance(node, yaml.SequenceNode):
             return [convert(item, depth + 1) for item in node.value]
-        mapping = {}
+        mapping, merged = {}, dict[str, Any]()
         for key, value in node.value:
+            if key.tag == "tag:yaml.org,2002:merge":
+                parts = content if isinstance(content := convert(value, depth + 1), list) else [content]
+                if not all(isinstance(part, dict) for part in parts):
+                    raise InputError(f"{path}, line {key.start_mark.line + 1}: '<<' takes sets of 'key: value' lines.")
+                merged = {name: item for part in parts[::-1] for name, item in part.items()} | merged
+                continue
             if not isinstance(key, yaml.ScalarNode) or key.value in mapping:
                 raise InputError(f"{path}, line {key.start_mark.line + 1}: this key is given twice.")
             mapping[key.value] = convert(value, depth + 1)
-        return mapping
+        return merged | mapping
 
     return convert(documents[0], 0)
 

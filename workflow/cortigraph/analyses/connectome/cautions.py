@@ -52,6 +52,11 @@ def confounds(comparison: Comparison, entries: Mapping[str, Entry], model: Model
         yield f"counts the same data more than once: {listing(group)}."
     two_levels = comparison.design.two_levels
     yield from _by_levels(comparison, entries) if two_levels else _by_model(comparison, entries, model)
+    if unmended := sum(bool({"delay", "filter"} & {*entry.facts.get("unmended", ())}) for entry in entries.values()):
+        yield (
+            f"may show a change of power as one of lagged coupling: in {unmended} of its recordings some channels have "
+            "a delay or a filter of their own, which was not undone."
+        )
     if delayed := sum(bool(entry.facts.get("delay_us")) for entry in entries.values()):
         yield (
             f"may show a change of power as one of lagged coupling: in {delayed} of its recordings the channels were "

@@ -44,6 +44,7 @@ from cortigraph.store.study import Results, can_place
 from cortigraph.store.tables import write_table
 from cortigraph.study.contrasts import Comparison, comparisons
 from cortigraph.study.printed import level_name
+from cortigraph.study.text import keyword
 
 _WHICH = ("contrast", "condition")
 _CLUSTER = ("cluster", "sign", "edges", "nodes", "p_nbs", "p_study")
@@ -212,6 +213,7 @@ def _summary(tests: ComparisonTests, seconds: dict[str, float], study: Correctio
     comparison, design = tests.comparison, tests.comparison.design
     factors, numbers = design.tested_factors, [name for name in design.test if name not in design.factors]
     pairs = tuple(tuple(level_name(factor, level) for level in design.factors[factor][:2]) for factor in factors)
+    given = tests.config.contrasts[comparison.contrast].covariates if design.two_levels else ()
     copied = ("contrast", "condition", "title", "label", "follows", "levels", "paired", "unadjusted")
     return Summary(
         **{name: getattr(comparison, name) for name in copied},
@@ -223,7 +225,7 @@ def _summary(tests: ComparisonTests, seconds: dict[str, float], study: Correctio
         by_groups=any(factor not in design.within for factor in factors),
         changing=bool(design.changing),
         within=design.within,
-        covariates=tests.config.contrasts[comparison.contrast].covariates if design.two_levels else (),
+        covariates=tuple(name for name in given if keyword(name) not in design.constant),
         subjects=comparison.compared,
         members=members,
         permutations=len(tests.model.bases),

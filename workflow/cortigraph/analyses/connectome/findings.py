@@ -126,7 +126,7 @@ class Finding:
     """At the level `edge` it is a lead edge. At the level `cluster` it is the mean over the edges of that `cluster`, or
     without one over all significant edges of its sign. A declared `hypothesis` may have the level `region`.
 
-    Findings that show one `effect` share its number.
+    Findings that show one `effect` share its number. One that `rests_on` a subject is gone without them.
     """
 
     contrast: str
@@ -155,6 +155,7 @@ class Finding:
     tier: str | None = None
     hypothesis: str | None = None
     effect: int | None = None
+    rests_on: str | None = None
 
     @property
     def key(self) -> FamilyKey:
@@ -170,6 +171,10 @@ class Finding:
     def ends(self) -> list[str]:
         """Of a lead edge, the leader first."""
         return sorted(filter(None, (self.node_a, self.node_b)), key=lambda node: node != self.leader)
+
+
+def rests_on(subject: str) -> str:
+    return f"It rests on subject {subject}, without whom it is not significant even before correction."
 
 
 COLUMNS = [field.name for field in fields(Finding)]

@@ -1,7 +1,7 @@
 """The permutation test of each family, and the one correction for them all."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -10,6 +10,7 @@ from cortigraph.analyses.connectome.tiers import PRIMARY, SHARES, class_of
 from cortigraph.markers import FamilyKey
 from cortigraph.settings import Config
 from cortigraph.statistics.adjusted import adjusted_p
+from cortigraph.statistics.influence import decisive_subjects
 from cortigraph.statistics.missing import LEAST_SHARE, Among, where_known
 from cortigraph.statistics.models import Model
 from cortigraph.statistics.permutation import Outcome, one_sided_p, permutation_test, share_reaching
@@ -17,6 +18,8 @@ from cortigraph.statistics.study import Scale, Weighted
 
 _NUMBERS = ("difference", "d", "t", "p", "p_fdr", "p_max")
 NUMBERS = (*_NUMBERS, "p_study", "p_level", "p_power", "F")
+# A finding has no larger p, even if it is one-sided.
+_NOTABLE = 0.2
 
 
 @dataclass
@@ -25,7 +28,7 @@ class FamilyResult:
 
     `twin` is the test of the twin values, and `agrees` whether that points the same way. Without a `test_class` the
     family is no part of the correction. It is of the comparison with this `label`, which may be a pair that `follows`
-    an F test.
+    an F test. `rests_on` has, for each test that one subject decides, that subject's first row.
     """
 
     key: FamilyKey
@@ -41,6 +44,7 @@ class FamilyResult:
     label: str = ""
     space: str = "source"
     follows: str | None = None
+    rests_on: dict[int, int] = field(default_factory=dict)
 
     @property
     def tier(self) -> str | None:
@@ -89,6 +93,9 @@ def permute(
     result = FamilyResult(
         key, family.features, model, rows, known if patchy else None, outcome, p_power, None, True, test_class
     )
+    if not patchy and len(notable := np.flatnonzero(outcome.p_max <= _NOTABLE)):
+        decisive = zip(notable.tolist(), decisive_subjects(values[:, notable], model), strict=True)
+        result.rests_on = {column: int(np.flatnonzero(rows)[row]) for column, row in decisive if row >= 0}
     if family.twin is None:
         return result
     effect, twin_effect = model.bases[0, : model.effects] @ np.array([values, family.twin[rows]])

@@ -10,7 +10,7 @@ import xarray as xr
 
 from cortigraph.analyses.connectome.dataset import Families
 from cortigraph.analyses.connectome.filters import Filtered
-from cortigraph.analyses.connectome.findings import Finding
+from cortigraph.analyses.connectome.findings import Finding, rests_on
 from cortigraph.analyses.connectome.inference import Correction, FamilyResult, permute
 from cortigraph.analyses.connectome.leads import BandLeads
 from cortigraph.analyses.connectome.tiers import class_of
@@ -134,6 +134,8 @@ class ComparisonTests:
             among = result.known is not None and self.among(result.known[:, batch[0]])
             intervals = d_interval(outcome.d[batch], outcome.t[batch], among[0] if among else result.model)
             for at, low, high in zip(batch, *intervals, strict=True):
+                row = result.rests_on.get(int(at))
+                who = None if row is None else list(comparison.cells)[row // self.model.each]
                 yield Finding(
                     contrast=comparison.contrast,
                     condition=comparison.condition,
@@ -147,7 +149,8 @@ class ComparisonTests:
                     d_high=high,
                     p_study=p_study[at],
                     p_power=result.p_power[at],
-                    caution=self.caution or None,
+                    caution=" ".join(filter(None, [who and rests_on(who), self.caution])) or None,
+                    rests_on=who,
                     tier=result.tier,
                 )
 

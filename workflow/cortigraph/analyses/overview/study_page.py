@@ -18,8 +18,9 @@ from cortigraph.report.wording import counted
 from cortigraph.settings import Config
 from cortigraph.store import names
 from cortigraph.store.arrays import Arrays
+from cortigraph.store.quality import odd_amplitudes
 from cortigraph.store.records import study_record, write_whole
-from cortigraph.store.study import Results
+from cortigraph.store.study import Results, amplitudes
 from cortigraph.store.tables import read_rows
 from cortigraph.study.analyses import chosen
 from cortigraph.study.columns import level_of
@@ -93,8 +94,10 @@ def _unused_names(results: Results, config: Config) -> Iterator[str]:
 def _recordings(results: Results) -> list[dict[str, Any]]:
     """Failed first, then excluded, then those that stand out."""
     rows: list[dict[str, Any]] = []
+    odd = odd_amplitudes(amplitudes(results.usable))
     for entry in results.entries:
-        facts: dict[str, Any] = entry.facts | {"entry": entry, "flags": []}
+        flags = [f"{odd[entry.name]:.2g} times the usual amplitude"] if entry.name in odd else []
+        facts: dict[str, Any] = entry.facts | {"entry": entry, "flags": flags}
         if entry.status == "ok":
             facts["clean_share"] = facts["clean_seconds"] / facts.get("block_seconds", facts["seconds"])
         if entry.status == "ok" and "connectome" in results.config.analyses:

@@ -8,7 +8,8 @@ from cortigraph.analyses.job import Job
 from cortigraph.errors import listing
 from cortigraph.store import names
 from cortigraph.store.folder import RETIRED, retire
-from cortigraph.store.study import Results, fingerprints
+from cortigraph.store.quality import amplitude_warnings
+from cortigraph.store.study import Results, amplitudes, fingerprints
 from cortigraph.store.tables import write_table
 from cortigraph.study.analyses import uses_sources
 from cortigraph.study.columns import covariates_of
@@ -24,7 +25,7 @@ def run(job: Job) -> None:
     if gone := retire(set(job.params["present"]), () if uses_sources(job.config) else ("sources",)):
         job.say(f"No longer in the study, and moved to {RETIRED}: {listing(gone)}.")
     _write_recordings(results, job.target)
-    job.record.warnings = copy_warnings(fingerprints(results.everyone))
+    job.record.warnings = copy_warnings(fingerprints(results.everyone)) + amplitude_warnings(amplitudes(results.usable))
     if "connectome" in job.config.analyses:
         write_measurements(results, job.target)
         write_retest(results, job.target)

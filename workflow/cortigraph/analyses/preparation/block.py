@@ -5,8 +5,9 @@ import mne
 from cortigraph.analyses.job import Job
 from cortigraph.cleaning.prepare import long_enough
 from cortigraph.errors import Unusable, naming
-from cortigraph.reading.blocks import POOLED, outside
+from cortigraph.reading.blocks import POOLED, outside, overlong
 from cortigraph.reading.opening import open_recording, own_blocks
+from cortigraph.reading.protocol import PROVOKED, provocations
 from cortigraph.reading.spans import Event, events_of, good_stretches, set_events
 from cortigraph.store.checksums import intact
 from cortigraph.store.cleaned import time_facts, write_block
@@ -44,5 +45,7 @@ def cut_block(job: Job) -> None:
         "reading": shared.facts["reading"] | told,
         "rejected_by": {},
     }
-    job.record.warnings = [text for text in shared.warnings if not text.startswith(POOLED)]
+    job.record.warnings = [text for text in shared.warnings if not text.startswith((POOLED, PROVOKED))]
+    job.record.warnings += overlong([(a / sfreq, b / sfreq) for a, b in spans])
+    job.record.warnings += provocations(events_of(block), block.duration, origin + first / sfreq)
     job.record.summary = f"{len(spans)} blocks cut ({job.record.facts['clean_seconds']:.0f} s kept)"

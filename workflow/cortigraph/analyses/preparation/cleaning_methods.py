@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from cortigraph.report.wording import series, spread
+from cortigraph.report.wording import counted, series, spread
 from cortigraph.settings import ChannelSettings, Config, IcaSettings
 from cortigraph.store.records import finished
 from cortigraph.store.study import Entry
@@ -28,6 +28,13 @@ _PUBLISHED = (
 
 def fact(entries: Sequence[Entry], name: str) -> str:
     return spread(entry.number(name) for entry in entries)
+
+
+def _responses(usable: Sequence[Entry]) -> str:
+    mended = [kinds for entry in usable if (kinds := entry.facts.get("mended"))]
+    kinds = series(sorted({kind for own in mended for kind in own}), "or")
+    text = f"In {counted(len(mended), 'recording')}, some channels differed from the others in {kinds}"
+    return f"{text}, which was estimated from the signals and undone. " if mended else ""
 
 
 def _criteria(settings: ChannelSettings) -> str:
@@ -98,11 +105,12 @@ def _ica(usable: Sequence[Entry], settings: IcaSettings) -> str:
 def cleaning_methods(usable: Sequence[Entry], config: Config) -> str:
     cleaning, segments = config.cleaning, config.cleaning.segments
     rates = series(f"{rate:g}" for rate in sorted({entry.facts["sfreq"] for entry in usable}))
+    responses = _responses(usable)
     if cleaning.skip:
         return (
-            f"The recordings had been cleaned beforehand. They were processed at {rates} Hz. Flat and marked channels, "
-            f"{fact(usable, 'bad_channels')} per recording, were interpolated by spherical splines (Perrin et al. "
-            "1989), and the data were set to average reference. The seconds per recording were "
+            f"The recordings had been cleaned beforehand. They were processed at {rates} Hz. {responses}"
+            f"Flat and marked channels, {fact(usable, 'bad_channels')} per recording, were interpolated by spherical "
+            "splines (Perrin et al. 1989), and the data were set to average reference. The seconds per recording were "
             f"{fact(usable, 'clean_seconds')}."
         )
     lines = [entry.facts["line_freq"] for entry in usable if entry.facts["line_freq"]]
@@ -131,7 +139,7 @@ def cleaning_methods(usable: Sequence[Entry], config: Config) -> str:
     by_hand = f" In {overruled} recordings, decisions were overruled by hand." if overruled else ""
     return (
         f"The signals were processed at {rates} Hz, with a zero-phase FIR high-pass at {cleaning.highpass:g} Hz"
-        f"{lowpass if filtered else ''}. {mains}{channels} {_ica(usable, cleaning.ica)}"
+        f"{lowpass if filtered else ''}. {mains}{responses}{channels} {_ica(usable, cleaning.ica)}"
         f"The bad channels, {fact(usable, 'bad_channels')} per recording, were interpolated by spherical splines "
         f"(Perrin et al. 1989), and the data were set to average reference. {rejection * segments.reject}"
         f"The clean seconds per recording were {fact(usable, 'clean_seconds')}.{by_hand}"

@@ -9,13 +9,14 @@ from pathlib import Path
 from cortigraph.analyses import hooks
 from cortigraph.cleaning.clean import examine
 from cortigraph.errors import InputError, Unusable, listing, naming
-from cortigraph.reading.blocks import POOLED
+from cortigraph.reading.blocks import POOLED, overlong
 from cortigraph.reading.channels import in_use
 from cortigraph.reading.load import load
 from cortigraph.reading.names import electrode_name
 from cortigraph.reading.opening import open_recording, own_blocks
 from cortigraph.reading.overruling import overridden_channels, overruled_events
 from cortigraph.reading.passband import narrowest
+from cortigraph.reading.protocol import PROVOKED
 from cortigraph.reading.read import Reading, arrange, loading_facts
 from cortigraph.reading.spans import Event, events_of, is_bad
 from cortigraph.reading.trials import chosen_kinds
@@ -45,7 +46,15 @@ class Inspection:
     events: Counter[str] = field(default_factory=Counter)
     blocks: Sequence[Recording] = ()
     seconds: float = 0
+    amplitude: float = 0
     fingerprint: list[int] = field(default_factory=list)
+
+    @property
+    def excluded(self) -> int:
+        """How many of the study's recordings that come from this file would be."""
+        reasons = [text for text in self.warnings if text.startswith(("It will be excluded", "By its first minute"))]
+        blocks = [text for text in reasons if text.startswith("It will be excluded as")]
+        return len(blocks) if len(blocks) == len(reasons) else len(self.blocks) or 1
 
     def problem(self) -> str | None:
         """Read the recording, up to what stands in the way."""
@@ -63,7 +72,7 @@ class Inspection:
         self.facts, self.warnings = loading_facts(loaded), loaded.warnings
         reading = arrange(loaded, self.recording, config.reading)
         self.facts, self.seconds, self.fingerprint = reading.facts, loaded.seconds, reading.fingerprint
-        self.warnings = [text for text in reading.warnings if not (self.blocks and text.startswith(POOLED))]
+        self.warnings = [text for text in reading.warnings if not (self.blocks and text.startswith((POOLED, PROVOKED)))]
         facts = {"channels": len(reading.raw.ch_names), "passband": narrowest(reading.passband, (0, loaded.sfreq / 2))}
         self.warnings += band_warnings(facts, config.bands)
         if uses_sources(config) and not has_sources(facts):
@@ -95,6 +104,11 @@ class Inspection:
         else:
             faults = list(faults_of_signals(found.facts, to_plain(self.config.quality)))
             self.warnings += found.warnings
+            self.amplitude = found.survey.amplitude_uv
+            mended = {found.channels.names[at]: texts for at, texts in sorted(found.channels.corrected.items())}
+            for text in dict.fromkeys(text for texts in mended.values() for text in texts):
+                told = f"{listing((name for name in mended if text in mended[name]), 40)} ({text})"
+                self.facts["mended"] = "; ".join(filter(None, [self.facts.get("mended"), told]))
         verdict = "By its first minute, it will be excluded" if in_part else "It will be excluded"
         self.warnings += [f"{verdict}: {text}." for text in faults]
 
@@ -106,7 +120,9 @@ class Inspection:
         first, last = self.recording.start or 0, self.recording.stop or math.inf
         for block in self.blocks:
             try:
-                lengths = [min(b, last) - max(a, first) for a, b in own_blocks(opened, block) if b > first and a < last]
+                spans = [(max(a, first), min(b, last)) for a, b in own_blocks(opened, block) if b > first and a < last]
+                lengths = [b - a for a, b in spans]
+                self.warnings += [f"As {block.condition}: {text}" for text in (overlong(spans) if spans else ())]
                 found.append(f"{block.condition} ({len(lengths)} with {sum(lengths):.0f} s)")
                 if sum(lengths) < least and is_cleaned(self.config, block):
                     raise Unusable(

@@ -1,5 +1,6 @@
 """Opening a file of any supported format without loading its samples."""
 
+import re
 import warnings
 from collections.abc import Callable
 from pathlib import Path
@@ -7,9 +8,9 @@ from pathlib import Path
 import mne
 
 from cortigraph.errors import InputError
-from cortigraph.reading.formats import brainvision, cnt, edf, matrices, native, vendors, xdf
+from cortigraph.reading.formats import brainvision, cnt, edf, matrices, native, persyst, vendors, xdf
 from cortigraph.reading.formats.base import Signals, check_limits, library_call, without_advice
-from cortigraph.study.text import require_file
+from cortigraph.study.text import read_bytes, require_file
 
 _OPENERS: dict[str, Callable[[Path], Signals]] = {
     ".edf": edf.open_edf,
@@ -25,13 +26,21 @@ _OPENERS: dict[str, Callable[[Path], Signals]] = {
     ".eeg": vendors.open_eeg,
     ".dat": vendors.open_dat,
     ".cdt": vendors.open_curry,
-    ".lay": vendors.open_persyst,
+    ".lay": persyst.open_persyst,
     ".nedf": vendors.open_nedf,
     ".xdf": xdf.open_xdf,
 }
 _MATRICES = {".mat": matrices.open_matlab} | dict.fromkeys((".txt", ".csv", ".tsv", ".asc"), matrices.open_text)
 _HEADER_OF = {".vmrk": ".vhdr", ".fdt": ".set", ".21e": ".EEG", ".pnt": ".EEG", ".dap": ".dat", ".rs3": ".dat"}
 _HEADER_OF |= {".dpa": ".cdt", ".dpo": ".cdt"}
+# How these containers start, whatever their ending.
+_STARTS = {
+    ".edf": rb"(0       |\xffBIOSEMI).{160}\d\d\D\d\d\D.{10}\d",
+    ".gdf": rb"GDF \d\.\d",
+    ".fif": rb"\0\0\0\x64\0\0\0\x1f\0\0\0\x14",
+    ".xdf": rb"XDF:",
+    ".mat": rb"MATLAB \d\.\d MAT-file",
+}
 # What MNE only warns of, although the samples that it then returns are wrong or incomplete.
 _FATAL_WARNINGS = ("Invalid tag", "Split raw file detected")
 
@@ -40,6 +49,7 @@ def open_signals(path: Path, sfreq: float | None = None, stream: str | None = No
     """`sfreq` is needed for matrices. Any other file's header must agree with it. `stream` is one of an XDF file."""
     require_file(path)
     suffix = ".fif.gz" if path.name.lower().endswith(".fif.gz") else path.suffix.lower()
+    suffix = _by_content(path) or suffix
     if suffix in _HEADER_OF:
         raise InputError(f"this is one part of a recording. Give its {_HEADER_OF[suffix]} file instead.")
     if suffix not in _OPENERS and suffix not in _MATRICES:
@@ -64,3 +74,12 @@ def open_signals(path: Path, sfreq: float | None = None, stream: str | None = No
     with library_call(path, f"{signals.format}, whose header claims more data than the file holds"):
         raw.get_data(start=raw.n_times - 1, verbose="error")
     return signals
+
+
+def _by_content(path: Path) -> str | None:
+    """EEGLAB's files are MATLAB's, with these fields."""
+    start = read_bytes(path, 256) if path.is_file() else b""
+    suffix = next((suffix for suffix, pattern in _STARTS.items() if re.match(pattern, start, re.DOTALL)), None)
+    if suffix != ".mat":
+        return suffix
+    return ".set" if path.suffix.lower() == ".set" or native.is_eeglab(path) else suffix

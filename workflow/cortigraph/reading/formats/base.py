@@ -2,10 +2,11 @@
 
 import math
 import re
-from collections.abc import Iterator, Sequence
+import traceback
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, redirect_stdout
 from dataclasses import dataclass, field
-from io import StringIO
+from io import BytesIO, StringIO
 from itertools import takewhile
 from pathlib import Path
 
@@ -22,6 +23,7 @@ MAX_SFREQ = 100_000
 MAX_VALUES = 4_000_000_000
 # A mark on more of the channels is one on all.
 _FEW = 0.25
+_READERS = re.compile(r"/(mne/io|mne/_fiff|mffpy|antio|pyxdf|curryreader|pymatreader)\b")
 _ADVICE = re.compile(r"mne[.-]|\b(please|consider|try|pass|use|set|install|report)\b|\w_\w+[(=]|read_|on_\w+|`", re.I)
 
 
@@ -97,11 +99,22 @@ def library_call(path: Path, what: str) -> Iterator[None]:
         raise InputError(f"{path}: cannot be read as {what} ({without_advice(error, path)}).") from error
 
 
+def read_named(read: Callable[..., mne.io.BaseRaw], path: Path, ending: str, **options: object) -> mne.io.BaseRaw:
+    """MNE goes by a file's ending. Under another, it must be given the open file, and loads it whole."""
+    if path.name.lower().removesuffix(".gz").endswith(ending.lower()):
+        return read(path, **options)
+    return read(BytesIO(path.read_bytes()), preload=True, **options)
+
+
 def without_advice(said: object, path: Path) -> str:
-    """A library's words up to its first advice, which is for those who call it. A bare key or index says nothing."""
+    """A library's words up to its first advice, which is for those who call it. Only what a reader of files
+    has raised on purpose says anything of the file."""
     sentences = re.split(r"(?<=[.!;,])\s+", str(said).strip().split("\n")[0].replace(f"{path.parent}/", ""))
     told = " ".join(takewhile(lambda text: not _ADVICE.search(re.sub(r"\S*\.\w{2,4}\b", "", text)), sentences))
-    internal = isinstance(said, LookupError | AttributeError | AssertionError | NameError)
+    internal = isinstance(said, LookupError | AttributeError | AssertionError | NameError | TypeError)
+    if isinstance(said, Exception) and not isinstance(said, OSError) and said.__traceback__:
+        last = traceback.extract_tb(said.__traceback__)[-1]
+        internal |= not (str(last.line).startswith("raise") and _READERS.search(Path(last.filename).as_posix()))
     return told[:300].rstrip(".!;,") if told and not internal else "its content is not as the format prescribes"
 
 

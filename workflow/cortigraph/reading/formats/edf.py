@@ -11,7 +11,7 @@ import mne
 import numpy as np
 
 from cortigraph.errors import InputError
-from cortigraph.reading.formats.base import Signals, check_limits, check_size, library_call
+from cortigraph.reading.formats.base import Signals, check_limits, check_size, library_call, read_named
 from cortigraph.reading.names import parse_label
 from cortigraph.reading.passband import prefiltering
 from cortigraph.reading.spans import BREAK, Event
@@ -72,7 +72,9 @@ def open_edf(path: Path) -> Signals:
     read = mne.io.read_raw_bdf if header.sample_bytes == 3 else mne.io.read_raw_edf
     with library_call(path, header.variant):
         # Latin-1 never fails, and the annotations are decoded again below.
-        raw = read(path, exclude=list(left_out), stim_channel=None, encoding="latin1")
+        raw = read_named(
+            read, path, f".{header.variant[:3]}", exclude=list(left_out), stim_channel=None, encoding="latin1"
+        )
     units, (triggers, pauses) = [header.units[index] for index in kept], _read_triggers(path, header)
     signals = Signals(
         header.variant,
@@ -105,8 +107,6 @@ def _read_header(path: Path) -> _Header:
     kind = "BDF" if is_bdf else "EDF"
     if len(fixed) < 256 or not (is_bdf or fixed[:8].strip(b" \0") == b"0"):
         raise InputError(f"it does not start with the header of an {path.suffix} file.")
-    if path.suffix.upper() != f".{kind}":
-        raise InputError(f"its content is {kind}. Rename it to end in .{kind.lower()}.")
     count = int(_number(fixed[252:256], "number of channels"))
     check_limits(count, 2, 1)
     check_size(path, 256 * (count + 1))

@@ -11,8 +11,11 @@ import mne
 import numpy as np
 
 from cortigraph.errors import InputError, listing
+from cortigraph.reading.clock import clock_breaks
 from cortigraph.reading.formats.base import Signals, check_limits, library_call
-from cortigraph.reading.spans import BREAK, Event
+from cortigraph.reading.names import is_electrode, parse_label
+from cortigraph.reading.spans import Event
+from cortigraph.reading.triggers import code_name
 from cortigraph.reading.units import voltage_unit
 from cortigraph.study.text import read_text
 
@@ -34,28 +37,60 @@ def open_text(path: Path, sfreq: float | None) -> Signals:
         found = next(csv.reader([line.rstrip(separator)], delimiter=separator)) if separator else line.split()
         return [cell.strip() for cell in found]
 
-    width, labels = len(cells(lines[-1])), None
+    # A column of text, such as the time of day, has text in the last line too.
+    last, labels = cells(lines[-1]), None
+    texts = {at for at, cell in enumerate(last) if not _is_number(cell)}
+
+    def is_sample(line: str) -> bool:
+        numbers = [_is_number(cell) for at, cell in enumerate(cells(line)) if at not in texts and cell]
+        return all(numbers[1:] or numbers or [False]) or (2 * sum(numbers) > len(numbers) >= len(last) / 2)
+
     # Channels called 1, 2, 3 cannot be told from a first sample, except that samples do not count up.
-    counts_up = width > 2 and cells(lines[0]) == [str(number + 1) for number in range(width)]
-    while lines and (counts_up or not all(map(_is_number, cells(lines[0])[1:] or cells(lines[0])))):
+    counts_up = len(last) > 2 and cells(lines[0]) == [str(number + 1) for number in range(len(last))]
+    while lines and (counts_up or not is_sample(lines[0])):
         labels, counts_up = cells(lines.pop(0)), False
-    if labels is None and comments and len(cells(comments[-1])) == width:
+    if labels is None and comments and len(cells(comments[-1])) == len(last):
         labels = cells(comments[-1])
     if not lines:
         raise InputError("it holds no rows of numbers.")
-    if width > len(lines) and not _is_number(cells(lines[-1])[0]):
-        labels = [cells(line)[0] for line in lines]
-        lines = [line.split(separator, 1)[-1] for line in lines]
-    elif width > len(lines):
-        labels = None
-    text = "\n".join(line.rstrip(separator) for line in lines).replace('"', "")
+    if len(last) > len(lines):
+        labels, texts = [cells(line)[0] for line in lines] if 0 in texts else None, texts & {0}
+    elif labels and len(labels) >= len(last):
+        # The last columns may be filled only now and then, and are no EEG.
+        texts |= {
+            at
+            for at, cell in enumerate(last)
+            if not cell and labels[at] and not is_electrode(parse_label(labels[at]).name)
+        }
+        labels = [label for at, label in enumerate(labels[: len(last)]) if at not in texts] + [
+            label for label in labels[len(last) :] if is_electrode(parse_label(label).name)
+        ]
+    else:
+        texts = set()
+    columns = [at for at in range(len(last)) if at not in texts]
+    text = "\n".join(lines).replace('"', "")
     if separator != ",":
         text = text.replace(",", ".")
     if separator:
-        text = re.sub(f"(?<={separator})(?={separator})|^(?={separator})", "nan", text, flags=re.MULTILINE)
-    with library_call(path, "a matrix of numbers"):
-        matrix = np.loadtxt(io.StringIO(text), delimiter=separator, ndmin=2)
+        text = re.sub(f"(?<={separator})(?= *{separator})|^(?={separator})", "nan", text, flags=re.MULTILINE)
+    try:
+        matrix = np.loadtxt(io.StringIO(text), delimiter=separator, ndmin=2, usecols=columns)
+    except ValueError:
+        raise InputError(_fault(map(cells, lines), columns)) from None
+    # Without names, nothing says that a longer row has only further columns.
+    for number, line in enumerate(() if labels else lines, 1):
+        if (count := len(cells(line))) > len(last):
+            raise InputError(f"its row {number} of numbers has {count} values, and its last has {len(last)}.")
     return _signals("text matrix", matrix, labels, sfreq)
+
+
+def _fault(rows: Iterator[list[str]], columns: list[int]) -> str:
+    for number, row in enumerate(rows, 1):
+        if len(row) <= columns[-1]:
+            return f"its row {number} of numbers has {len(row)} values, where {columns[-1] + 1} are needed."
+        if wrong := [row[at] for at in columns if not _is_number(row[at])]:
+            return f"its row {number} of numbers has '{wrong[0][:40]}', which is no number."
+    return "it is no table of numbers."
 
 
 def _separator(line: str) -> str | None:
@@ -63,7 +98,9 @@ def _separator(line: str) -> str | None:
         if separator in line:
             return separator
     # Commas inside numbers that spaces keep apart are decimal commas.
-    return "," if "," in line and not re.search(r"\d +[-+\d]", line) else None
+    words = line.split()
+    are_decimal = len(words) > 1 and all(_is_number(word) and not word.endswith(",") for word in words[1:])
+    return "," if "," in line and not (are_decimal and not words[0].endswith(",")) else None
 
 
 def _is_number(cell: str) -> bool:
@@ -133,7 +170,7 @@ def _fieldtrip(struct: dict[str, Any], sfreq: float | None) -> Signals:
     ):
         codes, rate = info.reshape(len(trials), -1)[:, 0].tolist(), signals.raw.info["sfreq"]
         zeros = (start + int(np.abs(own).argmin()) for start, own in zip(signals.epochs, times, strict=True))
-        signals.events = [Event(zero / rate, 0.0, f"{code:g}") for zero, code in zip(zeros, codes, strict=True)]
+        signals.events = [Event(zero / rate, 0.0, code_name(code)) for zero, code in zip(zeros, codes, strict=True)]
     return signals
 
 
@@ -170,9 +207,9 @@ def _signals(
 
 def _breaks(times: np.ndarray, sfreq: float, label: str) -> list[Event]:
     """Jumps in a time column, which may count seconds, milliseconds or samples and may be rounded."""
-    steps = np.diff(times)
-    jumps = np.abs(steps) > 2.5 * np.percentile(steps, 95)
-    step = steps[~jumps].mean()
-    if not any(abs(step * sfreq / per_second - 1) < 0.01 for per_second in (1, 1000, sfreq)):
-        raise InputError(f"the column '{label}' advances by {step:g}, which does not fit {sfreq:g} Hz.")
-    return [Event((index + 1) / sfreq, 0.0, BREAK) for index in np.flatnonzero(jumps).tolist()]
+    for per_second in (1, 1000, sfreq) if np.isfinite(times).all() else ():
+        breaks, rate = clock_breaks(times / per_second, sfreq)
+        if abs(rate / sfreq - 1) < 0.01 and 2 * len(breaks) < len(times):
+            return breaks
+    step = (np.nanmax(times) - np.nanmin(times)) / (len(times) - 1)
+    raise InputError(f"the column '{label}' advances by {step:g}, which does not fit {sfreq:g} Hz.")

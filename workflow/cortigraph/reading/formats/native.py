@@ -1,17 +1,22 @@
 """The formats for which MNE's reader needs only a guard: FIF, EEGLAB, EGI and GDF."""
 
 import re
+import shutil
 import struct
+from itertools import zip_longest
 from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
 
 import mne
 import numpy as np
 
 from cortigraph.errors import InputError
-from cortigraph.reading.formats.base import Signals, check_limits, check_size, library_call
-from cortigraph.reading.spans import BREAK, Event
+from cortigraph.reading.formats.base import Signals, check_limits, check_size, library_call, read_named
+from cortigraph.reading.spans import BREAK, Event, events_of
 from cortigraph.study.text import decode, read_bytes, require_file
 
+_REJECTING = re.compile(r"(ica)?rej(manual|thresh|const|jp|kurt|freq|global)")
 _GDF_UNITS = {4256: "V", 4274: "mV", 4275: "uV", 4276: "nV", 0: "", 512: ""}
 _GDF_SAMPLE_BYTES = {1: 1, 2: 1, 3: 2, 4: 2, 5: 4, 6: 4, 7: 8, 8: 8, 16: 4, 17: 8}
 
@@ -19,7 +24,7 @@ _GDF_SAMPLE_BYTES = {1: 1, 2: 1, 3: 2, 4: 2, 5: 4, 6: 4, 7: 8, 8: 8, 16: 4, 17: 
 def open_fif(path: Path) -> Signals:
     with library_call(path, "FIF"):
         try:
-            found = mne.io.read_raw_fif(path, allow_maxshield="yes")
+            found = read_named(mne.io.read_raw_fif, path, ".fif", allow_maxshield="yes")
         except ValueError as error:
             if "No raw data" not in str(error):
                 raise
@@ -51,17 +56,18 @@ def open_eeglab(path: Path) -> Signals:
     from pymatreader import read_mat
 
     with library_call(path, "EEGLAB"):
-        fields = read_mat(path, ["EEG", "trials", "ref", "nbchan", "pnts"], ["data"])
+        fields = read_mat(path, ["EEG", "trials", "ref", "nbchan", "pnts", "event", "reject"], ["data"])
         fields = fields.get("EEG", fields)
         trials, values = int(fields["trials"]), int(fields["nbchan"] * fields["pnts"] * fields["trials"])
     sibling = path.with_suffix(".fdt")
     if sibling.is_symlink():
         require_file(sibling)
     with library_call(path, "EEGLAB"):
-        found = mne.io.read_epochs_eeglab(path) if trials > 1 else mne.io.read_raw_eeglab(path)
-        # MNE names an epoch by all of its events together.
-        events = mne.read_annotations(path) if trials > 1 else found.annotations
-    if trials == 1 and (data := Path(found.filenames[0])).suffix == ".fdt":
+        # MNE would name an epoch by all of its events together, and fails on one that has none.
+        unnamed = np.c_[np.arange(trials), np.zeros(trials, int), np.ones(trials, int)]
+        found = mne.io.read_epochs_eeglab(path, unnamed, {"": 1}) if trials > 1 else _continuous(path)
+        events = _epoch_events(fields, found.info["sfreq"]) if trials > 1 else events_of(found)
+    if trials == 1 and not found.preload and (data := Path(found.filenames[0])).suffix == ".fdt":
         if sibling.exists() and not sibling.samefile(data):
             raise InputError(
                 f"it names {data.name} as its data, but {sibling.name} lies beside it too, so either could "
@@ -70,10 +76,50 @@ def open_eeglab(path: Path) -> Signals:
         check_size(data, 4 * values)
     signals = open_epochs(found, "EEGLAB", "uV") if trials > 1 else Signals.of("EEGLAB", found, "uV")
     # Where the types are numbers, this one is EEGLAB's boundary.
-    texts = (BREAK if text in ("-99", "-99.0") else str(text) for text in events.description)
-    signals.events = list(map(Event, events.onset.tolist(), events.duration.tolist(), texts))
+    signals.events = [event._replace(description=BREAK) if event[2] in ("-99", "-99.0") else event for event in events]
     signals.reference = fields["ref"] if isinstance(fields.get("ref"), str) else None
     return signals
+
+
+def _continuous(path: Path) -> mne.io.BaseRaw:
+    """MNE finds the events only in a file that ends in .set, and takes no open one."""
+    if path.suffix == ".set":
+        return mne.io.read_raw_eeglab(path)
+    with TemporaryDirectory() as folder:
+        for part, ending in ((path, ".set"), (path.with_suffix(".fdt"), ".fdt")):
+            if part.exists():
+                shutil.copyfile(part, Path(folder) / f"{path.stem}{ending}")
+        return mne.io.read_raw_eeglab(Path(folder) / f"{path.stem}.set", preload=True)
+
+
+def is_eeglab(path: Path) -> bool:
+    """Of a MATLAB file."""
+    from pymatreader import read_mat
+
+    wanted = ["nbchan", "pnts", "trials", "srate", "chanlocs", "xmin"]
+    with library_call(path, "a MATLAB file"):
+        fields = read_mat(path, ["EEG", *wanted], ["data"])
+    fields = fields.get("EEG", fields)
+    return isinstance(fields, dict) and fields.keys() >= set(wanted)
+
+
+def _epoch_events(fields: dict[str, Any], sfreq: float) -> list[Event]:
+    """With a bad span for each epoch that is marked for rejection, by hand or by any of EEGLAB's tests."""
+    table, marks = (fields[name] if isinstance(fields.get(name), dict) else {} for name in ("event", "reject"))
+    kinds, latencies, lengths = (
+        table[name] if isinstance(table.get(name), list) else [table.get(name)]
+        for name in ("type", "latency", "duration")
+    )
+    events = [
+        Event((latency - 1) / sfreq, float(np.nansum(np.array(length, float))) / sfreq, str(kind))
+        for kind, latency, length in zip_longest(kinds, latencies, lengths)
+        if latency is not None and np.size(latency) == 1 and np.isfinite(latency)
+    ]
+    seconds, trials = fields["pnts"] / sfreq, int(fields["trials"])
+    flags = [np.ravel(own) for name, own in marks.items() if _REJECTING.fullmatch(name) and np.size(own) == trials]
+    return events + [
+        Event(at * seconds, seconds, "BAD_rejected") for at in np.flatnonzero(np.any(flags, axis=0)).tolist()
+    ]
 
 
 def open_mff(path: Path) -> Signals:
@@ -133,7 +179,7 @@ def open_gdf(path: Path) -> Signals:
         units = [_GDF_UNITS.get(code, f"code {code}") for code in codes]
         scales = [{"uV": 1e-6, "mV": 1e-3}.get(unit, 1.0) for unit in units]
     with library_call(path, "GDF"):
-        raw = mne.io.read_raw_gdf(path, stim_channel=None)
+        raw = read_named(mne.io.read_raw_gdf, path, ".gdf", stim_channel=None)
     signals = Signals.of("GDF", raw, "")
     signals.units, signals.scales = units, scales
     # 0x7FFE is GDF's code for the start of a new segment.

@@ -1,17 +1,15 @@
-"""Nihon Kohden, Curry, Persyst and Neuroelectrics, as MNE reads them."""
+"""Nihon Kohden, Curry and Neuroelectrics, as MNE reads them."""
 
 import re
 from pathlib import Path
 
 import mne
-import numpy as np
 
 from cortigraph.errors import InputError
 from cortigraph.reading.formats.base import Signals, library_call
 from cortigraph.reading.formats.native import open_epochs
-from cortigraph.reading.spans import BREAK, Event, events_of
-from cortigraph.study.parts import persyst_samples
-from cortigraph.study.text import decode, read_bytes, read_text, require_file
+from cortigraph.reading.spans import BREAK, events_of
+from cortigraph.study.text import decode, read_bytes, require_file
 
 _NIHON_KOHDEN = re.compile(rb"(EEG|QI|DAE)-\d{3,4}[A-Z]? +V\d\d")
 _NIHON_KOHDEN_OTHERS = re.compile(r"\$.*|[EZ]|(X|NA|DC|BN|PG|BP)\d.*|Mark\d|UNK.*")
@@ -20,6 +18,8 @@ _NIHON_KOHDEN_OTHERS = re.compile(r"\$.*|[EZ]|(X|NA|DC|BN|PG|BP)\d.*|Mark\d|UNK.
 def open_eeg(path: Path) -> Signals:
     """Several makers end their files in .eeg."""
     if _NIHON_KOHDEN.match(start := read_bytes(path, 16)):
+        if start.startswith(b"EEG-1200"):
+            raise InputError("Nihon Kohden's type EEG-1200A has another layout, which is not read. Export it as EDF.")
         return _open_nihon_kohden(path)
     if (header := path.with_suffix(".vhdr")).exists():
         raise InputError(f"this is one part of a recording. Give its .vhdr file, {header.name}, instead.")
@@ -45,6 +45,9 @@ def _open_nihon_kohden(path: Path) -> Signals:
     with library_call(path, "Nihon Kohden"):
         # Latin-1 never fails, and the texts are decoded again below.
         raw = mne.io.read_raw_nihon(path, encoding="latin1")
+        if BREAK in raw.annotations.description:
+            # MNE fails on some parts that span a pause.
+            raw.load_data()
     signals = Signals.of("Nihon Kohden", raw, "uV")
     # MNE takes any name with a Z in it, such as CZ, for no EEG.
     signals.kinds = ["misc" if _NIHON_KOHDEN_OTHERS.fullmatch(name) else "eeg" for name in raw.ch_names]
@@ -69,19 +72,3 @@ def open_nedf(path: Path) -> Signals:
         # MNE misreads a part that does not start with one of the file's chunks.
         raw = mne.io.read_raw_nedf(path, preload=True)
     return Signals.of("Neuroelectrics NEDF", raw, "nV")
-
-
-def open_persyst(path: Path) -> Signals:
-    if (samples := persyst_samples(path)) is None:
-        raise InputError("this is no Persyst layout: it names no file of samples.")
-    require_file(samples)
-    with library_call(path, "Persyst"):
-        raw = mne.io.read_raw_persyst(path)
-    signals, sfreq = Signals.of("Persyst", raw, "uV"), raw.info["sfreq"]
-    # This section gives the clock time of some samples, and is all that tells of a pause.
-    section = re.search(r"^\[SampleTimes\]([^\[]*)", read_text(path), re.MULTILINE | re.IGNORECASE)
-    places, times = np.array(re.findall(r"(\d+)=([\d.]+)", section[1] if section else ""), float).reshape(-1, 2).T
-    lost = np.abs((np.diff(times) - np.diff(places) / sfreq + 43_200) % 86_400 - 43_200)
-    resumed = places[1:][lost > 0.1 + 1e-4 * np.diff(places) / sfreq]
-    signals.events = events_of(raw) + [Event(place / sfreq, 0.0, BREAK) for place in resumed.tolist()]
-    return signals

@@ -6,7 +6,7 @@ from math import isnan
 from operator import attrgetter
 
 from cortigraph.analyses.connectome.finding_groups import Effect, comparison_of
-from cortigraph.analyses.connectome.findings import Finding, HypothesisResult, Summary
+from cortigraph.analyses.connectome.findings import Finding, HypothesisResult, Summary, rests_on
 from cortigraph.analyses.connectome.report.places import NODES, everywhere, parcel_text, place_text
 from cortigraph.markers import in_text
 from cortigraph.report.wording import counted, p_text, series
@@ -51,6 +51,7 @@ def story(number: int, effect: Effect, comparisons: Sequence[Summary], config: C
     else:
         headline, evidence = claim(comparison, first, False), f"{_numbers(comparison, first)}."
     limits = [first.key.marker.caveat] if first.key.marker.caveat and not first.hypothesis else []
+    limits += [rests_on(first.rests_on)] if first.rests_on else []
     if first.p_power > config.statistics.alpha:
         limits.append(f"It cannot be told from a change of power: adjusted for that, {p_text(first.p_power)}.")
     if all(finding.tier == "exploratory" for finding in effect.members):
