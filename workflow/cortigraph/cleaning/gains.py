@@ -44,7 +44,7 @@ def channel_gains(covariances: np.ndarray, points: np.ndarray, groups: np.ndarra
         suspects = np.flatnonzero((evidence > needed) & ~_between(likeliest, _SOUND))
         for mask in masks[suspects[np.argsort(-evidence[suspects])]]:
             sizes, fit = _against_prediction(mended, rough, mask[known])
-            if fit < _FIT and mask.sum() == 1:
+            if mask.sum() == 1 and (fit < _FIT or (0 < sizes.max() < 1 and _is_silent(mended, rough, mask[known]))):
                 known = known & ~mask
                 break
             if fit >= _GROUP_FIT and (gain := _gain(sizes)) != 1:
@@ -58,6 +58,15 @@ def channel_gains(covariances: np.ndarray, points: np.ndarray, groups: np.ndarra
 
 def _between(values: np.ndarray, limits: tuple[float, float]) -> np.ndarray:
     return (values > limits[0]) & (values < limits[1])
+
+
+def _is_silent(covariances: np.ndarray, rough: np.ndarray, mask: np.ndarray) -> bool:
+    """A channel that has only the reference's noise seems weak too, but follows nothing beyond the others' mean."""
+    shared = (covariance := covariances.sum(axis=0)) @ ~mask
+    beyond = covariance - np.outer(shared, shared) / shared[~mask].sum()
+    at = int(mask.argmax())
+    weights = mask - rough[at] / rough[at, at]
+    return bool(beyond[at] @ weights < _GROUP_FIT * np.sqrt(beyond[at, at] * (weights @ beyond @ weights)))
 
 
 def _gain(sizes: np.ndarray) -> float:

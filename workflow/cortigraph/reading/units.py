@@ -80,7 +80,7 @@ def check_amplitude(volts: float, unit: str) -> None:
 
 def clipping(data: np.ndarray, names: list[str]) -> list[str]:
     """A warning if samples pile up at a channel's extremes, far more than just inside them. Zeros are missing."""
-    shares = {}
+    shares: dict[str, float] = {}
     for name, whole in zip(names, data, strict=True):
         samples = whole[:: len(whole) // 100_000 + 1]
         low, high = samples.min(), samples.max()

@@ -31,7 +31,7 @@ def fact(entries: Sequence[Entry], name: str) -> str:
 
 
 def _responses(usable: Sequence[Entry]) -> str:
-    mended = [kinds for entry in usable if (kinds := entry.facts.get("mended"))]
+    mended = [entry.facts["mended"] for entry in usable if entry.facts.get("mended")]
     kinds = series(sorted({kind for own in mended for kind in own}), "or")
     text = f"In {counted(len(mended), 'recording')}, some channels differed from the others in {kinds}"
     return f"{text}, which was estimated from the signals and undone. " if mended else ""

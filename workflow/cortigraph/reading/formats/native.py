@@ -105,7 +105,8 @@ def is_eeglab(path: Path) -> bool:
 
 def _epoch_events(fields: dict[str, Any], sfreq: float) -> list[Event]:
     """With a bad span for each epoch that is marked for rejection, by hand or by any of EEGLAB's tests."""
-    table, marks = (fields[name] if isinstance(fields.get(name), dict) else {} for name in ("event", "reject"))
+    structs = {name: value for name, value in fields.items() if isinstance(value, dict)}
+    table, marks = structs.get("event", {}), structs.get("reject", {})
     kinds, latencies, lengths = (
         table[name] if isinstance(table.get(name), list) else [table.get(name)]
         for name in ("type", "latency", "duration")
