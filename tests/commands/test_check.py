@@ -1,7 +1,11 @@
 """`cortigraph check` on a terminal and in a pipe."""
 
+import re
 import subprocess
 import sys
+
+import mne
+import numpy as np
 
 from cortigraph.cli import main
 from support.recordings import smooth_eeg, write_fif
@@ -27,3 +31,26 @@ def test_a_terminal_gets_what_is_shared_once_and_a_pipe_gets_everything(tmp_path
     with subprocess.Popen([*COMMAND, *arguments], stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:
         process.stdout.close()
         assert (process.stderr.read(), process.wait()) == (b"", 0)
+
+
+def test_it_counts_the_exclusions_names_an_odd_amplitude_and_reads_to_the_end(tmp_path, cache, capsys, monkeypatch):
+    study, raw = Study(tmp_path, cache, "abcde", TINY), smooth_eeg(seconds=70, seed=9)
+    write_fif(tmp_path / "1_raw.fif", raw.copy().apply_function(lambda data: 6 * data))
+    write_fif(
+        tmp_path / "2_raw.fif", smooth_eeg(seed=2).apply_function(lambda data: np.roll(data, 11, 0), channel_wise=False)
+    )
+    arguments = ["check", study.arguments()[1], "--configfile", str(study.config_file)]
+    assert main(arguments) == 0
+    printed = capsys.readouterr().out
+    assert printed.endswith("Would be excluded: 1.\n")
+    assert re.search(r"far from the study's usual one: sub-b_task-rest \([5-7]\.?\d? times\)\.", printed)
+    get_data = mne.io.Raw.get_data
+
+    def damaged(self, picks=None, start=0, stop=None, **options):
+        if start <= 65 * 200 < (stop or 0):
+            raise OSError("bad sector")
+        return get_data(self, picks, start, stop, **options)
+
+    monkeypatch.setattr(mne.io.Raw, "get_data", damaged)
+    assert main(arguments) == 1
+    assert "1_raw.fif: cannot be read as FIF" in capsys.readouterr().out

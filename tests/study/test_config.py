@@ -80,6 +80,7 @@ def test_the_schema_offers_what_the_library_has():
         *CRITERIA,
         "bursts",
         "bridges",
+        "response",
     }
 
 

@@ -217,7 +217,14 @@ def test_the_first_screen_shows_them_and_paper_shows_everything(demo):
         assert page.locator(".finding img").count() == 1
         assert printed_pages(page) <= 10
         visit(page, demo / "report/networks.html")
-        assert page.locator("summary").all_inner_texts()[:5] == ["Imaginary coherence", "wPLI", "dwPLI", "AEC", "PLV"]
+        assert page.locator("summary").all_inner_texts()[:6] == [
+            "Imaginary coherence",
+            "wPLI",
+            "dwPLI",
+            "AEC",
+            "dAEC",
+            "PLV",
+        ]
         assert page.input_value("#measure") == "imcoh"
         assert cut_texts(page) == []
         page.emulate_media(media="print")
@@ -232,7 +239,7 @@ def test_every_figure_is_on_a_page(demo):
     assert [path.stem for path in demo.glob("figures/*.txt") if f"figures/{path.stem}." not in pages] == []
 
 
-def test_independent_dipoles_explain_the_zero_lag_map_of_the_background_and_not_a_lagged_one(demo):
+def test_uncoupled_sources_explain_the_zero_lag_map_of_the_background_and_not_a_lagged_one(demo):
     shares = table(demo / "group/no_coupling.tsv").query("band == 'beta'").set_index(["measure", "condition"])
     assert shares.explained_connectivity["plv"].min() > 0.7
     assert shares.explained_degree["plv"].min() > 0.5

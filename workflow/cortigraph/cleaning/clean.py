@@ -146,7 +146,8 @@ def examine(
         sharing = Sharing(prepared.wide, prepared.sfreq, prepared.stretches)
     judge(channels, prepared, sharing, settings)
     found, warnings = survey(prepared, sharing, channels, settings)
-    if channels.bridges:
+    # Under the wrong names, any two neighbours would seem too much alike.
+    if channels.bridges and not found.misplaced:
         groups = ("+".join(channels.names[at] for at in group) for group in channels.bridges)
         warnings.append(f"Bridged electrodes, which count as one each: {listing(groups, 30)}.")
     return Examined(

@@ -16,13 +16,13 @@ def clock_breaks(seconds: np.ndarray, sfreq: float) -> tuple[list[Event], float]
     Only where samples are lost does it never fall back as far as before.
     """
     ahead, steps = seconds - seconds[0] - np.arange(len(seconds)) / sfreq, np.diff(seconds)
-    jumps = np.flatnonzero(np.abs(steps) > 2.5 * max(np.percentile(steps, 95), 1 / sfreq))
-    forward, width = jumps[steps[jumps] > 0], round(_PACKET_SECONDS * sfreq) // 2 * 2 + 1
+    in_packets = np.median(steps) < 0.5 / sfreq < steps.max()
+    jumps = np.flatnonzero(np.abs(steps) > 2.5 * max(0 if in_packets else np.percentile(steps, 95), 1 / sfreq))
     lost = steps[jumps] - 1 / sfreq
-    if np.median(steps) < 0.5 / sfreq and len(forward):
+    if in_packets:
+        width, usual = round(_PACKET_SECONDS * sfreq) // 2 * 2 + 1, np.median(steps[steps > 0.5 / sfreq])
         least = minimum_filter1d(ahead, width, mode="nearest")
         lost = least[(jumps + 1 + width // 2).clip(max=len(least) - 1)] - least[(jumps - width // 2).clip(0)]
-        usual = np.median(steps[forward])
         # A loss also shows from the jumps just after it, but they are of the usual size.
         real = (np.abs(lost) > usual / 2) & ((steps[jumps] > 1.4 * usual) | (steps[jumps] < 0))
         jumps, lost = jumps[real], lost[real]

@@ -2,13 +2,15 @@
 
 import math
 import re
+import shutil
 import traceback
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, redirect_stdout
 from dataclasses import dataclass, field
-from io import BytesIO, StringIO
+from io import StringIO
 from itertools import takewhile
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import mne
 
@@ -100,10 +102,14 @@ def library_call(path: Path, what: str) -> Iterator[None]:
 
 
 def read_named(read: Callable[..., mne.io.BaseRaw], path: Path, ending: str, **options: object) -> mne.io.BaseRaw:
-    """MNE goes by a file's ending. Under another, it must be given the open file, and loads it whole."""
+    """MNE goes by a file's ending. Under another, it is given a copy, which it loads whole."""
     if path.name.lower().removesuffix(".gz").endswith(ending.lower()):
         return read(path, **options)
-    return read(BytesIO(path.read_bytes()), preload=True, **options)
+    with TemporaryDirectory() as folder:
+        copy = Path(shutil.copyfile(path, Path(folder) / f"{path.stem}{ending.lower()}"))
+        if ending == ".set" and path.with_suffix(".fdt").exists():
+            shutil.copyfile(path.with_suffix(".fdt"), copy.with_suffix(".fdt"))
+        return read(copy, preload=True, **options)
 
 
 def without_advice(said: object, path: Path) -> str:

@@ -1,11 +1,9 @@
 """The formats for which MNE's reader needs only a guard: FIF, EEGLAB, EGI and GDF."""
 
 import re
-import shutil
 import struct
 from itertools import zip_longest
 from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import Any
 
 import mne
@@ -65,8 +63,11 @@ def open_eeglab(path: Path) -> Signals:
     with library_call(path, "EEGLAB"):
         # MNE would name an epoch by all of its events together, and fails on one that has none.
         unnamed = np.c_[np.arange(trials), np.zeros(trials, int), np.ones(trials, int)]
-        found = mne.io.read_epochs_eeglab(path, unnamed, {"": 1}) if trials > 1 else _continuous(path)
-        events = _epoch_events(fields, found.info["sfreq"]) if trials > 1 else events_of(found)
+        if trials > 1:
+            found = mne.io.read_epochs_eeglab(path, unnamed, {"": 1})
+            events = _epoch_events(fields, found.info["sfreq"])
+        else:
+            events = events_of(found := read_named(mne.io.read_raw_eeglab, path, ".set"))
     if trials == 1 and not found.preload and (data := Path(found.filenames[0])).suffix == ".fdt":
         if sibling.exists() and not sibling.samefile(data):
             raise InputError(
@@ -79,17 +80,6 @@ def open_eeglab(path: Path) -> Signals:
     signals.events = [event._replace(description=BREAK) if event[2] in ("-99", "-99.0") else event for event in events]
     signals.reference = fields["ref"] if isinstance(fields.get("ref"), str) else None
     return signals
-
-
-def _continuous(path: Path) -> mne.io.BaseRaw:
-    """MNE finds the events only in a file that ends in .set, and takes no open one."""
-    if path.suffix == ".set":
-        return mne.io.read_raw_eeglab(path)
-    with TemporaryDirectory() as folder:
-        for part, ending in ((path, ".set"), (path.with_suffix(".fdt"), ".fdt")):
-            if part.exists():
-                shutil.copyfile(part, Path(folder) / f"{path.stem}{ending}")
-        return mne.io.read_raw_eeglab(Path(folder) / f"{path.stem}.set", preload=True)
 
 
 def is_eeglab(path: Path) -> bool:
