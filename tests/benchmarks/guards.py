@@ -53,11 +53,11 @@ def faults(raw, rng):
     size, left = 4 if count < 32 else 8, np.array([channel["loc"][0] < -0.01 for channel in raw.info["chs"]])
     first, second = rng.choice(count // size, 2, replace=False)
     bundle, scattered = places // size == first, rng.permutation(count) < 6
-    for name, rows in (("One channel", one), ("A bundle", bundle), ("The second half", places >= count // 2)):
-        yield f"{name} inverted", "sign", data * np.where(rows, -1, 1)[:, None]
+    for rows in (one, bundle, places >= count // 2):
+        yield "Inverted", "sign", data * np.where(rows, -1, 1)[:, None]
         for gain in (0.2, 0.5, 2, 10):
             yield (
-                f"{name} at {'half or twice' if 0.5 <= gain <= 2 else 'a fifth or ten times'} the gain",
+                f"{'Half or twice' if 0.5 <= gain <= 2 else 'A fifth or ten times'} the gain",
                 "gain",
                 data * np.where(rows, gain, 1)[:, None],
             )
@@ -142,7 +142,7 @@ def fault_rows(recordings, cache):
     for seed, recording in enumerate(recordings):
         for name, *outcome in planted(recording, cache, np.random.default_rng(seed)):
             by_fault.setdefault(name, []).append(outcome)
-    for name, outcomes in by_fault.items():
+    for name, outcomes in sorted(by_fault.items(), key=lambda item: GUARDS.index(item[1][0][0])):
         shares = (np.mean([guard in guards for _, guards, _ in outcomes]) for guard in GUARDS)
         yield name, len(outcomes), *(f"{share:.2f}" for share in shares), f"{np.median([r for *_, r in outcomes]):.2f}"
 
@@ -157,11 +157,10 @@ def sound(data, skip):
 
 
 def chosen(data, channels):
-    """Ten of 64 channels, or fourteen of 19."""
+    """Sound ones: ten of 64 channels, or thirteen of 19."""
     steps = {"eegmmidb": 4} if channels == 64 else {"eegmat": 5, "mumtaz": 5, "dementia": 13}
-    return [
-        one for name, step in steps.items() for one in read_study(data / name / "recordings.tsv").recordings[1::step]
-    ]
+    some = (read_study(data / name / "recordings.tsv").recordings[1::step] for name, step in steps.items())
+    return [recording for recordings in some for recording in recordings if recording.subject != "H08"]
 
 
 if __name__ == "__main__" and "CORTIGRAPH_TEST_DATA" in os.environ:

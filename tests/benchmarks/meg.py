@@ -21,6 +21,7 @@ from cortigraph.head import template_lead_field
 from cortigraph.reading.spans import good_stretches
 from cortigraph.settings import SourceSettings, default_bands
 from cortigraph.sources import reconstruct
+from cortigraph.store import names
 from cortigraph.store.tables import write_table
 
 MEASURES = ("daec", "aec", "wpli", "dwpli", "imcoh", "plv")
@@ -126,5 +127,7 @@ def table(study, data, cache, cases=CASES):
 
 if __name__ == "__main__" and "CORTIGRAPH_TEST_DATA" in os.environ:
     output = Path(sys.argv[1])
-    rows = table(output / "eegmmidb", Path(os.environ["CORTIGRAPH_TEST_DATA"]), output / "eegmmidb/cache")
+    rows = table(
+        output / "eegmmidb", Path(os.environ["CORTIGRAPH_TEST_DATA"]), output / "eegmmidb" / names.STATE / "cache"
+    )
     write_table(output / "validation/meg.tsv", list(rows))

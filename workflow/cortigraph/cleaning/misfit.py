@@ -15,6 +15,8 @@ _FAR = 4
 _SPARSE, _CHANCE = 19, 0.2
 # One exchange changes a smaller share of a denser cap.
 _SMOOTHER, _USUAL_CAP = 0.11, 64
+# No sound recording of 19 channels gains this much.
+_PLAIN = 0.22
 # Potentials have more than this share of their variance in slopes across the head, on a sparse cap and on one of 32
 # or more.
 _SLOPING = (0.43, 0.37)
@@ -25,16 +27,16 @@ _SMOOTH, _CLEARLY_MISNAMED = 0.12, 0.15
 def misfit(sharing: Sharing, points: np.ndarray, good: np.ndarray) -> tuple[float, list[int]]:
     """The gain of the `best_names`, and the channels that they move, the farthest first.
 
-    Removing components, above all the eyes', changes which channels are alike. So the gain counts only if those names
-    also make the field clearly smoother, with each channel at its own size and at one size.
+    Removing components, above all the eyes', changes which channels are alike. So a modest gain counts only if those
+    names also make the field clearly smoother, with each channel at its own size and at one size.
     """
     gain, places = best_names(sharing, points, good)
     covariance, rough = sharing.flattened(_BAND, good), roughness(points[good])
     both = np.array([covariance, covariance / np.sqrt(np.outer(covariance.diagonal(), covariance.diagonal()))])
     given, best = ((both * own).sum(axis=(1, 2)) for own in (rough, rough[np.ix_(places, places)]))
-    if (given / best).min() < 1 + _SMOOTHER * min(_USUAL_CAP / len(good), 1) or (
-        len(points) < _SPARSE and gain < _CHANCE
-    ):
+    is_smoother = (given / best).min() > 1 + _SMOOTHER * min(_USUAL_CAP / len(good), 1)
+    is_plain = gain > _PLAIN * min(np.sqrt(_SPARSE / len(good)), 1)
+    if not (is_smoother or is_plain) or (len(points) < _SPARSE and gain < _CHANCE):
         return 0, []
     moved = np.linalg.norm(points[good] - points[good[places]], axis=1)
     return gain, good[np.argsort(-moved, kind="stable")[: (moved > 0).sum()]].tolist()

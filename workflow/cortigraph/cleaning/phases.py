@@ -142,8 +142,9 @@ class _Search:
             groups = np.vstack([group, np.abs(group - unit)])
         known = np.vstack([self.ramps, self.expected])
         # Noise leaves a few channels in doubt, which an expected pattern settles.
-        # Two ramps can add up to a group, which is the simpler.
-        ranks = gains(known) / np.where(known.max(axis=1) > 1, 1.05, 1)
+        # With the ramp through the file, that through each bank can add up to a group, which is the simpler.
+        ranks = gains(known)
+        ranks[1 : len(self.ramps)] /= 1.05
         weights, bar = known[ranks.argmax()], _EXPECTED_EVIDENCE
         if gains(group[None])[0] > 1.03 * gains(known).max() + 5 * count:
             weights, bar = group, _EVIDENCE

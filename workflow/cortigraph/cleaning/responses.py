@@ -123,7 +123,7 @@ def _gains(sharing: Sharing, channels: Channels, rows: np.ndarray, groups: list[
     rough, places = roughness(points), best_names(sharing, channels.points, rows)[1]
     scales, covariance = np.exp(np.log(np.abs(gains)).mean()) / gains, covariances.sum(axis=0)
     renamed, rescaled = rough[np.ix_(places, places)] * covariance, rough * covariance * np.outer(scales, scales)
-    explains = rescaled.sum() < renamed.sum() and not is_local(
-        covariances[:2].sum(axis=0) * np.outer(scales, scales), points
-    )
+    are_few = np.count_nonzero(gains != 1) < _BUNDLES[0]
+    is_laplacian = are_few and is_local(covariances[:2].sum(axis=0) * np.outer(scales, scales), points)
+    explains = rescaled.sum() < renamed.sum() and not is_laplacian
     return gains if explains else np.ones(len(rows))
