@@ -13,6 +13,7 @@ from scipy import signal
 from benchmarks.measuring import show
 from cortigraph.cleaning.clean import examine
 from cortigraph.cleaning.filters import undo_turns
+from cortigraph.cleaning.removal import remove_and_interpolate
 from cortigraph.connectivity.band import InBand
 from cortigraph.connectivity.estimate import Signals
 from cortigraph.connectivity.measures import MEASURES
@@ -87,7 +88,7 @@ def verdicts(source, settings=None):
     """The guards that answer, any further warnings and reasons to exclude, and what was examined."""
     reading = read_recording(source)
     found = examine(replace(reading), events_of(reading.raw), settings or CleaningSettings(), [])
-    guards = {*found.responses.mended, *(["turns"] if found.responses.delay_us else [])}
+    guards = {*found.responses.mended, *found.responses.replaced, *(["turns"] if found.responses.delay_us else [])}
     excluded = list(faults_of_signals(found.facts, to_plain(QualitySettings())))
     guards |= {"names" for text in excluded if "do not fit" in text}
     warnings = [text for text in reading.warnings + found.warnings if not text.startswith(_KNOWN)]
@@ -127,6 +128,7 @@ def planted(recording, cache, rng):
             mne.io.RawArray(data, mne.create_info(raw.ch_names, sfreq, "eeg"), verbose="error")
         )
         rows = [found.channels.names.index(name) for name in raw.ch_names]
+        remove_and_interpolate(found.prepared, found.channels, None)
         return guards, found.prepared.data[rows]
 
     (usual, twin), before = examined(raw.get_data()), wpli(raw.get_data(), sfreq, inverse)

@@ -29,7 +29,7 @@ from cortigraph.study.contrasts import comparisons
 PERMUTATIONS, NULL_PERMUTATIONS = 1000, 200
 DEMENTIA = {
     "cleaning": {"skip": True},
-    "quality": {"max_misfit": None},
+    "statistics": {"permutations": PERMUTATIONS},
     "contrasts": {
         "illness": {"model": "group + age + sex", "test": "group"},
         "score": {"model": "mmse + age + sex", "test": "mmse", "where": {"group": ["alzheimer", "frontotemporal"]}},

@@ -51,11 +51,16 @@ def test_inverted_channels_are_turned_back(group):
     assert min(error(found), error(replace(found, raw=found.raw.copy().apply_function(np.negative)))) < 1e-3
 
 
-@pytest.mark.parametrize("gain", [0.2, 5])
+@pytest.mark.parametrize("gain", [0.25, 4])
 def test_a_channels_gain_is_estimated(gain):
     found = cleaned(RAW.get_data() * np.where(GROUPS["one"], gain, 1)[:, None])
     assert set(found.mended) == named(GROUPS["one"])
     assert float(found.warnings[0].split()[1]) == pytest.approx(gain, rel=0.25)
+
+
+def test_a_channel_with_an_absurd_gain_is_bad_for_that():
+    [(name, [reason])] = cleaned(RAW.get_data() * np.where(GROUPS["one"], 30, 1)[:, None]).bad_channels.items()
+    assert ({name}, reason.endswith("times the usual gain")) == (named(GROUPS["one"]), True)
 
 
 @pytest.mark.parametrize(("group", "milliseconds"), [*product(GROUPS, [5, 20]), *product([*GROUPS][1:], [1.5])])

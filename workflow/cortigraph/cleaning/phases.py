@@ -20,7 +20,7 @@ _MOST_STEPS, _MOST_PATTERNS = 12, 4
 _EVIDENCE, _EXPECTED_EVIDENCE = 100, 25
 # And of all that free phases explain.
 _SHARE = 0.3
-# Between its first channel and its last, in radians at 25 Hz or in any band below.
+# Between its first channel and its last, in radians at any frequency from 3 to 25 Hz.
 _LEAST_PHASE = 0.055
 # Amplifiers sample so many channels in turn.
 _BANKS = (8, 16, 32, 64)
@@ -37,6 +37,12 @@ class Pattern:
 
     def phase(self, hertz: np.ndarray) -> np.ndarray:
         return self.coefficients @ _shapes(hertz) if self.seconds is None else -2 * np.pi * hertz * self.seconds
+
+    @property
+    def matters(self) -> bool:
+        """No filter grows along the file."""
+        is_large = np.abs(self.phase(np.arange(3.0, 26))).max() * np.ptp(self.weights) > _LEAST_PHASE
+        return bool(is_large and (self.weights.max() == 1 or self.seconds))
 
 
 def phase_patterns(
@@ -59,7 +65,8 @@ def phase_patterns(
         best = search.best(*_without(information, scores, chosen[:at] + chosen[at + 1 :]))
         chosen[at : at + 1] = [] if best is None else [best]
     rests = (_without(information, scores, chosen[:at] + chosen[at + 1 :]) for at in range(len(chosen)))
-    return [_pattern(weights, hertz, *rest) for weights, rest in zip(chosen, rests, strict=True)]
+    patterns = (_pattern(weights, hertz, *rest) for weights, rest in zip(chosen, rests, strict=True))
+    return [pattern for pattern in patterns if pattern.matters]
 
 
 def _free_phases(sharing: Sharing, rows: np.ndarray, bands: Sequence[tuple[int, int]]) -> tuple[np.ndarray, np.ndarray]:
@@ -150,10 +157,8 @@ class _Search:
             weights, bar = group, _EVIDENCE
         if weights.max() == 1 and 2 * weights.sum() > count:
             weights = 1 - weights
-        pattern = _pattern(weights, self.hertz, information, scores)
         is_clear = gains(weights[None])[0] > max(bar * count, _SHARE * (free * scores).sum())
-        is_large = np.abs(pattern.phase(np.r_[self.hertz[self.hertz < 25], 25])).max() * np.ptp(weights) > _LEAST_PHASE
-        return weights if is_clear and is_large and (weights.max() == 1 or pattern.seconds) else None
+        return weights if is_clear and _pattern(weights, self.hertz, information, scores).matters else None
 
 
 def _pattern(weights: np.ndarray, hertz: np.ndarray, information: np.ndarray, scores: np.ndarray) -> Pattern:

@@ -15,18 +15,22 @@ from cortigraph.errors import listing
 from cortigraph.settings import CleaningSettings
 
 _LAGGED = "which looks like lagged coupling"
+# A single channel that is off by more has a broken input, and is interpolated.
+_MOST_GAIN = 6
+_SILENT = 0.15
 _NEXT_TO_REFERENCE = 8
 _BUNDLES = (4, 8, 16, 32, 64, 128)
 
 
 @dataclass
 class Responses:
-    """`delay_us` is how much later than the one before it each channel of the file was sampled, or 0. `mended` and
-    `unmended` name the other kinds of difference."""
+    """`delay_us` is how much later than the one before it each channel of the file was sampled, or 0. The lists name
+    the other kinds of difference, by what became of their channels."""
 
     delay_us: float = 0
     mended: list[str] = field(default_factory=list)
     unmended: list[str] = field(default_factory=list)
+    replaced: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
 
 
@@ -38,7 +42,7 @@ def mend_responses(
     variances = sharing.as_recorded(BANDS[-1]).diagonal()[rows]
     if len(rows := rows[variances > 1e-4 * np.median(variances)] if len(rows) else rows) <= MIN_GOOD_CHANNELS:
         return found
-    turns, groups, criteria = channels.turns[rows], _groups(channels, rows), settings.channels.in_use
+    criteria = settings.channels.in_use
     # PREP has mixed the channels by its new reference.
     may_mend = "response" in criteria and not settings.prep
 
@@ -55,7 +59,11 @@ def mend_responses(
         told.append(f"{text[0].upper()}{text[1:]}, {consequence}: {names}. {fate}")
         return mend
 
-    for pattern in phase_patterns(sharing, rows, turns, groups):
+    # The phase of a channel that carries only what all carry says nothing of the EEG.
+    beyond = sharing.beyond_common[0][rows]
+    live = rows[beyond > _SILENT * np.median(beyond)]
+    turns = channels.turns[live]
+    for pattern in phase_patterns(sharing, live, turns, _groups(channels, live)):
         if pattern.seconds and np.array_equal(pattern.weights, turns):
             found.delay_us = round(-1e6 * pattern.seconds, 1)
             found.warnings.append(
@@ -63,14 +71,18 @@ def mend_responses(
                 f"{_LAGGED}. To undo it, set "
                 f"'cleaning.channel_delay_us: {settings.channel_delay_us + found.delay_us:.0f}'."
             )
-        elif criteria and report(*_described(pattern, rows, recorded_sfreq)):
+        elif criteria and report(*_described(pattern, live, recorded_sfreq)):
             for data in (prepared.data, prepared.wide):
-                turn_phases(data, prepared.sfreq, rows, pattern.weights, pattern.phase, prepared.pieces)
+                turn_phases(data, prepared.sfreq, live, pattern.weights, pattern.phase, prepared.pieces)
     if found.mended:
         sharing = Sharing(prepared.wide, prepared.sfreq, prepared.stretches)
-    gains = _gains(sharing, channels, rows, groups) if criteria else np.ones(len(rows))
+    gains = _gains(sharing, channels, rows, _groups(channels, rows)) if criteria else np.ones(len(rows))
     for gain in np.unique(gains[gains != 1]):
         members = rows[gains == gain]
+        if may_mend and len(members) == 1 and gain > 0 and max(gain, 1 / gain) > _MOST_GAIN:
+            channels.reasons[int(members[0])] = [f"about {gain:.2g} times the usual gain"]
+            found.replaced.append("gain")
+            continue
         what = (
             ("sign", members, "the wrong sign")
             if gain < 0
@@ -100,7 +112,7 @@ def _described(pattern: Pattern, rows: np.ndarray, sfreq: float) -> tuple[str, n
         pattern.weights, pattern.seconds = 1 - pattern.weights, -pattern.seconds
     if (samples := round(pattern.seconds * sfreq)) and abs(pattern.seconds * sfreq - samples) < 0.1:
         pattern.seconds = samples / sfreq
-    text = f"a delay of {1000 * pattern.seconds:.3g} ms against the other channels"
+    text = f"a {'delay' if pattern.seconds > 0 else 'lead'} of {1000 * abs(pattern.seconds):.3g} ms against the other channels"
     return "delay", rows[pattern.weights > 0], text
 
 

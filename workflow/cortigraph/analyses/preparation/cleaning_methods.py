@@ -32,9 +32,11 @@ def fact(entries: Sequence[Entry], name: str) -> str:
 
 def _responses(usable: Sequence[Entry]) -> str:
     mended = [entry.facts["mended"] for entry in usable if entry.facts.get("mended")]
+    if not mended:
+        return ""
     kinds = series(sorted({kind for own in mended for kind in own}), "or")
     text = f"In {counted(len(mended), 'recording')}, some channels differed from the others in {kinds}"
-    return f"{text}, which was estimated from the signals and undone. " if mended else ""
+    return f"{text}, which was estimated from the signals and undone. "
 
 
 def _criteria(settings: ChannelSettings) -> str:
