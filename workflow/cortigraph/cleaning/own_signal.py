@@ -37,5 +37,9 @@ def slow_noise(evidence: Evidence) -> np.ndarray:
 
 def silent(evidence: Evidence) -> np.ndarray:
     """Nothing but the signal that all channels carry: a flat channel under the noise of a poor reference."""
-    beyond = evidence.sharing.beyond_common[0]
-    return beyond < 0.06 * np.median(beyond[evidence.neighbours[:, :4]], axis=1)
+    return are_silent(evidence.sharing.beyond_common[0], evidence.points)
+
+
+def are_silent(beyond_common: np.ndarray, points: np.ndarray) -> np.ndarray:
+    nearest = np.argsort(np.linalg.norm(points[:, None] - points, axis=2), axis=1, kind="stable")[:, 1:5]
+    return beyond_common < 0.06 * np.median(beyond_common[nearest], axis=1)

@@ -8,6 +8,7 @@ from cortigraph.cleaning.bad_channels import MIN_GOOD_CHANNELS, Channels
 from cortigraph.cleaning.filters import turn_phases
 from cortigraph.cleaning.gains import BANDS, channel_gains, roughness
 from cortigraph.cleaning.misfit import best_names, is_local
+from cortigraph.cleaning.own_signal import are_silent
 from cortigraph.cleaning.phases import Pattern, phase_patterns
 from cortigraph.cleaning.prepare import Prepared
 from cortigraph.cleaning.sharing import Sharing
@@ -17,7 +18,6 @@ from cortigraph.settings import CleaningSettings
 _LAGGED = "which looks like lagged coupling"
 # A single channel that is off by more has a broken input, and is interpolated.
 _MOST_GAIN = 6
-_SILENT = 0.15
 _NEXT_TO_REFERENCE = 8
 _BUNDLES = (4, 8, 16, 32, 64, 128)
 
@@ -60,8 +60,7 @@ def mend_responses(
         return mend
 
     # The phase of a channel that carries only what all carry says nothing of the EEG.
-    beyond = sharing.beyond_common[0][rows]
-    live = rows[beyond > _SILENT * np.median(beyond)]
+    live = rows[~are_silent(sharing.beyond_common[0][rows], channels.points[rows])]
     turns = channels.turns[live]
     for pattern in phase_patterns(sharing, live, turns, _groups(channels, live)):
         if pattern.seconds and np.array_equal(pattern.weights, turns):
@@ -91,6 +90,10 @@ def mend_responses(
         if report(*what, "which misplaces the sources"):
             for data in (prepared.data, prepared.wide, prepared.slow):
                 data[members] /= gain
+    # Noise that came in after a filter is not common once its phase is undone, which would hide a silent channel.
+    if found.mended and "silent" in criteria and not settings.skip:
+        silent = {*rows.tolist()} - {*live.tolist(), *channels.corrected}
+        channels.reasons = {at: ["silent"] for at in silent} | channels.reasons
     return found
 
 
