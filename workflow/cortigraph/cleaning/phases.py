@@ -142,11 +142,7 @@ class _Search:
         strongest = np.linalg.svd((free - free.mean(axis=1, keepdims=True)) * np.sqrt(least), False)[2][0]
         orders = (key.argsort().argsort() for key in (_slopes(self.hertz, information, scores), strongest))
         groups = np.vstack([unit, self.expected, *(np.tri(count - 1, count)[:, order] for order in orders)])
-        # The best group moves one channel at a time, for as long as that gains.
-        group = None
-        while (at := gains(groups).argmax()) or group is None:
-            group = groups[at]
-            groups = np.vstack([group, np.abs(group - unit)])
+        group = _improved(groups[gains(groups).argmax()].copy(), information, scores, least)
         known = np.vstack([self.ramps, self.expected])
         # Noise leaves a few channels in doubt, which an expected pattern settles.
         # With the ramp through the file, that through each bank can add up to a group, which is the simpler.
@@ -159,6 +155,18 @@ class _Search:
             weights = 1 - weights
         is_clear = gains(weights[None])[0] > max(bar * count, _SHARE * (free * scores).sum())
         return weights if is_clear and _pattern(weights, self.hertz, information, scores).matters else None
+
+
+def _improved(group: np.ndarray, information: np.ndarray, scores: np.ndarray, least: np.ndarray) -> np.ndarray:
+    """One channel at a time joins or leaves, for as long as that gains."""
+    while True:
+        signs, shared = 1 - 2 * group, information @ group
+        score, size = (scores @ group)[:, None], (shared @ group)[:, None] + least
+        sizes = size + 2 * signs * shared + information.diagonal(axis1=1, axis2=2)
+        gains = ((score + signs * scores) ** 2 / sizes).sum(axis=0)
+        if not gains.max() > (1 + 1e-9) * (score**2 / size).sum():
+            return group
+        group[gains.argmax()] += signs[gains.argmax()]
 
 
 def _pattern(weights: np.ndarray, hertz: np.ndarray, information: np.ndarray, scores: np.ndarray) -> Pattern:

@@ -39,8 +39,8 @@ def mend_responses(
 ) -> Responses:
     """Mends `prepared` in place, and notes that in `channels`. Those that an override calls good stay as they are."""
     found, rows = Responses(), channels.tested
-    variances = sharing.as_recorded(BANDS[-1]).diagonal()[rows]
-    if len(rows := rows[variances > 1e-4 * np.median(variances)] if len(rows) else rows) <= MIN_GOOD_CHANNELS:
+    variances = sharing.as_recorded(BANDS[-1]).diagonal()
+    if len(rows := rows[variances[rows] > 1e-4 * np.median(variances)]) <= MIN_GOOD_CHANNELS:
         return found
     criteria = settings.channels.in_use
     # PREP has mixed the channels by its new reference.
@@ -62,7 +62,9 @@ def mend_responses(
     # The phase of a channel that carries only what all carry says nothing of the EEG.
     live = rows[~are_silent(sharing.beyond_common[0][rows], channels.points[rows])]
     turns = channels.turns[live]
-    for pattern in phase_patterns(sharing, live, turns, _groups(channels, live)):
+    for pattern in (
+        phase_patterns(sharing, live, turns, _groups(channels, live)) if len(live) > MIN_GOOD_CHANNELS else ()
+    ):
         if pattern.seconds and np.array_equal(pattern.weights, turns):
             found.delay_us = round(-1e6 * pattern.seconds, 1)
             found.warnings.append(
@@ -77,17 +79,12 @@ def mend_responses(
         sharing = Sharing(prepared.wide, prepared.sfreq, prepared.stretches)
     gains = _gains(sharing, channels, rows, _groups(channels, rows)) if criteria else np.ones(len(rows))
     for gain in np.unique(gains[gains != 1]):
-        members = rows[gains == gain]
+        members, text = rows[gains == gain], f"about {gain:.2g} times the usual gain" if gain > 0 else "the wrong sign"
         if may_mend and len(members) == 1 and gain > 0 and max(gain, 1 / gain) > _MOST_GAIN:
-            channels.reasons[int(members[0])] = [f"about {gain:.2g} times the usual gain"]
+            channels.reasons[int(members[0])] = [text]
             found.replaced.append("gain")
             continue
-        what = (
-            ("sign", members, "the wrong sign")
-            if gain < 0
-            else ("gain", members, f"about {gain:.2g} times the usual gain")
-        )
-        if report(*what, "which misplaces the sources"):
+        if report("gain" if gain > 0 else "sign", members, text, "which misplaces the sources"):
             for data in (prepared.data, prepared.wide, prepared.slow):
                 data[members] /= gain
     # Noise that came in after a filter is not common once its phase is undone, which would hide a silent channel.
@@ -115,8 +112,8 @@ def _described(pattern: Pattern, rows: np.ndarray, sfreq: float) -> tuple[str, n
         pattern.weights, pattern.seconds = 1 - pattern.weights, -pattern.seconds
     if (samples := round(pattern.seconds * sfreq)) and abs(pattern.seconds * sfreq - samples) < 0.1:
         pattern.seconds = samples / sfreq
-    text = f"a {'delay' if pattern.seconds > 0 else 'lead'} of {1000 * abs(pattern.seconds):.3g} ms against the other channels"
-    return "delay", rows[pattern.weights > 0], text
+    size = f"a {'delay' if pattern.seconds > 0 else 'lead'} of {1000 * abs(pattern.seconds):.3g} ms"
+    return "delay", rows[pattern.weights > 0], f"{size} against the other channels"
 
 
 def _gains(sharing: Sharing, channels: Channels, rows: np.ndarray, groups: list[np.ndarray]) -> np.ndarray:
