@@ -47,9 +47,10 @@ def two_level_design(
     for covariate in covariates if cells else ():
         # A value that a subject's sheet rows give only once holds for all of their recordings.
         sides = [[_texts(side, covariate) or _texts(cell[0] + cell[1], covariate) for side in cell] for cell in cells]
-        texts = sorted({text for cell in sides for side in cell for text in side})
-        constant += [] if any(len({*coding.values()}) > 1 for _, coding in _codings(covariate, texts)) else [covariate]
-        for name, coding in _codings(covariate, texts):
+        codings = list(_codings(covariate, sorted({text for cell in sides for side in cell for text in side})))
+        if not any(len({*coding.values()}) > 1 for _, coding in codings):
+            constant.append(covariate)
+        for name, coding in codings:
             name = f"{name} as a number" if name == column else name
             means = [[fmean(coding[text] for text in side) for side in cell] for cell in sides]
             changes = [first - second for first, second in means]
