@@ -68,11 +68,10 @@ cleaning:
   prep: false
   # How bad channels are found.
   channels:
-    # Any of: dropout, impedance, silent, unshared, fast_noise, slow_noise, bursts, bridges, response, deviation,
-    # hf_noise, correlation, ransac, drift, pops, neighbour_correlation, kurtosis, spectrum, joint_probability,
-    # max_correlation.
+    # Any of: dropout, impedance, silent, unshared, fast_noise, slow_noise, bursts, bridges, deviation, hf_noise,
+    # correlation, ransac, drift, pops, neighbour_correlation, kurtosis, spectrum, joint_probability, max_correlation.
     # What makes a channel bad. Flat channels always are. An empty list also trusts the channels' names.
-    criteria: [dropout, impedance, silent, unshared, fast_noise, slow_noise, bursts, bridges, response]
+    criteria: [dropout, impedance, silent, unshared, fast_noise, slow_noise, bursts, bridges]
     # For the criteria from deviation on: keep blinks and strong alpha from condemning a channel.
     # false, with the default list, gives PREP's criteria as published, and drift and pops.
     spare_shared: true

@@ -78,6 +78,17 @@ def test_a_late_amplifier_and_sampling_in_turn_are_told_apart_and_the_advice_giv
     assert error(cleaned(data, replace(SKIP, channel_delay_us=found.facts["delay_us"]))) < 0.01
 
 
+def test_sampling_in_turn_in_another_order_is_not_taken_for_groups():
+    found = cleaned(guards.delayed(RAW.get_data(), 200, np.random.default_rng(0).permutation(32) * 200e-6))
+    assert (found.mended, found.facts["unmended"], found.facts["delay_us"]) == ({}, ["delay"], 0)
+    assert "many different amounts" in found.warnings[0]
+
+
+def test_three_amplifiers_that_are_late_by_steps_are_aligned():
+    found = cleaned(guards.delayed(RAW.get_data(), 200, (PLACES * 3 // 32 - 1) * 0.005))
+    assert (found.facts["mended"], found.facts["delay_us"]) == (["delay"] * 2, 0)
+
+
 def test_the_phase_of_other_filters_is_undone():
     found = cleaned(guards.filtered(RAW.get_data(), 200, GROUPS["scattered"], 1.6, 35))
     assert (found.facts["mended"], set(found.mended)) == (["filter"], named(GROUPS["scattered"]))

@@ -80,7 +80,6 @@ def test_the_schema_offers_what_the_library_has():
         *CRITERIA,
         "bursts",
         "bridges",
-        "response",
     }
 
 

@@ -91,10 +91,9 @@ def test_the_output_tree(demo, cache):
             cleaned = mne.io.read_raw_fif(demo / f"{STEM}_desc-clean_eeg.fif")
             sources = reconstruct(cleaned, template_lead_field(cleaned.info, cache))
             np.testing.assert_allclose(data, sources.raw.get_data(), atol=1e-4 * data.std())
-            data = sources.in_band((13, 30))
-        for name, matrix in connectivity(
-            data, 250, (13, 30), stored.measure.values, stretches=good_stretches(raw)
-        ).items():
+        for name in stored.measure.values:
+            data = sources.in_band((13, 30), sharp=name == "daec") if space == "source" else data
+            matrix = connectivity(data, 250, (13, 30), [name], stretches=good_stretches(raw))[name]
             np.testing.assert_allclose(stored.sel(measure=name, band="beta"), matrix, atol=1e-4)
     assert matrices(demo, "01", "coupled").node_a.values.tolist() == PARCELS
     for figure in (demo / "figures").glob("*.svg"):

@@ -116,15 +116,15 @@ def clean(
 def clean_up(reading: Reading, settings: CleaningSettings, overrides: Sequence[Override], threads: int) -> Cleaned:
     """`clean`, for a caller who needs the samples of `reading` no more. They are freed as early as can be."""
     if all(one.component is None for one in overrides):
-        return _clean(reading, settings, overrides, threads)
-    *first, last = dict.fromkeys([settings, *_as_released(settings)])
+        return _clean(reading, overrides, threads, settings, True)
+    *first, last = dict.fromkeys(_as_released(settings))
     for attempt in first:
         with suppress(OtherDecomposition):
-            cleaned = _clean(replace(reading), attempt, overrides, threads)
+            cleaned = _clean(replace(reading), overrides, threads, *attempt)
             break
     else:
-        cleaned = _clean(reading, attempt := last, overrides, threads)
-    if attempt != settings:
+        cleaned = _clean(reading, overrides, threads, *(attempt := last))
+    if attempt != (settings, True):
         cleaned.warnings.append(
             "Its components were chosen by hand under the defaults of an earlier release, so it is cleaned by those. "
             "To clean it like the others, remove these overrides, run again, and choose among the new components."
@@ -133,7 +133,11 @@ def clean_up(reading: Reading, settings: CleaningSettings, overrides: Sequence[O
 
 
 def examine(
-    reading: Reading, events: Sequence[Event], settings: CleaningSettings, overrides: Sequence[Override]
+    reading: Reading,
+    events: Sequence[Event],
+    settings: CleaningSettings,
+    overrides: Sequence[Override],
+    mends: bool = True,
 ) -> Examined:
     """This uses up `reading.raw`, of which only the description stays."""
     channels = Channels.of(reading, overrides)
@@ -142,7 +146,8 @@ def examine(
     raw = reading.raw = mne.io.RawArray(np.empty((len(raw.ch_names), 1)), reading.raw.info, verbose="error")
     prepared = prepare(resampled, raw.info, events, settings, channels.turns)
     sharing = Sharing(prepared.wide, prepared.sfreq, prepared.stretches)
-    if (responses := mend_responses(prepared, sharing, channels, settings, raw.info["sfreq"])).mended:
+    responses = mend_responses(prepared, sharing, channels, settings, raw.info["sfreq"]) if mends else Responses()
+    if responses.mended:
         sharing = Sharing(prepared.wide, prepared.sfreq, prepared.stretches)
     judge(channels, prepared, sharing, settings)
     found, warnings = survey(prepared, sharing, channels, settings)
@@ -155,11 +160,13 @@ def examine(
     )
 
 
-def _clean(reading: Reading, settings: CleaningSettings, overrides: Sequence[Override], threads: int) -> Cleaned:
+def _clean(
+    reading: Reading, overrides: Sequence[Override], threads: int, settings: CleaningSettings, mends: bool
+) -> Cleaned:
     part = reading.start, reading.start + reading.raw.duration
     events = overruled_events([standardise(event) for event in events_of(reading.raw)], overrides, *part)
     events += crowded_marks(reading)
-    found = examine(reading, events, settings, overrides)
+    found = examine(reading, events, settings, overrides, mends)
     raw, prepared, channels, sfreq = reading.raw, found.prepared, found.channels, found.prepared.sfreq
     components = find_components(prepared, channels, settings, found.amplitude, overrides, threads)
     prepared.wide = np.empty(0)
@@ -191,12 +198,12 @@ def _clean(reading: Reading, settings: CleaningSettings, overrides: Sequence[Ove
     )
 
 
-def _as_released(settings: CleaningSettings) -> Iterator[CleaningSettings]:
-    """With the former default in place of each present one that changes the decomposition, the latest first."""
+def _as_released(settings: CleaningSettings) -> Iterator[tuple[CleaningSettings, bool]]:
+    """Today's way and each release's, the latest first: its settings, and whether it mends channels that differ."""
     channels, ica, defaults = settings.channels, settings.ica, CleaningSettings()
-    criteria = tuple(name for name in channels.criteria if name != "response")
-    yield replace(settings, channels=replace(channels, criteria=criteria))
-    yield replace(
+    yield settings, True
+    yield settings, False
+    former = replace(
         settings,
         remove_interference=False,
         channels=replace(channels, criteria=RELEASED_CRITERIA)
@@ -204,6 +211,7 @@ def _as_released(settings: CleaningSettings) -> Iterator[CleaningSettings]:
         else channels,
         ica=replace(ica, rule="artefact") if ica.rule == defaults.ica.rule else ica,
     )
+    yield former, False
 
 
 def _reject(

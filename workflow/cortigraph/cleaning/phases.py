@@ -22,6 +22,8 @@ _EVIDENCE, _EXPECTED_EVIDENCE = 100, 25
 _SHARE = 0.3
 # Between its first channel and its last, in radians at any frequency from 3 to 25 Hz.
 _LEAST_PHASE = 0.055
+# Three quarters of the channels must fit the patterns to within this share of the smallest one.
+_MOST_LEFT = 0.25
 # Amplifiers sample so many channels in turn.
 _BANKS = (8, 16, 32, 64)
 
@@ -47,26 +49,35 @@ class Pattern:
 
 def phase_patterns(
     sharing: Sharing, rows: np.ndarray, turns: np.ndarray, groups: Sequence[np.ndarray]
-) -> list[Pattern]:
-    """`turns` is each row's place in the file. `groups` are masks of the rows that might well differ together."""
+) -> list[Pattern] | None:
+    """`turns` is each row's place in the file. `groups` are masks of the rows that might well differ together.
+
+    None means that the channels differ in their delays, but not as any few patterns would have them.
+    """
     bands = [band for band in _BANDS if band[1] < sharing.spectra.shape[2] - 1]
-    hertz, (information, scores) = np.mean(bands, axis=1), _free_phases(sharing, rows, bands)
+    hertz, phases = np.mean(bands, axis=1), _free_phases(sharing, rows, bands)
     ramps = np.array([turns, *(turns % size for size in _BANKS if size < turns.max())], float)
-    in_file = np.searchsorted(np.sort(turns), turns)
-    expected = [*groups, turns % 2 == 0, *(turns // size == at for size in _BANKS for at in np.unique(turns // size))]
-    expected += [in_file < (len(rows) + extra) // 2 for extra in (0, 1)]
+    expected = [*groups, *file_groups(turns, _BANKS)]
     search = _Search(hertz, ramps, np.array([group for group in expected if 0 < group.sum() < len(rows)], float))
-    # A ramp through the file would blur any group, so it is allowed for from the start.
-    chosen = [ramps[0]]
-    while len(chosen) <= _MOST_PATTERNS and (best := search.best(*_without(information, scores, chosen))) is not None:
-        chosen.append(best)
-    # The first ones were chosen before the others were known.
-    for at in range(len(chosen))[::-1]:
-        best = search.best(*_without(information, scores, chosen[:at] + chosen[at + 1 :]))
-        chosen[at : at + 1] = [] if best is None else [best]
-    rests = (_without(information, scores, chosen[:at] + chosen[at + 1 :]) for at in range(len(chosen)))
-    patterns = (_pattern(weights, hertz, *rest) for weights, rest in zip(chosen, rests, strict=True))
-    return [pattern for pattern in patterns if pattern.matters]
+    # A ramp through the file would blur any group, so it is allowed for from the start. But it also mimics steps.
+    for first in ([ramps[0]], []):
+        if _stand_out(patterns := search.patterns(*phases, first), hertz, *phases):
+            return patterns
+    alone = _pattern(ramps[0], hertz, *phases)
+    return [alone] if alone.matters and _stand_out([alone], hertz, *phases) else None
+
+
+def file_groups(turns: np.ndarray, sizes: Sequence[int]) -> list[np.ndarray]:
+    """Masks of every other channel of the file, of its bundles of these sizes, and of its first half."""
+    bundles = [turns // size == at for size in sizes for at in np.unique(turns // size)]
+    return [turns % 2 == 0, *bundles, *(turns.argsort().argsort() < (len(turns) + extra) // 2 for extra in (0, 1))]
+
+
+def _stand_out(patterns: Sequence[Pattern], hertz: np.ndarray, information: np.ndarray, scores: np.ndarray) -> bool:
+    """Groups can be fitted to delays that run evenly from early to late, but leave much of those over."""
+    rest = _slopes(hertz, *_without(information, scores, [pattern.weights for pattern in patterns]))
+    left = np.percentile(np.abs(rest - np.median(rest)), 75) * (hertz @ hertz)
+    return all(left < _MOST_LEFT * abs(one.phase(hertz) @ hertz) * np.ptp(one.weights) for one in patterns)
 
 
 def _free_phases(sharing: Sharing, rows: np.ndarray, bands: Sequence[tuple[int, int]]) -> tuple[np.ndarray, np.ndarray]:
@@ -131,6 +142,18 @@ class _Search:
     hertz: np.ndarray
     ramps: np.ndarray
     expected: np.ndarray
+
+    def patterns(self, information: np.ndarray, scores: np.ndarray, chosen: list[np.ndarray]) -> list[Pattern]:
+        def without(at: int) -> tuple[np.ndarray, np.ndarray]:
+            return _without(information, scores, chosen[:at] + chosen[at + 1 :])
+
+        while len(chosen) <= _MOST_PATTERNS and (best := self.best(*without(len(chosen)))) is not None:
+            chosen.append(best)
+        # The first ones were chosen before the others were known.
+        for at in range(len(chosen))[::-1]:
+            chosen[at : at + 1] = [] if (best := self.best(*without(at))) is None else [best]
+        patterns = (_pattern(weights, self.hertz, *without(at)) for at, weights in enumerate(chosen))
+        return [pattern for pattern in patterns if pattern.matters]
 
     def best(self, information: np.ndarray, scores: np.ndarray) -> np.ndarray | None:
         count, least = scores.shape[1], 1e-6 * np.einsum("bnn->b", information)[:, None] / scores.shape[1]

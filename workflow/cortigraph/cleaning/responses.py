@@ -9,13 +9,17 @@ from cortigraph.cleaning.filters import turn_phases
 from cortigraph.cleaning.gains import BANDS, channel_gains, roughness
 from cortigraph.cleaning.misfit import best_names, is_local
 from cortigraph.cleaning.own_signal import are_silent
-from cortigraph.cleaning.phases import Pattern, phase_patterns
+from cortigraph.cleaning.phases import Pattern, file_groups, phase_patterns
 from cortigraph.cleaning.prepare import Prepared
 from cortigraph.cleaning.sharing import Sharing
 from cortigraph.errors import listing
 from cortigraph.settings import CleaningSettings
 
 _LAGGED = "which looks like lagged coupling"
+_UNEVEN = (
+    f"Its channels are delayed against each other by many different amounts, {_LAGGED}. That stays. If they were "
+    "sampled in turn and put in another order since, use the original file."
+)
 # A single channel that is off by more has a broken input, and is interpolated.
 _MOST_GAIN = 6
 _NEXT_TO_REFERENCE = 8
@@ -44,17 +48,19 @@ def mend_responses(
         return found
     criteria = settings.channels.in_use
     # PREP has mixed the channels by its new reference.
-    may_mend = "response" in criteria and not settings.prep
+    may_mend = "unshared" in criteria and not settings.prep
 
     def report(kind: str, members: np.ndarray, text: str, consequence: str = _LAGGED) -> bool:
         """Returns whether to mend it. A filter belongs to the amplifier, so once it is mended it asks for nothing."""
-        mend = may_mend and not channels.pardoned.issuperset(members.tolist())
+        waits = kind == "filter" and found.delay_us
+        mend = may_mend and not waits and not channels.pardoned.issuperset(members.tolist())
         (found.mended if mend else found.unmended).append(kind)
         for at in members.tolist() if mend else ():
             channels.corrected.setdefault(at, []).append(f"{text}, undone")
         cause = "'cleaning.prep'" if settings.prep else "'overrides'" if may_mend else "'cleaning.channels.criteria'"
         names = listing((channels.names[at] for at in members[channels.turns[members].argsort()]), 40)
         fate = "That is undone." if mend else f"That stays, because of {cause}."
+        fate = "That is undone once 'cleaning.channel_delay_us' is set." if waits and may_mend else fate
         told = channels.notes if mend and kind == "filter" else found.warnings
         told.append(f"{text[0].upper()}{text[1:]}, {consequence}: {names}. {fate}")
         return mend
@@ -62,9 +68,11 @@ def mend_responses(
     # The phase of a channel that carries only what all carry says nothing of the EEG.
     live = rows[~are_silent(sharing.beyond_common[0][rows], channels.points[rows])]
     turns = channels.turns[live]
-    for pattern in (
-        phase_patterns(sharing, live, turns, _groups(channels, live)) if len(live) > MIN_GOOD_CHANNELS else ()
-    ):
+    patterns = phase_patterns(sharing, live, turns, _groups(channels, live)) if len(live) > MIN_GOOD_CHANNELS else []
+    if patterns is None:
+        found.unmended.append("delay")
+        found.warnings.append(_UNEVEN)
+    for pattern in sorted(patterns or (), key=lambda one: not np.array_equal(one.weights, turns)):
         if pattern.seconds and np.array_equal(pattern.weights, turns):
             found.delay_us = round(-1e6 * pattern.seconds, 1)
             found.warnings.append(
@@ -121,9 +129,7 @@ def _gains(sharing: Sharing, channels: Channels, rows: np.ndarray, groups: list[
     also 1 in a Laplacian, whose channels do not follow their neighbours."""
     covariances = np.array([sharing.as_recorded(band)[np.ix_(rows, rows)] for band in BANDS])
     points, turns = channels.points[rows], channels.turns[rows]
-    bundles = [turns // size == at for size in _BUNDLES for at in np.unique(turns // size)]
-    halves = [turns.argsort().argsort() < (len(rows) + extra) // 2 for extra in (0, 1)]
-    masks = np.array([*groups, *bundles, *halves, turns % 2 == 0])
+    masks = np.array([*groups, *file_groups(turns, _BUNDLES)])
     gains = channel_gains(covariances, points, np.vstack([masks, ~masks]))
     if channels.reference:
         # Next to the reference a channel is small by nature, and by how much is hard to predict.

@@ -33,7 +33,7 @@ _SAVING: dict[str, dict[str, Any]] = {
 }
 # Small print, as a share of the usual size, and a letter's width as a share of that size.
 SMALL, _LETTER = 0.833, 0.62
-_SETTINGS = ContextVar[FigureSettings]("settings")
+_SETTINGS = ContextVar("settings", default=FigureSettings())  # noqa: B039
 
 
 @dataclass

@@ -9,6 +9,7 @@ from cortigraph.markers.marker import Marker
 from cortigraph.markers.sample import Sample
 from cortigraph.report.wording import series
 from cortigraph.settings import Config
+from cortigraph.sources.bands import SHARP_REGULARISATION
 
 
 def whole_connectome(sample: Sample) -> Connectome:
@@ -52,7 +53,7 @@ def _methods(config: Config) -> str:
     if is_sharpened and "source" in config.connectivity.spaces and any(measure.sharp for measure in measures):
         sentences.append(
             "For dAEC, each parcel's filter was replaced by a beamformer (Van Veen et al. 1997) onto the scalp "
-            "topography of the dipoles that it sums, with a regularisation of 0.1."
+            f"topography of the dipoles that it sums, with a regularisation of {SHARP_REGULARISATION}."
         )
     if leaky := [measure.label for measure in measures if measure.caution]:
         sentences.append(f"Volume conduction and source leakage raise {series(leaky)} without any coupling.")

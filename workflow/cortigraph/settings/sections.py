@@ -31,7 +31,7 @@ from cortigraph.settings.kinds import (
 )
 
 CONDUCTIVITY_TABLES = ("five", "corvo", "simnibs")
-_CRITERIA = ("dropout", "impedance", "silent", "unshared", "fast_noise", "slow_noise", "bursts", "bridges", "response")
+_CRITERIA = ("dropout", "impedance", "silent", "unshared", "fast_noise", "slow_noise", "bursts", "bridges")
 RELEASED_CRITERIA = ("dropout", "deviation", "hf_noise", "correlation", "ransac", "impedance", "drift", "pops")
 _FURTHER_CRITERIA = ("neighbour_correlation", "kurtosis", "spectrum", "joint_probability", "max_correlation")
 _OVER_TIME = ("plv", "pli", "wpli", "ciplv", "abscpcc", "imcpcc", "aec", "daec")
@@ -110,8 +110,7 @@ class ChannelSettings:
 
     @property
     def in_use(self) -> tuple[str, ...]:
-        is_usual = self.criteria in (_CRITERIA, _CRITERIA[:-1])
-        return RELEASED_CRITERIA if is_usual and not self.spare_shared else self.criteria
+        return RELEASED_CRITERIA if self.criteria == _CRITERIA and not self.spare_shared else self.criteria
 
 
 @dataclass(frozen=True, kw_only=True)

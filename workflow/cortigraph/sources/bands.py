@@ -17,7 +17,7 @@ _DIRECTIONS = 16
 # How many times the band's power independent dipoles add to the covariance that chooses the components. Without
 # them, one strong source turns every parcel toward itself.
 _BACKGROUND = 6
-_SHARP_REGULARISATION = 0.1
+SHARP_REGULARISATION = 0.1
 
 
 class Filters(NamedTuple):
@@ -79,7 +79,7 @@ class BandInverse:
             diluted = covariance + background * (_BACKGROUND * covariance.trace() / background.trace())
             components = component_filters(arrays["basis"], diluted, mean)
         linear = mean if self.settings.reduction == "mean_flip" else components[:, 0]
-        return Filters(linear, components, self.sharpened(linear, covariance, _SHARP_REGULARISATION))
+        return Filters(linear, components, self.sharpened(linear, covariance, SHARP_REGULARISATION))
 
     def sharpened(self, filters: np.ndarray, covariance: np.ndarray, regularisation: float) -> np.ndarray:
         """Beamformers onto these filters' topographies, which tell neighbours apart better. LCMV's are such already."""

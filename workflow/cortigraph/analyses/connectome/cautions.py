@@ -22,6 +22,14 @@ _SET_UPS: dict[str, Callable[[Entry], str]] = {
     "caps": lambda entry: f"{entry.facts['cap']} ({entry.facts['channels']} channels)",
     "heads": lambda entry: f"{entry.head.get('anatomy')} ({entry.head.get('model')})",
 }
+_LAGS: dict[str, Callable[[Entry], object]] = {
+    "some channels have a delay or a filter of their own, which was not undone": lambda entry: (
+        {"delay", "filter"} & {*entry.facts.get("unmended", ())}
+    ),
+    "the channels were sampled in turn, and 'cleaning.channel_delay_us' does not undo that": lambda entry: (
+        entry.facts.get("delay_us")
+    ),
+}
 _CLEANED = {fact: fact.replace("_", " ") for fact in ("bad_channels", "bridged_channels", "removed_components")}
 
 
@@ -52,16 +60,9 @@ def confounds(comparison: Comparison, entries: Mapping[str, Entry], model: Model
         yield f"counts the same data more than once: {listing(group)}."
     two_levels = comparison.design.two_levels
     yield from _by_levels(comparison, entries) if two_levels else _by_model(comparison, entries, model)
-    if unmended := sum(bool({"delay", "filter"} & {*entry.facts.get("unmended", ())}) for entry in entries.values()):
-        yield (
-            f"may show a change of power as one of lagged coupling: in {unmended} of its recordings some channels have "
-            "a delay or a filter of their own, which was not undone."
-        )
-    if delayed := sum(bool(entry.facts.get("delay_us")) for entry in entries.values()):
-        yield (
-            f"may show a change of power as one of lagged coupling: in {delayed} of its recordings the channels were "
-            "sampled in turn, and 'cleaning.channel_delay_us' does not undo that."
-        )
+    for cause, holds in _LAGS.items():
+        if count := sum(bool(holds(entry)) for entry in entries.values()):
+            yield f"may show a change of power as one of lagged coupling: in {count} of its recordings {cause}."
 
 
 def _by_model(comparison: Comparison, entries: Mapping[str, Entry], model: Model) -> Iterator[str]:

@@ -48,13 +48,17 @@ class Inspection:
     seconds: float = 0
     amplitude: float = 0
     fingerprint: list[int] = field(default_factory=list)
+    lost: set[str | None] = field(default_factory=set)
 
     @property
     def excluded(self) -> int:
         """How many of the study's recordings that come from this file would be."""
-        reasons = [text for text in self.warnings if text.startswith(("It will be excluded", "By its first minute"))]
-        blocks = [text for text in reasons if text.startswith("It will be excluded as")]
-        return len(blocks) if len(blocks) == len(reasons) else len(self.blocks) or 1
+        return (len(self.blocks) or 1) if None in self.lost else len(self.lost)
+
+    def exclude(self, reason: str, condition: str | None = None, start: str = "It") -> None:
+        """The whole file, or the blocks of one `condition`."""
+        self.lost.add(condition)
+        self.warnings.append(f"{start} will be excluded{f' as {condition}' if condition else ''}: {reason}")
 
     def problem(self) -> str | None:
         """Read the recording, up to what stands in the way."""
@@ -77,7 +81,7 @@ class Inspection:
         self.warnings += band_warnings(facts, config.bands)
         if uses_sources(config) and not has_sources(facts):
             sensors = signals(config, analyses_of(config, self.recording)[0]) != {"source"}
-            self.warnings.append(NO_SOURCES if sensors else f"It will be excluded: {SOURCES_NEED}")
+            (self.warnings.append if sensors else self.exclude)(NO_SOURCES if sensors else SOURCES_NEED)
         list(overridden_channels(self.overrides, in_use(reading.channels), electrode_name))
         events = overruled_events(events_of(reading.raw), self.overrides, loaded.start, loaded.start + loaded.seconds)
         self.channels = reading.raw.ch_names
@@ -90,7 +94,7 @@ class Inspection:
             if high > loaded.sfreq / 2:
                 raise InputError(f"the band '{name}' reaches {high:g} Hz, but its rate is {loaded.sfreq:g} Hz.")
         if loaded.seconds < (least := config.quality.min_clean_seconds):
-            self.warnings.append(f"It will be excluded: 'quality.min_clean_seconds' is {least:g}.")
+            self.exclude(f"'quality.min_clean_seconds' is {least:g}.")
         self._signals(reading, events, loaded.seconds > reading.raw.duration + 1)
 
     def _signals(self, reading: Reading, events: Sequence[Event], in_part: bool) -> None:
@@ -109,8 +113,8 @@ class Inspection:
             for text in dict.fromkeys(text for texts in mended.values() for text in texts):
                 told = f"{listing((name for name in mended if text in mended[name]), 40)} ({text})"
                 self.facts["mended"] = "; ".join(filter(None, [self.facts.get("mended"), told]))
-        verdict = "By its first minute, it will be excluded" if in_part else "It will be excluded"
-        self.warnings += [f"{verdict}: {text}." for text in faults]
+        for text in faults:
+            self.exclude(f"{text}.", start="By its first minute, it" if in_part else "It")
 
     def _blocks(self) -> None:
         if not self.blocks:
@@ -129,7 +133,7 @@ class Inspection:
                         f"its blocks last {sum(lengths):.0f} s, and 'quality.min_clean_seconds' is {least:g}."
                     )
             except Unusable as error:
-                self.warnings.append(f"It will be excluded as {block.condition}: {error}")
+                self.exclude(str(error), block.condition)
         self.facts["blocks"] = listing(found) or "none"
 
     def _analyses(self) -> None:
@@ -145,7 +149,7 @@ class Inspection:
             if (found or needed) and max(found.values(), default=0) < least:
                 raise Unusable(f"no kind of trial occurs {least} times, as 'trials.min_trials' asks.")
         except Unusable as error:
-            self.warnings.append(f"It will be excluded: {error}")
+            self.exclude(str(error))
 
     def _head(self) -> None:
         recording = self.recording
