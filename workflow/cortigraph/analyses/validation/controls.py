@@ -47,7 +47,7 @@ class Control:
 
 
 _QUIET, _GAMMA = State(coupled=0), State(rhythms=0, band=(30, 45), seconds=30, effect=0.2)
-_STEADY = replace(_QUIET, rhythms=2, seconds=60, swelling=0.7, effect=1, band=(8, 13))
+_STEADY = replace(_QUIET, rhythms=4, width=4, seconds=60, swelling=0.7, effect=1, band=(8, 13))
 CONTROLS = {
     "length": Control(State(seconds=120), State(seconds=40), spectra=True),
     "fragments": Control(State(), State(pieces=9)),

@@ -25,10 +25,10 @@ _LAG = 0.024
 class State:
     """What a recording holds. Strengths are powers, as multiples of the background's in the alpha band.
 
-    `rhythms` is that of 12 uncoupled visual rhythms 1 Hz wide, and `coupled` that of a lagged pair. A second pair has
-    the strength `effect` in `band` whether or not it is `linked`. The visual rhythms have `bursts` of this depth,
-    and each source of the background half of that. If the second pair has `swelling` of some depth, it is by sharing
-    those bursts that it is linked, and not by its phase.
+    `rhythms` is that of 12 uncoupled visual rhythms of some `width` in Hz, and `coupled` that of a lagged pair. A
+    second pair has the strength `effect` in `band` whether or not it is `linked`. The visual rhythms have `bursts` of
+    this depth, and each source of the background half of that. If the second pair has `swelling` of some depth, it is
+    by sharing those bursts that it is linked, and not by its phase.
     """
 
     seconds: int = 45
@@ -41,6 +41,7 @@ class State:
     band: tuple[float, float] = (13, 30)
     bursts: float = 0
     swelling: float = 0
+    width: float = 1
 
 
 def _bursting(signals: np.ndarray, depth: float, rng: np.random.Generator) -> np.ndarray:
@@ -70,8 +71,8 @@ class Subjects:
         data += 0.05 * data.std() * rng.standard_normal(data.shape)
         levels = {band: in_band(data, SFREQ, band).var() for band in (ALPHA, state.band)}
         visual = np.isin(self.parcels, [at for at, name in enumerate(self.nodes) if "_Vis" in name])
-        centre = own.uniform(9.5, 10.5)
-        rhythms = in_band(rng.standard_normal((_RHYTHMS, count)), SFREQ, (centre - 0.5, centre + 0.5))
+        centre, half = own.uniform(9.5, 10.5), state.width / 2
+        rhythms = in_band(rng.standard_normal((_RHYTHMS, count)), SFREQ, (centre - half, centre + half))
         rhythms = _bursting(rhythms, state.bursts, rng)
         second = lagged_rhythms([0, _LAG / 2], count, SFREQ, rng, state.band)
         if state.swelling or not state.linked:
