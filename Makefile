@@ -1,12 +1,13 @@
 PYTHON ?= python3
 CORES ?= all
 BIN := .venv/bin
+LOWEST := .snakemake/lowest
 # Tests and benchmarks run side by side or compare CPU time, so each keeps to one thread.
 ONE_THREAD := OPENBLAS_NUM_THREADS=1 OMP_NUM_THREADS=1
 EXPERIMENT := PYTHONPATH=tests PYTHONWARNINGS=ignore $(ONE_THREAD)
 PYTEST := $(ONE_THREAD) $(BIN)/pytest --numprocesses 2 --dist loadfile --no-loadscope-reorder
 
-.PHONY: demo install test test-slow test-long lint format validation benchmark pins config docs
+.PHONY: demo install test test-slow test-long test-lowest lint format validation benchmark pins config docs
 
 demo: install
 	$(BIN)/cortigraph demo results --cores $(CORES)
@@ -28,6 +29,14 @@ test-slow: install
 
 test-long: install
 	$(PYTEST) -m long
+
+# The lowest versions that pyproject.toml allows, in an environment of their own.
+test-lowest: install
+	$(BIN)/uv venv --quiet --clear --python $(BIN)/python $(LOWEST)
+	$(BIN)/uv pip compile --quiet pyproject.toml --extra mri --extra scan --extra slurm --resolution lowest-direct \
+	  --no-deps --output-file $(LOWEST)/constraints.txt
+	$(BIN)/uv pip install --quiet --python $(LOWEST) --compile-bytecode --constraint $(LOWEST)/constraints.txt --editable '.[dev]'
+	$(subst $(BIN),$(LOWEST)/bin,$(PYTEST)) -m 'not long'
 
 lint: install
 	$(BIN)/ruff check

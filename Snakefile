@@ -29,10 +29,6 @@ wildcard_constraints:
     stem=r"sub-[^/]+(/ses-[^/]+)?/i?eeg/[^/]+",
 
 
-onstart:
-    run.lock()
-
-
 onsuccess:
     if Run.triggers is None and not workflow.touch and not closing_summary(study, run.planned):
         raise WorkflowError("A recording has failed.")

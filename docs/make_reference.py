@@ -78,14 +78,26 @@ def _section(section: Any, prefix: str) -> Iterator[str]:
     for name, value in vars(section).items():
         text, _, example = texts[name].partition("For example:\n")
         if is_dataclass(value) or example:
-            inner += [f"{'###' if prefix else '##'} {prefix}{name}", _plain(text.strip())]
+            inner += [
+                f"{'###' if prefix else '##'} {prefix}{name}",
+                _plain(f"{text.strip()} {_limit(rules[name])}".strip()),
+            ]
             inner += [f"```yaml\n{textwrap.dedent(example)}\n```"] if example else _section(value, f"{prefix}{name}.")
         else:
             default = yaml.safe_dump([to_plain(value)], default_flow_style=True, sort_keys=False, width=999)[1:-2]
-            meaning = _plain(" ".join([text, *choices_of(rules[name], text)]))
+            meaning = _plain(" ".join([text, *choices_of(rules[name], text), _limit(rules[name])]))
             rows.append((f"`{prefix}{name}`", f"`{default}`", meaning))
     yield _table(("Setting", "Default", "Meaning"), rows)
     yield from inner
+
+
+def _limit(rule: dict[str, Any]) -> str:
+    """Of what sizes arrays or repeats work."""
+    kinds = {"array": "maxItems", "object": "maxProperties"}
+    for kind in rule["type"] if isinstance(rule["type"], list) else [rule["type"]]:
+        if 2 < (most := rule.get(kinds.get(kind, "maximum"), 0)) < 2**31:
+            return f"It has at most {most:,} entries." if kind in kinds else f"It is at most {most:,}."
+    return ""
 
 
 def _plain(text: str) -> str:

@@ -35,7 +35,7 @@ def cortigraph(*arguments, status=0, command=COMMAND, **options):
     done = subprocess.run(
         [*command, *map(str, arguments)], stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True, **options
     )
-    assert done.returncode == status, done.stdout
+    assert status in (None, done.returncode), done.stdout
     assert "Traceback" not in done.stdout, done.stdout
     return done.stdout
 
@@ -52,8 +52,8 @@ class Study:
             self.add(subject)
 
     def add(self, subject, condition="rest", seed=None, **columns):
-        path = f"{len(self.rows)}_raw.fif"
-        write_fif(self.folder / path, smooth_eeg(seed=len(self.rows) if seed is None else seed))
+        path = f"{(number := len(list(self.folder.glob('*_raw.fif'))))}_raw.fif"
+        write_fif(self.folder / path, smooth_eeg(seed=number if seed is None else seed))
         self.rows.append({"subject": subject, "condition": condition, "path": path, **columns})
 
     def arguments(self, *rest, output=None):
@@ -94,12 +94,19 @@ def assert_same_results(one, other):
     """To the last bit."""
     assert result_files(one) == result_files(other) != []
     for name in result_files(one):
-        if name.suffix == ".nc":
-            xarray.testing.assert_identical(xarray.load_dataset(one / name), xarray.load_dataset(other / name))
-        elif name.suffix == ".fif":
-            np.testing.assert_array_equal(*(mne.io.read_raw_fif(side / name).get_data() for side in (one, other)))
-        else:
-            assert (one / name).read_text() == (other / name).read_text(), name
+        assert_same_file(one, other, name)
+
+
+def assert_same_file(one, other, name):
+    """Pages and records name their folders, so they need only be there."""
+    both = [side / name for side in (one, other)]
+    assert both[1].exists(), name
+    if both[0].suffix == ".nc":
+        xarray.testing.assert_identical(*map(xarray.load_dataset, both))
+    elif both[0].suffix == ".fif":
+        np.testing.assert_array_equal(*(mne.io.read_raw_fif(path).get_data() for path in both))
+    elif both[0].suffix in (".tsv", ".csv", ".png"):
+        assert both[0].read_bytes() == both[1].read_bytes(), name
 
 
 def rules():

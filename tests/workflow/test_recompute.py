@@ -112,14 +112,15 @@ def test_changes_to_the_software(tmp_path, cache):
     first, library = shutil.copytree(study.output, tmp_path / "first"), tmp_path / "checkout/workflow/cortigraph"
     environment = os.environ | {"PYTHONPATH": str(copy_checkout(tmp_path / "checkout") / "workflow")}
 
-    def after_editing(module, line="# changed", *rest):
+    def after_editing(module, line="changed = 1", *rest):
         with (library / module).open("a") as file:
             file.write(f"{line}\n")
         return study.rerun("group", *rest, env=environment)
 
     assert study.rerun("group", env=environment) == set()
+    assert after_editing("errors.py", '# A comment.\n"""And a docstring."""') == set()
     assert after_editing("drawing/style.py") == set()
-    assert after_editing("graphs/metrics.py", "#", "--rerun-triggers", "mtime", "params", "input") == set()
+    assert after_editing("graphs/metrics.py", "changed = 2", "--rerun-triggers", "mtime", "params", "input") == set()
     assert after_editing("graphs/metrics.py") == from_step("graph", "a")
     assert after_editing("connectivity/measures.py") == from_step("connectivity", "a")
 

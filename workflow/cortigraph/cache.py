@@ -3,8 +3,9 @@
 import hashlib
 import os
 import shutil
-from collections.abc import Callable, Iterable
-from contextlib import suppress
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager, suppress
+from importlib import metadata
 from pathlib import Path
 
 from filelock import FileLock
@@ -13,6 +14,11 @@ from filelock import FileLock
 def digest(*ingredients: object) -> str:
     parts = (part if isinstance(part, bytes) else repr(part).encode() for part in ingredients)
     return hashlib.sha256(b"".join(hashlib.sha256(part).digest() for part in parts)).hexdigest()[:16]
+
+
+def versions(*distributions: str) -> list[str | None]:
+    """None for one that is not installed."""
+    return [next((one.version for one in metadata.distributions(name=name)), None) for name in distributions]
 
 
 def digest_files(paths: Iterable[Path]) -> str:
@@ -25,20 +31,52 @@ def digest_files(paths: Iterable[Path]) -> str:
 
 
 def cached(path: Path, make: Callable[[Path], object]) -> Path:
-    """`path`, made first if it is missing. Of jobs that race for it, one makes it and the others wait."""
-    if not path.exists():
+    """`path`, made first if it is missing or damaged. Of jobs that race for it, one makes it and the others wait."""
+    if not _is_sound(path):
         path.parent.mkdir(parents=True, exist_ok=True)
         with FileLock(path.with_name(f".{path.name}.lock"), mode=0o666):
-            if not path.exists():
+            if not _is_sound(path):
                 folder = path.with_name(f".{path.name}.part")
                 shutil.rmtree(folder, ignore_errors=True)
                 folder.mkdir()
                 try:
-                    make(folder / path.name)
-                    publish(folder / path.name, path)
+                    make(made := folder / path.name)
+                    _seal(made)
+                    publish(_seal_of(made), _seal_of(path))
+                    publish(made, path)
                 finally:
                     shutil.rmtree(folder, ignore_errors=True)
     return path
+
+
+@contextmanager
+def checked_folder(folder: Path) -> Iterator[None]:
+    """For Numba's cache. Damaged files are removed before it is used, and new ones are sealed afterwards."""
+
+    def unsound() -> list[Path]:
+        return [path for path in folder.rglob("[!.]*.nb[ic]") if not _is_sound(path)]
+
+    for path in unsound():
+        path.unlink(missing_ok=True)
+    yield
+    for path in unsound():
+        with suppress(OSError):
+            _seal(path)
+
+
+def _seal_of(path: Path) -> Path:
+    return path.with_name(f".{path.name}.sum")
+
+
+def _seal(path: Path) -> None:
+    _seal_of(path).write_text(digest_files([path]))
+
+
+def _is_sound(path: Path) -> bool:
+    try:
+        return _seal_of(path).read_bytes() == digest_files([path]).encode()
+    except OSError:
+        return False
 
 
 def publish(finished: Path, path: Path) -> None:

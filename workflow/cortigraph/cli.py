@@ -17,13 +17,17 @@ _PASSED_ON = (
     "Other options go to Snakemake, such as --cores N, --profile slurm, or -n for a dry run. "
     f"A target is a result's file, or stops after a stage: {', '.join(TARGETS)}."
 )
+_NEEDS_UNIX = "the workflow needs Linux or macOS. On Windows, install Linux with `wsl --install`, and run it in WSL."
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
     if isinstance(sys.stdout, TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
-    options = parse(_parser(), list(sys.argv[1:] if arguments is None else arguments))
+    words = list(sys.argv[1:] if arguments is None else arguments)
     try:
+        if sys.platform == "win32" and {*words[:1]} & {"run", "demo", "physionet"} and not {"-h", "--help"} & {*words}:
+            raise InputError(_NEEDS_UNIX)
+        options = parse(_parser(), words)
         status = int(import_module(f"cortigraph.commands.{options.command.replace('demo', 'run')}").main(options))
         sys.stdout.flush()
         return status
@@ -31,6 +35,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
         # The reader has seen enough. Python would flush again as it exits.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 0
+    except ModuleNotFoundError as error:
+        if error.name not in ("resource", "fcntl", "pwd", "grp"):
+            raise
+        print(f"error: {_NEEDS_UNIX}", file=sys.stderr)
     except InputError as error:
         print(f"error: {error}", file=sys.stderr)
     except OSError as error:

@@ -23,6 +23,10 @@ class Unusable(InputError):
     """A recording was read, but too little of it is sound to go on with."""
 
 
+class PastLimit(InputError):
+    """The study or its design is larger than the manual allows. Even `check` stops at that."""
+
+
 @contextmanager
 def naming(source: str | Path) -> Iterator[None]:
     """Put a file's name before the message of any InputError raised inside."""
@@ -32,6 +36,13 @@ def naming(source: str | Path) -> Iterator[None]:
         if str(error).startswith(str(source)):
             raise
         raise type(error)(f"{source}: {error}") from error
+
+
+def causes(error: BaseException | None) -> Iterator[BaseException]:
+    """The error, and each that led to it."""
+    while error:
+        yield error
+        error = error.__cause__ or error.__context__
 
 
 def suggestion(word: str, known: Iterable[str]) -> str:

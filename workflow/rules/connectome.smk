@@ -41,7 +41,7 @@ rule connectivity:
             cleaned="{stem}_desc-clean_eeg.fif",
             filters="source" in settings.connectivity.spaces and "{stem}_space-source_filter.nc",
             parcels="source" in settings.connectivity.spaces and "{stem}_space-source_timeseries.fif",
-            peak=lambda stem: steps["alpha_peak"].tasks([stem]),
+            peak=settings.spectra.individual_bands and (lambda stem: steps["alpha_peak"].tasks([stem])),
         ),
     output:
         **step.may_write(
@@ -80,7 +80,8 @@ rule graph:
     input:
         **step.reads(
             matrices="{stem}_space-{space}_connectivity.nc",
-            peers=lambda stem: steps["connectivity"].tasks(study.peers(stem)),
+            peers=settings.graph.threshold == "relative"
+            and (lambda stem: steps["connectivity"].tasks(study.peers(stem))),
         ),
     output:
         **step.may_write(graphs="{stem}_space-{space}_graph.nc"),
@@ -202,7 +203,6 @@ rule statistics:
             matched=list(pairing.subjects),
             groups=list(pairing.groups),
             others=other_testers(settings),
-            present=[*pairing.subjects, *study.unselected_subjects],
         ),
     shell:
         step.runs("connectome.contrasts")

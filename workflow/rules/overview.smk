@@ -47,7 +47,6 @@ rule tables:
         **step.uses(
             settings=study.settings("bands", "spectra", "connectivity", "graph", "source", *study.shape),
             recordings=study.labels(list(study.recordings)),
-            present=study.present,
         ),
     shell:
         step.runs("overview.tables")

@@ -12,7 +12,7 @@ rule clean:
         **step.reads(
             files=study.raw_files,
             simulated=study.is_demo and "sourcedata/recordings.tsv",
-            whole=lambda stem: steps["clean"].tasks(study.whole(stem)),
+            whole=study.wholes and (lambda stem: steps["clean"].tasks(study.whole(stem))),
         ),
     output:
         **step.may_write(

@@ -123,7 +123,6 @@ rule repeat:
         **step.uses(
             settings=MAIN,
             subjects=list(compared),
-            present=[*compared, *study.unselected_subjects],
         ),
     shell:
         step.runs("robustness.repeat")

@@ -10,7 +10,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any, TextIO
 
-from cortigraph.errors import InputError, Unusable
+from cortigraph.errors import InputError, Unusable, causes
 from cortigraph.settings import Config, from_plain, only_given
 from cortigraph.store.names import RecordingFiles
 from cortigraph.store.outcomes import Outcome, read_outcomes
@@ -82,8 +82,9 @@ class Job:
         try:
             yield
         except InputError as error:
-            cause: BaseException | None = error
-            while cause := cause and (cause.__cause__ or cause.__context__):
+            for cause in causes(error):
+                if isinstance(cause, MemoryError):
+                    raise
                 if isinstance(cause, OSError) and cause.errno not in _LASTING and not self._stays_refused(cause):
                     raise OSError(str(error).removesuffix(".")) from error
             self.record.status = "excluded" if isinstance(error, Unusable) else "failed"

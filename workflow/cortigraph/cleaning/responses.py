@@ -61,7 +61,7 @@ def mend_responses(
         names = listing((channels.names[at] for at in members[channels.turns[members].argsort()]), 40)
         fate = "That is undone." if mend else f"That stays, because of {cause}."
         fate = "That is undone once 'cleaning.channel_delay_us' is set." if waits and may_mend else fate
-        told = channels.notes if mend and kind == "filter" else found.warnings
+        told = channels.notes if (mend or waits) and kind == "filter" else found.warnings
         told.append(f"{text[0].upper()}{text[1:]}, {consequence}: {names}. {fate}")
         return mend
 

@@ -11,12 +11,12 @@ from cortigraph.analyses import hooks
 from cortigraph.analyses.preparation.inspection import Inspection
 from cortigraph.commands.overview import condensed
 from cortigraph.commands.settings import configured
-from cortigraph.errors import InputError, listing
+from cortigraph.errors import InputError, PastLimit, listing
 from cortigraph.head.atlases import read_atlas
 from cortigraph.head.conductivities import read_conductivities
 from cortigraph.settings import Config
 from cortigraph.store.quality import amplitude_warnings
-from cortigraph.study.analyses import datatypes
+from cortigraph.study.analyses import datatypes, require_few_enough
 from cortigraph.study.assignments import read_assignments
 from cortigraph.study.contrasts import planned
 from cortigraph.study.copies import copy_warnings
@@ -33,6 +33,7 @@ def main(options: Namespace) -> int:
     problems: list[str] = []
     study = read_study(str(config.input), config.select, problems, datatypes(config), config.blocks)
     everyone, overrides, assigned, recordings = study.recordings + study.unselected, {}, {}, study.recordings
+    require_few_enough(config, recordings)
     _check_settings(config, everyone, problems, study.warnings)
     with _noted(problems):
         overrides = (
@@ -97,6 +98,8 @@ def main(options: Namespace) -> int:
 def _noted(problems: list[str]) -> Iterator[None]:
     try:
         yield
+    except PastLimit:
+        raise
     except InputError as error:
         problems += str(error).splitlines()
 

@@ -1,31 +1,24 @@
 """`cortigraph run` and `cortigraph demo`: the workflow with Snakemake's options set for it, and a quiet console."""
 
 import hashlib
-import logging
 import os
-import re
 from argparse import Namespace
 from pathlib import Path
 
 from snakemake.cli import args_to_api, parse_args
 from snakemake.logging import logger
 from snakemake.settings.enums import RerunTrigger
-from snakemake_interface_logger_plugins.common import LogEvent
 
-from cortigraph.commands.arguments import TARGETS
+from cortigraph.commands.console import Console
 from cortigraph.commands.settings import configured
 from cortigraph.home import ROOT
 from cortigraph.pipeline.plan import Plan
 from cortigraph.pipeline.run import Run
 from cortigraph.pipeline.summary import closing_summary, say
 from cortigraph.store.names import STATE
-from cortigraph.store.records import read_record, write_whole
+from cortigraph.store.records import write_whole
 from cortigraph.study.alternatives import require_findings
 from cortigraph.study.config import config_text
-
-# What Snakemake says of its own progress.
-_EVENTS = (LogEvent.RUN_INFO, LogEvent.RESOURCES_INFO, LogEvent.JOB_STARTED, LogEvent.JOB_FINISHED, LogEvent.PROGRESS)
-_CHATTER = re.compile("Select jobs|Assuming|Building DAG|Using shell|Group jobs|(Activating c|C)onda env|Complete log")
 
 
 def main(options: Namespace, source: str | None = None) -> int:
@@ -48,14 +41,18 @@ def main(options: Namespace, source: str | None = None) -> int:
     if not (arguments.profile or arguments.executor):
         # A limit is for a cluster's queue. With one, each finished job adds a wake of the scheduler per second.
         arguments.max_jobs_per_timespan = None
-    progress = _Progress(output)
+    console = Console(output, arguments.executor == "slurm")
     if {one.name for one in arguments.quiet or ()} == {"RULES", "HOST"}:
-        logger.addFilter(progress)
-    if not args_to_api(arguments, parser):
-        if progress.total:
+        logger.addFilter(console)
+    try:
+        done = args_to_api(arguments, parser)
+    finally:
+        if run := Run.latest:
+            run.name_outdated()
+    if not done:
+        if console.total:
             say("The run did not finish. The same command goes on from the steps that are done.")
         return 1
-    run = Run.latest
     return int(bool(run and run.executing and not run.workflow.touch and not closing_summary(run.study, run.planned)))
 
 
@@ -74,28 +71,3 @@ def _with_defaults(rest: list[str]) -> list[str]:
     if not flags & {"-n", "--dry-run", "--dryrun", "--touch", "-t", "--verbose", "--quiet", "-q"}:
         defaults += ["--quiet", "rules", "host"]
     return defaults + rest
-
-
-class _Progress(logging.Filter):
-    """One line for each finished step, in place of Snakemake's."""
-
-    def __init__(self, output: Path) -> None:
-        super().__init__()
-        self.output, self.done, self.total = output, 0, 0
-        self.jobs: dict[int, tuple[str, list[str]]] = {}
-
-    def filter(self, record: logging.LogRecord) -> bool:
-        told = vars(record)
-        match told.get("event"):
-            case LogEvent.RUN_INFO:
-                self.total = sum(count for rule, count in told["stats"].items() if rule not in ("total", *TARGETS))
-            case LogEvent.JOB_INFO:
-                name = next(iter(told["wildcards"].values()), "study")
-                self.jobs[told["jobid"]] = Path(name).name, told["output"]
-            case LogEvent.JOB_FINISHED:
-                name, outputs = self.jobs[told["job_id"]]
-                self.done += bool(outputs)
-                if outputs and outputs[-1].endswith(".json") and (step := read_record(self.output / outputs[-1])):
-                    outcome = step.summary if step.status == "ok" else f"{step.status}, so no {step.step} step"
-                    say(f"[{self.done}/{self.total}] {name}: {outcome}")
-        return told.get("event") not in _EVENTS and not _CHATTER.match(str(record.msg))

@@ -60,56 +60,55 @@ def wanted_sums(measures: Iterable[Measure]) -> set[str]:
     return {measure.over_pairs for measure in measures if measure.over_pairs}
 
 
-def _measure(label: str, kind: str, **traits: Any) -> Callable[[Formula], Formula]:
-    """The docstring is the measure's entry in the report's methods text."""
+def _measure(label: str, kind: str, description: str, **traits: Any) -> Callable[[Formula], Formula]:
+    """The `description` is the measure's entry in the report's methods text."""
 
     def register(formula: Formula) -> Formula:
-        MEASURES[formula.__name__] = Measure(label, " ".join(str(formula.__doc__).split()), kind, formula, **traits)
+        MEASURES[formula.__name__] = Measure(label, description, kind, formula, **traits)
         return formula
 
     return register
 
 
-@_measure("PLV", "zero-lag")
+@_measure("PLV", "zero-lag", "the phase-locking value (Lachaux et al. 1999)")
 def plv(sums: Sums) -> np.ndarray:
-    """the phase-locking value (Lachaux et al. 1999)"""
     return (np.abs(sums.phase) / sums.count).clip(max=1)
 
 
-@_measure("PLI", "lagged", over_pairs="sign_imag")
+@_measure("PLI", "lagged", "the phase lag index (Stam et al. 2007)", over_pairs="sign_imag")
 def pli(sums: Sums) -> np.ndarray:
-    """the phase lag index (Stam et al. 2007)"""
     return sums.ratio(np.abs(sums.sign_imag), sums.count)
 
 
-@_measure("wPLI", "lagged")
+@_measure("wPLI", "lagged", "the weighted phase lag index (Vinck et al. 2011)")
 def wpli(sums: Sums) -> np.ndarray:
-    """the weighted phase lag index (Vinck et al. 2011)"""
     return sums.ratio(np.abs(sums.cross.imag), sums.abs_imag).clip(max=1)
 
 
-@_measure("ciPLV", "lagged")
+@_measure("ciPLV", "lagged", "the corrected imaginary phase-locking value (Bruña et al. 2018)")
 def ciplv(sums: Sums) -> np.ndarray:
-    """the corrected imaginary phase-locking value (Bruña et al. 2018)"""
     mean = sums.phase / sums.count
     return sums.ratio(np.abs(mean.imag), np.sqrt((1 - mean.real**2).clip(0))).clip(max=1)
 
 
-@_measure("absCPCC", "zero-lag")
+@_measure("absCPCC", "zero-lag", "the magnitude of the complex Pearson correlation (Šverko 2023)")
 def abscpcc(sums: Sums) -> np.ndarray:
-    """the magnitude of the complex Pearson correlation (Šverko 2023)"""
     return np.abs(sums.coherency).clip(max=1)
 
 
-@_measure("imCPCC", "lagged")
+@_measure("imCPCC", "lagged", "the imaginary part of the complex Pearson correlation (Šverko 2023)")
 def imcpcc(sums: Sums) -> np.ndarray:
-    """the imaginary part of the complex Pearson correlation (Šverko 2023)"""
     return sums.ratio(np.abs(sums.coherency.imag), 1)
 
 
-@_measure("AEC", "envelope", over_pairs="orthogonal", unbiased="daec")
+@_measure(
+    "AEC",
+    "envelope",
+    "the envelope correlation after pairwise orthogonalisation (Hipp et al. 2012)",
+    over_pairs="orthogonal",
+    unbiased="daec",
+)
 def aec(sums: Sums) -> np.ndarray:
-    """the envelope correlation after pairwise orthogonalisation (Hipp et al. 2012)"""
     own = sums.square_orthogonal - sums.orthogonal**2 / sums.count
     other = sums.power - sums.envelope**2 / sums.count
     covariance = sums.abs_imag - sums.orthogonal * sums.envelope / sums.count
@@ -117,49 +116,49 @@ def aec(sums: Sums) -> np.ndarray:
     return ((one_way + one_way.T) / 2).clip(-1, 1)
 
 
-@_measure("dAEC", "envelope", sharp=True)
+@_measure(
+    "dAEC",
+    "envelope",
+    "a debiased envelope correlation (dAEC): the covariance of the two signals' power over windows of 1.5 s, minus "
+    "the fourth-order term that independent sources give by leaking into both, divided by the standard deviations "
+    "of the instantaneous powers and by the share of power that orthogonalisation leaves",
+    sharp=True,
+)
 def daec(sums: Sums) -> np.ndarray:
-    """a debiased envelope correlation (dAEC): the covariance of the two signals' power over windows of 1.5 s, minus the
-    fourth-order term that independent sources give by leaking into both, divided by the standard deviations of the
-    instantaneous powers and by the share of power that orthogonalisation leaves"""
     deviations = np.sqrt((sums.square_power / sums.count - (sums.power / sums.count) ** 2).clip(0))
     scale = np.outer(deviations, deviations) * (1 - sums.coherency.real**2)
     return sums.ratio(sums.window_covariance, scale).clip(-1, 1)
 
 
-@_measure("Coherence", "zero-lag", spectral=True)
+@_measure("Coherence", "zero-lag", "coherence", spectral=True)
 def coh(sums: Sums) -> np.ndarray:
-    """coherence"""
     return np.abs(sums.coherency).clip(max=1)
 
 
-@_measure("Squared coherence", "zero-lag", spectral=True)
+@_measure("Squared coherence", "zero-lag", "magnitude-squared coherence", spectral=True)
 def mscoh(sums: Sums) -> np.ndarray:
-    """magnitude-squared coherence"""
     return coh(sums) ** 2
 
 
-@_measure("Imaginary coherence", "lagged", spectral=True)
+@_measure(
+    "Imaginary coherence", "lagged", "the absolute imaginary part of coherency (Nolte et al. 2004)", spectral=True
+)
 def imcoh(sums: Sums) -> np.ndarray:
-    """the absolute imaginary part of coherency (Nolte et al. 2004)"""
     return sums.ratio(np.abs(sums.coherency.imag), 1)
 
 
-@_measure("Lagged coherence", "lagged", spectral=True)
+@_measure("Lagged coherence", "lagged", "lagged coherence (Pascual-Marqui 2007)", spectral=True)
 def lagcoh(sums: Sums) -> np.ndarray:
-    """lagged coherence (Pascual-Marqui 2007)"""
     return sums.ratio(sums.coherency.imag**2, 1 - sums.coherency.real**2).clip(max=1)
 
 
-@_measure("dwPLI", "lagged", spectral=True)
+@_measure("dwPLI", "lagged", "the debiased squared weighted phase lag index (Vinck et al. 2011)", spectral=True)
 def dwpli(sums: Sums) -> np.ndarray:
-    """the debiased squared weighted phase lag index (Vinck et al. 2011)"""
     return sums.ratio(sums.cross.imag**2 - sums.square_imag, sums.abs_imag**2 - sums.square_imag).clip(max=1)
 
 
-@_measure("MIM", "lagged", spectral=True, multivariate=True)
+@_measure("MIM", "lagged", "the multivariate interaction measure (Ewald et al. 2012)", spectral=True, multivariate=True)
 def mim(sums: Sums) -> np.ndarray:
-    """the multivariate interaction measure (Ewald et al. 2012)"""
     size, (frequencies, signals, _) = sums.components, sums.cross.shape
     nodes = signals // size
     blocks = sums.coherency.reshape(frequencies, nodes, size, nodes, size)

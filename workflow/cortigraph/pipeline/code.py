@@ -9,10 +9,13 @@ from pathlib import Path
 from cortigraph.home import PACKAGE, ROOT
 
 _IMPORT = re.compile(r"^\s*(?:from ([\w.]+) import (\([^)]*\)|.*)|import ([\w.]+))", re.MULTILINE)
+_STRINGS_AND_COMMENTS = re.compile(
+    r'''(#[^\n]*|"""(?:[^"\\]++|\\.|"(?!""))*+"""|'{3}.*?'{3}|"(?:[^"\\]++|\\.)*+"|'(?:[^'\\]++|\\.)*+')''', re.DOTALL
+)
 # These hold the version number, the settings' types and the running of jobs, which shape no result.
 _INERT = re.compile(r"cortigraph(\.settings\b.*|\.analyses\.job|\.store\.checksums)?")
 # Each imported package that can change a result, and the distributions that it stands for.
-_DISTRIBUTIONS = {
+DISTRIBUTIONS = {
     "numpy": ("numpy",),
     "scipy": ("scipy",),
     "mne": ("mne", "scipy"),
@@ -22,8 +25,8 @@ _DISTRIBUTIONS = {
     "nilearn": ("nilearn",),
     "cortigraph.drawing.glass": ("nilearn",),
     "networkx": ("networkx",),
-    "matplotlib": ("matplotlib",),
-    "xarray": ("xarray", "pandas"),
+    "matplotlib": ("matplotlib", "pillow"),
+    "xarray": ("xarray", "pandas", "netcdf4"),
     "formulaic": ("formulaic",),
     "pyamg": ("pyamg",),
     "numba": ("numba",),
@@ -32,8 +35,15 @@ _DISTRIBUTIONS = {
     "pywt": ("pywavelets",),
     "pyxdf": ("pyxdf",),
     "antio": ("antio",),
-    "defusedxml": ("mffpy",),
+    "defusedxml": ("defusedxml", "mffpy"),
     "pymatreader": ("pymatreader",),
+    "cortigraph.reading.formats.vendors": ("curryreader",),
+    "dipy": ("dipy",),
+    "jinja2": ("jinja2",),
+    "netCDF4": ("netcdf4",),
+    "pandas": ("pandas",),
+    "cortigraph.report.html": ("pillow",),
+    "pybv": ("pybv",),
 }
 # Files that a module reads or loads without importing them.
 _RESOURCES = {
@@ -54,7 +64,7 @@ def code_of(step: str) -> tuple[dict[str, str], list[str]]:
     distributions: set[str] = set()
     while waiting:
         seen.add(module := waiting.pop())
-        distributions.update(_DISTRIBUTIONS.get(module) or _DISTRIBUTIONS.get(module.partition(".")[0], ()))
+        distributions.update(DISTRIBUTIONS.get(module) or DISTRIBUTIONS.get(module.partition(".")[0], ()))
         base, patterns = _RESOURCES.get(module, (PACKAGE, []))
         found = {path.relative_to(base).as_posix(): path for pattern in patterns for path in base.glob(pattern)}
         found = {name: path for name, path in found.items() if path != _NOT_RUN.get(step)}
@@ -87,7 +97,23 @@ def _checksum(path: Path) -> str:
 @cache
 def _text(path: Path) -> str:
     """With Unix line ends, so that a checkout on Windows is the same code."""
-    return path.read_text(encoding="utf-8")
+    text = path.read_text(encoding="utf-8")
+    return without_comments(text) if path.suffix == ".py" else text
+
+
+def without_comments(code: str) -> str:
+    """Nor docstrings or blank lines. Each job needs this of a hundred files, for which Python's parser is too slow."""
+    parts, kept, strings, depth = _STRINGS_AND_COMMENTS.split(f"\n{code}\n"), [], [], 0
+    for before, token, after in zip(parts[::2], parts[1::2], parts[2::2], strict=False):
+        depth += sum(map(before.count, "([{")) - sum(map(before.count, ")]}"))
+        is_docstring = not depth and before.rstrip(" r").endswith("\n") and after.lstrip(" ")[:1] in "\n"
+        kept.append(before.rstrip(" r") if is_docstring else before)
+        if not (is_docstring or token.startswith("#")):
+            kept.append("\0")
+            strings.append(token)
+    lines = "".join([*kept, parts[-1]]).split("\n")
+    pieces = "\n".join(filter(None, map(str.rstrip, lines))).split("\0")
+    return "".join(piece + string for piece, string in zip(pieces, [*strings, ""], strict=True))
 
 
 def _imports(path: Path) -> set[str]:

@@ -12,7 +12,7 @@ from cortigraph.store.names import stem_of
 class Flow:
     def __init__(self) -> None:
         self.steps: dict[str, Step] = {}
-        self.upstream, self.ancestors = cache(self._upstream), cache(self._ancestors)
+        self.upstream, self._near, self._all = cache(self._upstream), cache(self._nearest), cache(self._ancestors)
 
     @property
     def pattern(self) -> str:
@@ -36,7 +36,17 @@ class Flow:
         return tasks[0]
 
     def with_ancestors(self, tasks: Iterable[Task]) -> list[Task]:
-        return list({one: None for task in tasks for one in (*self.ancestors(task), task)})
+        found: dict[Task, None] = {}
+
+        def visit(task: Task) -> None:
+            if task not in found:
+                for early in self.before(task):
+                    visit(early)
+                found[task] = None
+
+        for task in tasks:
+            visit(task)
+        return list(found)
 
     def before(self, task: Task) -> list[Task]:
         return list(dict.fromkeys(one for own in self.upstream(task).values() for one in own))
@@ -47,11 +57,21 @@ class Flow:
         direct = {one for own in found.values() for one in own}
         # A recording takes its status from its own step before, which one for its subject cannot stand for.
         direct -= {one for one in direct if task.step.wildcard == "stem" and one.step.wildcard == "subject"}
-        implied = {early for one in direct for early in self.ancestors(one) if early.step.wildcard}
-        return {name: [one for one in own if one not in implied] for name, own in found.items()}
+        near = {early for one in direct for early in self._near(one)}
+        far = [self._all(one) for one in near | direct if not one.step.wildcard]
 
-    def _ancestors(self, task: Task) -> dict[Task, None]:
-        return dict.fromkeys(self.with_ancestors(self.before(task)))
+        def is_implied(one: Task) -> bool:
+            return bool(one.step.wildcard) and (one in near or any(one in ancestors for ancestors in far))
+
+        return {name: [one for one in own if not is_implied(one)] for name, own in found.items()}
+
+    def _nearest(self, task: Task) -> set[Task]:
+        """Its ancestors as far as the steps of the whole study, whose own are too many to copy for each subject."""
+        before = self.before(task) if task.step.wildcard else []
+        return set(before).union(*map(self._near, before))
+
+    def _ancestors(self, task: Task) -> set[Task]:
+        return set(self.with_ancestors(self.before(task)))
 
     def _tasks(self, task: Task, given: object) -> Iterator[Task]:
         if callable(given):

@@ -8,11 +8,11 @@ import errno
 import gc
 import json
 import os
-import resource
 import shutil
 import sys
+import time
 import traceback
-from contextlib import nullcontext
+from contextlib import nullcontext, suppress
 from dataclasses import dataclass
 from importlib import import_module
 from pathlib import Path
@@ -21,8 +21,9 @@ from typing import Any, TextIO
 from filelock import FileLock
 
 from cortigraph.analyses.job import Job
-from cortigraph.cache import publish
-from cortigraph.errors import InputError
+from cortigraph.cache import checked_folder, publish
+from cortigraph.errors import InputError, causes
+from cortigraph.pipeline.failures import LESS_AT_ONCE, OUT_OF_MEMORY
 from cortigraph.pipeline.recipe import make_recipe
 from cortigraph.store.checksums import Damaged, checksum
 from cortigraph.store.folder import describe
@@ -31,6 +32,7 @@ from cortigraph.store.records import Record, finished, read_record, write_json
 
 # In a job's own folder: the files that it wrote last time. Snakemake deletes the record before the job starts.
 MANIFEST = "files.json"
+_NUMBA = STATE / "numba"
 
 
 @dataclass
@@ -55,6 +57,13 @@ def home_of(record: str) -> Path:
     return STATE / "jobs" / Path(record).stem
 
 
+def last_files(home: Path) -> list[str]:
+    try:
+        return list(json.loads((home / MANIFEST).read_bytes()))
+    except (OSError, ValueError):
+        return []
+
+
 def main() -> None:
     """The arguments are the output folder, the order's file in it, the log and the number of threads."""
     # Most objects of a job are its libraries, which the collector would go through again and again, and at the end.
@@ -73,8 +82,10 @@ def main() -> None:
         with FileLock(home_of(order.record) / "lock"):
             _run(order, int(threads), console)
     except Exception as error:
-        print(_complaint(error, f"{order.step} {order.name}".strip(), log_path), file=console, flush=True)
+        complaint = _complaint(error, f"{order.step} {order.name}".strip(), log_path)
+        print(complaint, file=console, flush=True)
         traceback.print_exc()
+        print(complaint, file=sys.stderr)
         sys.exit(1)
     for former in set(Path(file).parent.glob("order-*.json")) - {Path(file)}:
         former.unlink(missing_ok=True)
@@ -83,7 +94,7 @@ def main() -> None:
 def _keep_to_the_output() -> None:
     """A compute node's home may be read-only, and many cluster file systems cannot lock HDF5 files."""
     os.environ.update(MPLCONFIGDIR=str(STATE.absolute() / "matplotlib"), HDF5_USE_FILE_LOCKING="FALSE")
-    os.environ.setdefault("NUMBA_CACHE_DIR", str(STATE.absolute() / "numba"))
+    os.environ.setdefault("NUMBA_CACHE_DIR", str(_NUMBA.absolute()))
     # Compiling MNE's optional kernels takes longer than it saves.
     os.environ.setdefault("MNE_USE_NUMBA", "false")
     # Where mne-bids is installed, MNE would load it for each saved file, only to see whether the path is one of its.
@@ -106,7 +117,8 @@ def _run(order: Order, threads: int, console: TextIO) -> None:
         record.status, record.reason = finished(Path(order.upstream[0])).verdict(order.params.get("quality"))
     try:
         if record.status == "ok":
-            with job.judged() if order.judges else nullcontext():
+            compiled = checked_folder(_NUMBA) if "numba" in record.recipe["versions"] else nullcontext()
+            with compiled, job.judged() if order.judges else nullcontext():
                 import_module(order.module).run(job)
                 _move_in(home, record)
             if record.status != "ok":
@@ -119,9 +131,13 @@ def _run(order: Order, threads: int, console: TextIO) -> None:
 
 def _cost() -> str:
     """For the log, from which to judge what to ask of a cluster."""
-    usage = resource.getrusage(resource.RUSAGE_SELF)
-    megabytes = usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
-    return f"CPU seconds: {usage.ru_utime + usage.ru_stime:.2f}, peak MB: {megabytes:.0f}"
+    cost = f"CPU seconds: {time.process_time():.2f}"
+    with suppress(ImportError):
+        import resource
+
+        peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+        cost += f", peak MB: {peak / (2**20 if sys.platform == 'darwin' else 2**10):.0f}"
+    return cost
 
 
 def _set_aside(home: Path, stems: list[str]) -> None:
@@ -129,7 +145,7 @@ def _set_aside(home: Path, stems: list[str]) -> None:
     shutil.rmtree(home / "new", ignore_errors=True)
     # A recording that has left a batch is another job's by now.
     own = tuple(f"{stem}_" for stem in stems)
-    for file in json.loads((home / MANIFEST).read_bytes()) if (home / MANIFEST).exists() else ():
+    for file in last_files(home):
         if Path(file).is_file() and (file.startswith(own) or not file.startswith("sub-")):
             publish(Path(file), home / "previous" / Path(file).name)
 
@@ -144,11 +160,13 @@ def _move_in(home: Path, record: Record) -> None:
 
 
 def _complaint(error: Exception, step: str, log: Path) -> str:
+    if any(OUT_OF_MEMORY.search(repr(one)) for one in causes(error) if not isinstance(one, InputError | Damaged)):
+        return f"error: {step}: it ran out of memory. {LESS_AT_ONCE}"
     if isinstance(error, InputError | Damaged):
         return f"error: {step}: {error}"
     # netCDF reports a full disk as an error of its own.
     if getattr(error, "errno", None) in (errno.ENOSPC, errno.EDQUOT) or shutil.disk_usage(".").free < 2**24:
         return f"error: {step}: the disk of {Path.cwd()} is full. Make room, then run the same command again."
-    if isinstance(error, MemoryError | OSError):
-        return f"error: {step}: {str(error) or 'out of memory'}. Mend that, then run the same command again."
+    if isinstance(error, OSError):
+        return f"error: {step}: {error}. Mend that, then run the same command again."
     return f"error: {step} met a fault in cortigraph, not in the data ({error!r}). The traceback is in {log}."

@@ -38,6 +38,7 @@ class Plan:
         else:
             study = read_study(config.input, config.select, datatypes=datatypes, blocks=config.blocks)
         self.config, self.warnings = replace(config, output=str(output)), study.warnings
+        analyses.require_few_enough(config, study.recordings)
         selected = with_head_files(study.recordings, config.individual, self.warnings)
         self.recordings = {names.stem_of(one.name, one.datatype): one for one in selected}
         self.everyone = everyone = selected + study.unselected

@@ -3,6 +3,7 @@
 import hashlib
 import json
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -10,10 +11,10 @@ from cortigraph.errors import listing
 from cortigraph.pipeline.code import code_of, installed_version
 from cortigraph.settings import FILE_KEYS
 from cortigraph.store.checksums import checksum
-from cortigraph.store.records import read_record
+from cortigraph.store.records import read_record, sha256
 
 # Parameters that say where things are, or that enter the recipe in another form.
-_NOT_INGREDIENTS = ("cache", "files", "quality", "solve", "present", "drawings")
+_NOT_INGREDIENTS = ("cache", "files", "quality", "solve", "drawings")
 _PATH_FIELDS = ("path", "electrodes", "channels", "events")
 # All other parts count as `params`. New content of an input is what `mtime` stands for.
 _TRIGGERS = {"code": "code", "versions": "software_env", "inputs": "mtime", "upstream": "mtime"}
@@ -45,7 +46,7 @@ def make_recipe(
         previous = read_record(root / upstream[0])
         recipe["verdict"] = list(previous.verdict(params["quality"])) if previous else None
     code, distributions = code_of(module)
-    digests = (hashlib.sha256(_content(root / path)).hexdigest() for path in sorted(upstream))
+    digests = (_digest(root / path) for path in sorted(upstream))
     recipe["upstream"] = hashlib.sha256("".join(digests).encode()).hexdigest()[:16]
     return recipe | {"code": code, "versions": {name: version(name) for name in distributions}}
 
@@ -64,11 +65,17 @@ def changes(old: Mapping[str, Any], new: Mapping[str, Any], triggers: Collection
     }
 
 
-def _content(path: Path) -> bytes:
+def _digest(path: Path) -> str:
     try:
-        return path.read_bytes()
+        return _digest_at(path.absolute(), (status := path.stat()).st_ctime_ns, status.st_ino)
     except OSError:
-        return b""
+        return hashlib.sha256().hexdigest()
+
+
+@lru_cache(maxsize=16)
+def _digest_at(path: Path, *_: int) -> str:
+    """A record of the whole study is large, and comes before each subject's."""
+    return sha256(path)
 
 
 def _explained(part: str, old: Any, new: Any) -> Iterator[str]:

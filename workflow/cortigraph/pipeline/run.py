@@ -1,5 +1,6 @@
 """One run of the workflow: the steps that its rules declare, and all that they ask of Snakemake."""
 
+import atexit
 import hashlib
 import json
 import os
@@ -8,7 +9,8 @@ import shlex
 import sys
 import time
 from collections.abc import Callable
-from dataclasses import asdict
+from contextlib import suppress
+from dataclasses import asdict, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any, ClassVar, NoReturn
@@ -23,6 +25,7 @@ from cortigraph.home import PACKAGE, ROOT
 from cortigraph.pipeline.config import workflow_config
 from cortigraph.pipeline.flow import Flow
 from cortigraph.pipeline.job import Order, home_of
+from cortigraph.pipeline.leftovers import Leftovers
 from cortigraph.pipeline.plan import Plan
 from cortigraph.pipeline.reruns import CHANGES, FORCED, NEW, Reruns
 from cortigraph.pipeline.step import Step, Task
@@ -44,6 +47,7 @@ class Run:
     def __init__(self, workflow: Any, rules: Any, config: dict[str, Any], is_module: bool) -> None:
         self.workflow, self.rules, self.flow, self.is_module = workflow, rules, Flow(), is_module
         self.planned: dict[Task, None] = {}
+        self._leftovers: Leftovers | None = None
         warnings: list[str] = []
         try:
             self.study = Plan(workflow_config(workflow, config, is_module, warnings))
@@ -60,6 +64,36 @@ class Run:
                 write_whole(self.output / CHANGES, "")
         Run.latest = self
 
+    def begin(self) -> None:
+        """Once all steps are known, and before any is planned."""
+        if self._leftovers or not (self.workflow.is_main_process and self.executing):
+            return
+        if not self.is_module:
+            self._lock()
+        self._leftovers = Leftovers(self.output, self.flow, self.study)
+        if not self._asks_for_figures:
+            self._leftovers.bring_back()
+            for line in self._leftovers.retire():
+                say(line)
+        if Run.triggers is None:
+            atexit.register(self.name_outdated)
+
+    def name_outdated(self) -> None:
+        """After a run, however it ended."""
+        if not self._leftovers:
+            return
+        before = self.reruns
+        stands = {task for task in self.planned if not (before.frozen or before.will_run(task))}
+        after = replace(before, root=self.output, touching=False, forced=lambda _: False, frozen=stands)
+
+        def why(task: Task) -> str | None:
+            reason = after.reason(task) or "the steps before it are outdated" if after.will_run(task) else None
+            return "its step has not finished" if reason == NEW else reason
+
+        with suppress(OSError):
+            for line in self._leftovers.name(self._leftovers.outdated(why, stands)):
+                say(line)
+
     def require(self, check: Callable[[Config, list[Recording]], None]) -> None:
         """Stop before any work if this check refuses the study."""
         try:
@@ -67,10 +101,10 @@ class Run:
         except InputError as error:
             _stop(str(error))
 
-    def lock(self) -> None:
+    def _lock(self) -> None:
         """Unlike Snakemake's lock, this one ends with the process."""
         try:
-            self._lock = FileLock(self.output / STATE / "run.lock").acquire(timeout=0)
+            self._held = FileLock(self.output / STATE / "run.lock").acquire(timeout=0)
         except Timeout:
             _stop(f"{self.output}: another run is using this output folder. Wait for it to end.")
 
@@ -105,6 +139,7 @@ class Run:
         return [Task(step, "") for step in first + steps if not step.wildcard and step.draws == draws]
 
     def inputs(self, task: Task, name: str) -> list[str]:
+        self.begin()
         self.planned[task], only_drawing = None, self.only_drawing
         if name == "changes":
             outdated = self.workflow.is_main_process and self._announce(task)
@@ -158,7 +193,7 @@ class Run:
     @cached_property
     def only_drawing(self) -> bool:
         """The target `figures` draws the stored results as they are."""
-        if set(self.workflow.dag_settings.targets) != {self._rule("figures")} or self.workflow.touch:
+        if not self._asks_for_figures:
             return False
         results = self.of_the_study(draws=False)
         if not all((self.root / task.record).exists() for task in results):
@@ -168,6 +203,10 @@ class Run:
         self.reruns.frozen = set(self.flow.with_ancestors(results))
         self.reruns.forget()
         return True
+
+    @property
+    def _asks_for_figures(self) -> bool:
+        return set(self.workflow.dag_settings.targets) == {self._rule("figures")} and not self.workflow.touch
 
     @property
     def _conda(self) -> bool:

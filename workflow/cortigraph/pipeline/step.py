@@ -84,7 +84,7 @@ class Step:
 
     def reads(self, files: Any = None, **results: Any) -> dict[str, Callable[[Any], list[str]]]:
         """`files` come from outside. Any other is a name that a step writes, a function that gives tasks, or False."""
-        self.sources = results
+        self.sources = results = {name: given for name, given in results.items() if given}
         self.params |= {} if files is None else {"files": files}
         given = [*["files"] * (files is not None), *results, "changes"]
         return {name: self._input(name) for name in given}

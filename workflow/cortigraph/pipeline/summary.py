@@ -40,7 +40,7 @@ def closing_summary(study: Plan, tasks: Collection[Task]) -> bool:
     if counts:
         lines.insert(0, f"Recordings: {', '.join(f'{counts[one]} {one}' for one in _STATUSES if counts[one])}.")
     if counts and study.unselected:
-        lines.append(f"Not selected: {listing(study.unselected, 3)}.")
+        lines.append(f"Not selected: {listing(study.unselected, 3)}. Any results of theirs may be outdated.")
     if warned:
         lines.append(f"{len(warned)} had warnings, such as {warned[0]}; the report lists them.")
     notes += [f"Robustness: {output / 'robustness.html'}"] * any(task.step.name == "robustness_page" for task in tasks)

@@ -36,6 +36,7 @@ class Targets:
         return self.step("robustness_page")(wildcards)
 
     def record(self, wildcards: Any) -> list[str]:
+        self.run.begin()
         task = self.run.flow.owner(wildcards.file)
         if self.run.workflow.dryrun and not self.run.reruns.will_run(task) and (why := self._absence(wildcards.file)):
             say(f"warning: {why}")
@@ -69,6 +70,7 @@ class Targets:
 
     def _with_files(self, tasks: list[Task]) -> Iterator[str]:
         """Running needs only the records. To list, report or delete the files, Snakemake must be shown them."""
+        self.run.begin()
         yield from (task.record for task in tasks)
         run, options = self.run, {word.partition("=")[0] for word in sys.argv}
         if run.workflow.executor_plugin is not None and "--report-after-run" not in options:

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Annotated
 
-from cortigraph.settings.kinds import Band, Bands, File, Limits, OneOrMore, Positive, one_of
+from cortigraph.settings.kinds import Band, Bands, File, Limits, OneOrMore, Positive, Seconds, one_of
 
 # Seconds around an event, unless `trials` says otherwise.
 IEEG_SPAN = (-3, 3)
@@ -38,9 +38,9 @@ class IeegSettings:
     """Take each kind's mean from its trials before coherence. Two evoked responses otherwise count as coupling."""
     envelope_from: Positive | None = None
     """Bands that start at or above this, in Hz, use the envelope. null uses the signal in all."""
-    window_seconds: Positive = 0.5
+    window_seconds: Seconds = 0.5
     """The length of the window of each estimate."""
-    segment_seconds: Positive = 0.25
+    segment_seconds: Seconds = 0.25
     """For within_trials."""
     overlap: Annotated[float, Limits(minimum=0, maximum=0.98, description="It is a share: write 0.9 for 90%.")] = 0.9
     """Of windows and of segments."""

@@ -19,11 +19,19 @@ def one_of(*choices: str | int) -> Limits:
     return Limits(enum=list(choices))
 
 
+def at_most(limit: float) -> Limits:
+    """For a number, or the length of a list or a mapping, that sizes arrays or repeats work."""
+    return Limits(maximum=limit, maxItems=limit, maxProperties=limit)
+
+
 RELATIVE = "names files, relative to the config that gives them"
 Positive = Annotated[float, Limits(exclusiveMinimum=0)]
 NotNegative = Annotated[float, Limits(minimum=0)]
 Share = Annotated[Positive, Limits(maximum=1, description="It is a share: write 0.6 for 60%.")]
 Count = Annotated[int, Limits(minimum=1)]
+Seconds = Annotated[Positive, at_most(3600)]
+Samples = Annotated[Count, at_most(10_000)]
+FEW = at_most(100)
 Seed = Annotated[int, Limits(minimum=0, maximum=2**32 - 1)]
 File = Annotated[str | None, RELATIVE]
 Space = Annotated[str, one_of("source", "sensor")]
@@ -38,9 +46,10 @@ Pair = Annotated[tuple[str, str], Limits(uniqueItems=True, description="Write pa
 Changes = Annotated[dict[str, str], Limits(additionalProperties=True, minProperties=1)]
 
 Band = tuple[float, float]
-Hertz = tuple[NotNegative, NotNegative]
+_Frequency = Annotated[NotNegative, at_most(50_000)]
+Hertz = tuple[_Frequency, _Frequency]
 _BAND_HINT = Limits(description="A band is [low, high] in Hz, with decimal points, such as [0.5, 4].")
-Bands = Annotated[dict[str, Annotated[Hertz, _BAND_HINT]], Limits(minProperties=1)]
+Bands = Annotated[dict[str, Annotated[Hertz, _BAND_HINT]], Limits(minProperties=1, maxProperties=100)]
 
 
 def schema_of(kind: Any) -> dict[str, Any]:

@@ -9,6 +9,7 @@ from cortigraph.settings.dynamic import DynamicSettings
 from cortigraph.settings.features import ClassificationSettings, FeatureSettings
 from cortigraph.settings.ieeg import IeegSettings
 from cortigraph.settings.kinds import (
+    FEW,
     RELATIVE,
     Band,
     Bands,
@@ -26,6 +27,7 @@ from cortigraph.settings.kinds import (
     Share,
     SomeNames,
     Space,
+    at_most,
     file_keys,
     one_of,
 )
@@ -38,6 +40,7 @@ _OVER_TIME = ("plv", "pli", "wpli", "ciplv", "abscpcc", "imcpcc", "aec", "daec")
 _OVER_SEGMENTS = ("coh", "mscoh", "imcoh", "lagcoh", "dwpli", "mim")
 _ASYMMETRIC = ("trgc", "psi", "pac")
 _USUAL_MEASURES = ("plv", "imcoh", "wpli", "dwpli", "aec", "daec")
+_AroundEvent = Annotated[float, Limits(minimum=-3600, maximum=3600)]
 USUAL_RATIO = "theta/alpha"
 _PATH_METRICS = ("global_efficiency", "local_efficiency", "path_length", "betweenness")
 METRICS = ("clustering", *_PATH_METRICS, "modularity", "participation", "small_worldness")
@@ -156,11 +159,11 @@ class CleaningSettings:
     """The lowest frequency to keep, in Hz."""
     lowpass: Positive = 80
     """The highest frequency to keep, in Hz."""
-    max_sfreq: Annotated[float, Limits(minimum=100)] | None = 250
+    max_sfreq: Annotated[float, Limits(minimum=100, maximum=100_000)] | None = 250
     """Faster recordings are resampled to this rate. null keeps every rate."""
     seed: Seed = 0
     """For RANSAC and ICA."""
-    channel_delay_us: float = 0
+    channel_delay_us: Annotated[float, Limits(minimum=-10_000, maximum=10_000)] = 0
     """Undo that the amplifier sampled each channel of the file so many microseconds after the one before."""
     remove_interference: bool = True
     """Remove the narrow lines of a steady interference other than the mains, if they have over a tenth of the power."""
@@ -247,7 +250,7 @@ class SpectraSettings:
     """Relative power is a share of this range. The aperiodic part is fitted to it, from 2 Hz on."""
     peak_range: Hertz = (7, 14)
     """Where to look for the alpha peak. A higher peak between 4 Hz and this range is a slowed rhythm, and is taken."""
-    ratios: Distinct[str] = (USUAL_RATIO,)
+    ratios: Annotated[Distinct[str], FEW] = (USUAL_RATIO,)
     """Ratios of two bands' power, such as delta/alpha. The usual one is left out if the study lacks its bands."""
     individual_bands: bool = False
     """Scale the connectome's band limits from 4 to 13 Hz by each subject's alpha peak over 10 Hz."""
@@ -260,7 +263,7 @@ class ConnectivitySettings:
     measures: OneOrMore[Annotated[str, one_of(*_OVER_TIME, *_OVER_SEGMENTS, *_ASYMMETRIC)]] = _USUAL_MEASURES
     """Those before coh are taken over time, the others over segments. The last three have files of their own, and
     if they are all that you name, imcoh comes with them."""
-    segment_seconds: Positive = 2
+    segment_seconds: Annotated[Positive, at_most(120)] = 2
     """The length of the segments for power and for the measures over segments."""
     seconds: Annotated[float, Limits(minimum=10)] | None = None
     """Use only this many clean seconds of every recording. Contrasts need no such limit: they match the lengths."""
@@ -281,7 +284,7 @@ class ConnectivitySettings:
 class GraphSettings:
     threshold: Annotated[str, one_of("density", "absolute", "relative", "mst")] = "density"
     """How the edges of a graph are chosen. mst takes the spanning tree of the strongest."""
-    density: Share | OneOrMore[Share] = 0.6
+    density: Share | Annotated[OneOrMore[Share], Limits(maxItems=100)] = 0.6
     """For density: the share of the edges to keep. A list makes a sweep, and figures show its first value."""
     value: Positive = 0.3
     """For absolute: the lowest weight to keep."""
@@ -297,15 +300,15 @@ class GraphSettings:
 
 @dataclass(frozen=True, kw_only=True)
 class TrialSettings:
-    kinds: dict[str, SomeNames] = field(default_factory=dict)
+    kinds: Annotated[dict[str, SomeNames], FEW] = field(default_factory=dict)
     """Each kind of trial and its events, such as {left: [T1], right: [T2]}. Empty takes the four most frequent."""
-    start: float | None = None
+    start: _AroundEvent | None = None
     """A trial's start, in seconds from its event. null is -1 for dynamic, and -3 for ieeg."""
-    stop: float | None = None
+    stop: _AroundEvent | None = None
     """Its end. null is 2 for dynamic, and 3 for ieeg."""
     min_trials: Annotated[int, Limits(minimum=2)] = 5
     """A kind with fewer usable trials in a recording is left out of it."""
-    compare: tuple[Pair, ...] = ()
+    compare: Annotated[tuple[Pair, ...], FEW] = ()
     """The kinds to test against each other, such as [[left, right]]. Empty takes every pair."""
 
 
@@ -319,7 +322,7 @@ class Contrast:
     levels: Distinct[str] = ()
     compare: str = "condition"
     design: Annotated[str, one_of("paired", "between")] | None = None
-    covariates: Names = ()
+    covariates: Annotated[Names, FEW] = ()
     where: dict[str, str | SomeNames] = field(default_factory=dict)
     model: str | None = None
     test: str | None = None
@@ -396,7 +399,7 @@ class Config:
     """Analyse a part of the study. An empty list selects everything."""
     reading: ReadingSettings = field(default_factory=ReadingSettings)
     """For what the files do not say, or say wrongly. The sheet's columns of the same names win."""
-    blocks: dict[str, SomeNames] = field(default_factory=dict)
+    blocks: Annotated[dict[str, SomeNames], FEW] = field(default_factory=dict)
     """Conditions within a file, and the events that mark them: {eyesopen: [EO, S1], eyesclosed: [EC, S2..S3]}."""
     cleaning: CleaningSettings = CleaningSettings()
     """Filters, bad channels and artefacts."""
@@ -428,7 +431,7 @@ class Config:
     """Signal features in windows."""
     classification: ClassificationSettings = field(default_factory=ClassificationSettings)
     """The classifiers of those features."""
-    contrasts: dict[str, Contrast] = field(default_factory=dict)
+    contrasts: Annotated[dict[str, Contrast], FEW] = field(default_factory=dict)
     """Each contrast is its first level minus its second. For example:
       contrasts:
         eyes: {levels: [eyesclosed, eyesopen]}
@@ -440,7 +443,7 @@ class Config:
           where: {condition: eyesclosed}  # only these recordings; a list allows several values
         trial: {model: group * session + age, test: "group:session"}  # any design, as a formula over the columns
     """
-    hypotheses: dict[str, Hypothesis] = field(default_factory=dict)
+    hypotheses: Annotated[dict[str, Hypothesis], at_most(1000)] = field(default_factory=dict)
     """Tests that you name before you see any result. They are corrected only for each other. For example:
       hypotheses:
         slowing: {contrast: illness, quantity: power_ratio, band: theta/alpha, expect: higher}
@@ -448,7 +451,7 @@ class Config:
     """
     statistics: StatisticsSettings = StatisticsSettings()
     """The permutation tests."""
-    alternatives: dict[str, Changes] = field(default_factory=dict)
+    alternatives: Annotated[dict[str, Changes], FEW] = field(default_factory=dict)
     """For the target robustness, each with the settings that it changes: {sloreta: {source.method: sloreta}}.
     Empty takes another inverse, measure, density, cleaning rule, seed and atlas size."""
     figures: FigureSettings = field(default_factory=FigureSettings)

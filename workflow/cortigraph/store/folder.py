@@ -1,18 +1,15 @@
-"""The output folder as a whole: whose it is, and what no longer belongs in it."""
+"""The output folder as a whole: whose it is, and how it describes itself."""
 
 import json
-import shutil
-from collections.abc import Collection, Iterable
+from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
 
 from cortigraph import __version__
 from cortigraph.errors import InputError
 from cortigraph.store import names
-from cortigraph.store.records import Record, read_record, write_json, write_whole
+from cortigraph.store.records import write_json, write_whole
 from cortigraph.study.recording import Recording
-
-RETIRED = names.STATE / "retired"
 
 
 def check_folder(output: Path, source: str | None, recordings: Iterable[Recording]) -> None:
@@ -58,37 +55,3 @@ def describe(output: Path) -> None:
         if json.loads((output / names.DESCRIPTION).read_bytes()) == content:
             return
     write_json(output / names.DESCRIPTION, content)
-
-
-def retire(recordings: Collection[str], unused_steps: Collection[str]) -> list[str]:
-    """Move away the results of recordings that have left the study, and of steps that no longer run.
-
-    Returns the names of those recordings. The working folder is the output.
-    """
-    gone = set()
-    patterns = (
-        f"sub-*/{session}{datatype}/*_provenance.json" for session in ("", "ses-*/") for datatype in ("eeg", "ieeg")
-    )
-    for path in sorted(path for pattern in patterns for path in Path().glob(pattern)):
-        name, _, step = path.name.removesuffix("_provenance.json").rpartition("_desc-")
-        if (name in recordings and step not in unused_steps) or (record := read_record(path)) is None:
-            continue
-        gone |= {name} - {*recordings}
-        _move_away(path, record)
-    return sorted(gone)
-
-
-def retire_jobs(step: str, kept: Collection[str]) -> None:
-    """The same for a step whose jobs each cover several recordings. `kept` are the names of those that remain."""
-    for path in sorted(Path().glob(names.record(f"{step}-*"))):
-        if path.stem.removeprefix(f"{step}-") not in kept and (record := read_record(path)):
-            _move_away(path, record)
-
-
-def _move_away(path: Path, record: Record) -> None:
-    for file in filter(Path.is_file, [*map(Path, record.files), path]):
-        (RETIRED / file.parent).mkdir(parents=True, exist_ok=True)
-        shutil.move(file, RETIRED / file)
-    for folder in list(path.parents)[:-1]:
-        with suppress(OSError):
-            folder.rmdir()

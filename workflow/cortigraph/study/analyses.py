@@ -2,9 +2,12 @@
 
 from operator import attrgetter
 
+from cortigraph.errors import PastLimit
 from cortigraph.settings import ANALYSES, Config
 from cortigraph.study.recording import Recording
 
+# Each recording to clean has jobs of its own, and Snakemake holds them all in memory.
+MOST_CLEANED = 10_000
 _CLEANED = {"sensor", "source"}
 _TAKEN = {"eeg": {*_CLEANED, "recorded"}, "ieeg": {"contacts", "recorded"}}
 
@@ -52,6 +55,11 @@ def deciding_step(config: Config, recording: Recording) -> str:
 
 def is_cleaned(config: Config, recording: Recording) -> bool:
     return recording.datatype == "eeg" and uses_cleaning(config)
+
+
+def require_few_enough(config: Config, recordings: list[Recording]) -> None:
+    if (count := sum(is_cleaned(config, recording) for recording in recordings)) > MOST_CLEANED:
+        raise PastLimit(f"{config.input}: it has {count:,} recordings to clean, and the limit is {MOST_CLEANED:,}.")
 
 
 def other_testers(config: Config) -> int:

@@ -173,6 +173,8 @@ def _validate(layer: dict[str, Any]) -> None:
     if error is not None:
         key = ".".join(part for part in error.absolute_path if isinstance(part, str))
         hint = error.schema.get("description", "") if isinstance(error.schema, dict) else ""
+        if error.validator in ("maxItems", "maxProperties") and len(error.message) > 100:
+            raise InputError(f"'{key}' has too many entries. The limit is {error.validator_value}.")
         raise InputError(f"in '{key}': {error.message}. {hint}".strip())
 
 

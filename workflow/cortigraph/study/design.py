@@ -12,7 +12,7 @@ from operator import mul
 from statistics import fmean, pstdev
 from typing import NamedTuple
 
-from cortigraph.errors import InputError, listing
+from cortigraph.errors import InputError, PastLimit, listing
 
 Term = tuple[str, ...]
 Column = list[float]
@@ -20,6 +20,7 @@ Column = list[float]
 Row = dict[str, float]
 # Terms that explain more of the tested one triple its standard error.
 _MOST_EXPLAINED = 0.9
+MOST_COLUMNS, MOST_CELLS = 200, 1000
 
 
 class Matrix(NamedTuple):
@@ -54,6 +55,17 @@ class Design:
     pair: bool = False
     two_levels: bool = False
     constant: Term = ()
+
+    def __post_init__(self) -> None:
+        """Before anything lays out its cells."""
+        sizes = [[len(self.factors[one]) for one in term if one in self.factors] for term in (*self.terms, self.within)]
+        columns = sum(math.prod(size - 1 for size in term) for term in sizes[:-1])
+        if columns > MOST_COLUMNS or max(map(math.prod, sizes)) > MOST_CELLS:
+            many = listing(f"{name} ({len(levels)})" for name, levels in self.factors.items())
+            raise PastLimit(
+                f"its model needs {columns:,} coefficients and {max(map(math.prod, sizes)):,} cells. The limits "
+                f"are {MOST_COLUMNS} and {MOST_CELLS:,}. Use fewer interactions or levels: {many}."
+            )
 
     @property
     def tested_factors(self) -> list[str]:

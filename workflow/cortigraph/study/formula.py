@@ -3,7 +3,7 @@
 import re
 from typing import NamedTuple
 
-from cortigraph.errors import InputError
+from cortigraph.errors import InputError, PastLimit
 
 _MOST_CHARACTERS, _MOST_PRODUCTS = 500, 12
 
@@ -26,7 +26,9 @@ def parse_formula(text: str) -> Formula:
         raise InputError(f"'{text}' needs only what stands after the ~. Each measure is tested in turn.")
     powers = re.findall(r"(?:\*\*|\^)\s*(\S?\d*)", signs)
     if len(plain) > _MOST_CHARACTERS or len(re.findall(r"[*:/]", signs)) > _MOST_PRODUCTS:
-        raise InputError("the formula has too many terms.")
+        raise PastLimit(
+            f"the formula has too many terms: over {_MOST_CHARACTERS} characters or {_MOST_PRODUCTS} products."
+        )
     if powers not in ([], ["2"], ["3"]):
         raise InputError(f"'{text}' may have one power, of 2 or 3.")
     try:

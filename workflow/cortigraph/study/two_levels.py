@@ -4,8 +4,9 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from statistics import fmean
 
+from cortigraph.errors import PastLimit
 from cortigraph.study.columns import numbers_of, value_of
-from cortigraph.study.design import Design, Term
+from cortigraph.study.design import MOST_COLUMNS, Design, Term
 from cortigraph.study.modelling import COLLINEAR
 from cortigraph.study.recording import Recording
 
@@ -80,4 +81,6 @@ def _codings(covariate: str, texts: list[str]) -> list[tuple[str, dict[str, floa
     if numbers := numbers_of(covariate, texts):
         return [(covariate, numbers)]
     words = sorted({text.casefold() for text in texts})[1:]
+    if len(words) >= MOST_COLUMNS:
+        raise PastLimit(f"its covariate '{covariate}' has {len(words) + 1:,} levels, and the limit is {MOST_COLUMNS}.")
     return [(f"{covariate} {word}", {text: float(text.casefold() == word) for text in texts}) for word in words]

@@ -5,11 +5,11 @@ from typing import Any
 
 import yaml
 
-from cortigraph.errors import InputError
+from cortigraph.errors import InputError, naming
 from cortigraph.study.text import read_text
 
 _MAX_BYTES = 2**20
-_MAX_VALUES = 200_000
+_MAX_VALUES = 30_000
 _MAX_DEPTH = 20
 
 
@@ -17,7 +17,8 @@ def read_yaml(path: Path, warnings: list[str] | None = None) -> dict[str, Any]:
     """Nested dicts and lists whose leaves are strings or None."""
     text = read_text(path, warnings, _MAX_BYTES)
     try:
-        documents = [node for node in _compose(text) if node.tag != "tag:yaml.org,2002:null"]
+        with naming(path):
+            documents = [node for node in _compose(text) if node.tag != "tag:yaml.org,2002:null"]
     except yaml.MarkedYAMLError as error:
         line = error.problem_mark.line + 1 if error.problem_mark else 1
         hint = " Indent with spaces, not tabs." if "\\t" in str(error.problem) else ""
@@ -55,11 +56,23 @@ def read_yaml(path: Path, warnings: list[str] | None = None) -> dict[str, Any]:
     return convert(documents[0], 0)
 
 
+class _Loader(yaml.SafeLoader):
+    """It stops early, since parsing a megabyte of short values would take many seconds."""
+
+    values = 0
+
+    def compose_node(self, parent: Any, index: Any) -> Any:
+        self.values += 1
+        if self.values > _MAX_VALUES:
+            raise InputError(f"it has more keys and values than the limit of {_MAX_VALUES:,}.")
+        return super().compose_node(parent, index)
+
+
 def _compose(text: str) -> list[yaml.Node]:
     try:
-        return list(yaml.compose_all(text, Loader=yaml.SafeLoader))
+        return list(yaml.compose_all(text, Loader=_Loader))
     except yaml.scanner.ScannerError:
         # Tabs after or between values mean nothing; only in an indent is their width unknown.
         lines = [(line, line.lstrip(" \t")) for line in text.split("\n")]
         spaced = [line[: -len(rest)] + rest.replace("\t", " ") if rest else "" for line, rest in lines]
-        return list(yaml.compose_all("\n".join(spaced), Loader=yaml.SafeLoader))
+        return list(yaml.compose_all("\n".join(spaced), Loader=_Loader))

@@ -35,7 +35,6 @@ from cortigraph.rhythms.describe import known_mean
 from cortigraph.settings import Config, to_plain, updated
 from cortigraph.statistics.designs import model_of
 from cortigraph.store.arrays import Variables
-from cortigraph.store.folder import retire_jobs
 from cortigraph.store.names import RecordingFiles
 from cortigraph.store.records import sharing_analyses, study_record
 from cortigraph.store.signals import StoredSignals
@@ -65,7 +64,6 @@ def run(job: Job) -> None:
     results = Results(job.root)
     config = updated(results.config, **vars(job.config))
     others = sharing_analyses(job.root, job.params["others"], config.analyses if config.contrasts else ())
-    retire_jobs("match", job.params["present"])
     tables: dict[str, list[dict[str, object]]] = {name: [] for name in _TABLES}
     tested, lengths = dict[str, ComparisonTests](), {}
     for comparison, seconds in _comparisons(job, results):

@@ -5,13 +5,10 @@ from pathlib import Path
 from cortigraph.analyses.connectome.means import write_means
 from cortigraph.analyses.connectome.tables import write_measurements, write_retest
 from cortigraph.analyses.job import Job
-from cortigraph.errors import listing
 from cortigraph.store import names
-from cortigraph.store.folder import RETIRED, retire
 from cortigraph.store.quality import amplitude_warnings
 from cortigraph.store.study import Results, amplitudes, fingerprints
 from cortigraph.store.tables import write_table
-from cortigraph.study.analyses import uses_sources
 from cortigraph.study.columns import covariates_of
 from cortigraph.study.copies import copy_warnings
 
@@ -22,8 +19,6 @@ _HEAD_COLUMNS = ("head_anatomy", "head_model", "head_residual_mm")
 
 def run(job: Job) -> None:
     results = Results(job.root, job.record)
-    if gone := retire(set(job.params["present"]), () if uses_sources(job.config) else ("sources",)):
-        job.say(f"No longer in the study, and moved to {RETIRED}: {listing(gone)}.")
     _write_recordings(results, job.target)
     job.record.warnings = copy_warnings(fingerprints(results.everyone)) + amplitude_warnings(amplitudes(results.usable))
     if "connectome" in job.config.analyses:

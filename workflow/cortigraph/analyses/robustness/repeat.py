@@ -23,7 +23,6 @@ from cortigraph.errors import InputError
 from cortigraph.settings import Config, updated
 from cortigraph.statistics.designs import model_among, model_of
 from cortigraph.store.atlas import stored_atlas
-from cortigraph.store.folder import retire_jobs
 from cortigraph.store.names import ATLAS
 from cortigraph.store.records import study_record
 from cortigraph.store.study import Results
@@ -37,8 +36,6 @@ Verdicts = Iterator[tuple[Finding, Verdict]]
 
 def run(job: Job) -> None:
     results, plans, verdicts = Results(job.root), read_plans(job.root), dict[Finding, list[Verdict]]()
-    for step in ("reclean", "vary"):
-        retire_jobs(step, job.params["present"])
     measured = {subject: study_record(job.root, f"vary-{subject}") for subject in job.params["subjects"]}
     job.record.warnings = [text for record in measured.values() for text in record.warnings]
     for comparison, findings in with_findings(job.root, job.config):
