@@ -88,7 +88,7 @@ def test_what_is_dropped_leaves_and_comes_back_and_what_is_outdated_is_named(tmp
     study.config["graph"] = {"density": 0.3}
     printed = study.run("group")
     assert "report: report.html, group/config.yaml" in printed
-    assert "figures/degree_wpli.png" in (named := outdated(study, printed))
+    assert "figures/scalp_wpli.png" in (named := outdated(study, printed))
     assert not named & {"group/nodes.tsv", "figures/mine.png"}
     assert "This page is outdated" in (study.output / "report.html").read_text()
     del study.config["graph"]
