@@ -90,6 +90,7 @@ for analysis in ANALYSES:
     include: f"{HOME}/workflow/rules/{analysis}.smk"
 
 
+include: f"{HOME}/workflow/rules/individuals.smk"
 include: f"{HOME}/workflow/rules/overview.smk"
 include: f"{HOME}/workflow/rules/robustness.smk"
 include: f"{HOME}/workflow/rules/validation.smk"

@@ -437,6 +437,24 @@ contrasts: {}
 #     coupling: {contrast: illness, quantity: connectivity, measure: wpli, band: alpha, region: [Default]}
 hypotheses: {}
 
+# Columns of the sheet to predict from each subject's markers. A subject with n/a there is new. For example:
+#   prediction:
+#     diagnosis:
+#       target: group                         # words or numbers
+#       where: {group: [alzheimer, control]}  # only these recordings
+#       confounds: [age, sex]                 # what they explain is taken out of the markers
+#       leave_out: site                       # test on each value of this column in turn
+prediction: {}
+
+# How far each subject lies from a reference group.
+norms:
+  # The subjects who stand for the norm, by their columns, such as {group: control}. Empty makes no norms.
+  reference: {}
+  # The columns to allow for, such as [age, sex].
+  covariates: []
+  # Use only these recordings, such as {condition: eyesclosed}.
+  where: {}
+
 # The permutation tests.
 statistics:
   # The number of permutations. No p is smaller than one over this.

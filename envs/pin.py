@@ -46,6 +46,7 @@ ENVIRONMENTS = {
         "nilearn",
         "numba",
         "pyamg",
+        "scikit-learn",
         "xarray",
     ],
     "drawing": [*_EVERYWHERE, "jinja2", "matplotlib", "networkx", "nibabel", "nilearn", "pillow", "xarray"],

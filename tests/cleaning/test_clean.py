@@ -71,9 +71,10 @@ def test_each_criterion_alone_finds_its_fault_and_names_itself(reading_of, crite
         data[C3] = faulty(data[C3], fault, 200, np.random.default_rng(1))
     reading = reading_of(data)
     reading.channels[C3].impedance = 101 if fault == "impedance" else 99
-    assert clean(reading, replace(NO_ICA, channels=ChannelSettings(criteria=(criterion,)))).bad_channels == {
-        "C3": [criterion]
-    }
+    found = clean(reading, replace(NO_ICA, channels=ChannelSettings(criteria=(criterion,)))).bad_channels
+    # This one can tell why the channel differs.
+    reason = "about 11 times the usual gain" if (criterion, fault) == ("unshared", "gain") else criterion
+    assert found == {"C3": [reason]}
 
 
 def test_the_average_reference_shows_a_fault_that_the_references_noise_hides(reading_of):

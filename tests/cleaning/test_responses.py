@@ -48,7 +48,7 @@ def test_inverted_channels_are_turned_back(group):
     found = cleaned(RAW.get_data() * np.where(rows, -1, 1)[:, None])
     assert (found.facts["mended"], found.facts["misfit"]) == (["sign"], 0)
     assert set(found.mended) in (named(rows), named(~rows))
-    assert min(error(found), error(replace(found, raw=found.raw.copy().apply_function(np.negative)))) < 1e-3
+    assert min(error(found), error(replace(found, raw=found.raw.copy().apply_function(lambda row: -row)))) < 1e-3
 
 
 @pytest.mark.parametrize("gain", [0.25, 4])

@@ -112,7 +112,7 @@ def assert_same_file(one, other, name):
 def rules():
     """The name, environment and module of each rule that runs a step."""
     text = "".join(path.read_text() for path in (ROOT / "workflow/rules").glob("*.smk"))
-    found = re.findall(r'rule (\w+):\n    """.*?step\.conda\("(\w+)"\).*?step\.runs\("(\S+)"\)', text, re.DOTALL)
+    found = re.findall(r'rule (\w+):\n +""".*?step\.conda\("(\w+)"\).*?step\.runs\("(\S+)"\)', text, re.DOTALL)
     return [(rule, environment, f"cortigraph.analyses.{module}") for rule, environment, module in found]
 
 

@@ -18,6 +18,7 @@ from cortigraph.settings import Config
 from cortigraph.store.quality import amplitude_warnings
 from cortigraph.study.analyses import datatypes, require_few_enough
 from cortigraph.study.assignments import read_assignments
+from cortigraph.study.cohorts import cohort_warnings
 from cortigraph.study.contrasts import planned
 from cortigraph.study.copies import copy_warnings
 from cortigraph.study.individual import with_head_files
@@ -109,6 +110,8 @@ def _check_settings(config: Config, everyone: list[Recording], problems: list[st
         with _noted(problems):
             for one in planned(name, contrast, everyone):
                 warnings += [f"The contrast {one.title} {text}" for text in one.losses + one.remarks + one.obstacles]
+    with _noted(problems):
+        warnings += cohort_warnings(config, everyone)
     if config.atlas.files:
         with _noted(problems):
             empty: list[str] = []

@@ -12,6 +12,7 @@ from cortigraph.store import names
 from cortigraph.store.folder import check_folder
 from cortigraph.study import analyses, demo
 from cortigraph.study.assignments import read_assignments
+from cortigraph.study.cohorts import cohort_warnings
 from cortigraph.study.contrasts import planned
 from cortigraph.study.individual import with_head_files
 from cortigraph.study.overrides import read_overrides
@@ -64,6 +65,7 @@ class Plan:
         for name, contrast in config.contrasts.items():
             for one in planned(name, contrast, everyone):
                 self.warnings += (f"The contrast {one.title} {text}" for text in one.obstacles + one.remarks)
+        self.warnings += cohort_warnings(config, everyone)
         known = [recording.name for recording in selected]
         if (example := config.figures.example) and example not in known:
             raise InputError(f"'figures.example' is no recording of the study. {suggestion(example, known)}")

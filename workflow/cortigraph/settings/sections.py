@@ -341,6 +341,24 @@ class Hypothesis:
 
 
 @dataclass(frozen=True, kw_only=True)
+class Prediction:
+    target: str
+    where: dict[str, str | SomeNames] = field(default_factory=dict)
+    confounds: Annotated[Names, FEW] = ()
+    leave_out: str | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class NormSettings:
+    reference: dict[str, str | SomeNames] = field(default_factory=dict)
+    """The subjects who stand for the norm, by their columns, such as {group: control}. Empty makes no norms."""
+    covariates: Annotated[Names, FEW] = ()
+    """The columns to allow for, such as [age, sex]."""
+    where: dict[str, str | SomeNames] = field(default_factory=dict)
+    """Use only these recordings, such as {condition: eyesclosed}."""
+
+
+@dataclass(frozen=True, kw_only=True)
 class StatisticsSettings:
     permutations: Annotated[int, Limits(minimum=100, maximum=1_000_000)] = 5000
     """The number of permutations. No p is smaller than one over this."""
@@ -449,6 +467,17 @@ class Config:
         slowing: {contrast: illness, quantity: power_ratio, band: theta/alpha, expect: higher}
         coupling: {contrast: illness, quantity: connectivity, measure: wpli, band: alpha, region: [Default]}
     """
+    prediction: Annotated[dict[str, Prediction], FEW] = field(default_factory=dict)
+    """Columns of the sheet to predict from each subject's markers. A subject with n/a there is new. For example:
+      prediction:
+        diagnosis:
+          target: group                         # words or numbers
+          where: {group: [alzheimer, control]}  # only these recordings
+          confounds: [age, sex]                 # what they explain is taken out of the markers
+          leave_out: site                       # test on each value of this column in turn
+    """
+    norms: NormSettings = field(default_factory=NormSettings)
+    """How far each subject lies from a reference group."""
     statistics: StatisticsSettings = StatisticsSettings()
     """The permutation tests."""
     alternatives: Annotated[dict[str, Changes], FEW] = field(default_factory=dict)

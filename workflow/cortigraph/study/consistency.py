@@ -49,7 +49,7 @@ def check_together(config: Config) -> None:
     for ratio in config.spectra.ratios:
         if ratio != USUAL_RATIO and not any(same_ratio(ratio, name) for name in band_ratios(config)):
             raise InputError(f"the ratio '{ratio}' must be two of the bands ({listing(config.bands)}), joined by /.")
-    for kind in ("bands", "blocks", "contrasts", "hypotheses", "alternatives"):
+    for kind in ("bands", "blocks", "contrasts", "hypotheses", "prediction", "alternatives"):
         names = getattr(config, kind)
         if len({file_label(name).casefold() for name in names}) < len(names):
             raise InputError(f"two of the {kind} ({listing(names)}) would share a file name. Rename one.")
@@ -108,6 +108,10 @@ def _check_contrasts(config: Config) -> None:
             raise InputError(f"in 'contrasts.{name}': 'model' takes the place of 'compare', 'design' and 'covariates'.")
     if config.hypotheses and "connectome" not in config.analyses:
         raise InputError("'hypotheses' are tested by the connectome. Add it to 'analyses'.")
+    if (config.prediction or config.norms.reference) and "connectome" not in config.analyses:
+        raise InputError("'prediction' and 'norms' use the connectome's markers. Add it to 'analyses'.")
+    if (config.norms.covariates or config.norms.where) and not config.norms.reference:
+        raise InputError("'norms' needs a 'reference', such as {group: control}.")
     for name, changes in config.alternatives.items():
         if fixed := [section for section in changes if section not in VARIABLE]:
             raise InputError(

@@ -32,13 +32,19 @@ _MOST_BYTES = 2**25
 
 
 def load(
-    entries: Collection[Entry], space: str, config: Config, atlas: Atlas, matched: str | None = None
+    entries: Collection[Entry],
+    space: str,
+    config: Config,
+    atlas: Atlas,
+    matched: str | None = None,
+    common: tuple[list[str], bool] | None = None,
 ) -> xr.Dataset:
     """From the file that `matched` gives with a recording's {name}, or else from the recordings' own results.
 
-    It is empty if they have no nodes in common. The graph measures need the same nodes in all.
+    It is empty if they have no nodes in common. The graph measures need the same nodes in all. A part of a study
+    is given the `common` nodes of the whole.
     """
-    nodes, alike = common_nodes(entries, space, atlas)
+    nodes, alike = common or common_nodes(entries, space, atlas)
     chosen = [marker for marker in markers.chosen(config) if nodes and (alike or "threshold" not in marker.dims)]
 
     def read(entry: Entry) -> Iterator[tuple[str, np.ndarray]]:
@@ -139,12 +145,15 @@ class Families:
         return self.each()
 
     def each(self, wanted: Callable[[FamilyKey], object] | None = None) -> Iterator[Family]:
-        """All that are testable. The markers of one file take turns by measure, or else by band."""
+        """All that are testable."""
+        return filter(self.testable, (self[key] for key in self.all_keys() if not wanted or wanted(key)))
+
+    def all_keys(self) -> Iterator[FamilyKey]:
+        """The markers of one file take turns by measure, or else by band."""
         present = (marker for marker in markers.declared() if marker.name in self.dataset)
         for _, related in groupby(present, lambda marker: (marker.file, marker.measure)):
             for _, key in sorted((item for marker in related for item in self._keys(marker)), key=lambda item: item[0]):
-                if (not wanted or wanted(key)) and self.testable(family := self[key]):
-                    yield family
+                yield key
 
     def __getitem__(self, key: FamilyKey) -> Family:
         power, marker = np.full((2, len(self.rows), len(self.nodes.names)), np.nan), key.marker
@@ -152,6 +161,11 @@ class Families:
             power[:] = [self._values(POWER.name, key._replace(band=band)) for band in key.bands(self.config)]
         twin = self._tests(key, self._values(marker.twin, key), power)[1] if marker.twin else None
         return Family(key, *self._tests(key, self._values(marker.name, key), power), twin)
+
+    def values(self, key: FamilyKey) -> tuple[list[str], np.ndarray]:
+        """Only a family's features and values."""
+        no_power = np.zeros((2, 1, len(self.nodes.names)))
+        return self._tests(key, self._values(key.marker.name, key), no_power)[:2]
 
     def beside(self, key: FamilyKey, other: FamilyKey) -> np.ndarray | None:
         """For each test of a family, another's marker as a mean over that test's nodes. None if it is not by node."""

@@ -41,7 +41,8 @@ _RECORDINGS = Page("recordings", "Recordings", "overview/recordings.html")
 
 def run(job: Job) -> None:
     config, results = job.config, Results(job.root)
-    sections = [section(job) for section in hooks(chosen(config), "section", "section")]
+    analyses = [*chosen(config), *(["individuals"] if config.prediction or config.norms.reference else [])]
+    sections = [section(job) for section in hooks(analyses, "section", "section")]
     figures = [one for step in job.params["drawings"] for one in study_record(job.root, step).facts["figures"]]
     for figure in figures:
         table = job.root / names.FIGURES / f"{figure['name']}.tsv"

@@ -1,0 +1,1 @@
+"""Results for one person, from the connectome's stored markers: predictions, and deviations from a norm."""
