@@ -55,6 +55,7 @@ validation: install
 	$(BIN)/snakemake validation --cores $(CORES) --config output=results-validation
 	$(EXPERIMENT) $(BIN)/python -m benchmarks.real_effects results-validation
 	$(EXPERIMENT) $(BIN)/python -m benchmarks.meg results-validation
+	$(EXPERIMENT) $(BIN)/python -m benchmarks.individuals results-validation
 	$(EXPERIMENT) $(BIN)/python -m benchmarks.cleaning
 	$(EXPERIMENT) $(BIN)/python -m benchmarks.guards
 	$(EXPERIMENT) $(BIN)/python -m benchmarks.implants

@@ -1,4 +1,4 @@
-"""Predicting a class or a number from kinds of marker. All that is learnt is learnt inside the folds."""
+"""Predicting a class or a number from markers. All that is learnt is learnt inside the folds."""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
@@ -13,13 +13,15 @@ from cortigraph.learning.scores import Score, accuracy_score, auc_score, mean_sc
 _FOLDS, _MOST_REPEATS = 10, 10
 # A marker's z is cut off here, so that one artefact decides nothing.
 _LARGEST_Z = 4
+# By chance, an explained share exceeds this over its degrees of freedom about once in forty times.
+_CLEAR = 8
 
 
 @dataclass(frozen=True, eq=False)
 class Model:
-    """It uses these `kinds` of marker, without what the (subjects, columns) `confounds` explain of them."""
+    """It uses these `parts` of the markers, without what the (subjects, columns) `confounds` explain of them."""
 
-    kinds: tuple[str, ...]
+    parts: tuple[str, ...]
     confounds: np.ndarray
 
 
@@ -42,7 +44,8 @@ class Result:
 
 @dataclass
 class _Tally:
-    """What the folds have given so far. The first permutation is the true labels."""
+    """What the folds have given so far. The first permutation is the true labels. `pairs` has the evidence before it,
+    which is scored, while the test is of the scores that no confound has entered."""
 
     predicted: np.ndarray
     evidence: np.ndarray
@@ -54,7 +57,7 @@ class _Tally:
 
 @dataclass
 class Problem:
-    """The first `len(target)` rows of each kind's (subjects, markers) are labelled, and the others are new people.
+    """The first `len(target)` rows of each part's (subjects, markers) are labelled, and the others are new people.
 
     `target` holds numbers, or the indices of `classes` many classes. With `sites`, each is left out in turn.
     """
@@ -84,9 +87,9 @@ class Problem:
         repeats = sum(len(test) for _, test in folds) / count
         for train, test in [*folds, *([(np.arange(count), new)] if len(new) else [])]:
             own = targets[train] if test is not new else targets[train, :1]
-            for name, fit, scores in self._fits(models, train, test, own):
+            for name, fit, scores, by_confounds in self._fits(models, train, test, own):
                 tally, weight = tallies[name], 1 if test is new else 1 / repeats
-                predicted, evidence = self._calibrated(scores[:, 0], fit.explained[0], own[:, 0])
+                predicted, evidence = self._calibrated(fit, scores[:, 0], by_confounds, own[:, 0].mean(axis=0))
                 tally.predicted[test] += weight * predicted
                 tally.evidence[test] += weight * evidence
                 if test is not new:
@@ -96,15 +99,15 @@ class Problem:
         return {name: self._result(tally) for name, tally in tallies.items()}
 
     def patterns(self, model: Model) -> dict[str, np.ndarray]:
-        """For each kind, (markers, targets): their correlations with the model's output (Haufe et al. 2014)."""
+        """For each part, (markers, targets): their correlations with the model's output (Haufe et al. 2014)."""
         everyone = np.arange(len(self.target))
-        [(_, _, scores)] = self._fits({"": model}, everyone, everyone, self._permuted(0))
+        [(_, _, scores, _)] = self._fits({"": model}, everyone, everyone, self._permuted(0))
         confounds, found = model.confounds[everyone], {}
-        for kind in model.kinds:
-            values = _standardised(self.markers[kind], everyone)[everyone]
+        for part in model.parts:
+            values = _standardised(self.markers[part], everyone)[everyone]
             values = values - confounds @ (np.linalg.pinv(confounds, 1e-9) @ values)
             sizes = np.outer(np.linalg.norm(values, axis=0), np.linalg.norm(scores[:, 0], axis=0))
-            found[kind] = values.T @ scores[:, 0] / sizes.clip(1e-12)
+            found[part] = values.T @ scores[:, 0] / sizes.clip(1e-12)
         return found
 
     def _permuted(self, permutations: int) -> np.ndarray:
@@ -118,29 +121,41 @@ class Problem:
 
     def _fits(
         self, models: Mapping[str, Model], train: np.ndarray, test: np.ndarray, targets: np.ndarray
-    ) -> Iterator[tuple[str, Fit, np.ndarray]]:
-        """Each kind of marker weighs the same, however many it has."""
+    ) -> Iterator[tuple[str, Fit, np.ndarray, np.ndarray]]:
+        """With the test subjects' scores, and what their confounds alone would add to the true target's mean.
+
+        Each part of the markers weighs the same, however many it has.
+        """
         kernels = {}
-        for kind in {kind for model in models.values() for kind in model.kinds}:
-            values = _standardised(self.markers[kind], train)
+        for part in {part for model in models.values() for part in model.parts}:
+            values = _standardised(self.markers[part], train)
             kernel = (values[np.r_[train, test]] @ values[train].T).astype(float)
-            kernels[kind] = kernel / max(kernel.diagonal().mean(), 1e-12)
+            kernels[part] = kernel / max(kernel.diagonal().mean(), 1e-12)
         for name, model in models.items():
-            kernel = np.mean([kernels[kind] for kind in model.kinds], axis=0)
-            fit = fit_ridge(kernel[: len(train)], model.confounds[train], targets)
-            yield name, fit, fit.scores(kernel[len(train) :], model.confounds[test])
+            kernel = np.mean([kernels[part] for part in model.parts], axis=0)
+            # A level that no training subject has, such as the site that is left out, stands at their mean.
+            confounds = model.confounds - model.confounds[train].mean(axis=0)
+            confounds[:, 0] = 1
+            fit = fit_ridge(kernel[: len(train)], confounds[train], targets)
+            by_confounds = confounds[test, 1:] @ np.linalg.pinv(confounds[train, 1:], 1e-9) @ targets[:, 0]
+            yield name, fit, fit.scores(kernel[len(train) :], confounds[test]), by_confounds
 
     def _calibrated(
-        self, scores: np.ndarray, explained: np.ndarray, known: np.ndarray
+        self, fit: Fit, scores: np.ndarray, by_confounds: np.ndarray, mean: np.ndarray
     ) -> tuple[np.ndarray, np.ndarray]:
-        """A class's probability, and its log likelihood ratio, are those of linear discriminant analysis with the
-        error that the training subjects have when each is left out."""
-        mean = known.mean(axis=0)
+        """The prediction, and the evidence: a class's log likelihood ratio, as in linear discriminant analysis.
+
+        Where the target goes with a confound, taking the confound's effect out of the markers takes some of the
+        target's own too. That is given back, if the markers clearly carry the target beyond the confounds.
+        """
+        is_clear = fit.explained[0] * fit.freedom > _CLEAR
+        scores = scores + is_clear * fit.explained[0] * by_confounds
         if not self.classes:
             return mean + scores, scores
         mean = mean.clip(1e-3, 1 - 1e-3)
-        share = (explained / (mean * (1 - mean))).clip(max=0.95)
-        evidence = (scores - share * (0.5 - mean)) / (mean * (1 - mean) * (1 - share))
+        variance = np.where(is_clear, fit.error[0], mean * (1 - mean))
+        share = fit.explained[0] * np.where(is_clear, 1, (fit.error[0] / variance).clip(max=1))
+        evidence = (scores - share * (0.5 - mean)) / (variance * (1 - share))
         probability = expit(evidence + np.log(mean / (1 - mean)))
         return probability / (probability.sum(axis=1, keepdims=True) if self.classes > 2 else 1), evidence
 
@@ -154,7 +169,9 @@ class Problem:
         if not self.classes:
             tally.squares += np.array([((true - mean - scores) ** 2), (true - mean) ** 2]).sum(axis=(1, 3))
             return
-        tally.pairs += ordered_pairs(scores, true)
+        tally.pairs += ordered_pairs(
+            np.concatenate([evidence[:, None], scores], axis=1), true[:, [0, *range(true.shape[1])]]
+        )
         labels = self._chosen(true[:, 0] - 0.5)
         sizes = np.bincount(labels, minlength=self.classes)
         hits = np.bincount(labels, self._chosen(evidence) == labels, self.classes)
@@ -166,10 +183,11 @@ class Problem:
         predicted = tally.predicted
         if self.classes:
             right, pairs = np.asarray(tally.pairs)
-            null, sizes = (right.sum(axis=1) / pairs.sum(axis=1).clip(1)), np.bincount(self.target)
+            aucs, sizes = (right.sum(axis=1) / pairs.sum(axis=1).clip(1)), np.bincount(self.target)
+            null = aucs[1:]
             hits, weights = np.sum(tally.hits, axis=0)
             balanced = float(np.mean(hits[weights > 0] / weights[weights > 0]))
-            scores = {"auc": auc_score(null[0], sizes), "balanced_accuracy": accuracy_score(balanced, sizes)}
+            scores = {"auc": auc_score(aucs[0], sizes), "balanced_accuracy": accuracy_score(balanced, sizes)}
             predicted = np.c_[predicted, 1 - predicted] if self.classes == 2 else predicted
         else:
             null, predicted = -np.divide(*np.asarray(tally.squares)), predicted + self.target.mean()

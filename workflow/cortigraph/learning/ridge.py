@@ -14,11 +14,13 @@ PENALTIES = np.logspace(-1.5, 2.5, 9)
 
 @dataclass
 class Fit:
-    """`dual` is (subjects, sets, targets). `explained` is the variance of each target that the markers explain beyond
-    the confounds, by leaving one subject out."""
+    """`dual` is (subjects, sets, targets). `error` is the variance that the confounds leave of each target, and
+    `explained` the share of it that the markers explain. Both are by leaving one subject out."""
 
     dual: np.ndarray
+    error: np.ndarray
     explained: np.ndarray
+    freedom: int
     penalties: np.ndarray
     _by_confounds: np.ndarray
 
@@ -47,5 +49,6 @@ def fit_ridge(kernel: np.ndarray, confounds: np.ndarray, targets: np.ndarray) ->
     # What is left of a target that the confounds explain is rounding.
     weights *= (turned**2).sum(axis=0) > 1e-9 * (flat**2).sum(axis=0)
     dual = (basis @ (weights.astype(np.float32) * turned)).reshape(targets.shape)
-    explained = errors(np.ones(len(sizes))) - each[best, np.arange(len(best))]
-    return Fit(dual, explained.clip(0), PENALTIES[best], np.linalg.pinv(confounds, 1e-9) @ kernel)
+    error = errors(np.ones(len(sizes))).clip(1e-30)
+    explained = (1 - each[best, np.arange(len(best))] / error).clip(0, 0.95) * dual.any(axis=0)
+    return Fit(dual, error, explained, len(sizes), PENALTIES[best], np.linalg.pinv(confounds, 1e-9) @ kernel)

@@ -21,7 +21,7 @@ from cortigraph.markers.power import POWER
 from cortigraph.rhythms.describe import known_mean
 from cortigraph.settings import Config
 from cortigraph.store.arrays import Arrays
-from cortigraph.store.datasets import at_nodes, read_dataset
+from cortigraph.store.migration import not_yet_written
 from cortigraph.store.study import Entry, Results
 from cortigraph.study.contrasts import Comparison
 from cortigraph.study.design import Row
@@ -69,7 +69,19 @@ def load_comparison(results: Results, comparison: Comparison, matched: bool = Tr
 
 
 def _values(path: Path, nodes: list[str], wanted: list[str] | None = None) -> Values:
-    return {str(name): array.values for name, array in at_nodes(read_dataset(path, wanted), nodes).items()}
+    """Without xarray, whose labels cost more than the reading."""
+    if not_yet_written(path):
+        return {}
+    with Arrays(path) as stored:
+        variables = {name: dims for name, dims in stored.variables().items() if wanted is None or name in wanted}
+        values, axes = {name: stored[name] for name in variables}, {dim for dims in variables.values() for dim in dims}
+        for dim in axes & {"node", "node_a", "node_b"}:
+            if (own := stored.labels(dim)) != nodes:
+                places = [own.index(node) for node in nodes]
+                values |= {
+                    name: values[name].take(places, dims.index(dim)) for name, dims in variables.items() if dim in dims
+                }
+    return values
 
 
 def stacked(recordings: Sequence[str], values: Iterable[Values], config: Config, nodes: Nodes) -> xr.Dataset:

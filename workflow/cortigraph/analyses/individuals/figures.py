@@ -36,7 +36,9 @@ def drawings(root: Path, has_predictions: bool, has_norms: bool) -> Iterator[Dra
         yield _scores(name, facts, scores, [row for row in subjects if row["observed"] != MISSING])
         # What a model uses that predicts nothing is noise.
         if number(scores[0]["p"]) <= 0.05:
-            yield _patterns(name, [row for row in patterns if row["class"] == patterns[0]["class"]])
+            yield _patterns(
+                name, [row for row in patterns if all(row[key] == patterns[0][key] for key in ("class", "space"))]
+            )
     for condition in study_record(root, "norms").facts if has_norms else ():
         yield _deviations(condition, read_profiles(root, condition))
 
@@ -103,7 +105,7 @@ def _patterns(name: str, rows: Rows) -> Drawing:
     panel.set(xlabel="pattern", xlim=(-1, 1), ylim=(len(shown) - 0.5, -0.5))
     towards = "a higher value" if rows[0]["class"] == MISSING else names_of([rows[0]["class"]])[0]
     caption = (
-        f"The markers that go most with the model's output, with a dot for each network. A pattern is a marker's "
+        f"The markers that go most with the model's output, with a dot for each place. A pattern is a marker's "
         f"correlation with that output (Haufe et al. 2014), and a positive one speaks for {towards}. It is no test."
     )
     rows = [row for label in shown for row in families[label]]

@@ -10,7 +10,7 @@ import numpy as np
 
 from cortigraph.analyses.connectome.names import SPECTRUM
 from cortigraph.analyses.individuals import names
-from cortigraph.analyses.individuals.table import LIKE_LENGTHS, Stored, Table, about, is_coarse, usable
+from cortigraph.analyses.individuals.table import LIKE_LENGTHS, Stored, Table, about, in_each_space, is_coarse, usable
 from cortigraph.analyses.job import Job
 from cortigraph.errors import InputError, listing, naming
 from cortigraph.learning.coding import coded
@@ -40,7 +40,7 @@ def run(job: Job) -> None:
             try:
                 cohort = norm_cohort(norms, usable(results), condition)
                 with naming("the norms"):
-                    stored = Stored(results, [one for own in cohort.members.values() for one in own])
+                    stored = in_each_space(results, cohort.members.values())[0]
             except InputError as error:
                 job.record.warnings.append(f"With the usable recordings, {error}")
                 continue

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from cortigraph.analyses.individuals import names
-from cortigraph.analyses.individuals.table import LIKE_LENGTHS, Stored, about, is_coarse, usable
+from cortigraph.analyses.individuals.table import LIKE_LENGTHS, Stored, about, in_each_space, is_coarse, usable
 from cortigraph.analyses.job import Job
 from cortigraph.errors import InputError, naming
 from cortigraph.learning.coding import Column, coded
@@ -16,8 +16,12 @@ from cortigraph.settings import StatisticsSettings
 from cortigraph.store.study import Results
 from cortigraph.store.tables import Row, write_table
 from cortigraph.study.cohorts import Cohort, prediction_cohort
+from cortigraph.study.recording import Recording
 
 _MOST_PERMUTATIONS = 1000
+# The single edges of a sparse cap are no more than the networks' pairs of an atlas.
+_MOST_FOR_EDGES = 32
+_KINDS, _LENGTH = ("power", "spectrum", "connectivity", "graph"), "the recordings' length"
 _SCORES = [f"{name}{end}" for name in ("auc", "balanced_accuracy", "r2", "mae") for end in ("", "_low", "_high")]
 _TABLES = {
     names.PREDICTION: ("prediction", "features", "subjects", *_SCORES, "p"),
@@ -32,7 +36,7 @@ def run(job: Job) -> None:
         try:
             cohort = prediction_cohort(name, prediction, usable(results))
             with naming(f"the prediction '{name}'"):
-                task = Task(name, cohort, Stored(results, [one for own in cohort.members.values() for one in own]))
+                task = Task(name, cohort, in_each_space(results, cohort.members.values()))
         except InputError as error:
             job.record.warnings.append(f"With the usable recordings, {error}")
             continue
@@ -54,48 +58,52 @@ def kind_of(key: FamilyKey) -> str:
 
 @dataclass
 class Task:
-    """One prediction. Each condition gives markers of its own."""
+    """One prediction. Its markers are in parts, by space and kind. Each condition gives markers of its own."""
 
     name: str
     cohort: Cohort
-    stored: Stored
-    labels: dict[str, list[tuple[str, FamilyKey, str]]] = field(default_factory=dict)
+    spaces: list[Stored]
+    markers: dict[str, np.ndarray] = field(default_factory=dict)
+    labels: dict[str, list[tuple[str, str, FamilyKey, str]]] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
-        members, columns = list(self.cohort.members.values()), dict[str, list[np.ndarray]]()
+        members, stored = list(self.cohort.members.values()), self.spaces[0]
         self.known = np.arange(len(members)) < self.cohort.known
-        for condition in sorted({one.condition for own in members[: self.cohort.known] for one in own}):
-            table = self.stored.table(
-                [[one for one in own if one.condition == condition] for own in members], is_coarse
-            )
-            for (key, feature), values in zip(table.columns, table.values.T, strict=True):
-                self.labels.setdefault(kind_of(key), []).append((condition, key, feature))
-                columns.setdefault(kind_of(key), []).append(values)
-        self.markers = {kind: np.column_stack(own) for kind, own in columns.items()}
-        self.seconds = np.array([self.stored.seconds(own) for own in members])
+        for space in self.spaces:
+            self._add_markers(space, members)
+        self.seconds = np.array([stored.seconds(own) for own in members])
+        caps = ({f"{entry.facts['cap']} {entry.facts['channels']}" for entry in stored.of(own)} for own in members)
+        self.set_ups = {
+            "the cap": [" ".join(sorted(own)) for own in caps],
+            "the recorded conditions": [" ".join(sorted({one.condition for one in own})) for own in members],
+        }
         self.confounds: dict[str, Column] = dict(self.cohort.columns)
-        caps = [
-            " ".join(sorted({f"{one.facts['cap']} {one.facts['channels']}" for one in self.stored.of(own)}))
-            for own in members
-        ]
-        conditions = [" ".join(sorted({one.condition for one in own})) for own in members]
-        self.set_ups = {"the cap": caps, "the recorded conditions": conditions}
         self.confounds |= {what: own for what, own in self.set_ups.items() if len({*own[: self.cohort.known]}) > 1}
-        lengths = self.seconds[self.known]
-        if lengths.max() > LIKE_LENGTHS * lengths.min():
-            self.confounds["the recordings' length"] = (self.seconds**-0.5).tolist()
+        if self.seconds[self.known].max() > LIKE_LENGTHS * self.seconds[self.known].min():
+            self.confounds[_LENGTH] = (self.seconds**-0.5).tolist()
+
+    def _add_markers(self, stored: Stored, members: list[list[Recording]]) -> None:
+        def wanted(key: FamilyKey, has_networks: bool) -> bool:
+            is_few = not has_networks and len(stored.common[0]) <= _MOST_FOR_EDGES
+            return is_coarse(key, has_networks) or (is_few and key.level == "edge")
+
+        columns: dict[str, list[np.ndarray]] = {}
+        for condition in sorted({one.condition for own in members[: self.cohort.known] for one in own}):
+            table = stored.table([[one for one in own if one.condition == condition] for own in members], wanted)
+            parts = {key: f"{stored.space} {kind_of(key)}" for key in {key for key, _ in table.columns}}
+            for (key, feature), values in zip(table.columns, table.values.T, strict=True):
+                self.labels.setdefault(parts[key], []).append((condition, stored.space, key, feature))
+                columns.setdefault(parts[key], []).append(values)
+        self.markers |= {part: np.column_stack(own) for part, own in columns.items()}
 
     def solve(self, settings: StatisticsSettings) -> dict[str, Result]:
         """The length moves no marker of power, so there it is no confound."""
-        cohort, kinds = self.cohort, tuple(self.markers)
-        every = coded(self.confounds.values(), self.known, curved=True)
-        for_power = coded(
-            (own for what, own in self.confounds.items() if "length" not in what or what in cohort.columns),
-            self.known,
-            True,
-        )
-        self.models = {"all": Model(kinds, every)}
-        self.models |= {kind: Model((kind,), for_power if kind == "power" else every) for kind in kinds}
+        cohort, every = self.cohort, coded(self.confounds.values(), self.known, curved=True)
+        for_power = coded((own for what, own in self.confounds.items() if what != _LENGTH), self.known, curved=True)
+        self.models = {"all": Model(tuple(self.markers), every)}
+        for kind in _KINDS:
+            if parts := tuple(part for part in self.markers if part.endswith(kind)):
+                self.models[kind] = Model(parts, for_power if kind == "power" else every)
         if every.shape[1] > 1:
             self.models["confounds"] = Model(("confounds",), every[:, :1])
         places = {word: at for at, word in enumerate(cohort.classes)}
@@ -124,16 +132,16 @@ class Task:
             yield row | ({"observed": self.cohort.values[at]} if self.known[at] else {"note": self._unlike(at)})
 
     def pattern_rows(self) -> Iterator[Row]:
-        for kind, patterns in self.problem.patterns(self.models["all"]).items():
+        for part, patterns in self.problem.patterns(self.models["all"]).items():
             for word, pattern in zip(self.cohort.classes or [""], patterns.T.tolist(), strict=False):
-                for (condition, key, feature), value in zip(self.labels[kind], pattern, strict=True):
+                for (condition, space, key, feature), value in zip(self.labels[part], pattern, strict=True):
                     row = {
                         "prediction": self.name,
                         "class": word or None,
                         "condition": condition,
                         "pattern": round(value, 4),
                     }
-                    yield row | about(key, self.stored.space, feature)
+                    yield row | about(key, space, feature)
 
     def facts(self, solved: Mapping[str, Result]) -> dict[str, object]:
         cohort, folds = self.cohort, self.problem.folds
@@ -143,7 +151,7 @@ class Task:
             "classes": [[word, cohort.values.count(word)] for word in cohort.classes],
             "confounds": list(self.confounds),
             "leave_out": cohort.leave_out,
-            "space": self.stored.space,
+            "spaces": [stored.space for stored in self.spaces],
             "folds": len(folds) // repeats,
             "repeats": repeats,
             "permutations": self.permutations,

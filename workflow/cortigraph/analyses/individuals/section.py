@@ -17,6 +17,7 @@ from cortigraph.store.tables import MISSING, number, read_rows
 from cortigraph.study.printed import printed
 
 Row = Mapping[str, str]
+_PLACES = {"source": "the whole brain and its networks", "sensor": "the sensors"}
 _LABELS = {"auc": "AUC", "balanced_accuracy": "Balanced accuracy", "r2": "R²", "mae": "Mean absolute error"}
 
 
@@ -121,12 +122,13 @@ def _prediction_methods(facts: Mapping[str, Any]) -> str:
     folds = f"{facts['folds']} stratified folds of subjects, repeated {facts['repeats']} times"
     folds = f"leaving out each {facts['leave_out']} in turn" if facts["leave_out"] else folds
     confounds = facts["confounds"] and (
-        f" The effects of {series(facts['confounds'])} were estimated there too, numbers with their squares, and "
-        "regressed out of the markers (Snoek et al. 2019)."
+        f" The effects of {series(facts['confounds'])} were estimated there too, and regressed out of the markers "
+        "(Snoek et al. 2019). Where the markers clearly explained the rest of the target, its own share of those "
+        "effects was given back for the scores, but not for the test."
     )
     return (
         f"The column {facts['target']}{f' ({classes})' if classes else ''} was predicted by ridge regression from the "
-        f"{'whole-brain and network' if facts['space'] == 'source' else 'sensor'} markers, each kind of which had the "
+        f"markers of {series(_PLACES[space] for space in facts['spaces'])}. Each kind of marker had the "
         f"same weight. It was cross-validated by {folds}. Scaling, missing values and the penalty were learnt from the "
         f"training subjects only.{confounds or ''} The p value came from {facts['permutations']:,} permutations of the "
         "target, and intervals allowed for half the number of subjects. Patterns were the markers' correlations with "

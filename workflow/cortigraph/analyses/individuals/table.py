@@ -1,6 +1,6 @@
 """The stored markers of whole recordings as a table, with a row for each subject."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -10,6 +10,7 @@ from cortigraph.analyses.connectome.dataset import Families, common_nodes, load
 from cortigraph.analyses.connectome.filters import Filtered
 from cortigraph.errors import InputError
 from cortigraph.markers import FamilyKey
+from cortigraph.settings import Config
 from cortigraph.store.study import Entry, Results
 from cortigraph.study.recording import Recording
 
@@ -27,18 +28,18 @@ class Table:
     values: np.ndarray
 
 
+@dataclass
 class Stored:
-    """Of these usable recordings, in source space if they all have it."""
+    """The markers of these recordings in one space, in which they have the `common` nodes."""
 
-    def __init__(self, results: Results, recordings: Sequence[Recording]) -> None:
-        self.results, self.config = results, results.config
-        self.entries = results.named([[recording.name for recording in recordings]])
-        for self.space in sorted(results.spaces, key=lambda space: space != "source"):
-            if all(self.space in entry.spaces(self.config) for entry in self.entries.values()):
-                self.common = common_nodes(self.entries.values(), self.space, results.parcels(self.space))
-                if self.common[0]:
-                    return
-        raise InputError("its recordings have neither sources nor electrodes in common.")
+    results: Results
+    entries: dict[str, Entry]
+    space: str
+    common: tuple[list[str], bool]
+
+    @property
+    def config(self) -> Config:
+        return self.results.config
 
     @cached_property
     def filtered(self) -> Filtered:
@@ -70,6 +71,17 @@ class Stored:
                     for feature, column in zip(features, values.T, strict=True):
                         parts[key, feature][some] = column
         return Table(list(parts), np.column_stack(list(parts.values())))
+
+
+def in_each_space(results: Results, members: Iterable[Iterable[Recording]]) -> list[Stored]:
+    """Those that all of these usable recordings have, the sources first."""
+    entries, found = results.named([recording.name for recording in own] for own in members), []
+    for space in sorted(results.spaces, key=lambda space: space != "source"):
+        if all(space in entry.spaces(results.config) for entry in entries.values()):
+            found.append(Stored(results, entries, space, common_nodes(entries.values(), space, results.parcels(space))))
+    if not (found := [stored for stored in found if stored.common[0]]):
+        raise InputError("its recordings have neither sources nor electrodes in common.")
+    return found
 
 
 def usable(results: Results) -> list[Recording]:
