@@ -198,9 +198,10 @@ class Problem:
 
 def _standardised(values: np.ndarray, train: np.ndarray) -> np.ndarray:
     """By the training subjects, whose mean also stands for a missing value."""
-    known = np.isfinite(values[train])
-    mean = np.where(known, values[train], 0).sum(axis=0) / known.sum(axis=0).clip(1)
-    centred = np.nan_to_num(values - mean, nan=0, posinf=0, neginf=0).astype(np.float32)
-    deviation = np.sqrt((centred[train] ** 2).mean(axis=0))
-    scale = np.where(deviation > 1e-6 * np.abs(mean), 1 / deviation.clip(1e-30), 0).astype(np.float32)
-    return (centred * scale).clip(-_LARGEST_Z, _LARGEST_Z)
+    known = np.isfinite(values)
+    centred = np.where(known, values, 0).astype(np.float32, copy=False)
+    centred -= (mean := centred[train].sum(axis=0, dtype=float) / known[train].sum(axis=0).clip(1)).astype(np.float32)
+    centred *= known
+    deviation = np.sqrt(np.einsum("sm,sm->m", part := centred[train], part) / len(train))
+    centred *= np.where(deviation > 1e-6 * np.abs(mean), 1 / deviation.clip(1e-30), 0)
+    return centred.clip(-_LARGEST_Z, _LARGEST_Z, out=centred)
