@@ -73,7 +73,7 @@ def test_every_library_that_a_step_imports_counts_for_it():
     declared = {
         re.match(r"[\w-]+", line)[0] for line in project["dependencies"] + project["optional-dependencies"]["mri"]
     }
-    assert declared - used == {*inert, "snakemake", "pygments"}
+    assert declared - used == {*inert, "snakemake", "pygments", "threadpoolctl"}
 
 
 def test_each_environment_pins_what_its_rules_use_as_the_constraints_do():

@@ -155,6 +155,10 @@ rule match:
             settings=study.settings("bands", "spectra", "connectivity", "graph"),
             band_order=list(settings.bands),
             comparisons=pairing.subjects.get,
+            basis=lambda subject: {
+                "records": [task.record for task in steps["connectivity"].tasks(steps["match"].jobs[subject])],
+                "facts": [task.record for task in steps["lengths"].tasks() if pairing.in_groups(subject)],
+            },
         ),
     shell:
         step.runs("connectome.match")
@@ -195,6 +199,7 @@ rule statistics:
         step.log,
     conda:
         step.conda("analysis")
+    threads: 4 if settings.contrasts else 1
     resources:
         **step.needs(mem_mb=(2000, 2), runtime=(30, 0.3)),
     params:

@@ -3,12 +3,16 @@
 import errno
 import os
 import sys
-from collections.abc import Iterator
+import time
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import count, islice
 from pathlib import Path
-from typing import Any, TextIO
+from typing import Any, TextIO, TypeVar
 
 from cortigraph.errors import InputError, Unusable, causes
 from cortigraph.settings import Config, from_plain, only_given
@@ -21,6 +25,9 @@ from cortigraph.study.recording import Recording
 # What the system answers to a wrong path or a malformed file. Any other answer is its own trouble, which may pass.
 _LASTING = (None, errno.ENOENT, errno.ENOTDIR, errno.EISDIR, errno.EINVAL, errno.ELOOP, errno.ENAMETOOLONG)
 _REFUSED = (errno.EACCES, errno.EPERM)
+_MOST_SILENCE = 20
+_Item = TypeVar("_Item")
+_Result = TypeVar("_Result")
 
 
 @dataclass
@@ -35,12 +42,29 @@ class Job:
     root: Path = Path()
     console: TextIO | None = None
     datatype: str = "eeg"
+    _spoken: float = field(default_factory=time.monotonic)
 
     def say(self, text: str) -> None:
         """For the log and the console."""
+        self._spoken = time.monotonic()
         for stream in filter(None, (sys.stdout, self.console)):
             with suppress(OSError):
-                print(f"{self.name or 'study'}: {text}", file=stream, flush=True)
+                erased = "\033[K" if stream.isatty() else ""
+                print(f"{erased}{self.name or 'study'}: {text}", file=stream, flush=True)
+
+    def each(self, what: str, work: Callable[[_Item], _Result], items: Iterable[_Item]) -> Iterator[_Result]:
+        """As `map`, on the job's threads. Now and then it says how many of `what` there are."""
+        from threadpoolctl import threadpool_limits
+
+        waiting, items = deque[Future[_Result]](), iter(items)
+        with threadpool_limits(1), ThreadPoolExecutor(self.threads) as pool:
+            for done in count(1):
+                waiting += (pool.submit(work, item) for item in islice(items, 4 * self.threads - len(waiting)))
+                if not waiting:
+                    return
+                yield waiting.popleft().result()
+                if time.monotonic() > self._spoken + _MOST_SILENCE:
+                    self.say(f"{what}: {done}")
 
     @cached_property
     def config(self) -> Config:

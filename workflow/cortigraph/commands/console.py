@@ -2,6 +2,8 @@
 
 import logging
 import re
+import sys
+import time
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -9,6 +11,7 @@ from typing import Any
 from snakemake_interface_logger_plugins.common import LogEvent
 
 from cortigraph.commands.arguments import TARGETS
+from cortigraph.commands.bar import Bar
 from cortigraph.pipeline.failures import Failure
 from cortigraph.pipeline.summary import say
 from cortigraph.store.records import read_record
@@ -19,26 +22,31 @@ _CHATTER = re.compile(
     "Select jobs|Assuming|Building DAG|Using shell|Group jobs|(Activating c|C)onda env|Complete log|Exiting because|"
     r"Elapsed time|WorkflowError:\s+At least one job"
 )
+_KEPT = ("rule_name", "wildcards", "output", "resources", "local")
 # Its dump of a failed command ends in one of these.
 _STATUS = re.compile(r"(?:returned non-zero exit status (\d+)|died with <Signals\.\w+: (\d+)>)\.\s*$")
 
 
 class Console(logging.Filter):
-    """One line for each finished step, and the cause of each failed one."""
+    """One line for each finished step, or on a terminal one bar for all; and the cause of each failed step."""
 
     def __init__(self, output: Path, on_slurm: bool) -> None:
         super().__init__()
         self.output, self.on_slurm, self.done, self.total = output, on_slurm, 0, 0
         self.jobs: dict[int, dict[str, Any]] = {}
         self.statuses: dict[str, int] = {}
+        self.bar = Bar() if sys.stderr.isatty() else None
 
     def filter(self, record: logging.LogRecord) -> bool:
         told, text = vars(record), str(record.msg)
         match told.get("event"):
             case LogEvent.RUN_INFO:
-                self.total = sum(count for rule, count in told["stats"].items() if rule not in ("total", *TARGETS))
+                counts = {rule: count for rule, count in told["stats"].items() if rule not in ("total", *TARGETS)}
+                self.total = sum(counts.values())
+                if self.bar:
+                    self.bar.start(counts)
             case LogEvent.JOB_INFO:
-                self.jobs[told["jobid"]] = {key: told[key] for key in ("wildcards", "output", "resources", "local")}
+                self.jobs[told["jobid"]] = {key: told[key] for key in _KEPT} | {"start": time.monotonic()}
             case LogEvent.JOB_FINISHED:
                 self._finished(self.jobs.pop(told["job_id"]))
             case LogEvent.GROUP_ERROR:
@@ -55,7 +63,9 @@ class Console(logging.Filter):
     def _finished(self, job: dict[str, Any]) -> None:
         outputs = job["output"]
         self.done += bool(outputs)
-        if outputs and outputs[-1].endswith(".json") and (step := read_record(self.output / outputs[-1])):
+        if self.bar:
+            self.bar.finish(job["rule_name"], time.monotonic() - job["start"])
+        elif outputs and outputs[-1].endswith(".json") and (step := read_record(self.output / outputs[-1])):
             outcome = step.summary if step.status == "ok" else f"{step.status}, so no {step.step} step"
             say(f"[{self.done}/{self.total}] {_name(job) or 'study'}: {outcome}")
 

@@ -47,6 +47,8 @@ def main(options: Namespace, source: str | None = None) -> int:
     try:
         done = args_to_api(arguments, parser)
     finally:
+        if console.bar:
+            console.bar.stop()
         if run := Run.latest:
             run.name_outdated()
     if not done:

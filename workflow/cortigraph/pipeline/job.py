@@ -13,7 +13,7 @@ import sys
 import time
 import traceback
 from contextlib import nullcontext, suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from importlib import import_module
 from pathlib import Path
 from typing import Any, TextIO
@@ -32,6 +32,8 @@ from cortigraph.store.records import Record, finished, read_record, write_json
 
 # In a job's own folder: the files that it wrote last time. Snakemake deletes the record before the job starts.
 MANIFEST = "files.json"
+# And its last record, if only the steps before it speak against that.
+LAST = "last.json"
 _NUMBA = STATE / "numba"
 
 
@@ -83,7 +85,7 @@ def main() -> None:
             _run(order, int(threads), console)
     except Exception as error:
         complaint = _complaint(error, f"{order.step} {order.name}".strip(), log_path)
-        print(complaint, file=console, flush=True)
+        print("\033[K" * console.isatty() + complaint, file=console, flush=True)
         traceback.print_exc()
         print(complaint, file=sys.stderr)
         sys.exit(1)
@@ -109,6 +111,11 @@ def _run(order: Order, threads: int, console: TextIO) -> None:
     if (other := read_record(path)) and other.recipe == record.recipe and all(map(os.path.isfile, other.files)):
         path.touch()
         return
+    last = read_record(home / LAST)
+    (home / LAST).unlink(missing_ok=True)
+    if last and last.recipe | {"upstream": None} == record.recipe | {"upstream": None}:
+        print(last.summary, "Its results still hold.", _cost(), sep="\n", flush=True)
+        return replace(last, recipe=record.recipe).write(path)
     path.unlink(missing_ok=True)
     job = Job(order.params, order.name, threads, home / "new", record, console=console)
     job.datatype = "ieeg" if path.parent.name == "ieeg" else "eeg"

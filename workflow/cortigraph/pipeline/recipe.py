@@ -7,6 +7,7 @@ from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
+from cortigraph.cache import digest
 from cortigraph.errors import listing
 from cortigraph.pipeline.code import code_of, installed_version
 from cortigraph.settings import FILE_KEYS
@@ -27,7 +28,11 @@ def make_recipe(
     upstream: Sequence[str],
     version: Callable[[str], str | None] = installed_version,
 ) -> dict[str, Any]:
-    """`upstream` are the records of the steps before, below `root`. No folder is named, so a study can be moved."""
+    """`upstream` are the records of the steps before, below `root`. No folder is named, so a study can be moved.
+
+    A job that follows a step of the whole study may name its `basis`: the records that it truly needs, and those of
+    which it needs only the facts. While those stay, so does its result.
+    """
     recipe = {name: value for name, value in params.items() if name not in _NOT_INGREDIENTS}
     if row := recipe.get("recording"):
         recipe["recording"] = _without_folders(row)
@@ -45,6 +50,9 @@ def make_recipe(
         # The verdict counts and not the limits, so a new limit reruns only the recordings that cross it.
         previous = read_record(root / upstream[0])
         recipe["verdict"] = list(previous.verdict(params["quality"])) if previous else None
+    if "basis" in params:
+        facts = (_known(_facts, root / path) for path in params["basis"]["facts"])
+        recipe["basis"] = digest(*facts, *(_digest(root / path) for path in params["basis"]["records"]))
     code, distributions = code_of(module)
     digests = (_digest(root / path) for path in sorted(upstream))
     recipe["upstream"] = hashlib.sha256("".join(digests).encode()).hexdigest()[:16]
@@ -58,24 +66,35 @@ def _without_folders(row: Mapping[str, Any]) -> dict[str, Any]:
 
 def changes(old: Mapping[str, Any], new: Mapping[str, Any], triggers: Collection[str]) -> dict[str, str]:
     """The parts of a recipe that differ, each in words. `triggers` are those of Snakemake's --rerun-triggers."""
+    ignored = ("basis", "upstream") if old.get("basis", "") == new.get("basis") else ("basis",)
     return {
         part: listing(_explained(part, old.get(part), new.get(part)), most=3)
         for part in {**old, **new}
-        if old.get(part) != new.get(part) and _TRIGGERS.get(part, "params") in {*triggers, "mtime"}
+        if part not in ignored
+        and old.get(part) != new.get(part)
+        and _TRIGGERS.get(part, "params") in {*triggers, "mtime"}
     }
 
 
 def _digest(path: Path) -> str:
+    return _known(sha256, path) or hashlib.sha256().hexdigest()
+
+
+def _facts(path: Path) -> str | None:
+    return json.dumps(record.facts) if (record := read_record(path)) else None
+
+
+def _known(read: Callable[[Path], str | None], path: Path) -> str | None:
     try:
-        return _digest_at(path.absolute(), (status := path.stat()).st_ctime_ns, status.st_ino)
+        return _remembered(read, path.absolute(), (status := path.stat()).st_ctime_ns, status.st_ino)
     except OSError:
-        return hashlib.sha256().hexdigest()
+        return None
 
 
 @lru_cache(maxsize=16)
-def _digest_at(path: Path, *_: int) -> str:
+def _remembered(read: Callable[[Path], str | None], path: Path, *_: int) -> str | None:
     """A record of the whole study is large, and comes before each subject's."""
-    return sha256(path)
+    return read(path)
 
 
 def _explained(part: str, old: Any, new: Any) -> Iterator[str]:

@@ -18,7 +18,7 @@ from pathlib import Path
 from cortigraph.errors import listing
 from cortigraph.pipeline.code import installed_version, pinned_versions
 from cortigraph.pipeline.flow import Flow
-from cortigraph.pipeline.job import MANIFEST, home_of
+from cortigraph.pipeline.job import LAST, MANIFEST, home_of
 from cortigraph.pipeline.recipe import changes, make_recipe
 from cortigraph.pipeline.step import Task
 from cortigraph.store.checksums import checksum
@@ -56,6 +56,9 @@ class Reruns:
         path = self.root / task.record
         if executing and self.will_run(task) and (record := read_record(path)):
             write_json(self.root / home_of(task.record) / MANIFEST, list(record.files))
+            (last := self.root / home_of(task.record) / LAST).unlink(missing_ok=True)
+            if "basis" in record.recipe and not self.reason(task):
+                record.write(last)
         if (reason := self.reason(task)) and task not in self.announced:
             with (self.root / CHANGES).open("a" if self.announced else "w", encoding="utf-8") as file:
                 # The time makes the content new, whose checksum Snakemake may know.

@@ -15,7 +15,8 @@ _STATUSES = ("ok", "excluded", "failed")
 
 
 def say(text: str) -> None:
-    print(text, file=sys.stderr, flush=True)
+    """On a terminal, over whatever stands on the line."""
+    print("\033[K" * sys.stderr.isatty() + text, file=sys.stderr, flush=True)
 
 
 def closing_summary(study: Plan, tasks: Collection[Task]) -> bool:

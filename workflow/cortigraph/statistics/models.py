@@ -1,7 +1,7 @@
 """Designs in the general linear model, and how their subjects are rearranged (Winkler et al. 2014)."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import combinations, product
 
 import numpy as np
@@ -39,6 +39,17 @@ class Model:
     spread: float = 1
     nuisance_weights: np.ndarray | None = None
     each: int = 1
+    _with_duals: dict[np.dtype, np.ndarray] = field(default_factory=dict, init=False, repr=False, compare=False)
+
+    def with_duals(self, kind: np.dtype) -> np.ndarray:
+        """The bases as (terms, rearrangements, subjects). With `weights` as many terms follow, whose products with
+        those give the weighted sum of the squared residuals without forming them."""
+        if kind not in self._with_duals:
+            parts = [bases := self.bases]
+            if self.weights is not None:
+                parts.append(2 * bases * self.weights - (bases[0] * self.weights) @ bases[0].T @ bases)
+            self._with_duals[kind] = np.ascontiguousarray(np.hstack(parts).swapaxes(0, 1), kind)
+        return self._with_duals[kind]
 
     @property
     def freedom(self) -> int:

@@ -19,6 +19,8 @@ from cortigraph.statistics.t import standardised, t_values
 _TIE = 1 - 1e-9
 # The degrees of freedom with which the columns' typical variance counts in the moderated t.
 _BORROWED = 4
+# A screening looks at this share of the permutations, and goes on unless so many of them reach the data.
+_FIRST_LOOK, _ENOUGH = 0.1, 40
 
 
 @dataclass
@@ -84,6 +86,18 @@ def permutation_test(
         >>> (permutation_test(differences, paired(20)).p_max < 0.01).tolist()
         [True, False, False]
     """
+    return _test(values, model, nbs_threshold, keep_null, None)
+
+
+def screening(values: np.ndarray, model: Model, nbs_threshold: float | None = None) -> Outcome:
+    """The same for tests that take no part in a wider correction, stopping early (after Besag and Clifford 1991).
+
+    If nothing is near significance after a tenth of the permutations, only the columns with a small p get the rest.
+    """
+    return _test(values, model, nbs_threshold, False, int(_FIRST_LOOK * len(model.bases)))
+
+
+def _test(values: np.ndarray, model: Model, nbs_threshold: float | None, keep_null: bool, look: int | None) -> Outcome:
     values = np.asarray(values, float)
     if values.ndim != 2 or len(values) != model.bases.shape[2]:
         raise InputError(f"the values must be ({model.bases.shape[2]} subjects, tests), not {values.shape}.")
@@ -94,16 +108,27 @@ def permutation_test(
     if nbs_threshold is not None and model.effects > 1:
         as_rare = fdtri(model.effects, model.freedom, 1 - 2 * stdtr(model.freedom, -nbs_threshold))
         nbs_threshold = math.sqrt(model.effects * as_rare)
+    done, least = 0, np.abs(observed) * _TIE
     for batch in batches:
         if nbs_threshold is not None:
             extents.append(_largest_clusters(batch, nbs_threshold))
         np.abs(batch, out=batch)
-        reached += (batch >= np.abs(observed) * _TIE).sum(axis=0)
+        reached += (batch >= least.astype(batch.dtype)).sum(axis=0, dtype=np.int32)
         maxima.append(batch.max(axis=1))
         kept += [moderation.each(batch)] if keep_null else []
         moderated_maxima.append(moderation.largest(batch))
+        if look and done < look <= done + len(batch) < len(model.bases):
+            nulls = (np.concatenate(null) for null in (maxima, extents) if null)
+            if all((null >= null[0]).sum() >= _ENOUGH for null in nulls):
+                maxima, extents = ([np.concatenate(null)[:look]] if null else [] for null in (maxima, extents))
+                done += len(batch)
+                break
+        done += len(batch)
     missing = np.where(complete, 0, np.nan)
-    p = reached / len(model.bases) + missing
+    p = reached / done + missing
+    if done < len(model.bases) and (rare := reached < _ENOUGH / 2).any():
+        again, batches = t_values(residuals[:, rare], model)
+        p[rare] = sum((np.abs(batch) >= np.abs(again) * _TIE).sum(axis=0) for batch in batches) / len(model.bases)
     effect = model.effect(residuals)
     outcome = Outcome(
         difference=effect * spread * model.scale + missing,
@@ -157,7 +182,7 @@ class _Moderation:
         if self.alone:
             return self.each(batch[:, 0])
         np.square(batch, out=batch)
-        batch /= self.above + self.beside * batch
+        batch /= self.above.astype(batch.dtype) + self.beside.astype(batch.dtype) * batch
         return np.sqrt(batch.max(axis=1))
 
 

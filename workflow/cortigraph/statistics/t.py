@@ -15,6 +15,7 @@ _BATCH_VALUES = 2**19
 _CACHED_VALUES = 2**17
 _ROUNDING = 1e-12
 _FEW_COLUMNS = 20
+_MANY_SUBJECTS = 18
 
 
 def standardised(values: np.ndarray, model: Model) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
@@ -33,37 +34,51 @@ def standardised(values: np.ndarray, model: Model) -> tuple[np.ndarray, np.ndarr
 def t_values(residuals: np.ndarray, model: Model) -> tuple[np.ndarray, Iterator[np.ndarray]]:
     """The data's t, and batches of (rearrangements, tests), for columns of unit length.
 
-    The former is taken from the first batch, since a huge t, computed apart, could round to more than itself.
+    The former is taken from the first batch, since a huge t, computed apart, could round to more than itself. Among
+    many subjects no other rearrangement equals the data, so there the others need only single precision.
     """
-    batches = _student(residuals, model) if model.first is None else _welch(residuals, model, model.first)
+
+    def each(values: np.ndarray, rows: slice) -> Iterator[np.ndarray]:
+        return _student(values, model, rows) if model.first is None else _welch(values, model, model.first, rows)
+
+    batches: Iterator[np.ndarray]
+    if len(residuals) >= _MANY_SUBJECTS * model.each and residuals.shape[1] > _FEW_COLUMNS:
+        batches = chain(each(residuals, slice(1)), each(residuals.astype(np.float32), slice(1, None)))
+    else:
+        batches = each(residuals, slice(None))
     first = next(batches)
     return first[0].copy(), chain([first], batches)
 
 
-def _student(residuals: np.ndarray, model: Model) -> Iterator[np.ndarray]:
-    terms, count = model.bases.shape[1:]
-    size = max(_BATCH_VALUES // (residuals.shape[1] * terms), 8)
+def _student(residuals: np.ndarray, model: Model, rows: slice) -> Iterator[np.ndarray]:
+    (terms, count), kind = model.bases.shape[1:], residuals.dtype
     if model.nuisance_weights is not None:
         nuisance = model.bases[0, model.effects :]
         weighted = nuisance * model.nuisance_weights
-        residuals = residuals - nuisance.T @ (np.linalg.solve(weighted @ nuisance.T, weighted) @ residuals)
-    squares = 1 if model.weights is None else model.weights @ residuals**2
-    for first in range(0, len(model.bases), size):
-        bases = model.bases[first : first + size]
-        fitted = (bases.reshape(-1, count) @ residuals).reshape(-1, terms, residuals.shape[1])
-        if (weights := model.weights) is None:
-            error = (1 - np.einsum("btc,btc->bc", fitted, fitted)).clip(_ROUNDING) / model.freedom
+        residuals = (residuals - nuisance.T @ (np.linalg.solve(weighted @ nuisance.T, weighted) @ residuals)).astype(
+            kind
+        )
+    # Without weights, the rows are their own duals.
+    axes = model.with_duals(kind)[:, rows]
+    squares = 1 if model.weights is None else (model.weights @ residuals**2).astype(kind)
+    size = max(_BATCH_VALUES // (residuals.shape[1] * len(axes)), 24)
+    for first in range(0, axes.shape[1], size):
+        fitted = (axes[:, first : first + size].reshape(-1, count) @ residuals).reshape(
+            len(axes), -1, residuals.shape[1]
+        )
+        error = np.einsum("tbc,tbc->bc", fitted[:terms], fitted[-terms:])
+        np.subtract(squares, error, out=error)
+        if model.weights is None:
+            error /= model.freedom
+        np.maximum(error, _ROUNDING / model.freedom, out=error)
+        if model.effects == 1:
+            yield np.divide(fitted[0], np.sqrt(error, out=error), out=error)
         else:
-            # The weighted sum of the squared residuals, without forming them.
-            duals = 2 * bases * weights - (model.bases[0] * weights) @ model.bases[0].T @ bases
-            duals = (duals.reshape(-1, count) @ residuals).reshape(fitted.shape)
-            error = (squares - np.einsum("btc,btc->bc", fitted, duals)).clip(_ROUNDING / model.freedom)
-        effects = fitted[:, : model.effects]
-        effect = fitted[:, 0] if model.effects == 1 else np.sqrt(np.einsum("btc,btc->bc", effects, effects))
-        yield effect / np.sqrt(error, out=error)
+            effects = fitted[: model.effects]
+            yield np.sqrt(np.divide(np.einsum("tbc,tbc->bc", effects, effects), error, out=error), out=error)
 
 
-def _welch(residuals: np.ndarray, model: Model, first: np.ndarray) -> Iterator[np.ndarray]:
+def _welch(residuals: np.ndarray, model: Model, first: np.ndarray, rows: slice) -> Iterator[np.ndarray]:
     """Welch's t (with covariates, Aspin and Welch's v). Each rearrangement counts with the larger of two.
 
     Exchanging the subjects is exact if the groups are alike, but mixes their variances if they are not. So the
@@ -73,7 +88,7 @@ def _welch(residuals: np.ndarray, model: Model, first: np.ndarray) -> Iterator[n
     memory, the two are therefore paired by rank, which makes the null just as wide as the wider one. Each alone is a
     little too narrow if the variances differ much, so it is also no narrower than Welch's own t distribution.
     """
-    basis, own = model.bases[0], first[0]
+    basis, own, kind = model.bases[0], first[0], residuals.dtype
     groups = np.array([own, ~own], float)
     free = groups @ (1 - (basis**2).sum(axis=0))
     weights = groups @ basis[0] ** 2 / free
@@ -83,12 +98,14 @@ def _welch(residuals: np.ndarray, model: Model, first: np.ndarray) -> Iterator[n
     deviations = np.sqrt(groups @ errors**2 / free[:, None])
     scaled = errors / (groups.T @ deviations).clip(1e-9)
     # For each of the two, the values that the first group draws from, and those of the second.
-    pools = [[(pool, pool**2) for pool in two] for two in ([residuals] * 2, scaled * deviations[:, None])]
+    pools = [
+        [(pool, pool**2) for pool in two] for two in ([residuals] * 2, (scaled * deviations[:, None]).astype(kind))
+    ]
 
     def statistic(terms: np.ndarray, masks: np.ndarray, drawn: list[tuple[np.ndarray, np.ndarray]]) -> np.ndarray:
         variance = sum((weights[group] * masks[group]) @ drawn[group][1] for group in range(2))
         effect = np.zeros_like(variance)
-        for term, share, weight in zip(terms, shares, axes[0], strict=True):
+        for term, share, weight in zip(terms, shares.tolist(), axes[0].tolist(), strict=True):
             if min(share, 1 - share) < _ROUNDING:
                 # Without covariates, each term lies in one group.
                 fitted = term @ drawn[group := int(share < 0.5)][0]
@@ -97,17 +114,18 @@ def _welch(residuals: np.ndarray, model: Model, first: np.ndarray) -> Iterator[n
                 parts = [(term * masks[group]) @ drawn[group][0] for group in range(2)]
                 fitted = parts[0] + parts[1]
                 variance -= fitted * (2 * weights[0] * parts[0] + 2 * weights[1] * parts[1])
-                variance += weights @ (share, 1 - share) * fitted**2
+                variance += (weights[0] * share + weights[1] * (1 - share)) * fitted**2
             effect += weight * fitted
         return effect / np.sqrt(np.maximum(variance, _ROUNDING / model.freedom))
 
     parts = (weights * free)[:, None] * deviations.clip(1e-9) ** 2
     freedom = parts.sum(axis=0) ** 2 / (parts**2 / free[:, None]).sum(axis=0)
+    bases, first, weights = model.bases[rows], first[rows], weights.astype(kind)
     is_small = residuals.shape[1] <= _FEW_COLUMNS
     size = len(first) if is_small else max(_CACHED_VALUES // residuals.shape[1], 8)
     for start in range(0, len(first), size):
-        terms, members = (axes.T @ model.bases[start : start + size]).swapaxes(0, 1), first[start : start + size]
-        exchanged, rescaled = (statistic(terms, np.array([members, ~members], float), drawn) for drawn in pools)
+        terms, members = (axes.T @ bases[start : start + size]).astype(kind).swapaxes(0, 1), first[start : start + size]
+        exchanged, rescaled = (statistic(terms, np.array([members, ~members], kind), drawn) for drawn in pools)
         if is_small:
             ranks = np.abs(exchanged).argsort(axis=0).argsort(axis=0)
             widest = np.maximum(

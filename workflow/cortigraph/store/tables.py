@@ -6,7 +6,7 @@ import re
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any, TypeVar, get_args, get_type_hints
+from typing import Any, TextIO, TypeVar, get_args, get_type_hints
 
 from cortigraph.store.checksums import intact
 
@@ -42,6 +42,29 @@ def write_table(path: Path, rows: Iterable[Mapping[str, Any]], columns: Sequence
     with table_writer(path, columns) as write:
         for row in rows:
             write(row.get(column) for column in columns)
+
+
+def write_columns(file: TextIO, columns: Iterable[Any]) -> None:
+    """Rows as `table_writer` has them, but several times faster. A column is a list, an array, or one value for all."""
+    texts = [_cells(column) for column in columns]
+    count = max((len(column) for column in texts if isinstance(column, list)), default=1)
+    rows = zip(*(column if isinstance(column, list) else [column] * count for column in texts), strict=True)
+    file.writelines("\t".join(row) + "\n" for row in rows)
+
+
+def _cells(column: Any) -> list[str] | str:
+    values = column.tolist() if hasattr(column, "tolist") else column
+    if not isinstance(values, list):
+        return quoted(values)
+    if hasattr(column, "dtype") and column.dtype.kind == "f":
+        return [f"{value + 0:.9g}" if value - value == 0 else MISSING for value in values]
+    return list(map({value: quoted(value) for value in set(values)}.__getitem__, values))
+
+
+def quoted(value: Any) -> str:
+    """A cell as it stands in the file."""
+    text = cell(value)
+    return '"' + text.replace('"', '""') + '"' if not {*'"\t\n\r'}.isdisjoint(text) else text
 
 
 def read_rows(path: Path, **wanted: str) -> Iterator[dict[str, str]]:

@@ -24,7 +24,7 @@ from cortigraph.analyses.connectome.match import read_lags
 from cortigraph.analyses.connectome.means import write_level_means
 from cortigraph.analyses.connectome.measure import matchings_of, ranges_of, signals_to_measure, write_values
 from cortigraph.analyses.connectome.participants import Participants
-from cortigraph.analyses.connectome.selection import ComparisonTests
+from cortigraph.analyses.connectome.selection import ComparisonTests, Mapper
 from cortigraph.analyses.connectome.subject_values import write_subject_values
 from cortigraph.analyses.job import Job
 from cortigraph.connectivity.asymmetric import EVERY_MEASURE
@@ -40,7 +40,7 @@ from cortigraph.store.records import sharing_analyses, study_record
 from cortigraph.store.signals import StoredSignals
 from cortigraph.store.spaces import has_sources
 from cortigraph.store.study import Results, can_place
-from cortigraph.store.tables import write_table
+from cortigraph.store.tables import write_columns, write_table
 from cortigraph.study.contrasts import Comparison, comparisons
 from cortigraph.study.printed import level_name
 from cortigraph.study.text import keyword
@@ -76,11 +76,12 @@ def run(job: Job) -> None:
         except InputError as error:
             job.record.warnings.append(f"The contrast {comparison.title} was not tested: {error}")
             continue
+        each = partial(job.each, f"families of {comparison.title} tested")
         if comparison.follows:
-            caution = _caution(results, config, comparison)
-            tested[comparison.label] = replace(tested[comparison.follows], comparison=comparison, caution=caution)
+            followed, caution = tested[comparison.follows], _caution(results, config, comparison)
+            tested[comparison.label] = replace(followed, comparison=comparison, caution=caution, each=each)
         else:
-            tested[comparison.label] = comparison_tests(results, config, comparison)
+            tested[comparison.label] = comparison_tests(results, config, comparison, each)
         lengths[comparison.label] = seconds
     study = Correction([result for tests in tested.values() for result in tests.results], others)
     findings = {label: tests.findings(study) for label, tests in tested.items()}
@@ -96,9 +97,11 @@ def run(job: Job) -> None:
         tables[names.FINDING_VALUES] += _finding_values(tests, own, estimates)
         for space in tests.datasets:
             tables[names.CLUSTERS] += _write_edges(job.target, tests, space, study)
-    rows = {names.CONTRASTS: (row for tests in tested.values() for row in _test_rows(tests, study))}
     for name, header in _TABLES.items():
-        write_table(job.target / name, rows.get(name, tables[name]), header)
+        write_table(job.target / name, tables[name], header)
+    with (job.target / names.CONTRASTS).open("a", encoding="utf-8", newline="") as file:
+        for columns in (columns for tests in tested.values() for columns in _test_columns(tests, study)):
+            write_columns(file, map(columns.get, _TABLES[names.CONTRASTS]))
     whole = [tests for tests in tested.values() if not tests.comparison.follows]
     participants, members = _describe(job, results, config, whole)
     summaries = [_summary(tests, lengths[label], study, members.get(label, ())) for label, tests in tested.items()]
@@ -131,16 +134,16 @@ def _describe(
     return [participants for participants, _ in tables], divisions
 
 
-def comparison_tests(results: Results, config: Config, comparison: Comparison) -> ComparisonTests:
+def comparison_tests(results: Results, config: Config, comparison: Comparison, each: Mapper = map) -> ComparisonTests:
     def signals(name: str) -> StoredSignals:
         return signals_to_measure(files := RecordingFiles(results.root, name), "source", config, ranges_of(files).bands)
 
     entries, matched = results.named(comparison.members), config.statistics.values == "matched"
     filtered = Filtered(entries, config, matched and not comparison.design.is_between)
-    datasets = {space: filtered.masked(each) for space, each in load_comparison(results, comparison, matched).items()}
+    datasets = {space: filtered.masked(own) for space, own in load_comparison(results, comparison, matched).items()}
     lags, has_places = partial(read_lags, results.root, comparison.matched_as), can_place(entries.values())
     caution = _caution(results, config, comparison)
-    return ComparisonTests(config, comparison, datasets, lags, signals, caution, filtered, has_places)
+    return ComparisonTests(config, comparison, datasets, lags, signals, caution, filtered, has_places, each=each)
 
 
 def _caution(results: Results, config: Config, comparison: Comparison) -> str:
@@ -266,12 +269,12 @@ def _about(tests: ComparisonTests, result: FamilyResult) -> dict[str, object]:
     return {**which, **result.key._asdict(), "caution": caution, "tier": result.tier}
 
 
-def _test_rows(tests: ComparisonTests, study: Correction) -> Rows:
+def _test_columns(tests: ComparisonTests, study: Correction) -> Rows:
     for result in (result for result in tests.results if result.key.level != "edge"):
-        about, numbers = _about(tests, result), study.numbers(result)
-        for at, feature in enumerate(result.features):
-            row = {"feature": feature, "subjects": result.subjects(at, len(tests.comparison.cells))}
-            yield about | row | {name: values[at] for name, values in numbers.items()}
+        places = range(len(result.features) if result.known is not None else 1)
+        subjects = [result.subjects(at, len(tests.comparison.cells)) for at in places]
+        columns = {"feature": result.features, "subjects": subjects if result.known is not None else subjects[0]}
+        yield _about(tests, result) | columns | study.numbers(result)
 
 
 def _write_edges(target: Path, tests: ComparisonTests, space: str, study: Correction) -> Rows:

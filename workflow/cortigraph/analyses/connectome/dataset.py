@@ -2,7 +2,8 @@
 
 from collections.abc import Callable, Collection, Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from itertools import groupby, product
+from functools import cached_property
+from itertools import groupby, product, zip_longest
 from operator import attrgetter
 from pathlib import Path
 from tempfile import TemporaryFile
@@ -214,6 +215,15 @@ class Families:
             turn = measures.index(measure) if "measure" in axes else bands.index(band) if band else -1
             yield turn, FamilyKey(band, measure, threshold, level.name, level.quantity or marker.name)
 
+    @cached_property
+    def _terms(self) -> list[tuple[np.ndarray, ...]]:
+        """For the first recording of each row, then the second, and so on: the rows, recordings and weights."""
+        rows = (
+            [(at, self._places[name], float(weight)) for name, weight in row.items()]
+            for at, row in enumerate(self.rows)
+        )
+        return [tuple(map(np.array, zip(*filter(None, turn), strict=True))) for turn in zip_longest(*rows)]
+
     def _values(self, name: str, key: FamilyKey) -> np.ndarray:
         """For each row, the weighted sum of its recordings' values. The levels of a marker ask for the same in turn."""
         array, labels = (
@@ -224,10 +234,12 @@ class Families:
         labels |= {"threshold": axes["threshold"][0]} if key.marker.threshold and "threshold" in axes else {}
         place = {dim: axis.index(labels[str(dim)]) for dim, axis in axes.items()}
         if self._latest.get(name, (None,))[0] != place:
-            values, sums = array.isel(place).values, []
-            for row in self.rows:
-                parts = [weight * values[self._places[recording]].astype(float) for recording, weight in row.items()]
-                # Equal values that were summed in another order differ by rounding, which is no effect.
-                sums.append((total := sum(parts)) * (np.abs(total) > 1e-12 * np.abs(parts[0])))
-            self._latest[name] = place, np.array(sums)
+            values = array.values[tuple(place.get(dim, slice(None)) for dim in array.dims)]
+            total = np.zeros((len(self.rows), *values.shape[1:]))
+            least = np.zeros_like(total)
+            for turn, (rows, recordings, weights) in enumerate(self._terms):
+                total[rows] += (part := values[recordings].T * weights).T
+                least[rows] += 0 if turn else 1e-12 * np.abs(part.T)
+            # Equal values that were summed in another order differ by rounding, which is no effect.
+            self._latest[name] = place, total * (np.abs(total) > least)
         return self._latest[name][1]

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
+from functools import partial
 
 import numpy as np
 
@@ -13,13 +14,15 @@ from cortigraph.statistics.adjusted import adjusted_p
 from cortigraph.statistics.influence import decisive_subjects
 from cortigraph.statistics.missing import LEAST_SHARE, Among, where_known
 from cortigraph.statistics.models import Model
-from cortigraph.statistics.permutation import Outcome, one_sided_p, permutation_test, share_reaching
+from cortigraph.statistics.permutation import Outcome, one_sided_p, permutation_test, screening, share_reaching
 from cortigraph.statistics.study import Scale, Weighted
 
 _NUMBERS = ("difference", "d", "t", "p", "p_fdr", "p_max")
 NUMBERS = (*_NUMBERS, "p_study", "p_level", "p_power", "F")
 # A finding has no larger p, even if it is one-sided.
 _NOTABLE = 0.2
+# Fewer tests are too quick to be worth screening.
+_MANY = 50
 
 
 @dataclass
@@ -75,8 +78,9 @@ def permute(
     nbs_threshold: float | None = None,
     among: Among | None = None,
     test_class: str | None = None,
+    screen: bool = False,
 ) -> FamilyResult:
-    """A few subjects who lack the whole family are left out of it."""
+    """A few subjects who lack the whole family are left out of it. To `screen` it is enough if it gives no finding."""
     key, known, keep_null = family.key, np.isfinite(family.values), test_class in PRIMARY
     rows, patchy = (
         np.ones(len(known), bool),
@@ -88,12 +92,13 @@ def permute(
     if among and patchy:
         outcome = where_known(values, model, among, keep_null)
     else:
-        outcome = permutation_test(values, model, nbs_threshold if key.level == "edge" else None, keep_null=keep_null)
+        test = screening if screen and values.shape[1] >= _MANY else partial(permutation_test, keep_null=keep_null)
+        outcome = test(values, model, nbs_threshold if key.level == "edge" else None)
     p_power = adjusted_p(values, family.power[rows], model) if key.measure else np.nan * outcome.p
     result = FamilyResult(
         key, family.features, model, rows, known if patchy else None, outcome, p_power, None, True, test_class
     )
-    if not patchy and len(notable := np.flatnonzero(outcome.p_max <= _NOTABLE)):
+    if not (patchy or screen) and len(notable := np.flatnonzero(outcome.p_max <= _NOTABLE)):
         decisive = zip(notable.tolist(), decisive_subjects(values[:, notable], model), strict=True)
         result.rests_on = {column: int(np.flatnonzero(rows)[row]) for column, row in decisive if row >= 0}
     if family.twin is None:

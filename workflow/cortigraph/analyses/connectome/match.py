@@ -1,5 +1,6 @@
 """The match step: one subject's values for each comparison that they are in, and what lead edges need of them."""
 
+import shutil
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
@@ -34,7 +35,7 @@ _DIRECTIONS = ("direction", "other_direction")
 
 def run(job: Job) -> None:
     comparisons: dict[str, Members] = job.params["comparisons"]
-    settings, matchings = job.config.connectivity, {}
+    settings, matchings, written = job.config.connectivity, {}, dict[tuple[object, ...], str]()
     for label, members in comparisons.items():
         levels = [usable_lengths(job.root, level, settings) for level in members["levels"]]
         if not all(levels):
@@ -46,11 +47,21 @@ def run(job: Job) -> None:
             pieces = study_record(job.root, "lengths").facts[label]
         try:
             for space in sorted(set.intersection(*({*stored_spaces(files, settings.spaces)} for files in recordings))):
-                _write(job, label, space, recordings, pieces, members["paired"])
+                # Contrasts between groups often need the same of a subject.
+                if twin := written.get(key := (space, *recordings, *pieces, members["paired"])):
+                    for files in recordings:
+                        shutil.copy(*(_path(job, files, own, space) for own in (twin, label)))
+                else:
+                    _write(job, label, space, recordings, pieces, members["paired"])
+                    written[key] = label
             matchings[label] = Matching(sum(pieces) / 1000)
         except Unusable as error:
             matchings[label] = Matching(reason=f"at equal lengths, {str(error).removesuffix('.')}")
     job.record.facts, job.record.summary = to_plain(matchings), f"comparisons matched: {len(matchings)}"
+
+
+def _path(job: Job, files: RecordingFiles, label: str, space: str) -> Path:
+    return job.target / names.MATCHED.format(name=files.name, label=label, space=space)
 
 
 def _write(job: Job, label: str, space: str, recordings: list[RecordingFiles], pieces: list[int], paired: bool) -> None:
@@ -62,7 +73,7 @@ def _write(job: Job, label: str, space: str, recordings: list[RecordingFiles], p
             lags[number].append(band_lags(sample))
 
     for at, values in enumerate(measure(signals, chosen, config, pieces, paired, keep_lags)):
-        path = job.target / names.MATCHED.format(name=recordings[at].name, label=label, space=space)
+        path = _path(job, recordings[at], label, space)
         variables = as_variables(values, chosen, True) | (_lag_variables(config.bands, lags[at]) if lags[at] else {})
         write_values(path, variables, config, signals[at].nodes, seconds=sum(pieces) / 1000)
 

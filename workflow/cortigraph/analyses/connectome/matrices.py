@@ -24,7 +24,7 @@ from cortigraph.store.arrays import Variables
 from cortigraph.store.names import RecordingFiles
 from cortigraph.store.records import finished, study_record
 from cortigraph.store.spaces import band_warnings, filtered_out, stored_spaces
-from cortigraph.store.tables import cell
+from cortigraph.store.tables import quoted
 from cortigraph.stretches import total_length
 
 _CORRELATED = {"r_abscpcc_plv": ("abscpcc", "resultant"), "r_imcpcc_wpli": ("imcpcc", "wpli")}
@@ -93,11 +93,6 @@ def _write(
 
 def _write_pairs(path: Path, bands: Mapping[str, Mapping[str, np.ndarray]], nodes: Sequence[str]) -> None:
     """Formatted directly, since a dense cap has over 30,000 pairs in each band."""
-
-    def quoted(text: str) -> str:
-        plain = cell(text)
-        return '"' + plain.replace('"', '""') + '"' if set(plain) & set('"\t\n\r') else plain
-
     labels = [quoted(node) for node in nodes]
     ends = [f"{labels[a]}\t{labels[b]}" for a, b in zip(*np.triu_indices(len(nodes), 1), strict=True)]
     line = "%s\t%s\t%s\t%d" + "\t%.5g" * len(names.PAIR_NUMBERS) + "\n"

@@ -1,14 +1,14 @@
 """One comparison's tests, and the findings among them: those that are significant and that leakage cannot give."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import lru_cache, partial
 from itertools import compress
 
 import numpy as np
 import xarray as xr
 
-from cortigraph.analyses.connectome.dataset import Families
+from cortigraph.analyses.connectome.dataset import Families, Family
 from cortigraph.analyses.connectome.filters import Filtered
 from cortigraph.analyses.connectome.findings import Finding, rests_on
 from cortigraph.analyses.connectome.inference import Correction, FamilyResult, permute
@@ -20,11 +20,13 @@ from cortigraph.rhythms.describe import known_mean
 from cortigraph.settings import Config
 from cortigraph.statistics.designs import model_among, model_of
 from cortigraph.statistics.effects import d_interval, detectable_d
+from cortigraph.statistics.missing import Among
 from cortigraph.statistics.permutation import moderated_alone, share_reaching
 from cortigraph.store.signals import StoredSignals
 from cortigraph.study.contrasts import Comparison
 
 _WITH_LEADS = ("source", "edge", "lagged")
+Mapper = Callable[[Callable[[Family], FamilyResult], Iterable[Family]], Iterable[FamilyResult]]
 
 
 @dataclass
@@ -33,7 +35,7 @@ class ComparisonTests:
 
     For the lead edges, `lags` gives those of a recording and band, and `signals` the recording's. Without `has_places`
     the cap is too small for findings of single edges or parcels. Only the tables need `every_test`. Once the
-    findings have been sought, `ghosts` has the edges that each lead edge explains.
+    findings have been sought, `ghosts` has the edges that each lead edge explains. `each` works as `map` does.
     """
 
     config: Config
@@ -45,18 +47,25 @@ class ComparisonTests:
     filtered: Filtered | None = None
     has_places: bool = True
     every_test: bool = True
+    each: Mapper = map
 
     def __post_init__(self) -> None:
         settings, comparison = self.config.statistics, self.comparison
-        self.alpha, self.model, self.results = settings.alpha, model_of(comparison, settings), []
-        self.among = partial(model_among, comparison, settings)
+        self.alpha, self.model, self.results = settings.alpha, model_of(comparison, settings), list[FamilyResult]()
+        # Many families lack the same subjects.
+        among = lru_cache(maxsize=8)(lambda known: model_among(comparison, settings, np.frombuffer(known, bool)))
+        self.among: Among = lambda known: among(known.tobytes())
         self.ghosts: dict[Finding, np.ndarray] = {}
         self.main_space = "source" if "source" in self.datasets else "sensor"
         for space, dataset in self.datasets.items():
-            wanted = partial(self._class_of, space)
-            for family in Families(dataset, comparison.rows(), self.config).each(None if self.every_test else wanted):
-                result = permute(family, self.model, settings.nbs_threshold, self.among, wanted(family.key))
-                self.results.append(replace(result, label=comparison.label, space=space, follows=comparison.follows))
+            wanted = None if self.every_test else partial(self._class_of, space)
+            families = Families(dataset, comparison.rows(), self.config).each(wanted)
+            self.results += self.each(partial(self._permuted, space), families)
+
+    def _permuted(self, space: str, family: Family) -> FamilyResult:
+        threshold, name = self.config.statistics.nbs_threshold, self._class_of(space, family.key)
+        result = permute(family, self.model, threshold, self.among, name, screen=name is None)
+        return replace(result, label=self.comparison.label, space=space, follows=self.comparison.follows)
 
     def obstacle(self, space: str, key: FamilyKey) -> str | None:
         """What of the recordings themselves keeps a family from giving a finding."""

@@ -1,11 +1,14 @@
 """The connectome's tidy tables: each recording's values, and how well they repeat over sessions or runs."""
 
+import math
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack
+from functools import cache
 from itertools import combinations_with_replacement, product
 from pathlib import Path
 from statistics import median_low
+from typing import Any, TextIO
 
 import numpy as np
 import pandas as pd
@@ -23,10 +26,10 @@ from cortigraph.graphs.networks import edge_means, membership
 from cortigraph.markers import FamilyKey
 from cortigraph.rhythms.describe import NODAL
 from cortigraph.statistics.icc import COLUMNS, intraclass
-from cortigraph.store.datasets import long_rows, read_dataset
+from cortigraph.store.datasets import read_dataset
 from cortigraph.store.spaces import band_caution, filtered_out
 from cortigraph.store.study import Entry, Results, filtered_bands
-from cortigraph.store.tables import Row, table_writer, write_table
+from cortigraph.store.tables import write_columns, write_table
 from cortigraph.study.columns import in_order
 
 _ORDER = ("marker", "threshold", "band", "measure", "node", "pair")
@@ -56,12 +59,19 @@ def write_measurements(results: Results, target: Path) -> None:
         for table, named in (columns | optional).items()
     }
     with ExitStack() as stack:
-        writers = {table: stack.enter_context(table_writer(target / table, headers[table])) for table in columns}
+
+        @cache
+        def file(table: str) -> TextIO:
+            (target / table).parent.mkdir(parents=True, exist_ok=True)
+            opened = stack.enter_context((target / table).open("w", encoding="utf-8", newline=""))
+            write_columns(opened, [[name] for name in headers[table]])
+            return opened
+
+        for table in columns:
+            file(table)
         for entry in results.usable:
-            for table, row in _rows(results, entry):
-                if table not in writers:
-                    writers[table] = stack.enter_context(table_writer(target / table, headers[table]))
-                writers[table](map(row.get, headers[table]))
+            for table, values in _columns(results, entry):
+                write_columns(file(table), map(values.get, headers[table]))
     if results.config.spectra.individual_bands and results.usable:
         subjects = {entry.recording.subject: ranges_of(entry.files) for entry in results.usable}
         limits = (
@@ -72,22 +82,36 @@ def write_measurements(results: Results, target: Path) -> None:
         write_table(target / names.BANDS, limits)
 
 
-def _rows(results: Results, entry: Entry) -> Iterator[tuple[str, Row]]:
+def _columns(results: Results, entry: Entry) -> Iterator[tuple[str, dict[str, Any]]]:
     lost, identity = filtered_out(entry.facts, results.config.bands), entry.recording.identity
     for space in entry.spaces(results.config):
         networks = {parcel.name: parcel.network for parcel in results.parcels(space)}
-        for table, dataset in _datasets(results, entry, space):
-            for row in long_rows(dataset, *(dim for dim in _ORDER if dim in dataset.dims)) if dataset else ():
-                caution = MEASURES[row["measure"]].caution if "measure" in row else None
-                row["caution"] = band_caution(caution, row.get("band") in lost)
-                yield table, row | identity | {"space": space, "network": networks.get(row.get("node", ""))}
+        for table, dataset in ((table, dataset) for table, dataset in _datasets(results, entry, space) if dataset):
+            sizes = {dim: dataset.sizes[dim] for dim in _ORDER if dim in dataset.dims}
+            values = {str(name): array.set_dims(sizes).values.ravel() for name, array in dataset.variables.items()}
+            blank = [None] * math.prod(sizes.values())
+            kinds = list(
+                zip(*(values[key].tolist() if key in values else blank for key in ("measure", "band")), strict=True)
+            )
+            cautions = {
+                (name, band): band_caution(name and MEASURES[name].caution, band in lost) for name, band in set(kinds)
+            }
+            about = {
+                "caution": list(map(cautions.get, kinds)),
+                "network": list(map(networks.get, values.get("node", blank))),
+            }
+            yield table, values | identity | about | {"space": space}
 
 
 def _datasets(results: Results, entry: Entry, space: str) -> Iterator[tuple[str, xr.Dataset]]:
     """With the table that each goes into."""
 
+    @cache
+    def whole(file: str) -> xr.Dataset:
+        return read_dataset(entry.files.of(names.RECORDING, space, file))
+
     def read(file: str, variables: list[str] | None = None) -> xr.Dataset:
-        return read_dataset(entry.files.of(names.RECORDING, space, file), variables)
+        return whole(file)[[name for name in whole(file) if variables is None or name in variables]]
 
     yield names.POWER, read("summary", ["power"]).merge(read("spectra", _SHARES), join="exact")
     yield names.SPECTRA, read("spectra", list(NODAL))

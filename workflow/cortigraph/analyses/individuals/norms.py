@@ -1,7 +1,5 @@
 """The norms step: each subject's z against the reference group, in each condition."""
 
-import csv
-import io
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import TextIO
@@ -19,7 +17,7 @@ from cortigraph.markers import FamilyKey
 from cortigraph.store.arrays import Arrays, Variables, write_arrays
 from cortigraph.store.migration import not_yet_written
 from cortigraph.store.study import Results
-from cortigraph.store.tables import cell
+from cortigraph.store.tables import quoted
 from cortigraph.study.cohorts import Cohort, norm_cohort, norm_conditions
 from cortigraph.study.recording import Recording, file_label
 
@@ -169,5 +167,4 @@ def _is_mapped(key: FamilyKey) -> bool:
 
 
 def _line(cells: Iterable[object]) -> str:
-    csv.writer(text := io.StringIO(), delimiter="\t", lineterminator="\n").writerow(map(cell, cells))
-    return text.getvalue()[:-1]
+    return "\t".join(map(quoted, cells))
