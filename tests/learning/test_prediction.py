@@ -45,10 +45,10 @@ def test_the_auc_equals_scikit_learns_with_ties():
 
 def test_random_labels_score_a_half_and_their_interval_holds_it():
     rng = np.random.default_rng(0)
-    results = [solved(markers(rng, count=30), rng.permutation(30) // 18, permutations=39) for _ in range(40)]
+    results = [solved(markers(rng, count=30), rng.permutation(30) // 18, permutations=39) for _ in range(120)]
     value, low, high = np.transpose([result.scores["auc"] for result in results])
     assert value.mean() == pytest.approx(0.5, abs=0.05)
-    assert sum(result.p <= 0.05 for result in results) <= 4
+    assert sum(result.p <= 0.05 for result in results) <= 12
     assert ((low < 0.5) & (high > 0.5)).mean() >= 0.9
 
 

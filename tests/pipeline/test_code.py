@@ -24,6 +24,8 @@ def test_a_module_counts_only_for_the_steps_that_use_it():
     assert users("statistics/permutation.py") == {
         "statistics",
         "repeat",
+        "prediction",
+        "norms",
         "dynamic_group",
         "coherence",
         "ieeg_group",

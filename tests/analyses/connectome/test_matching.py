@@ -66,6 +66,15 @@ def test_what_is_tested_and_what_runs_again(tmp_path, cache):
     assert "compared on subsamples of 25 s" in study.run("group")
     assert list(table("contrast_subjects").seconds) == pytest.approx([25] * 4, abs=0.02)
     assert matched("d", "long", "groups-long").shape == (2, 32, 32)
+    stamps = {path: path.stat().st_mtime_ns for path in study.output.glob("group/matched/*")}
+    add(study, "e", "x")
+    study.run("group")
+    assert {path: path.stat().st_mtime_ns for path in stamps} == stamps != {}
+    assert study.rerun("group") == set()
+    study.rows[-2]["stop"] = 22
+    study.run("group")
+    assert list(table("contrast_subjects").seconds) == pytest.approx([22] * 5, abs=0.02)
+    del study.rows[-2:]
 
     study.config["contrasts"] = {"length": {"levels": ["long", "short"]}}
     study.config["statistics"]["values"] = "stored"

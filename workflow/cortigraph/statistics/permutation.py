@@ -13,7 +13,7 @@ from scipy.special import fdtri, stdtr
 
 from cortigraph.errors import InputError
 from cortigraph.statistics.models import Model
-from cortigraph.statistics.t import standardised, t_values
+from cortigraph.statistics.t import FEW_COLUMNS, standardised, t_values
 
 # A rearrangement that equals the data must count as reaching them, whatever the rounding.
 _TIE = 1 - 1e-9
@@ -126,9 +126,12 @@ def _test(values: np.ndarray, model: Model, nbs_threshold: float | None, keep_nu
         done += len(batch)
     missing = np.where(complete, 0, np.nan)
     p = reached / done + missing
-    if done < len(model.bases) and (rare := reached < _ENOUGH / 2).any():
+    if done < len(model.bases):
+        # Fewer columns would get the null of a small family.
+        rare = np.argsort(p)[: max((reached < _ENOUGH).sum(), FEW_COLUMNS + 1)]
         again, batches = t_values(residuals[:, rare], model)
         p[rare] = sum((np.abs(batch) >= np.abs(again) * _TIE).sum(axis=0) for batch in batches) / len(model.bases)
+        p += missing
     effect = model.effect(residuals)
     outcome = Outcome(
         difference=effect * spread * model.scale + missing,

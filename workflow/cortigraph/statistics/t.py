@@ -14,7 +14,7 @@ from cortigraph.statistics.models import Model
 _BATCH_VALUES = 2**19
 _CACHED_VALUES = 2**17
 _ROUNDING = 1e-12
-_FEW_COLUMNS = 20
+FEW_COLUMNS = 20
 _MANY_SUBJECTS = 18
 
 
@@ -42,7 +42,7 @@ def t_values(residuals: np.ndarray, model: Model) -> tuple[np.ndarray, Iterator[
         return _student(values, model, rows) if model.first is None else _welch(values, model, model.first, rows)
 
     batches: Iterator[np.ndarray]
-    if len(residuals) >= _MANY_SUBJECTS * model.each and residuals.shape[1] > _FEW_COLUMNS:
+    if len(residuals) >= _MANY_SUBJECTS * model.each and residuals.shape[1] > FEW_COLUMNS:
         batches = chain(each(residuals, slice(1)), each(residuals.astype(np.float32), slice(1, None)))
     else:
         batches = each(residuals, slice(None))
@@ -121,7 +121,7 @@ def _welch(residuals: np.ndarray, model: Model, first: np.ndarray, rows: slice) 
     parts = (weights * free)[:, None] * deviations.clip(1e-9) ** 2
     freedom = parts.sum(axis=0) ** 2 / (parts**2 / free[:, None]).sum(axis=0)
     bases, first, weights = model.bases[rows], first[rows], weights.astype(kind)
-    is_small = residuals.shape[1] <= _FEW_COLUMNS
+    is_small = residuals.shape[1] <= FEW_COLUMNS
     size = len(first) if is_small else max(_CACHED_VALUES // residuals.shape[1], 8)
     for start in range(0, len(first), size):
         terms, members = (axes.T @ bases[start : start + size]).astype(kind).swapaxes(0, 1), first[start : start + size]

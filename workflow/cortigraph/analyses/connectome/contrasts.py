@@ -100,8 +100,8 @@ def run(job: Job) -> None:
     for name, header in _TABLES.items():
         write_table(job.target / name, tables[name], header)
     with (job.target / names.CONTRASTS).open("a", encoding="utf-8", newline="") as file:
-        for columns in (columns for tests in tested.values() for columns in _test_columns(tests, study)):
-            write_columns(file, map(columns.get, _TABLES[names.CONTRASTS]))
+        for family in (family for tests in tested.values() for family in _test_columns(tests, study)):
+            write_columns(file, map(family.get, _TABLES[names.CONTRASTS]))
     whole = [tests for tests in tested.values() if not tests.comparison.follows]
     participants, members = _describe(job, results, config, whole)
     summaries = [_summary(tests, lengths[label], study, members.get(label, ())) for label, tests in tested.items()]
