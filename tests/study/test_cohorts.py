@@ -24,6 +24,7 @@ def test_who_is_labelled_new_or_left_out():
     )
     assert (cohort.known, list(cohort.members)[16:], cohort.left_out) == (16, ["new"], {"ageless": "no value for age"})
     assert ([word.lower() for word in cohort.classes], len(cohort.members["0"])) == (["b", "a"], 2)
+    assert cohort.unchosen == {"c": 3}
     assert prediction_cohort("p", Prediction(target="code"), STUDY).classes == ["0", "1"]
     assert prediction_cohort("p", Prediction(target="age"), STUDY).values[:2] == [40, 41]
 

@@ -54,7 +54,9 @@ class Leftovers:
         gone, moved, listed = set[str](), 0, None
         for home, record in ((home, record) for home, record in jobs.items() if home not in homes):
             if listed is None:
+                # An outdated batch still lists the recordings that have left it.
                 listed = {name for own in self.tasks for name in self._files(own)}
+                listed = {name for name in listed if _recording(name) is None or _recording(name) in present}
             if record in listed:
                 continue
             files = [name for name in self._files(record or f"{home}.json") if name not in listed]

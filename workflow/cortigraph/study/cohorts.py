@@ -24,7 +24,8 @@ class Cohort:
     """`members` has each subject's recordings, and `columns` their values in the same order.
 
     The `known` ones come first: those with a target, or the reference. `left_out` gives the reason for each other.
-    A norm's `context` is its columns and the age, whether or not that is among them.
+    A norm's `context` is its columns and the age, whether or not that is among them. `unchosen` counts the
+    subjects whom a prediction's `where` excludes, by their target.
     """
 
     members: dict[str, list[Recording]]
@@ -35,6 +36,7 @@ class Cohort:
     values: list[Value] = field(default_factory=list)
     classes: list[str] = field(default_factory=list)
     leave_out: str | None = None
+    unchosen: dict[str, int] = field(default_factory=dict)
     context: dict[str, list[Value]] = field(default_factory=dict)
 
     @property
@@ -83,6 +85,8 @@ def prediction_cohort(name: str, prediction: Prediction, recordings: Sequence[Re
         cohort = _cohort(members, known, columns, sites, needed=known, words=[*sites, *filter(None, [leave_out])])
         cohort.target, cohort.values = target, [values[subject] for subject in cohort.members][: cohort.known]
         cohort.leave_out = leave_out
+        others = {one.subject: value_of(one, target) or "n/a" for one in recordings if one.subject not in members}
+        cohort.unchosen = dict(Counter(others.values()))
         _classify(cohort, prediction.where)
         if cohort.known < 2 * cohort.terms + 8:
             raise InputError(f"{cohort.known} subjects are too few for the confounds {listing(cohort.columns)}.")

@@ -149,6 +149,7 @@ class Task:
         return {
             "target": cohort.target,
             "classes": [[word, cohort.values.count(word)] for word in cohort.classes],
+            "unchosen": cohort.unchosen if cohort.classes else {},
             "confounds": list(self.confounds),
             "leave_out": cohort.leave_out,
             "spaces": [stored.space for stored in self.spaces],

@@ -9,6 +9,7 @@ import numpy as np
 from cortigraph.analyses.individuals import names
 from cortigraph.analyses.individuals.pages import read_profiles
 from cortigraph.analyses.job import Job
+from cortigraph.errors import listing
 from cortigraph.report.sections import Section, Table
 from cortigraph.report.wording import p_text, series
 from cortigraph.settings import Config
@@ -29,7 +30,7 @@ def section(job: Job) -> Section:
     for name, facts in predictions.facts.items():
         rows = {row["features"]: row for row in read_rows(root / names.PREDICTION, prediction=name)}
         findings.append(_sentence(facts, rows, config))
-        tables.append(_score_table(name, rows))
+        tables.append(_score_table(name, rows, facts["unchosen"]))
         methods.append(_prediction_methods(facts))
     new = list(read_rows(root / names.PREDICTED, observed=MISSING)) if config.prediction else []
     tables += [_new_people(new)] if new else []
@@ -72,7 +73,7 @@ def _sentence(facts: Mapping[str, Any], rows: Mapping[str, Row], config: Config)
     return text
 
 
-def _score_table(name: str, rows: Mapping[str, Row]) -> Table:
+def _score_table(name: str, rows: Mapping[str, Row], unchosen: Mapping[str, int]) -> Table:
     scores = [score for score in _LABELS if rows["all"][score] != MISSING]
     cells = [
         [features, *(_with_interval(row, score) for score in scores), p_text(number(row["p"]), "")]
@@ -82,6 +83,8 @@ def _score_table(name: str, rows: Mapping[str, Row]) -> Table:
         f"From {rows['all']['subjects']} subjects, with 95% intervals. The first row is the result. The p of the "
         "others is not corrected for their number."
     )
+    if unchosen:
+        note += f" Its 'where' leaves out {listing(f'{word} ({count})' for word, count in unchosen.items())}."
     return Table(f"Prediction: {name}", note, ["Markers", *map(_LABELS.__getitem__, scores), "p"], cells, marked=[0])
 
 
