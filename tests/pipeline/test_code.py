@@ -32,7 +32,7 @@ def test_a_module_counts_only_for_the_steps_that_use_it():
         "report",
     }
     assert users("analyses/ieeg/section.py") == {"report"}
-    assert users("report/templates/style.css") == {"page", "report", "robustness_page"}
+    assert users("report/templates/style.css") == {"page", "report", "robustness_page", "individual_figures"}
     assert not users("drawing/style.py") & {"clean", "sources", "connectivity", "graph", "tables", "statistics"}
 
 
