@@ -33,7 +33,9 @@ def test_all_analyses_run_in_their_conda_environments_with_the_same_results(tmp_
     cortigraph(*command, env=environment)
     assert len(list(tmp_path.glob("out/.snakemake/conda/*/bin/python"))) == 3
     records = [*tmp_path.glob("out/provenance/*.json"), *tmp_path.glob("out/sub-*/*/*_provenance.json")]
-    main_job = {rule for rule, _, step in rules() if ".robustness." not in step and ".validation." not in step}
+    main_job = {
+        rule for rule, _, step in rules() if step.split(".")[2] not in ("individuals", "robustness", "validation")
+    }
     assert {finished(path).step for path in records} == main_job - {"lengths", "alpha_peak"}
     assert "Nothing to be done" in cortigraph(*command, "-n", env=environment)
     cortigraph("demo", tmp_path / "plain", "group", "--configfile", config)

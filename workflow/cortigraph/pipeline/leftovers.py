@@ -5,6 +5,7 @@ that are merely outdated stay where they are, and are named after the run.
 """
 
 import html
+import os
 import re
 import shutil
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
@@ -107,7 +108,7 @@ class Leftovers:
             self._mark(page, names.record(step), _notice(outdated, step in outdated) if rows else "")
 
     def _mark(self, page: str, name: str, notice: str) -> None:
-        """The page's record is kept true, or the notice would count as damage."""
+        """The page's record is kept true, or the notice would count as damage. It keeps the time of its job."""
         with suppress(OSError, UnicodeError):
             text = (self.root / page).read_text(encoding="utf-8")
             if (marked := _NOTICE.sub(lambda _: notice, text, count=1)) == text:
@@ -119,7 +120,9 @@ class Leftovers:
             write_whole(self.root / page, marked)
             if record and stored and stored[0] == record.files[page] and stored[1] in (None, record.checksums[page]):
                 record.list_files(self.root, [self.root / page])
+                status = (self.root / name).stat()
                 record.write(self.root / name)
+                os.utime(self.root / name, ns=(status.st_atime_ns, status.st_mtime_ns))
 
     def _files(self, record: str) -> list[str]:
         """A job that was interrupted has no record, but still the files of its last time."""
