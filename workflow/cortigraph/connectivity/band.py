@@ -37,13 +37,13 @@ class InBand:
         measures = list(kin)
         return self.signals.sums(self.band, measures, True, self.filters_for(measures[0]))
 
-    def with_chance(self, names: Sequence[str]) -> np.ndarray:
+    def with_chance(self, names: Sequence[str], debiased: bool = True) -> np.ndarray:
         """(2, measures, nodes, nodes): the matrices as they are tested, and those with half of the time reversed.
 
         No reversal shows what chance gives a zero-lag measure, so there the second is zero.
         """
         found = np.zeros((2, len(names), len(self.power), len(self.power)))
-        for kin in sharing_sums(names, as_tested=True):
+        for kin in sharing_sums(names, as_tested=debiased):
             sums = self.sums(kin.values())
             if sums.rate:
                 half = (sums.count - round(_GAP_SECONDS * sums.rate)) // 2

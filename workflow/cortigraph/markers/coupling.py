@@ -20,7 +20,9 @@ def matrices_and_chance(sample: Sample) -> np.ndarray:
     """(2, measures, bands, nodes, nodes). What chance gives is estimated only in matched samples, and else zero."""
     if sample.matched:
         measures = sample.config.connectivity.symmetric
-        return np.stack([band.with_chance(measures) for band in sample.bands.values()], axis=2)
+        return np.stack(
+            [band.with_chance(measures, sample.recording.debiased) for band in sample.bands.values()], axis=2
+        )
     matrices = sample.once(whole_connectome).matrices
     return np.array([matrices, np.zeros_like(matrices)])
 

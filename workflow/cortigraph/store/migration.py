@@ -14,6 +14,11 @@ def not_yet_written(path: Path) -> bool:
     return path.name.endswith(_LATER_FILES) and not path.exists()
 
 
+def has_debiased_aec(recipe: dict[str, Any]) -> bool:
+    """Of a match step. Its findings must be tested again by the measure that gave them, which was once plain aec."""
+    return "connectivity/envelopes.py" in recipe["code"]
+
+
 def upgraded_comparison(facts: dict[str, Any]) -> dict[str, Any]:
     """Of the statistics step's record. The first release corrected within each contrast, and listed no findings."""
     facts = {key: value for key, value in facts.items() if key != "uncounted"}

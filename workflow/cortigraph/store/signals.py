@@ -38,7 +38,7 @@ class StoredSignals:
 
     `passband` is what all filters have left, and `bands` are the subject's own, if they have any. Where `data` holds
     channels, `read_nodes` gives the nodes' stored signals. In either space, `read_posterior` gives those of the back
-    third of the electrodes.
+    third of the electrodes. `debiased` says whether a test takes aec by the formula of daec.
     """
 
     data: np.ndarray
@@ -53,6 +53,7 @@ class StoredSignals:
     bands: Mapping[str, Band] | None = None
     read_nodes: Callable[[], np.ndarray] | None = None
     read_posterior: Callable[[], np.ndarray] | None = None
+    debiased: bool = True
 
     def posterior(self) -> np.ndarray:
         """Signals that were not read from a file have no places, so all of them count."""

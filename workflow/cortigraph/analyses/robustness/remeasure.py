@@ -15,8 +15,9 @@ from cortigraph.analyses.robustness.affected_findings import SOURCES, differ, pa
 from cortigraph.analyses.robustness.alternatives import Plan, read_plans
 from cortigraph.errors import InputError
 from cortigraph.rhythms.describe import following
+from cortigraph.store.migration import has_debiased_aec
 from cortigraph.store.names import ATLAS, RecordingFiles
-from cortigraph.store.records import Record
+from cortigraph.store.records import Record, study_record
 
 
 def run(job: Job) -> None:
@@ -62,12 +63,14 @@ def _measure(job: Job, plan: Plan, root: Path, label: str) -> None:
     pieces = work.pieces or pieces_of((plan.lengths[name] for name in members), other.connectivity)
     everyone = (RecordingFiles(job.root / plan.cleaned, name) for name in job.params["heads"])
     peak = individual_bands(everyone, other)[0] if other.spectra.individual_bands else None
+    debiased = has_debiased_aec(study_record(job.root, f"match-{job.params['subject']}").recipe)
     for part in work.parts:
         config = part.narrowed(other)
         # A test of coupling is adjusted for power.
         parts, bands = (part.part, "power" if part.measures else None), following(config.bands, peak or 10)
         chosen = [marker for marker in markers.chosen(config) if part_of(marker) in parts]
         signals = [signals_to_measure(RecordingFiles(root, name), part.space, config, bands) for name in members]
+        signals = [replace(own, debiased=debiased) for own in signals]
         for at, values in enumerate(measure(signals, chosen, config, pieces, work.paired)):
             path = job.target / names.VALUES.format(alternative=plan.label, name=members[at], label=label, **vars(part))
             write_values(path, as_variables(values, chosen, True), config, signals[at].nodes)
