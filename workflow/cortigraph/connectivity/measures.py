@@ -111,8 +111,7 @@ def imcpcc(sums: Sums) -> np.ndarray:
 def aec(sums: Sums) -> np.ndarray:
     own = sums.square_orthogonal - sums.orthogonal**2 / sums.count
     other = sums.power - sums.envelope**2 / sums.count
-    covariance = sums.abs_imag - sums.orthogonal * sums.envelope / sums.count
-    one_way = sums.ratio(covariance, np.sqrt((own * other).clip(0)))
+    one_way = sums.ratio(sums.envelope_covariance, np.sqrt((own * other).clip(0)))
     return ((one_way + one_way.T) / 2).clip(-1, 1)
 
 

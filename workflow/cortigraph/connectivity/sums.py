@@ -119,6 +119,18 @@ class Sums:
         )
 
     @cached_property
+    def envelope_covariance(self) -> np.ndarray:
+        """Σ (o - its mean) (|z[b]| - its mean). Running backward leaves it as it is, so its sign is turned instead."""
+        own, other = self.orthogonal / self.count, self.envelope / self.count
+        if not self.forward:
+            return self.abs_imag - self.count * own * other
+        first, second = (
+            half.abs_imag - own * half.envelope - other * half.orthogonal + half.count * own * other
+            for half in self.halves
+        )
+        return first - second
+
+    @cached_property
     def window_covariance(self) -> np.ndarray:
         """The covariance of the nodes' power over windows that leakage cannot give. See `envelopes`."""
         return self.forward._window_covariances[1] if self.forward else self._window_covariances[0]
