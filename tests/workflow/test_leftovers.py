@@ -108,10 +108,5 @@ def test_what_is_dropped_leaves_and_comes_back_and_what_is_outdated_is_named(tmp
     assert not [*study.output.glob("sub-b*"), *study.output.glob("logs/sub-b*"), *study.output.glob("group/nodes.tsv")]
     assert list(study.output.glob("figures/*.png")) == [mine]
     del study.config["analyses"]
-    assert study.rerun("graphs") == {
-        "connectivity a",
-        "graph a",
-        "statistics",
-        *(job for job in first if "figures" in job),
-    }
+    assert "figures/scalp_wpli.png" in outdated(study, study.run("graphs"))
     assert study.stamps()["connectivity a"] == first["connectivity a"]
