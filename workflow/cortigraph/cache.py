@@ -5,6 +5,7 @@ import os
 import shutil
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
+from functools import cache
 from importlib import metadata
 from pathlib import Path
 
@@ -16,9 +17,12 @@ def digest(*ingredients: object) -> str:
     return hashlib.sha256(b"".join(hashlib.sha256(part).digest() for part in parts)).hexdigest()[:16]
 
 
-def versions(*distributions: str) -> list[str | None]:
-    """None for one that is not installed."""
-    return [next((one.version for one in metadata.distributions(name=name)), None) for name in distributions]
+@cache
+def installed_version(distribution: str) -> str | None:
+    try:
+        return metadata.version(distribution)
+    except metadata.PackageNotFoundError:
+        return None
 
 
 def digest_files(paths: Iterable[Path]) -> str:

@@ -8,7 +8,7 @@ import mne
 import numpy as np
 
 from cortigraph.atlas import Atlas, schaefer_parcels
-from cortigraph.cache import cached, digest, digest_files, versions
+from cortigraph.cache import cached, digest, digest_files, installed_version
 from cortigraph.errors import InputError, listing
 from cortigraph.head.conductivities import table_path
 from cortigraph.head.lead_field import LeadField, save_lead_field
@@ -96,8 +96,9 @@ def make_lead_field(
 
         return Builder(known, template, digitised, settings, files, Path(cache), progress).save(path)
 
+    solvers = None if is_solved else [installed_version(name) for name in ("dipy", "nibabel", "pyamg", "scipy")]
     key = digest(
-        (settings.mesh, mne.__version__, None if is_solved else versions("dipy", "nibabel", "pyamg", "scipy")),
+        (settings.mesh, mne.__version__, solvers),
         (settings.model, float(settings.voxel_mm), settings.skull_holes, [bool(one) for one in vars(files).values()]),
         known,
         electrodes.tobytes(),

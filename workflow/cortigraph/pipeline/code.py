@@ -3,7 +3,6 @@
 import hashlib
 import re
 from functools import cache
-from importlib import metadata
 from pathlib import Path
 
 from cortigraph.home import PACKAGE, ROOT
@@ -15,7 +14,7 @@ _STRINGS_AND_COMMENTS = re.compile(
 # These hold the version number, the settings' types and the running of jobs, which shape no result.
 _INERT = re.compile(r"cortigraph(\.settings\b.*|\.analyses\.job|\.store\.checksums)?")
 # Each imported package that can change a result, and the distributions that it stands for.
-DISTRIBUTIONS = {
+_DISTRIBUTIONS = {
     "numpy": ("numpy",),
     "scipy": ("scipy",),
     "mne": ("mne", "scipy"),
@@ -64,7 +63,7 @@ def code_of(step: str) -> tuple[dict[str, str], list[str]]:
     distributions: set[str] = set()
     while waiting:
         seen.add(module := waiting.pop())
-        distributions.update(DISTRIBUTIONS.get(module) or DISTRIBUTIONS.get(module.partition(".")[0], ()))
+        distributions.update(_DISTRIBUTIONS.get(module) or _DISTRIBUTIONS.get(module.partition(".")[0], ()))
         base, patterns = _RESOURCES.get(module, (PACKAGE, []))
         found = {path.relative_to(base).as_posix(): path for pattern in patterns for path in base.glob(pattern)}
         found = {name: path for name, path in found.items() if path != _NOT_RUN.get(step)}
@@ -74,14 +73,6 @@ def code_of(step: str) -> tuple[dict[str, str], list[str]]:
         waiting |= {name for path in found.values() if path.suffix == ".py" for name in _imports(path)} - seen
     checksums = {name: _checksum(path) for name, path in sorted(files.items())}
     return checksums, sorted(distributions)
-
-
-@cache
-def installed_version(distribution: str) -> str | None:
-    try:
-        return metadata.version(distribution)
-    except metadata.PackageNotFoundError:
-        return None
 
 
 @cache

@@ -7,9 +7,9 @@ from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
-from cortigraph.cache import digest
+from cortigraph.cache import digest, installed_version
 from cortigraph.errors import listing
-from cortigraph.pipeline.code import code_of, installed_version
+from cortigraph.pipeline.code import code_of
 from cortigraph.settings import FILE_KEYS
 from cortigraph.store.checksums import checksum
 from cortigraph.store.records import read_record, sha256

@@ -15,8 +15,9 @@ from dataclasses import dataclass, field
 from functools import cache
 from pathlib import Path
 
+from cortigraph.cache import installed_version
 from cortigraph.errors import listing
-from cortigraph.pipeline.code import installed_version, pinned_versions
+from cortigraph.pipeline.code import pinned_versions
 from cortigraph.pipeline.flow import Flow
 from cortigraph.pipeline.job import LAST, MANIFEST, home_of
 from cortigraph.pipeline.recipe import changes, make_recipe

@@ -133,15 +133,11 @@ class Norm:
     def _notes(self) -> dict[str, list[str]]:
         """For each subject, why their z is less sure than it seems."""
         notes: dict[str, list[str]] = {}
+        caps = {entry.facts["channels"] for own in self.members[: self.cohort.known] for entry in self.stored.of(own)}
         for at, subject in list(enumerate(self.cohort.members))[self.cohort.known :]:
             own = [
                 text for name, column in self.cohort.context.items() for text in _outside(name, column, at, self.cohort)
             ]
-            caps = {
-                entry.facts["channels"]
-                for recordings in self.members[: self.cohort.known]
-                for entry in self.stored.of(recordings)
-            }
             if not caps.issuperset(entry.facts["channels"] for entry in self.stored.of(self.members[at])):
                 own.append("No reference subject has as many electrodes, and the cap moves most markers.")
             if self.unlike[at]:

@@ -81,7 +81,10 @@ class Inspection:
         self.warnings += band_warnings(facts, config.bands)
         if uses_sources(config) and not has_sources(facts):
             sensors = signals(config, analyses_of(config, self.recording)[0]) != {"source"}
-            (self.warnings.append if sensors else self.exclude)(NO_SOURCES if sensors else SOURCES_NEED)
+            if sensors:
+                self.warnings.append(NO_SOURCES)
+            else:
+                self.exclude(SOURCES_NEED)
         list(overridden_channels(self.overrides, in_use(reading.channels), electrode_name))
         events = overruled_events(events_of(reading.raw), self.overrides, loaded.start, loaded.start + loaded.seconds)
         self.channels = reading.raw.ch_names
