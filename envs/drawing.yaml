@@ -22,6 +22,7 @@ dependencies:
       - jsonschema==4.26.0
       - jsonschema-specifications==2025.9.1
       - kiwisolver==1.5.1
+      - llvmlite==0.50.0
       - lazy-loader==0.6
       - markupsafe==3.0.4
       - matplotlib==3.11.2
@@ -31,6 +32,7 @@ dependencies:
       - networkx==3.6.1
       - nibabel==5.5.0
       - nilearn==0.13.1
+      - numba==0.68.1
       - numpy==2.4.6
       - packaging==25.0
       - pandas==3.1.2

@@ -49,7 +49,7 @@ ENVIRONMENTS = {
         "scikit-learn",
         "xarray",
     ],
-    "drawing": [*_EVERYWHERE, "jinja2", "matplotlib", "networkx", "nibabel", "nilearn", "pillow", "xarray"],
+    "drawing": [*_EVERYWHERE, "jinja2", "matplotlib", "networkx", "nibabel", "nilearn", "numba", "pillow", "xarray"],
 }
 
 

@@ -15,7 +15,7 @@ VALUES = RNG.standard_normal((40, 190)) * RNG.lognormal(0, 0.3, (40, 1))
 
 @pytest.mark.parametrize("model", MODELS)
 def test_single_precision_changes_no_p_by_more_than_a_permutation(model, monkeypatch):
-    values = VALUES + 1e4 * np.outer(model.bases[0, 0], np.arange(190) == 0)
+    values = VALUES + 1e4 * np.outer(model.basis[0], np.arange(190) == 0)
     single = permutation_test(values, model, 2.5)
     monkeypatch.setattr(t, "_MANY_SUBJECTS", 99)
     double = permutation_test(values, model, 2.5)
@@ -33,5 +33,5 @@ def test_a_screening_stops_only_without_an_effect_and_keeps_each_small_p(model):
     assert small.any()
     np.testing.assert_allclose(short.p[small], whole.p[small], atol=3e-4)
     np.testing.assert_allclose([short.p, short.p_max], [whole.p, whole.p_max], atol=0.08)
-    values = VALUES + 9 * np.outer(model.bases[0, 0], np.arange(190) == 0)
+    values = VALUES + 9 * np.outer(model.basis[0], np.arange(190) == 0)
     np.testing.assert_array_equal(screening(values, model).p_max, permutation_test(values, model).p_max)

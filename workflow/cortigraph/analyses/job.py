@@ -4,17 +4,16 @@ import errno
 import os
 import sys
 import time
-from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from functools import cached_property
-from itertools import count, islice
 from pathlib import Path
+from threading import Event, Thread
 from typing import Any, TextIO, TypeVar
 
 from cortigraph.errors import InputError, Unusable, causes
+from cortigraph.parallel import forked_map
 from cortigraph.settings import Config, from_plain, only_given
 from cortigraph.store.names import RecordingFiles
 from cortigraph.store.outcomes import Outcome, read_outcomes
@@ -42,29 +41,43 @@ class Job:
     root: Path = Path()
     console: TextIO | None = None
     datatype: str = "eeg"
+    progress: str = ""
     _spoken: float = field(default_factory=time.monotonic)
 
-    def say(self, text: str) -> None:
+    def say(self, text: str, on_terminal: bool = True) -> None:
         """For the log and the console."""
         self._spoken = time.monotonic()
         for stream in filter(None, (sys.stdout, self.console)):
             with suppress(OSError):
-                erased = "\033[K" if stream.isatty() else ""
-                print(f"{erased}{self.name or 'study'}: {text}", file=stream, flush=True)
+                if on_terminal or not stream.isatty():
+                    erased = "\033[K" if stream.isatty() else ""
+                    print(f"{erased}{self.name or 'study'}: {text}", file=stream, flush=True)
 
     def each(self, what: str, work: Callable[[_Item], _Result], items: Iterable[_Item]) -> Iterator[_Result]:
-        """As `map`, on the job's threads. Now and then it says how many of `what` there are."""
-        from threadpoolctl import threadpool_limits
+        """As `map`, on the job's cores. The `progress` says how many of `what` are done."""
+        items = list(items)
+        for done, result in enumerate(forked_map(work, items, self.threads), 1):
+            self.progress = f"{what}: {done} of {len(items)}"
+            yield result
+        self.progress = ""
 
-        waiting, items = deque[Future[_Result]](), iter(items)
-        with threadpool_limits(1), ThreadPoolExecutor(self.threads) as pool:
-            for done in count(1):
-                waiting += (pool.submit(work, item) for item in islice(items, 4 * self.threads - len(waiting)))
-                if not waiting:
-                    return
-                yield waiting.popleft().result()
-                if time.monotonic() > self._spoken + _MOST_SILENCE:
-                    self.say(f"{what}: {done}")
+    @contextmanager
+    def heard_of(self) -> Iterator[None]:
+        """Says now and then that the step is still at work. A terminal has the run's bar for that."""
+
+        def remind() -> None:
+            while not ended.wait(self._spoken + _MOST_SILENCE - time.monotonic()):
+                if time.monotonic() >= self._spoken + _MOST_SILENCE:
+                    text = f"{self.record.step} has run for {time.monotonic() - start:.0f} s"
+                    self.say(f"{text} ({self.progress})" if self.progress else text, on_terminal=False)
+
+        start, ended = time.monotonic(), Event()
+        (thread := Thread(target=remind, daemon=True)).start()
+        try:
+            yield
+        finally:
+            ended.set()
+            thread.join()
 
     @cached_property
     def config(self) -> Config:

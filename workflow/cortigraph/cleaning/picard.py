@@ -4,6 +4,7 @@ The model is that of python-picard with `ortho=False, extended=True`, against wh
 written here for speed: single precision, and one pass over cache-sized blocks per step.
 """
 
+import math
 from collections import deque
 from typing import NamedTuple
 
@@ -69,8 +70,8 @@ def picard(white: np.ndarray, start: np.ndarray, steady: bool = False) -> tuple[
             step = direction / 2**halvings
             trial = unmixing + step @ unmixing
             found = _moments(trial, blocks)
-            if loss(trial, found) < current:
-                gains.append(current - loss(trial, found))
+            if (gain := current - loss(trial, found)) > 0:
+                gains.append(gain)
                 unmixing, moments = trial, found
                 break
         else:
@@ -95,9 +96,9 @@ def _moments(unmixing: np.ndarray, blocks: list[np.ndarray]) -> _Moments:
         t_y += scores @ sources.T
         np.abs(sources, out=sources)
         np.abs(scores, out=scores)
-        # log cosh y = |y| - log(1 + |tanh y|)
-        np.log(np.add(scores, 1, out=spare), out=spare)
-        log_cosh += np.subtract(sources, spare, out=spare).sum(axis=1)
+        # log cosh y = |y| - log(1 + |tanh y|). One logarithm serves for the product of several.
+        factors = np.add(scores, 1, out=spare).reshape(size, math.gcd(block.shape[1], 16), -1)
+        log_cosh += sources.sum(axis=1) - np.log(factors.prod(axis=1)).sum(axis=1, dtype=float)
         scores *= scores
         t2 += scores.sum(axis=1)
         if index % every == 0:

@@ -6,12 +6,13 @@ over the sources' fourth cumulants. Their difference is a sum over pairs of sour
 the covariance of the pair's power.
 """
 
-from collections.abc import Iterator
-from itertools import pairwise
-
 import numpy as np
 
+from cortigraph.connectivity.pairwise import folded_cross
+
 WINDOW_SECONDS = 1.5
+# So many values of the windows' cross-spectra are held at once.
+_AT_ONCE = 2**17
 
 
 def power_covariance(values: np.ndarray, rate: float) -> tuple[np.ndarray, np.ndarray]:
@@ -19,20 +20,28 @@ def power_covariance(values: np.ndarray, rate: float) -> tuple[np.ndarray, np.nd
 
     The second is what chance gives: the covariance of each window with the one that is half the time away.
     """
-    half = max(round(values.shape[1] / (rate * WINDOW_SECONDS) - 0.5), 1)
-    blocks, shape = np.array_split(values, 2 * half + 1, axis=1), (len(values), len(values))
-    total, squares, products, powers = np.zeros(shape, complex), np.zeros(shape), np.zeros(shape), []
-    for early, late in zip(_windows(blocks[: half + 1]), _windows(blocks[half:]), strict=True):
-        total += early + late
-        squares += (early * early + late * late).real
-        products += 2 * (early * late).real
-        powers += [early.diagonal().real.astype(float), late.diagonal().real.astype(float)]
-    centred, steady = powers - np.mean(powers, axis=0), np.square(total).real / len(powers)
-    together, apart = centred.T @ centred, centred[::2].T @ centred[1::2]
-    return (together - squares + steady) / len(powers), (apart + apart.T - products + steady) / len(powers)
-
-
-def _windows(blocks: list[np.ndarray]) -> Iterator[np.ndarray]:
-    """The cross-spectrum of each two neighbours."""
-    halves = (block @ block.conj().T / (2 * block.shape[1]) for block in blocks)
-    return (first + second for first, second in pairwise(halves))
+    count, length = values.shape
+    half = max(round(length / (rate * WINDOW_SECONDS) - 0.5), 1)
+    # As `array_split` cuts them: the first blocks are one sample longer. Each window is two neighbours.
+    size, longer = divmod(length, 2 * half + 1)
+    blocks = np.zeros((2 * half + 1, count, size + 1), values.dtype)
+    for part, cut, own in zip(
+        np.split(blocks, [longer]), np.split(values, [longer * (size + 1)], 1), (size + 1, size), strict=True
+    ):
+        np.multiply(cut.reshape(count, -1, own).swapaxes(0, 1), (2 * own) ** -0.5, out=part[..., :own])
+    total, squares, products = np.zeros((3, count, count))
+    powers, step = np.zeros((2, half, count)), _AT_ONCE // count**2 + 3
+    for first in range(0, half, step):
+        stop = min(first + step, half)
+        crosses = (folded_cross(blocks[shift + first : shift + stop + 1]) for shift in (0, half))
+        both = [cross[1:] + cross[:-1] for cross in crosses]
+        for at, windows in enumerate(both):
+            # With F folded, Re (S S') is the mean of F F'ᵀ and its transpose.
+            turned = np.ascontiguousarray(windows.swapaxes(1, 2))
+            total += windows.sum(axis=0)
+            squares += np.einsum("wab,wab->ab", windows, turned)
+            powers[at, first:stop] = windows.diagonal(0, 1, 2)
+        products += np.einsum("wab,wab->ab", both[0], turned)
+    centred, steady = powers - powers.mean(axis=(0, 1)), total * total.T / (2 * half)
+    together, apart = sum(side.T @ side for side in centred), centred[0].T @ centred[1] - products
+    return (together - squares + steady) / (2 * half), (apart + apart.T + steady) / (2 * half)

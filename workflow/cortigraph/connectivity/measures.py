@@ -82,7 +82,7 @@ def pli(sums: Sums) -> np.ndarray:
 
 @_measure("wPLI", "lagged", "the weighted phase lag index (Vinck et al. 2011)")
 def wpli(sums: Sums) -> np.ndarray:
-    return sums.ratio(np.abs(sums.cross.imag), sums.abs_imag).clip(max=1)
+    return sums.ratio(np.abs(sums.imag), sums.abs_imag).clip(max=1)
 
 
 @_measure("ciPLV", "lagged", "the corrected imaginary phase-locking value (Bruña et al. 2018)")
@@ -98,7 +98,7 @@ def abscpcc(sums: Sums) -> np.ndarray:
 
 @_measure("imCPCC", "lagged", "the imaginary part of the complex Pearson correlation (Šverko 2023)")
 def imcpcc(sums: Sums) -> np.ndarray:
-    return sums.ratio(np.abs(sums.coherency.imag), 1)
+    return sums.ratio(np.abs(sums.imag) * sums.scale, 1)
 
 
 @_measure(
@@ -125,7 +125,7 @@ def aec(sums: Sums) -> np.ndarray:
 )
 def daec(sums: Sums) -> np.ndarray:
     deviations = np.sqrt((sums.square_power / sums.count - (sums.power / sums.count) ** 2).clip(0))
-    scale = np.outer(deviations, deviations) * (1 - sums.coherency.real**2)
+    scale = np.outer(deviations, deviations) * (1 - (sums.real * sums.scale) ** 2)
     return sums.ratio(sums.window_covariance, scale).clip(-1, 1)
 
 
@@ -143,7 +143,7 @@ def mscoh(sums: Sums) -> np.ndarray:
     "Imaginary coherence", "lagged", "the absolute imaginary part of coherency (Nolte et al. 2004)", spectral=True
 )
 def imcoh(sums: Sums) -> np.ndarray:
-    return sums.ratio(np.abs(sums.coherency.imag), 1)
+    return sums.ratio(np.abs(sums.imag) * sums.scale, 1)
 
 
 @_measure("Lagged coherence", "lagged", "lagged coherence (Pascual-Marqui 2007)", spectral=True)
@@ -151,14 +151,19 @@ def lagcoh(sums: Sums) -> np.ndarray:
     return sums.ratio(sums.coherency.imag**2, 1 - sums.coherency.real**2).clip(max=1)
 
 
-@_measure("dwPLI", "lagged", "the debiased squared weighted phase lag index (Vinck et al. 2011)", spectral=True)
+@_measure(
+    "dwPLI",
+    "lagged",
+    "the debiased squared weighted phase lag index (Vinck et al. 2011)",
+    spectral=True,
+)
 def dwpli(sums: Sums) -> np.ndarray:
-    return sums.ratio(sums.cross.imag**2 - sums.square_imag, sums.abs_imag**2 - sums.square_imag).clip(max=1)
+    return sums.ratio(sums.imag**2 - sums.square_imag, sums.abs_imag**2 - sums.square_imag).clip(max=1)
 
 
 @_measure("MIM", "lagged", "the multivariate interaction measure (Ewald et al. 2012)", spectral=True, multivariate=True)
 def mim(sums: Sums) -> np.ndarray:
-    size, (frequencies, signals, _) = sums.components, sums.cross.shape
+    size, (frequencies, signals, _) = sums.components, sums.real.shape
     nodes = signals // size
     blocks = sums.coherency.reshape(frequencies, nodes, size, nodes, size)
     variances, axes = np.linalg.eigh(np.einsum("fnanb->fnab", blocks.real))

@@ -4,15 +4,15 @@ With z the nodes' complex values, S[a, b] = z[a] conj(z[b]). All results are (..
 """
 
 from collections.abc import Callable, Collection, Iterator
-from functools import cached_property, wraps
+from functools import cached_property, reduce, wraps
 from typing import Any
 
 import numpy as np
 
 from cortigraph.connectivity.envelopes import power_covariance
-from cortigraph.connectivity.pairwise import pairwise_sums
+from cortigraph.connectivity.pairwise import folded_cross, pairwise_sums
 
-_GRAM_BLOCK = 1024
+_GRAM_BLOCK = 512
 # Rounding in single precision leaves lags of about 1e-7 between copies of one signal.
 _COLLINEAR = 1e-10
 
@@ -25,9 +25,9 @@ def _additive(compute: Callable[[Any], np.ndarray]) -> "cached_property[np.ndarr
         if not self.halves:
             return compute(self)
         first, second = (getattr(half, compute.__name__) for half in self.halves)
-        if self.forward:
-            second = -second if compute.__name__ == "sign_imag" else second.conj()
-        return first + second
+        if self.forward and compute.__name__ in ("imag", "sign_imag"):
+            return first - second
+        return first + (second.conj() if self.forward else second)
 
     return cached_property(total)
 
@@ -67,19 +67,30 @@ class Sums:
         return other
 
     @_additive
-    def cross(self) -> np.ndarray:
-        """Σ S"""
+    def real(self) -> np.ndarray:
+        """Σ Re S"""
+        return self._cross[0]
+
+    @_additive
+    def imag(self) -> np.ndarray:
+        """Σ Im S"""
+        return self._cross[1]
+
+    @cached_property
+    def _cross(self) -> tuple[np.ndarray, np.ndarray]:
         return _hermitian(self.values, lambda z: z)
 
     @_additive
     def phase(self) -> np.ndarray:
         """Σ S / |S|"""
-        return _hermitian(self.values, unit)
+        real, imag = _hermitian(self.values, unit)
+        return real + 1j * imag
 
     @_additive
     def double_phase(self) -> np.ndarray:
         """Σ (S / |S|)²"""
-        return _hermitian(self.values, lambda z: np.square(unit(z)), np.float32)
+        real, imag = _hermitian(self.values, lambda z: np.square(unit(z)), np.complex64)
+        return real + 1j * imag
 
     @_additive
     def abs_imag(self) -> np.ndarray:
@@ -93,8 +104,8 @@ class Sums:
 
     @_additive
     def square_imag(self) -> np.ndarray:
-        """Σ (Im S)², which is half of |S|² - Re S²"""
-        return _products(self.values, _square_parts, _square_parts, [1, -1, -1]) / 2
+        """Σ (Im S)²"""
+        return self._over_pairs("square_imag")
 
     @_additive
     def orthogonal(self) -> np.ndarray:
@@ -104,7 +115,8 @@ class Sums:
     @_additive
     def square_orthogonal(self) -> np.ndarray:
         """Σ o²"""
-        return _products(self.values, _square_parts, lambda z: _square_parts(unit(z)), [1, -1, -1]) / 2
+        self._over_pairs("orthogonal")
+        return self._pairwise["square_orthogonal"]
 
     @_additive
     def envelope(self) -> np.ndarray:
@@ -142,21 +154,33 @@ class Sums:
     @cached_property
     def power(self) -> np.ndarray:
         """Σ |z|², as (..., nodes)"""
-        return np.diagonal(self.cross, axis1=-2, axis2=-1).real
+        return np.diagonal(self.real, axis1=-2, axis2=-1)
+
+    @cached_property
+    def scale(self) -> np.ndarray:
+        """What turns S into coherency."""
+        if self.forward:
+            return self.forward.scale
+        scale = 1 / np.sqrt(self.power.clip(1e-300))
+        return scale[..., :, None] * scale[..., None, :]
 
     @cached_property
     def coherency(self) -> np.ndarray:
-        scale = 1 / np.sqrt(self.power.clip(1e-300))
-        return self.cross * (scale[..., :, None] * scale[..., None, :])
+        return (self.real + 1j * self.imag) * self.scale
 
     def ratio(self, above: np.ndarray, below: np.ndarray | float) -> np.ndarray:
         """For lagged measures: zero between copies of one signal, where both terms are only rounding."""
         with np.errstate(all="ignore"):
-            return np.where(self._distinct & (below > 0), above / below, 0)
+            quotient = np.ascontiguousarray(above / below)
+        quotient.flat[self._copies] = quotient.flat[np.flatnonzero(below <= 0)] = 0
+        return quotient
 
     @cached_property
-    def _distinct(self) -> np.ndarray:
-        return 1 - self.coherency.real**2 > _COLLINEAR
+    def _copies(self) -> np.ndarray:
+        if self.forward:
+            return self.forward._copies
+        shared = self.real * self.scale
+        return np.flatnonzero(np.square(shared, out=shared) >= 1 - _COLLINEAR)
 
     def _over_pairs(self, name: str) -> np.ndarray:
         if name not in self._pairwise:
@@ -168,46 +192,15 @@ def unit(values: np.ndarray) -> np.ndarray:
     return values * (1 / np.abs(values).clip(1e-20))
 
 
-def _square_parts(values: np.ndarray) -> list[np.ndarray]:
-    real, imag = values.real.astype(float), values.imag.astype(float)
-    return [real**2 + imag**2, real**2 - imag**2, 2 * real * imag]
-
-
 def _parts(values: np.ndarray) -> Iterator[np.ndarray]:
     return (values[..., first : first + _GRAM_BLOCK] for first in range(0, values.shape[-1], _GRAM_BLOCK))
 
 
-def _blocks(values: np.ndarray) -> Iterator[tuple[tuple[int, ...], np.ndarray]]:
-    return ((index, part) for index in np.ndindex(values.shape[:-2]) for part in _parts(values[index]))
-
-
-def _empty(values: np.ndarray, kind: type) -> np.ndarray:
-    return np.zeros((*values.shape[:-1], values.shape[-2]), kind)
-
-
 def _hermitian(
-    values: np.ndarray, transform: Callable[[np.ndarray], np.ndarray], precision: type = float
-) -> np.ndarray:
-    """By real products, since NumPy takes half the work for a matrix times its own transpose."""
-    total, count = _empty(values, complex), values.shape[-2]
-    for index, block in _blocks(values):
-        block = transform(block)
-        stacked: np.ndarray = np.concatenate([block.real, block.imag], dtype=precision)
-        products = stacked @ stacked.T
-        total[index].real += products[:count, :count] + products[count:, count:]
-        total[index].imag += products[count:, :count] - products[:count, count:]
-    return total
-
-
-def _products(
-    values: np.ndarray,
-    left: Callable[[np.ndarray], list[np.ndarray]],
-    right: Callable[[np.ndarray], list[np.ndarray]],
-    signs: list[int],
-) -> np.ndarray:
-    total = _empty(values, float)
-    for index, block in _blocks(values):
-        ones = left(block)
-        for one, other, sign in zip(ones, ones if right is left else right(block), signs, strict=True):
-            total[index] += sign * (one @ other.T)
-    return total
+    values: np.ndarray, transform: Callable[[np.ndarray], np.ndarray], precision: type = complex
+) -> tuple[np.ndarray, np.ndarray]:
+    """The real and the imaginary part."""
+    parts = (folded_cross(np.ascontiguousarray(transform(part), precision)) for part in _parts(values))
+    folded = reduce(np.add, parts, next(parts).astype(float, copy=False))
+    folded /= 2
+    return folded + folded.swapaxes(-1, -2), folded - folded.swapaxes(-1, -2)

@@ -1,5 +1,6 @@
 """The networks' colours, and a matrix as pixels."""
 
+from functools import cache
 from itertools import cycle
 
 import numpy as np
@@ -23,6 +24,7 @@ def network_colours(atlas: Atlas) -> dict[str, str]:
     return {name: usual.get(name) or next(spare) for name in names}
 
 
+@cache
 def parcel_colours(atlas: Atlas) -> np.ndarray:
     colours = network_colours(atlas)
     rows = list(map(list(colours).index, (parcel.network for parcel in atlas)))

@@ -6,14 +6,16 @@ density. Their weighted forms, and their means over sparser graphs, can vary.
 
 import numpy as np
 
-from cortigraph.graphs.metrics import NODAL, graph_metrics
-from cortigraph.graphs.thresholds import by_density, thresholded
+from cortigraph.graphs.metrics import NODAL, stack_metrics
+from cortigraph.graphs.thresholds import checked, strongest_edges, threshold_labels, thresholded
 from cortigraph.settings import GraphSettings
 
 AUC_DENSITIES = (0.1, 0.2, 0.3, 0.4, 0.5)
 # The trapezoid rule, over the width of the range.
 _AUC_WEIGHTS = np.array([1, 2, 2, 2, 1]) / 8
 _VARIED = ("clustering", "global_efficiency", "path_length")
+# So many weights stay in the processor's cache.
+_AT_ONCE = 25_000
 
 
 def quantities(settings: GraphSettings) -> list[str]:
@@ -33,19 +35,34 @@ def describe(
 
     `references` (...) are the maxima that a relative threshold refers to.
     """
+    shape, count = matrices.shape[:-2], matrices.shape[-1]
+    stack, references, step = matrices.reshape(-1, count, count), np.ravel(references), _AT_ONCE // count**2 + 1
+    parts = [_of_stack(stack[at : at + step], references[at:], settings) for at in range(0, len(stack), step)]
+    found = {name: np.concatenate([part[name] for part in parts], axis=1) for name in parts[0]}
+    return threshold_labels(settings), {
+        name: values.reshape(len(values), *shape, *values.shape[2:]) for name, values in found.items()
+    }
+
+
+def _of_stack(matrices: np.ndarray, references: np.ndarray, settings: GraphSettings) -> dict[str, np.ndarray]:
     varied, edges = [name for name in _VARIED if name in settings.metrics], np.triu_indices(matrices.shape[-1], 1)
-    found: dict[str, np.ndarray] = {}
-    for place in np.ndindex(matrices.shape[:-2]):
-        matrix = matrices[place]
-        sweep = [graph_metrics(by_density(matrix, density), varied) for density in AUC_DENSITIES]
-        areas = {f"{name}_auc": _AUC_WEIGHTS @ [one[name] for one in sweep] for name in ("degree", *varied)}
-        graphs = thresholded(matrix, settings, float(references[place]))
-        for row, graph in enumerate(graphs.values()):
-            own = graph_metrics(graph, settings.metrics, weighted=settings.weighted, seed=settings.seed)
-            own |= {"density": (graph[edges] > 0).mean(), "mean_connectivity": matrix[edges].mean()} | areas
-            # At a mean weight of 1, they tell how the weights are laid out and not how large they are.
-            weighted = graph_metrics(graph / graph[graph > 0].mean() if graph.any() else graph, varied, weighted=True)
-            for name, value in (own | {f"weighted_{name}": weighted[name] for name in varied}).items():
-                shape = (len(graphs), *matrices.shape[:-2], *value.shape)
-                found.setdefault(name, np.zeros(shape, value.dtype))[(row, *place)] = value
-    return list(graphs), found
+    weights = np.array([checked(matrix) for matrix in matrices])
+    sweep = [stack_metrics(kept, varied) for kept in strongest_edges(weights, AUC_DENSITIES)]
+    shared = {
+        f"{name}_auc": np.tensordot(_AUC_WEIGHTS, [metrics[name] for metrics in sweep], 1)
+        for name in ("degree", *varied)
+    }
+    by_matrix = [
+        [*thresholded(matrix, settings, top).values()]
+        for matrix, top in zip(weights, references.tolist(), strict=False)
+    ]
+    rows = []
+    for graphs in np.array(by_matrix).swapaxes(0, 1):
+        row = stack_metrics(graphs, settings.metrics, settings.weighted, settings.seed)
+        row |= {"density": row["degree"].mean(axis=1) / (graphs.shape[1] - 1)}
+        row |= {"mean_connectivity": matrices[:, *edges].mean(axis=1, dtype=float)} | shared
+        # At a mean weight of 1, they tell how the weights are laid out and not how large they are.
+        means = row["strength"].sum(axis=1) / row["degree"].sum(axis=1).clip(1)
+        weighted = stack_metrics(graphs / np.where(means > 0, means, 1)[:, None, None], varied, weighted=True)
+        rows.append(row | {f"weighted_{name}": weighted[name] for name in varied})
+    return {name: np.array([row[name] for row in rows]) for name in rows[0]}

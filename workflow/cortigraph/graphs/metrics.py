@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from contextlib import suppress
-from functools import cached_property
+from functools import cache, cached_property
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -39,27 +39,80 @@ def graph_metrics(
         >>> found["degree"].tolist(), round(float(found["path_length"]), 2)
         ([1, 2, 1], 1.33)
     """
-    matrix = checked(matrix)
-    graph = _Graph(matrix if weighted else (matrix > 0).astype(float), seed)
-    found = {"degree": (matrix > 0).sum(axis=1), "strength": matrix.sum(axis=1)}
+    metrics = list(metrics)
+    if unknown := [name for name in metrics if name not in METRICS]:
+        raise InputError(f"'{unknown[0]}' is no graph measure. {suggestion(unknown[0], METRICS)}")
+    return {name: each[0, ...] for name, each in stack_metrics(checked(matrix)[None], metrics, weighted, seed).items()}
+
+
+def stack_metrics(
+    matrices: np.ndarray, metrics: Iterable[str], weighted: bool = False, seed: int = 0
+) -> dict[str, np.ndarray]:
+    """The same for a stack of `checked` matrices, or of masks of edges."""
+    stack = _Stack(matrices if weighted else matrices > 0)
+    graphs = cache(lambda: [_Graph(weights.astype(float), seed) for weights in stack.weights])
+    found = {"degree": stack.degree, "strength": stack.degree if matrices.dtype == bool else matrices.sum(axis=2)}
     for name in metrics:
-        if name not in METRICS:
-            raise InputError(f"'{name}' is no graph measure. {suggestion(name, METRICS)}")
-        found[name] = np.asarray(getattr(graph, name)(), float)
+        values = getattr(stack, name)() if hasattr(stack, name) else [getattr(graph, name)() for graph in graphs()]
+        found[name] = np.asarray(values, float)
     return found
 
 
+class _Stack:
+    """The measures that are taken of many graphs at once. An edge's length is the inverse of its weight.
+
+    Without weights they only count, which single precision does exactly.
+    """
+
+    def __init__(self, weights: np.ndarray) -> None:
+        self.weights, self.is_binary = weights, weights.dtype == bool
+        self.edges = (weights if self.is_binary else weights > 0).astype(np.float32)
+        self.degree = (self.edges @ np.ones(weights.shape[1], np.float32)).astype(int)
+
+    def clustering(self) -> np.ndarray:
+        root = self.edges if self.is_binary else np.cbrt(self.weights)
+        triangles = np.vecdot(self._two_steps if self.is_binary else root @ root, root)
+        return triangles / (self.degree * (self.degree - 1)).clip(1)
+
+    def global_efficiency(self) -> np.ndarray:
+        return self._paths[2] / (self.edges[0].size - len(self.edges[0]))
+
+    def path_length(self) -> np.ndarray:
+        """Over the pairs that a path joins."""
+        return self._paths[1] / np.where(self._paths[0] > 0, self._paths[0], np.nan)
+
+    @cached_property
+    def _two_steps(self) -> np.ndarray:
+        return self.edges @ self.edges
+
+    @cached_property
+    def _paths(self) -> np.ndarray:
+        """For each graph: how many pairs a path joins, and the sums of their distances and of the inverses."""
+        count = self.edges.shape[1]
+        if not self.is_binary:
+            distances = _distances(self.weights)
+            joined = np.isfinite(distances)
+            distances[:, range(count), range(count)], joined[:, range(count), range(count)] = np.inf, False
+            return np.array([joined, np.where(joined, distances, 0), 1 / distances]).sum(axis=(2, 3))
+        totals = np.zeros((len(self.edges), 3))
+        for total, edges, two_steps, front in zip(totals, self.edges, self._two_steps, self.weights, strict=True):
+            left, steps = ~np.eye(count, dtype=bool), 1
+            while reached := np.count_nonzero(front):
+                total += reached, reached * steps, reached / steps
+                left ^= front
+                if not left.any():
+                    break
+                front, steps = ((front.astype(np.float32) @ edges if steps > 1 else two_steps) > 0) & left, steps + 1
+        return totals.T
+
+
 class _Graph:
-    """An edge's length is the inverse of its weight."""
+    """The measures that are taken of one graph at a time."""
 
     def __init__(self, weights: np.ndarray, seed: int) -> None:
         self.weights, self.seed = weights, seed
         degree = (weights > 0).sum(axis=1)
         self.neighbour_pairs = (degree * (degree - 1)).clip(1)
-
-    @cached_property
-    def distances(self) -> np.ndarray:
-        return _distances(self.weights)[~np.eye(len(self.weights), dtype=bool)]
 
     @cached_property
     def network(self) -> "networkx.Graph":
@@ -80,18 +133,6 @@ class _Graph:
     def _quality(self, membership: np.ndarray) -> float:
         shares = membership.T @ self.weights @ membership / self.weights.sum()
         return float(np.trace(shares) - (shares.sum(axis=1) ** 2).sum())
-
-    def clustering(self) -> np.ndarray:
-        root = np.cbrt(self.weights)
-        return (root @ root * root).sum(axis=1) / self.neighbour_pairs
-
-    def global_efficiency(self) -> float:
-        return float((1 / self.distances).mean())
-
-    def path_length(self) -> float:
-        """Over the pairs that a path joins."""
-        finite = self.distances[np.isfinite(self.distances)]
-        return float(finite.mean()) if len(finite) else np.nan
 
     def local_efficiency(self) -> np.ndarray:
         """With weights, the form of Wang et al. (2017)."""
@@ -127,13 +168,12 @@ class _Graph:
 
         Weights play no part, and a disconnected graph has no value.
         """
-        if not np.isfinite(self.distances).all():
+        edges = (self.weights > 0).astype(float)
+        if not np.isfinite(_distances(edges)).all():
             return np.nan
-        own = _Graph((self.weights > 0).astype(float), self.seed)
-        others = [_Graph(rewired(own.weights, self.seed + n), self.seed) for n in range(_RANDOM_GRAPHS)]
-        clustering = np.mean([other.clustering().mean() for other in others])
-        length = np.mean([other.path_length() for other in others])
-        return float(own.clustering().mean() / clustering * length / own.path_length()) if clustering else np.nan
+        stack = _Stack(np.array([edges, *(rewired(edges, self.seed + n) for n in range(_RANDOM_GRAPHS))]) > 0)
+        (clustering, *random), (length, *lengths) = stack.clustering().mean(axis=1), stack.path_length()
+        return float(clustering / np.mean(random) * np.mean(lengths) / length) if any(random) else np.nan
 
 
 def rewired(edges: np.ndarray, seed: int) -> np.ndarray:
@@ -153,17 +193,12 @@ def rewired(edges: np.ndarray, seed: int) -> np.ndarray:
 
 
 def _distances(weights: np.ndarray) -> np.ndarray:
-    if not ((weights == 0) | (weights == 1)).all():
-        # Floyd and Warshall's method, in the time that SciPy's takes once it is imported.
-        lengths = np.divide(1, weights, out=np.full(weights.shape, np.inf), where=weights > 0)
-        np.fill_diagonal(lengths, 0)
-        for through in lengths:
-            np.minimum(lengths, through[:, None] + through, out=lengths)
-        return lengths
-    # Without weights, a search by matrix products takes a tenth of the time.
-    edges, reached = weights.astype(np.float32), np.eye(len(weights), dtype=bool)
-    distances, front, steps = np.where(reached, 0, np.inf), edges > 0, 1
-    while front.any():
-        distances[front], reached = steps, reached | front
-        front, steps = (front.astype(np.float32) @ edges > 0) & ~reached, steps + 1
-    return distances
+    """Of (..., nodes, nodes), by Floyd and Warshall's method, in the time that SciPy's takes once it is imported."""
+    count = weights.shape[-1]
+    with np.errstate(divide="ignore"):
+        lengths = 1 / np.abs(weights)
+    lengths[..., range(count), range(count)] = 0
+    detours = np.empty_like(lengths)
+    for through in np.moveaxis(lengths, -2, 0):
+        np.minimum(lengths, np.add(through[..., None], through[..., None, :], out=detours), out=lengths)
+    return lengths

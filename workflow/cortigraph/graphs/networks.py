@@ -8,7 +8,7 @@ import numpy as np
 def membership(labels: Sequence[str]) -> tuple[list[str], np.ndarray]:
     """The networks in the order of their first nodes, and a (nodes, networks) matrix of ones and zeros."""
     names = list(dict.fromkeys(labels))
-    return names, np.array([[label == name for name in names] for label in labels], float)
+    return names, np.eye(len(names))[[*map(names.index, labels)]]
 
 
 def node_means(values: np.ndarray, labels: Sequence[str]) -> np.ndarray:

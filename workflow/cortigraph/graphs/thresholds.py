@@ -4,6 +4,9 @@ A weight of zero or less is never an edge. Equal weights are kept or dropped tog
 of the nodes cannot matter; the spanning tree alone has to choose, and takes the earlier pair of nodes.
 """
 
+from collections.abc import Iterable
+from functools import cache
+
 import numpy as np
 
 from cortigraph.errors import InputError
@@ -60,9 +63,19 @@ def by_density(matrix: np.ndarray, density: float) -> np.ndarray:
     if not 0 < density <= 1:
         raise InputError(f"a density is a share between 0 and 1, not {density}.")
     matrix = checked(matrix)
-    weights = np.sort(matrix[np.triu_indices(len(matrix), 1)])
-    count = int(density * len(weights) + 0.5 + 1e-9)
-    return by_value(matrix, weights[-count] if count else np.inf)
+    return matrix * strongest_edges(matrix, [density])[0]
+
+
+def strongest_edges(matrices: np.ndarray, densities: Iterable[float]) -> list[np.ndarray]:
+    """For each density, the mask of the edges that it keeps in `checked` (..., nodes, nodes)."""
+    weights = np.sort(matrices[..., *_upper(matrices.shape[-1])]).clip(np.finfo(float).tiny)
+    counts = (int(density * weights.shape[-1] + 0.5 + 1e-9) for density in densities)
+    return [matrices >= (weights[..., -count, None, None] if count else np.inf) for count in counts]
+
+
+@cache
+def _upper(count: int) -> tuple[np.ndarray, ...]:
+    return np.triu_indices(count, 1)
 
 
 def spanning_tree(matrix: np.ndarray) -> np.ndarray:

@@ -75,7 +75,9 @@ def whole_brain_keys(config: Config) -> Iterator[FamilyKey]:
 
 def bands_in(label: str | None, config: Config) -> tuple[str, ...]:
     """A band itself, or the two of a ratio or of a pair. Of a pair, the slower is first."""
-    return (band_pairs(config.bands) | band_ratios(config)).get(label, (label,)) if label else ()
+    if not label or label in config.bands:
+        return (label,) if label else ()
+    return (band_pairs(config.bands) | band_ratios(config)).get(label, (label,))
 
 
 @cache

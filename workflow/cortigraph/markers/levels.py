@@ -50,8 +50,9 @@ def _nodes(values: np.ndarray, power: np.ndarray, nodes: Nodes) -> Tests:
 
 def _networks(values: np.ndarray, power: np.ndarray, nodes: Nodes) -> Tests:
     networks, members = membership(nodes.networks)
-    means = np.transpose([known_mean(values[:, inside]) for inside in members.T > 0])
-    return networks, means, node_means(power.sum(axis=0), nodes.networks)
+    counts = (known := np.isfinite(values)) @ members
+    means = np.where(known, values, 0) @ members / np.where(counts > 0, counts, np.nan)
+    return networks, means, power.sum(axis=0) @ members / members.sum(axis=0)
 
 
 def _mean(values: np.ndarray, power: np.ndarray, _: Nodes) -> Tests:

@@ -9,10 +9,10 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-# How NumPy, ONNX Runtime, OpenBLAS, the loader, the kernel and Slurm say it.
+# How NumPy, ONNX Runtime, OpenBLAS, the loader, the kernel and Slurm say it, and a job whose worker the kernel killed.
 OUT_OF_MEMORY = re.compile(
     r"MemoryError|bad_alloc|(Unable|Failed) to allocate|Cannot allocate memory|Memory allocation (still )?fail|"
-    r"failed to map segment|out.of.memory|oom.kill|exceeded (job |step )?memory limit",
+    r"failed to map segment|out.of.memory|oom.kill|exceeded (job |step )?memory limit|BrokenProcessPool",
     re.IGNORECASE,
 )
 LESS_AT_ONCE = "Run fewer jobs at once, with --cores 1 or with --resources mem_mb=N for the megabytes that are free."

@@ -12,17 +12,19 @@ import shutil
 import sys
 import time
 import traceback
-from contextlib import nullcontext, suppress
+from contextlib import AbstractContextManager, nullcontext, suppress
 from dataclasses import dataclass, replace
 from importlib import import_module
 from pathlib import Path
+from types import ModuleType
 from typing import Any, TextIO
 
 from filelock import FileLock
 
 from cortigraph.analyses.job import Job
-from cortigraph.cache import checked_folder, publish
+from cortigraph.cache import checked_folder, installed_version, publish
 from cortigraph.errors import InputError, causes
+from cortigraph.pipeline.code import code_of
 from cortigraph.pipeline.failures import LESS_AT_ONCE, OUT_OF_MEMORY
 from cortigraph.pipeline.recipe import make_recipe
 from cortigraph.store.checksums import Damaged, checksum
@@ -68,16 +70,13 @@ def last_files(home: Path) -> list[str]:
 
 def main() -> None:
     """The arguments are the output folder, the order's file in it, the log and the number of threads."""
-    # Most objects of a job are its libraries, which the collector would go through again and again, and at the end.
-    gc.set_threshold(100_000)
-    atexit.register(gc.freeze)
     root, file, log, threads = sys.argv[1:]
     console, log_path = os.fdopen(os.dup(2), "w"), Path(log).absolute()
     with log_path.open("w") as stream:
         os.dup2(stream.fileno(), 1)
         os.dup2(stream.fileno(), 2)
     os.chdir(root)
-    _keep_to_the_output()
+    set_up()
     order = Order(**json.loads(Path(file).read_bytes()))
     try:
         # A job of a run that was killed may still be at work.
@@ -93,14 +92,30 @@ def main() -> None:
         former.unlink(missing_ok=True)
 
 
-def _keep_to_the_output() -> None:
-    """A compute node's home may be read-only, and many cluster file systems cannot lock HDF5 files."""
+def set_up() -> None:
+    """In the output folder, before any library is loaded."""
+    # Most objects of a job are its libraries, which the collector would go through again and again, and at the end.
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
+    # A compute node's home may be read-only, and many cluster file systems cannot lock HDF5 files.
     os.environ.update(MPLCONFIGDIR=str(STATE.absolute() / "matplotlib"), HDF5_USE_FILE_LOCKING="FALSE")
     os.environ.setdefault("NUMBA_CACHE_DIR", str(_NUMBA.absolute()))
     # Compiling MNE's optional kernels takes longer than it saves.
     os.environ.setdefault("MNE_USE_NUMBA", "false")
     # Where mne-bids is installed, MNE would load it for each saved file, only to see whether the path is one of its.
     sys.modules["mne_bids"] = None  # type: ignore[assignment]
+
+
+def load(module: str) -> ModuleType:
+    """A step's code. What its recipe says of that code is read at the same time, and kept."""
+    for distribution in code_of(module)[1]:
+        installed_version(distribution)
+    return import_module(module)
+
+
+def checked_kernels(module: str) -> AbstractContextManager[None]:
+    """For as long as this step may load compiled code."""
+    return checked_folder(_NUMBA) if "numba" in code_of(module)[1] else nullcontext()
 
 
 def _run(order: Order, threads: int, console: TextIO) -> None:
@@ -119,14 +134,16 @@ def _run(order: Order, threads: int, console: TextIO) -> None:
     path.unlink(missing_ok=True)
     job = Job(order.params, order.name, threads, home / "new", record, console=console)
     job.datatype = "ieeg" if path.parent.name == "ieeg" else "eeg"
+    # MNE loads Numba even when it is told not to use it. A user's marker may need it.
+    if "numba" not in record.recipe["versions"] and "markers/__init__.py" not in record.recipe["code"]:
+        sys.modules.setdefault("numba", None)  # type: ignore[arg-type]
     _set_aside(home, order.stems)
     if order.judges and order.upstream:
         record.status, record.reason = finished(Path(order.upstream[0])).verdict(order.params.get("quality"))
     try:
         if record.status == "ok":
-            compiled = checked_folder(_NUMBA) if "numba" in record.recipe["versions"] else nullcontext()
-            with compiled, job.judged() if order.judges else nullcontext():
-                import_module(order.module).run(job)
+            with job.heard_of(), checked_kernels(order.module), job.judged() if order.judges else nullcontext():
+                load(order.module).run(job)
                 _move_in(home, record)
             if record.status != "ok":
                 job.say(f"{record.status}: {record.reason}")
@@ -138,7 +155,7 @@ def _run(order: Order, threads: int, console: TextIO) -> None:
 
 def _cost() -> str:
     """For the log, from which to judge what to ask of a cluster."""
-    cost = f"CPU seconds: {time.process_time():.2f}"
+    cost = f"CPU seconds: {time.process_time() + sum(os.times()[2:4]):.2f}"
     with suppress(ImportError):
         import resource
 

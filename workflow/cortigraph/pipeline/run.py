@@ -22,6 +22,7 @@ from snakemake.ioflags import before_update
 
 from cortigraph.errors import InputError
 from cortigraph.home import PACKAGE, ROOT
+from cortigraph.pipeline import server
 from cortigraph.pipeline.config import workflow_config
 from cortigraph.pipeline.flow import Flow
 from cortigraph.pipeline.job import Order, home_of
@@ -48,6 +49,7 @@ class Run:
         self.workflow, self.rules, self.flow, self.is_module = workflow, rules, Flow(), is_module
         self.planned: dict[Task, None] = {}
         self._leftovers: Leftovers | None = None
+        self._may_fork = False
         warnings: list[str] = []
         try:
             self.study = Plan(workflow_config(workflow, config, is_module, warnings))
@@ -70,6 +72,7 @@ class Run:
             return
         if not self.is_module:
             self._lock()
+        self._may_fork = self.workflow.local_exec and not self.workflow.deployment_settings.deployment_method
         self._leftovers = Leftovers(self.output, self.flow, self.study)
         if not self._asks_for_figures:
             self._leftovers.bring_back()
@@ -173,13 +176,17 @@ class Run:
         file = home_of(task.record) / f"order-{hashlib.sha256(text.encode()).hexdigest()[:16]}.json"
         if self.executing and not (self.root / file).exists():
             write_whole(self.root / file, text)
+        if self._may_fork:
+            self._may_fork = False
+            server.start(self._python("server"), self.output)
+        return shlex.join([*self._python("forks"), str(self.root), str(file)])
+
+    def _python(self, module: str) -> list[str]:
+        """The command that calls `main` of this module of the package."""
         # An environment's own packages go before those that lie beside an installed cortigraph.
         place = "len(sys.path)" if ROOT.is_relative_to(PACKAGE) else "0"
-        program = (
-            f"import sys; sys.path.insert({place}, sys.argv.pop(1)); from cortigraph.pipeline.job import main; main()"
-        )
-        python = "python" if self._conda else sys.executable
-        return shlex.join([python, "-P", "-c", program, str(PACKAGE.parent), str(self.root), str(file)])
+        program = f"import sys; sys.path.insert({place}, sys.argv.pop(1)); from {__package__}.{module} import main"
+        return ["python" if self._conda else sys.executable, "-P", "-c", f"{program}; main()", str(PACKAGE.parent)]
 
     @property
     def executing(self) -> bool:

@@ -2,6 +2,7 @@
 
 import base64
 import io
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -15,6 +16,12 @@ from cortigraph.home import PACKAGE
 
 def render(template: str, path: Path, root: str = "", **values: Any) -> None:
     """`root` leads from the page to the folder that holds the figures."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    path.write_text(templates(root).get_template(template).render(version=__version__, **values), encoding="utf-8")
+
+
+@cache
+def templates(root: str) -> Environment:
     environment = Environment(
         loader=FileSystemLoader([PACKAGE / "report/templates", PACKAGE / "analyses"]),
         autoescape=True,
@@ -24,8 +31,7 @@ def render(template: str, path: Path, root: str = "", **values: Any) -> None:
     )
     environment.filters["number"] = _number
     environment.globals["root"] = root
-    path.parent.mkdir(parents=True, exist_ok=True)
-    path.write_text(environment.get_template(template).render(version=__version__, **values), encoding="utf-8")
+    return environment
 
 
 def embedded(content: bytes) -> str:
@@ -34,6 +40,11 @@ def embedded(content: bytes) -> str:
 
 def embedded_pixels(pixels: np.ndarray | Image.Image) -> str:
     image = Image.fromarray(pixels) if isinstance(pixels, np.ndarray) else pixels
+    if isinstance(pixels, np.ndarray) and image.mode == "RGB" and image.getcolors(256):
+        # With a palette it takes a third of the room, and less time.
+        colours, indices = np.unique(np.asarray(image.convert("RGBX")).view(np.uint32), return_inverse=True)
+        image = Image.fromarray(indices.reshape(pixels.shape[:2]).astype(np.uint8))
+        image.putpalette(colours.tobytes(), "RGBX")
     image.save(buffer := io.BytesIO(), "png", compress_level=1)
     return embedded(buffer.getvalue())
 

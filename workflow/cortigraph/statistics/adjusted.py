@@ -15,13 +15,13 @@ def adjusted_p(values: np.ndarray, covariate: np.ndarray, model: Model) -> np.nd
     (residuals, _, complete), (own, _, known) = standardised(values, model), standardised(covariate, model)
     if model.effects > 1 or model.weights is not None:
         return np.where(complete & known, _by_f(residuals, own, model), np.nan)
-    effect = model.bases[0, 0, :, None] - own * (model.bases[0, 0] @ own)
+    effect = model.basis[0, :, None] - own * (model.basis[0] @ own)
     length = np.linalg.norm(effect, axis=0)
     effect /= length.clip(1e-8)
     fitted = (effect * residuals).sum(axis=0)
     errors = residuals - own * (own * residuals).sum(axis=0) - effect * fitted
-    groups = np.ones((1, len(values))) if model.first is None else np.array([model.first[0], ~model.first[0]], float)
-    free = groups @ (1 - (model.bases[0, 1:, :, None] ** 2).sum(axis=0) - own**2 - effect**2)
+    groups = np.ones((1, len(values))) if model.first is None else np.array([model.first, ~model.first], float)
+    free = groups @ (1 - (model.basis[1:, :, None] ** 2).sum(axis=0) - own**2 - effect**2)
     usable = complete & known & (length > 1e-8) & (free > 1e-6).all(axis=0)
     free = free.clip(1e-6)
     variances = ((groups @ effect**2) * (groups @ errors**2) / free).clip(1e-30)
@@ -31,7 +31,7 @@ def adjusted_p(values: np.ndarray, covariate: np.ndarray, model: Model) -> np.nd
 
 def _by_f(residuals: np.ndarray, own: np.ndarray, model: Model) -> np.ndarray:
     """The covariate costs one degree of freedom, and leaves the subjects' weights as they are."""
-    effects, freedom = model.bases[0, : model.effects], model.freedom
+    effects, freedom = model.basis[: model.effects], model.freedom
     errors, apart = (one - effects.T @ (effects @ one) for one in (residuals, own))
     length = np.linalg.norm(apart, axis=0)
     errors -= apart * (apart * errors).sum(axis=0) / length.clip(1e-8) ** 2

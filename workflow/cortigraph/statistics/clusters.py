@@ -69,8 +69,8 @@ def cluster_test(values: np.ndarray, model: Model, threshold: float = 0.05) -> l
 def clusters_and_null(values: np.ndarray, model: Model, threshold: float) -> tuple[list[Cluster], np.ndarray]:
     """The null is the mass of each rearrangement's heaviest cluster."""
     values = np.asarray(values, float)
-    if not 2 <= values.ndim <= 4 or len(values) != model.bases.shape[2]:
-        raise InputError(f"the values must be ({model.bases.shape[2]}, series, bands, times), not {values.shape}.")
+    if not 2 <= values.ndim <= 4 or len(values) != model.basis.shape[1]:
+        raise InputError(f"the values must be ({model.basis.shape[1]}, series, bands, times), not {values.shape}.")
     shape = (1,) * (4 - values.ndim) + values.shape[1:]
     residuals, spread, _ = standardised(values.reshape(len(values), -1), model)
     critical = -stdtrit(model.freedom, threshold / 2)
@@ -79,7 +79,7 @@ def clusters_and_null(values: np.ndarray, model: Model, threshold: float) -> tup
     observed, batches = t_values(padded, model)
     observed = observed.reshape(*shape[:2], -1)
     null = np.concatenate([_largest(batch.reshape(len(batch), shape[0], -1), critical) for batch in batches])
-    differences = (model.bases[0, 0] @ residuals * spread * model.scale).reshape(shape)
+    differences = (model.basis[0] @ residuals * spread * model.scale).reshape(shape)
     found = []
     for series, band in np.ndindex(shape[:2]):
         t = observed[series, band]

@@ -9,7 +9,7 @@ from cortigraph.statistics.models import Model
 def decisive_subjects(values: np.ndarray, model: Model) -> np.ndarray:
     """For each column of (rows, tests), the first row of the subject without whom its t falls to under half, and its
     plain p rises above 0.05; or -1. With few subjects anybody's absence can do that, so it must be one's alone."""
-    basis, each = model.bases[0], model.each
+    basis, each = model.basis, model.each
     freedom, subjects = model.freedom - each, np.arange(len(values)).reshape(-1, each)
     if freedom < 2 or not values.size:
         return np.full(values.shape[1], -1)

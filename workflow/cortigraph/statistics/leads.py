@@ -26,7 +26,7 @@ class Lead(NamedTuple):
 
 def directions(values: np.ndarray, signs: np.ndarray, model: Model) -> np.ndarray:
     """(subjects, edges): the weights that give each edge's effect with its sign, or for an F test in its pattern."""
-    effects = model.bases[0, : model.effects]
+    effects = model.basis[: model.effects]
     if model.effects == 1:
         return effects.T * signs
     return effects.T @ (effects @ values) / model.effect(values).clip(1e-30) * signs

@@ -23,10 +23,12 @@ def where_known(values: np.ndarray, model: Model, among: Among, keep_null: bool 
         columns = np.flatnonzero(which.ravel() == at)
         own = permutation_test(values[np.ix_(found[1], columns)], found[0], keep_null=keep_null)
         if keep_null:
-            outcome.null[:, columns] = own.null[np.arange(len(model.bases)) % len(own.null)]
+            outcome.null[:, columns] = own.null[np.arange(model.permutations) % len(own.null)]
         for name in ("difference", "d", "t", "p", "moderated"):
             getattr(outcome, name)[columns] = getattr(own, name)
         for name in ("maxima", "moderated_maxima"):
-            setattr(outcome, name, np.maximum(getattr(outcome, name), np.resize(getattr(own, name), len(model.bases))))
+            setattr(
+                outcome, name, np.maximum(getattr(outcome, name), np.resize(getattr(own, name), model.permutations))
+            )
     outcome.p_fdr, outcome.p_max = false_discovery_rate(outcome.p), share_reaching(outcome.maxima, outcome.t)
     return outcome

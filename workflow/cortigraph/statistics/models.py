@@ -1,7 +1,8 @@
 """Designs in the general linear model, and how their subjects are rearranged (Winkler et al. 2014)."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass
+from functools import lru_cache
 from itertools import combinations, product
 
 import numpy as np
@@ -23,14 +24,15 @@ class Model:
         True
     """
 
-    # `bases` is (rearrangements, 1 + nuisance terms, subjects), orthonormal; the first is the data as they are. Its
-    # first row is the effect. `scale` turns a projection on that row into the difference of means. Where two groups may
-    # differ in variance, `first` (rearrangements, subjects) says who is in the first. `explained` is the share of the
-    # contrast that the covariates explain. An F test has several `effects`, which are the first rows. Where each
-    # subject may have a variance of their own, `weights` turns their squared residuals into the effects' variance.
-    # `spread` is that of a tested number. `nuisance_weights` weigh the rows as the nuisance terms are taken out. A
-    # subject has `each` rows in turn.
-    bases: np.ndarray
+    # `basis` is (1 + nuisance terms, subjects), orthonormal, and its first row is the effect. Each row of `moves` is a
+    # permutation, of which the first leaves the data as they are: each subject's sign, or else the subject whose part
+    # of the basis they take. `scale` turns a projection on the effect into the difference of means. Where two groups
+    # may differ in variance, `first` says who is in the first. `explained` is the share of the contrast that the
+    # covariates explain. An F test has several `effects`, which are the first rows. Where each subject may have a
+    # variance of their own, `weights` turns their squared residuals into the effects' variance. `spread` is that of a
+    # tested number. `nuisance_weights` weigh the rows as the nuisance terms are taken out. A subject has `each` rows.
+    basis: np.ndarray
+    moves: np.ndarray
     scale: float
     first: np.ndarray | None = None
     explained: float = 0
@@ -39,29 +41,30 @@ class Model:
     spread: float = 1
     nuisance_weights: np.ndarray | None = None
     each: int = 1
-    _with_duals: dict[np.dtype, np.ndarray] = field(default_factory=dict, init=False, repr=False, compare=False)
 
-    def with_duals(self, kind: np.dtype) -> np.ndarray:
-        """The bases as (terms, rearrangements, subjects). With `weights` as many terms follow, whose products with
-        those give the weighted sum of the squared residuals without forming them."""
-        if kind not in self._with_duals:
-            parts = [bases := self.bases]
-            if self.weights is not None:
-                parts.append(2 * bases * self.weights - (bases[0] * self.weights) @ bases[0].T @ bases)
-            self._with_duals[kind] = np.ascontiguousarray(np.hstack(parts).swapaxes(0, 1), kind)
-        return self._with_duals[kind]
+    @property
+    def permutations(self) -> int:
+        return len(self.moves)
+
+    @property
+    def flips_signs(self) -> bool:
+        return self.moves.dtype.kind == "f"
+
+    def moved(self, terms: np.ndarray, rows: slice) -> np.ndarray:
+        """(terms, permutations, subjects) from (terms, subjects)."""
+        return terms[:, None] * self.moves[rows] if self.flips_signs else terms.take(self.moves[rows], axis=1)
 
     @property
     def freedom(self) -> int:
-        return self.bases.shape[2] - self.bases.shape[1]
+        return self.basis.shape[1] - len(self.basis)
 
     @property
     def effective_freedom(self) -> float:
         """Where variances may differ, what Satterthwaite's (1946) formula gives if they do not."""
-        basis = self.bases[0]
+        basis = self.basis
         free = 1 - (basis**2).sum(axis=0)
         if self.first is not None:
-            groups = np.array([self.first[0], ~self.first[0]])
+            groups = np.array([self.first, ~self.first])
             return float(1 / ((groups @ basis[0] ** 2) ** 2 / (groups @ free)).sum())
         if self.weights is None:
             return self.freedom
@@ -69,7 +72,7 @@ class Model:
 
     def effect(self, values: np.ndarray) -> np.ndarray:
         """Each column's projection on the effect. For an F test, its length."""
-        found = self.bases[0, : self.effects] @ values
+        found = self.basis[: self.effects] @ values
         return found[0] if self.effects == 1 else np.linalg.norm(found, axis=0)
 
 
@@ -92,7 +95,9 @@ def paired(count: int, covariates: np.ndarray | None = None, settings: Statistic
     """
     settings = settings or StatisticsSettings()
     basis, scale = _basis(np.ones(count), np.empty((count, 0)) if covariates is None else covariates)
-    return Model(_signs(count, settings)[:, None] * basis, scale, explained=_explained(scale, count))
+    return Model(
+        basis, _signs(count, 1, settings.permutations, settings.seed), scale, explained=_explained(scale, count)
+    )
 
 
 def between(
@@ -125,13 +130,11 @@ def between(
         for order, chosen in zip(orders, combinations(members, size), strict=True):
             order[[*chosen, *(one for one in members if one not in chosen)]] = members
     else:
-        orders = np.tile(np.arange(count), (settings.permutations, 1))
-        orders[1:] = np.random.default_rng(settings.seed).permuted(orders[1:], axis=1)
+        orders = _orders(count, 1, settings.permutations, settings.seed)
     free = 1 - (basis**2).sum(axis=0)
     # A group without a residual, such as a single case, has no variance of its own.
     apart = settings.variances == "unequal" and min(free[first].sum(), free[~first].sum()) > 1e-6
-    bases = np.ascontiguousarray(basis[:, orders].swapaxes(0, 1))
-    return Model(bases, scale, first[orders] if apart else None, explained)
+    return Model(basis, orders, scale, first if apart else None, explained)
 
 
 def general(
@@ -153,22 +156,30 @@ def general(
     basis = np.roll((axes * np.sign(triangle.diagonal())).T, count, axis=0)
     scale = 1 / abs(triangle[-1, -1]) if count == 1 else 2 / math.sqrt(rows)
     if exchangeable and settings.variances == "equal":
-        orders = np.tile(np.arange(rows // each), (settings.permutations, 1))
-        orders[1:] = np.random.default_rng(settings.seed).permuted(orders[1:], axis=1)
-        places = (each * orders[..., None] + np.arange(each)).reshape(len(orders), rows)
-        return Model(np.ascontiguousarray(basis[:, places].swapaxes(0, 1)), scale, effects=count, each=each)
+        orders = _orders(rows // each, each, settings.permutations, settings.seed)
+        return Model(basis, orders, scale, effects=count, each=each)
     weights = (basis[:count] ** 2).mean(axis=0) / (1 - (basis**2).sum(axis=0)).clip(1e-8)
     own = settings.variances == "unequal" and np.ptp(weights) > 1e-9 * weights.max()
-    signs = _signs(rows // each, settings).repeat(each, axis=1)
-    return Model(signs[:, None] * basis, scale, effects=count, weights=weights if own else None, each=each)
+    signs = _signs(rows // each, each, settings.permutations, settings.seed)
+    return Model(basis, signs, scale, effects=count, weights=weights if own else None, each=each)
 
 
-def _signs(count: int, settings: StatisticsSettings) -> np.ndarray:
-    if 2**count <= settings.permutations:
-        return np.array(list(product((1, -1), repeat=count)))
-    signs = np.random.default_rng(settings.seed).choice([1, -1], (settings.permutations, count))
-    signs[0] = 1
-    return signs
+# Tests of the subjects who have a value need many models, of only a few sizes.
+@lru_cache(maxsize=32)
+def _signs(count: int, each: int, permutations: int, seed: int) -> np.ndarray:
+    if 2**count <= permutations:
+        signs = np.array(list(product((1, -1), repeat=count)))
+    else:
+        signs = np.random.default_rng(seed).choice([1, -1], (permutations, count))
+        signs[0] = 1
+    return signs.astype(np.float32).repeat(each, axis=1)
+
+
+@lru_cache(maxsize=32)
+def _orders(count: int, each: int, permutations: int, seed: int) -> np.ndarray:
+    orders = np.tile(np.arange(count), (permutations, 1))
+    orders[1:] = np.random.default_rng(seed).permuted(orders[1:], axis=1)
+    return (each * orders[..., None] + np.arange(each)).reshape(permutations, -1).astype(np.int32)
 
 
 def _basis(effect: np.ndarray, nuisance: np.ndarray) -> tuple[np.ndarray, float]:

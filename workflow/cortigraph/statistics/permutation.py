@@ -13,14 +13,16 @@ from scipy.special import fdtri, stdtr
 
 from cortigraph.errors import InputError
 from cortigraph.statistics.models import Model
-from cortigraph.statistics.t import FEW_COLUMNS, standardised, t_values
+from cortigraph.statistics.t import FEW_COLUMNS, permuted_t, standardised, t_values
 
 # A rearrangement that equals the data must count as reaching them, whatever the rounding.
 _TIE = 1 - 1e-9
 # The degrees of freedom with which the columns' typical variance counts in the moderated t.
 _BORROWED = 4
-# A screening looks at this share of the permutations, and goes on unless so many of them reach the data.
-_FIRST_LOOK, _ENOUGH = 0.1, 40
+# A screening looks at these shares of the permutations, and goes on unless so many of them reach the data.
+_LOOKS, _ENOUGH = (0.1, 0.2, 0.4), 40
+# A column goes on as well while its p is under this, so that one of 0.02 is all but sure to get every permutation.
+_SMALL_P = 0.035
 
 
 @dataclass
@@ -86,21 +88,22 @@ def permutation_test(
         >>> (permutation_test(differences, paired(20)).p_max < 0.01).tolist()
         [True, False, False]
     """
-    return _test(values, model, nbs_threshold, keep_null, None)
+    return _test(values, model, nbs_threshold, keep_null, [])
 
 
 def screening(values: np.ndarray, model: Model, nbs_threshold: float | None = None) -> Outcome:
     """The same for tests that take no part in a wider correction, stopping early (after Besag and Clifford 1991).
 
-    If nothing is near significance after a tenth of the permutations, only the columns with a small p get the rest.
+    The family stops at the first look by which its largest t and cluster have been reached often enough. From there
+    only the columns with a small p go on.
     """
-    return _test(values, model, nbs_threshold, False, int(_FIRST_LOOK * len(model.bases)))
+    return _test(values, model, nbs_threshold, False, [int(share * model.permutations) for share in _LOOKS])
 
 
-def _test(values: np.ndarray, model: Model, nbs_threshold: float | None, keep_null: bool, look: int | None) -> Outcome:
+def _test(values: np.ndarray, model: Model, nbs_threshold: float | None, keep_null: bool, looks: list[int]) -> Outcome:
     values = np.asarray(values, float)
-    if values.ndim != 2 or len(values) != model.bases.shape[2]:
-        raise InputError(f"the values must be ({model.bases.shape[2]} subjects, tests), not {values.shape}.")
+    if values.ndim != 2 or len(values) != model.basis.shape[1]:
+        raise InputError(f"the values must be ({model.basis.shape[1]} subjects, tests), not {values.shape}.")
     residuals, spread, complete = standardised(values, model)
     observed, batches = t_values(residuals, model)
     reached, maxima, extents = np.zeros(len(observed)), [], []
@@ -117,21 +120,23 @@ def _test(values: np.ndarray, model: Model, nbs_threshold: float | None, keep_nu
         maxima.append(batch.max(axis=1))
         kept += [moderation.each(batch)] if keep_null else []
         moderated_maxima.append(moderation.largest(batch))
-        if look and done < look <= done + len(batch) < len(model.bases):
+        done += len(batch)
+        if looks and looks[0] <= done < model.permutations:
+            look, *looks = looks
             nulls = (np.concatenate(null) for null in (maxima, extents) if null)
             if all((null >= null[0]).sum() >= _ENOUGH for null in nulls):
                 maxima, extents = ([np.concatenate(null)[:look]] if null else [] for null in (maxima, extents))
-                done += len(batch)
                 break
-        done += len(batch)
-    missing = np.where(complete, 0, np.nan)
-    p = reached / done + missing
-    if done < len(model.bases):
+    p, going = reached / done, np.arange(len(observed))
+    for look in (look for look in [*looks, model.permutations] if look > done):
         # Fewer columns would get the null of a small family.
-        rare = np.argsort(p)[: max((reached < _ENOUGH).sum(), FEW_COLUMNS + 1)]
-        again, batches = t_values(residuals[:, rare], model)
-        p[rare] = sum((np.abs(batch) >= np.abs(again) * _TIE).sum(axis=0) for batch in batches) / len(model.bases)
-        p += missing
+        if not (rare := (reached[going] < max(_ENOUGH, _SMALL_P * done)).sum()):
+            break
+        going = going[np.argsort(reached[going], kind="stable")[: max(rare, FEW_COLUMNS + 1)]]
+        for batch in permuted_t(residuals[:, going], model, done, look):
+            reached[going] += (np.abs(batch) >= least[going].astype(batch.dtype)).sum(axis=0, dtype=np.int32)
+        p[going], done = reached[going] / look, look
+    p += (missing := np.where(complete, 0, np.nan))
     effect = model.effect(residuals)
     outcome = Outcome(
         difference=effect * spread * model.scale + missing,
@@ -195,7 +200,11 @@ def moderated_alone(t: np.ndarray, model: Model) -> np.ndarray:
 
 
 def share_reaching(null: np.ndarray, observed: np.ndarray) -> np.ndarray:
-    shares = (len(null) - np.searchsorted(np.sort(null), np.abs(observed) * _TIE)) / len(null)
+    return share_of_sorted(np.sort(null), observed)
+
+
+def share_of_sorted(null: np.ndarray, observed: np.ndarray) -> np.ndarray:
+    shares = (len(null) - np.searchsorted(null, np.abs(observed) * _TIE)) / len(null)
     return np.where(np.isnan(observed), np.nan, shares)
 
 

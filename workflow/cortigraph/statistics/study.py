@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from cortigraph.statistics.permutation import share_reaching
+from cortigraph.statistics.permutation import share_of_sorted, share_reaching
 
 # A null's tail starts at this share of its permutations, or at so many of them.
 _TAIL, _TAIL_COUNT = 0.002, 6
@@ -53,11 +53,13 @@ class Weighted:
         self.scales = {key: Scale(null.max(axis=1), shares[key]) for key, null in nulls.items()}
         staying, leaving = np.full(count, -np.inf), [np.empty((0, count))]
         for key, null in nulls.items():
-            scores = self.scales[key](null)[np.arange(count) % len(null)].T
             # A test that is not even rare within its own class will not be significant.
             leaves = (null[0] > np.median(null.max(axis=1))) & (key in stepped)
-            staying = np.maximum(staying, scores[~leaves].max(axis=0, initial=-np.inf))
-            leaving.append(scores[leaves])
+            # The scale keeps the order, so it can be taken of the largest.
+            columns = np.column_stack([null[:, ~leaves].max(axis=1, initial=0), null[:, leaves]])
+            rest, *scores = self.scales[key](columns)[np.arange(count) % len(null)].T
+            staying = staying if leaves.all() else np.maximum(staying, rest)
+            leaving.append(np.reshape(scores, (-1, count)))
         in_turn = np.concatenate(leaving)
         in_turn = in_turn[np.argsort(-in_turn[:, 0], kind="stable")]
         # Row k is the null without the k strongest tests, and `least` the p that it takes to get there.
@@ -84,12 +86,12 @@ class Scale:
 
     def __init__(self, maxima: np.ndarray, share: float) -> None:
         tail = min(max(_TAIL, _TAIL_COUNT / len(maxima)), 0.2)
-        self.maxima, self.share = maxima, share
+        self.maxima, self.share = np.sort(maxima), share
         self.start, before = np.quantile(maxima, [1 - tail, 1 - 4 * tail], method="lower")
         self.decay = max((self.start - before) / np.log(4), 0.02 * (1 + self.start))
 
     def __call__(self, values: np.ndarray) -> np.ndarray:
-        p = share_reaching(self.maxima, np.minimum(values, self.start))
+        p = share_of_sorted(self.maxima, np.minimum(values, self.start))
         return np.log(self.share / p) + np.maximum(values - self.start, 0) / self.decay
 
 

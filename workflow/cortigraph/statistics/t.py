@@ -1,4 +1,4 @@
-"""The t of every column under every rearrangement. The model moves instead of the data.
+"""The t of every column under every permutation.
 
 For an F test of k effects, the root of k times F stands in for t.
 """
@@ -12,10 +12,13 @@ from scipy.special import ndtri
 from cortigraph.statistics.models import Model
 
 _BATCH_VALUES = 2**19
+_LEAST_BATCH = 50
 _CACHED_VALUES = 2**17
 _ROUNDING = 1e-12
 FEW_COLUMNS = 20
 _MANY_SUBJECTS = 18
+# Whole numbers, such as degrees, give permutations that equal the data. In single precision those must still count.
+_SINGLE_TIE = 1 + 4e-6
 
 
 def standardised(values: np.ndarray, model: Model) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
@@ -23,7 +26,7 @@ def standardised(values: np.ndarray, model: Model) -> tuple[np.ndarray, np.ndarr
     complete = np.isfinite(values).all(axis=0)
     residuals = np.where(complete, values, 0)
     sizes = np.linalg.norm(residuals, axis=0)
-    nuisance = model.bases[0, model.effects :]
+    nuisance = model.basis[model.effects :]
     residuals -= nuisance.T @ (nuisance @ residuals)
     spread = np.linalg.norm(residuals, axis=0)
     # What does not vary has only rounding left.
@@ -32,43 +35,52 @@ def standardised(values: np.ndarray, model: Model) -> tuple[np.ndarray, np.ndarr
 
 
 def t_values(residuals: np.ndarray, model: Model) -> tuple[np.ndarray, Iterator[np.ndarray]]:
-    """The data's t, and batches of (rearrangements, tests), for columns of unit length.
+    """The data's t, and batches of (permutations, tests), for columns of unit length.
 
-    The former is taken from the first batch, since a huge t, computed apart, could round to more than itself. Among
-    many subjects no other rearrangement equals the data, so there the others need only single precision.
+    The former is taken from the first batch, since a huge t, computed apart, could round to more than itself.
     """
-
-    def each(values: np.ndarray, rows: slice) -> Iterator[np.ndarray]:
-        return _student(values, model, rows) if model.first is None else _welch(values, model, model.first, rows)
-
-    batches: Iterator[np.ndarray]
-    if len(residuals) >= _MANY_SUBJECTS * model.each and residuals.shape[1] > FEW_COLUMNS:
-        batches = chain(each(residuals, slice(1)), each(residuals.astype(np.float32), slice(1, None)))
-    else:
-        batches = each(residuals, slice(None))
+    batches = permuted_t(residuals, model, 0, model.permutations)
     first = next(batches)
     return first[0].copy(), chain([first], batches)
 
 
-def _student(residuals: np.ndarray, model: Model, rows: slice) -> Iterator[np.ndarray]:
-    (terms, count), kind = model.bases.shape[1:], residuals.dtype
+def permuted_t(residuals: np.ndarray, model: Model, start: int, stop: int) -> Iterator[np.ndarray]:
+    """Among many subjects only the data's own t can be huge, so there the others need only single precision."""
+    statistic = _student if model.first is None else _welch
+    is_ranked = model.first is not None and residuals.shape[1] <= FEW_COLUMNS
+    if is_ranked or len(residuals) < _MANY_SUBJECTS * model.each:
+        yield from statistic(residuals, model, start, stop)
+        return
+    yield from statistic(residuals, model, 0, 1) if start == 0 else ()
+    for batch in statistic(residuals.astype(np.float32), model, max(start, 1), stop):
+        yield np.multiply(batch, _SINGLE_TIE, out=batch)
+
+
+def _student(residuals: np.ndarray, model: Model, start: int, stop: int) -> Iterator[np.ndarray]:
+    basis, kind, (count, columns) = model.basis, residuals.dtype, residuals.shape
     if model.nuisance_weights is not None:
-        nuisance = model.bases[0, model.effects :]
-        weighted = nuisance * model.nuisance_weights
-        residuals = (residuals - nuisance.T @ (np.linalg.solve(weighted @ nuisance.T, weighted) @ residuals)).astype(
-            kind
+        weighted = (nuisance := basis[model.effects :]) * model.nuisance_weights
+        fit = np.linalg.solve(weighted @ nuisance.T, weighted)
+        residuals = residuals - nuisance.T.astype(kind) @ (fit.astype(kind) @ residuals)
+    # A term's product with its dual gives the weighted sum of the squared residuals without forming them.
+    axes, squares = basis, np.ones(columns)
+    if (weights := model.weights) is not None:
+        axes, squares = (
+            np.vstack([basis, 2 * basis * weights - (basis * weights) @ basis.T @ basis]),
+            weights @ residuals**2,
         )
-    # Without weights, the rows are their own duals.
-    axes = model.with_duals(kind)[:, rows]
-    squares = 1 if model.weights is None else (model.weights @ residuals**2).astype(kind)
-    size = max(_BATCH_VALUES // (residuals.shape[1] * len(axes)), 24)
-    for first in range(0, axes.shape[1], size):
-        fitted = (axes[:, first : first + size].reshape(-1, count) @ residuals).reshape(
-            len(axes), -1, residuals.shape[1]
-        )
-        error = np.einsum("tbc,tbc->bc", fitted[:terms], fitted[-terms:])
+    axes, squares = axes.astype(kind), squares.astype(kind)
+    size = max(_BATCH_VALUES // (columns * len(axes)), _LEAST_BATCH)
+    # Signs can as well be put on the data's side of the product, which is less work if the columns are few.
+    on_data = (axes[:, None] * residuals.T).reshape(-1, count) if model.flips_signs and columns < size else None
+    for rows in (slice(first, min(first + size, stop)) for first in range(start, stop, size)):
+        if on_data is None:
+            fitted = (model.moved(axes, rows).reshape(-1, count) @ residuals).reshape(len(axes), -1, columns)
+        else:
+            fitted = (on_data @ model.moves[rows].T).reshape(len(axes), columns, -1).swapaxes(1, 2)
+        error = np.einsum("tbc,tbc->bc", fitted[: len(basis)], fitted[-len(basis) :])
         np.subtract(squares, error, out=error)
-        if model.weights is None:
+        if weights is None:
             error /= model.freedom
         np.maximum(error, _ROUNDING / model.freedom, out=error)
         if model.effects == 1:
@@ -78,7 +90,7 @@ def _student(residuals: np.ndarray, model: Model, rows: slice) -> Iterator[np.nd
             yield np.sqrt(np.divide(np.einsum("tbc,tbc->bc", effects, effects), error, out=error), out=error)
 
 
-def _welch(residuals: np.ndarray, model: Model, first: np.ndarray, rows: slice) -> Iterator[np.ndarray]:
+def _welch(residuals: np.ndarray, model: Model, start: int, stop: int) -> Iterator[np.ndarray]:
     """Welch's t (with covariates, Aspin and Welch's v). Each rearrangement counts with the larger of two.
 
     Exchanging the subjects is exact if the groups are alike, but mixes their variances if they are not. So the
@@ -88,7 +100,7 @@ def _welch(residuals: np.ndarray, model: Model, first: np.ndarray, rows: slice) 
     memory, the two are therefore paired by rank, which makes the null just as wide as the wider one. Each alone is a
     little too narrow if the variances differ much, so it is also no narrower than Welch's own t distribution.
     """
-    basis, own, kind = model.bases[0], first[0], residuals.dtype
+    basis, own, kind = model.basis, np.asarray(model.first), residuals.dtype
     groups = np.array([own, ~own], float)
     free = groups @ (1 - (basis**2).sum(axis=0))
     weights = groups @ basis[0] ** 2 / free
@@ -120,17 +132,15 @@ def _welch(residuals: np.ndarray, model: Model, first: np.ndarray, rows: slice) 
 
     parts = (weights * free)[:, None] * deviations.clip(1e-9) ** 2
     freedom = parts.sum(axis=0) ** 2 / (parts**2 / free[:, None]).sum(axis=0)
-    bases, first, weights = model.bases[rows], first[rows], weights.astype(kind)
-    is_small = residuals.shape[1] <= FEW_COLUMNS
-    size = len(first) if is_small else max(_CACHED_VALUES // residuals.shape[1], 8)
-    for start in range(0, len(first), size):
-        terms, members = (axes.T @ bases[start : start + size]).astype(kind).swapaxes(0, 1), first[start : start + size]
-        exchanged, rescaled = (statistic(terms, np.array([members, ~members], kind), drawn) for drawn in pools)
+    weights, is_small = weights.astype(kind), residuals.shape[1] <= FEW_COLUMNS
+    size = stop - start if is_small else max(_CACHED_VALUES // residuals.shape[1], 8)
+    movable = np.vstack([axes.T @ basis, groups]).astype(kind)
+    for first in range(start, stop, size):
+        moved = model.moved(movable, slice(first, min(first + size, stop)))
+        exchanged, rescaled = (statistic(moved[:-2], moved[-2:], drawn) for drawn in pools)
         if is_small:
             ranks = np.abs(exchanged).argsort(axis=0).argsort(axis=0)
-            widest = np.maximum(
-                np.sort(np.abs(rescaled), axis=0), _t_quantiles(len(first), freedom) * residuals.any(axis=0)
-            )
+            widest = np.maximum(np.sort(np.abs(rescaled), axis=0), _t_quantiles(size, freedom) * residuals.any(axis=0))
             rescaled = np.copysign(np.take_along_axis(widest, ranks, axis=0), exchanged)
             rescaled[0] = 0
         yield np.where(np.abs(rescaled) > np.abs(exchanged), rescaled, exchanged)

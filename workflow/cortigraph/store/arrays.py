@@ -13,24 +13,34 @@ from cortigraph.store.names import FORMAT_VERSION
 
 Variable = tuple[Sequence[str], np.ndarray]
 Variables = dict[str, Variable]
+_WORTH_PACKING = 2000
 
 
-def write_arrays(path: Path, labels: Mapping[str, Any], variables: Mapping[str, Variable], **attributes: Any) -> None:
-    """`labels` gives the dimensions' coordinates, and each variable is its dimensions and its values."""
+def write_arrays(
+    path: Path, labels: Mapping[str, Any], variables: Mapping[str, Variable], packed: bool = False, **attributes: Any
+) -> None:
+    """`labels` gives the dimensions' coordinates, and each variable is its dimensions and its values.
+
+    A file is worth being `packed`, without loss, if many of its values repeat. Noise takes long and hardly shrinks.
+    """
     path.parent.mkdir(parents=True, exist_ok=True)
     coordinates = {name: ((name,), np.asarray(values)) for name, values in labels.items()}
     with netCDF4.Dataset(path, "w") as file:
+        file.set_fill_off()
         file.setncatts({"format_version": FORMAT_VERSION, **attributes})
+        contents = []
+        # Each change between defining and writing makes netCDF store all definitions again.
         for name, (dimensions, values) in {**coordinates, **variables}.items():
             values = np.asarray(values)
             for dimension, size in zip(dimensions, values.shape, strict=True):
                 if dimension not in file.dimensions:
                     file.createDimension(dimension, size)
-            if values.dtype.kind == "U":
-                file.createVariable(name, str, dimensions)[:] = values.astype(object)
-            else:
-                kind = {"b": "i1", "i": "i4"}.get(values.dtype.kind, values.dtype)
-                file.createVariable(name, kind, dimensions)[:] = values
+            kind = {"U": str, "b": "i1", "i": "i4"}.get(values.dtype.kind, values.dtype)
+            zlib = packed and kind is not str and values.size >= _WORTH_PACKING
+            variable = file.createVariable(name, kind, dimensions, zlib=zlib, complevel=1, shuffle=False)
+            contents.append((variable, values.astype(object) if kind is str else values))
+        for variable, values in contents:
+            variable[:] = values
 
 
 class Arrays:
@@ -38,7 +48,7 @@ class Arrays:
 
     def __init__(self, path: Path) -> None:
         self._file = netCDF4.Dataset(intact(path))
-        self._file.set_auto_mask(False)
+        self._file.set_auto_maskandscale(False)
         if self.attribute("format_version") > FORMAT_VERSION:
             raise InputError(f"{path}: written by a newer cortigraph. Upgrade to read it.")
 

@@ -27,7 +27,7 @@ def read_dataset(path: Path, names: Collection[str] | None = None) -> xr.Dataset
 def write_dataset(path: Path, dataset: xr.Dataset, **attributes: Any) -> None:
     labels = {str(dim): index.tolist() for dim, index in dataset.indexes.items()}
     variables: Any = {name: (array.dims, array.values) for name, array in dataset.items()}
-    write_arrays(path, labels, variables, **attributes)
+    write_arrays(path, labels, variables, True, **attributes)
 
 
 def at_nodes(dataset: xr.Dataset, nodes: list[str]) -> xr.Dataset:

@@ -3,8 +3,8 @@
 import csv
 import math
 import re
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from itertools import islice
 from pathlib import Path
 from typing import Any, TextIO, TypeVar, get_args, get_type_hints
 
@@ -12,6 +12,7 @@ from cortigraph.store.checksums import intact
 
 MISSING = "n/a"
 Row = dict[str, Any]
+_CELLS_AT_ONCE = 2**16
 _Typed = TypeVar("_Typed")
 # What a spreadsheet would run as a formula. An apostrophe in front keeps it text.
 _FORMULA = re.compile(r"'*([=@]|[+-](?![\d.]+$))")
@@ -25,39 +26,40 @@ def cell(value: Any) -> str:
     return f"{value + 0:.9g}"
 
 
-@contextmanager
-def table_writer(path: Path, columns: Sequence[str]) -> Iterator[Callable[[Iterable[Any]], object]]:
-    """A function that writes one row, for tables too long to hold."""
-    path.parent.mkdir(parents=True, exist_ok=True)
-    with path.open("w", encoding="utf-8", newline="") as file:
-        writer = csv.writer(file, delimiter="\t", lineterminator="\n")
-        writer.writerow(map(cell, columns))
-        yield lambda row: writer.writerow(map(cell, row))
-
-
 def write_table(path: Path, rows: Iterable[Mapping[str, Any]], columns: Sequence[str] | None = None) -> None:
     if columns is None:
         rows = list(rows)
         columns = list(dict.fromkeys(column for row in rows for column in row))
-    with table_writer(path, columns) as write:
-        for row in rows:
-            write(row.get(column) for column in columns)
+    with opened_table(path, columns) as file:
+        rows = iter(rows)
+        while some := list(islice(rows, _CELLS_AT_ONCE // (len(columns) + 1) + 100)):
+            write_columns(file, ([row.get(column) for row in some] for column in columns))
+
+
+def opened_table(path: Path, columns: Sequence[str]) -> TextIO:
+    """With its header, for `write_columns`."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    file = path.open("w", encoding="utf-8", newline="")
+    file.write("\t".join(map(quoted, columns)) + "\n")
+    return file
 
 
 def write_columns(file: TextIO, columns: Iterable[Any]) -> None:
-    """Rows as `table_writer` has them, but several times faster. A column is a list, an array, or one value for all."""
+    """Further rows. A column is a list, an array, or one value for all."""
     texts = [_cells(column) for column in columns]
     count = max((len(column) for column in texts if isinstance(column, list)), default=1)
     rows = zip(*(column if isinstance(column, list) else [column] * count for column in texts), strict=True)
-    file.writelines("\t".join(row) + "\n" for row in rows)
+    file.write("".join([(line or '""') + "\n" for line in map("\t".join, rows)]))
 
 
 def _cells(column: Any) -> list[str] | str:
     values = column.tolist() if hasattr(column, "tolist") else column
     if not isinstance(values, list):
         return quoted(values)
-    if hasattr(column, "dtype") and column.dtype.kind == "f":
-        return [f"{value + 0:.9g}" if value - value == 0 else MISSING for value in values]
+    if {*map(type, values)} == {float}:
+        # Adding zero drops its sign.
+        numbers = ("%.9g\n" * len(values) % tuple([value + 0 for value in values])).splitlines()
+        return numbers if math.isfinite(sum(values)) else [MISSING if "n" in text else text for text in numbers]
     return list(map({value: quoted(value) for value in set(values)}.__getitem__, values))
 
 

@@ -36,7 +36,7 @@ _CLEANED = {fact: fact.replace("_", " ") for fact in ("bad_channels", "bridged_c
 def notes(comparison: Comparison, model: Model, alpha: float) -> Iterator[str]:
     """What limits a contrast, but makes no result wrong. Each continues a sentence that names it."""
     yield from comparison.losses
-    if 2 / len(model.bases) > alpha:
+    if 2 / model.permutations > alpha:
         yield f"has too few subjects to be sure of reaching p < {alpha:g}, however large the effect."
     if model.explained > 0.5:
         yield f"has little power, since its covariates explain {model.explained:.0%} of the contrast itself."

@@ -1,11 +1,13 @@
 """The statistics step: a study's contrasts, tested and written."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
+from io import StringIO
 from itertools import groupby, product
-from operator import itemgetter
+from operator import call, itemgetter
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -24,13 +26,14 @@ from cortigraph.analyses.connectome.match import read_lags
 from cortigraph.analyses.connectome.means import write_level_means
 from cortigraph.analyses.connectome.measure import matchings_of, ranges_of, signals_to_measure, write_values
 from cortigraph.analyses.connectome.participants import Participants
-from cortigraph.analyses.connectome.selection import ComparisonTests, Mapper
+from cortigraph.analyses.connectome.selection import ComparisonTests
 from cortigraph.analyses.connectome.subject_values import write_subject_values
 from cortigraph.analyses.job import Job
 from cortigraph.connectivity.asymmetric import EVERY_MEASURE
 from cortigraph.errors import InputError
 from cortigraph.markers import FamilyKey
 from cortigraph.markers.coupling import CONNECTIVITY
+from cortigraph.parallel import Each, in_turn
 from cortigraph.rhythms.describe import known_mean
 from cortigraph.settings import Config, to_plain, updated
 from cortigraph.statistics.designs import model_of
@@ -76,12 +79,11 @@ def run(job: Job) -> None:
         except InputError as error:
             job.record.warnings.append(f"The contrast {comparison.title} was not tested: {error}")
             continue
-        each = partial(job.each, f"families of {comparison.title} tested")
         if comparison.follows:
             followed, caution = tested[comparison.follows], _caution(results, config, comparison)
-            tested[comparison.label] = replace(followed, comparison=comparison, caution=caution, each=each)
+            tested[comparison.label] = replace(followed, comparison=comparison, caution=caution)
         else:
-            tested[comparison.label] = comparison_tests(results, config, comparison, each)
+            tested[comparison.label] = comparison_tests(results, config, comparison, job.each)
         lengths[comparison.label] = seconds
     study = Correction([result for tests in tested.values() for result in tests.results], others)
     findings = {label: tests.findings(study) for label, tests in tested.items()}
@@ -95,15 +97,20 @@ def run(job: Job) -> None:
         estimates = [] if has_pairs else list(tests.estimates(study))
         tables[names.ESTIMATES] += map(vars, estimates)
         tables[names.FINDING_VALUES] += _finding_values(tests, own, estimates)
-        for space in tests.datasets:
-            tables[names.CLUSTERS] += _write_edges(job.target, tests, space, study)
+    whole = [tests for tests in tested.values() if not tests.comparison.follows]
+    participants, members = _participants(results, whole, job.target), _divisions(whole)
+    # The large files are written side by side. Each gives its rows for the table of clusters, or its part of the tests.
+    writers: list[Callable[[], Any]] = (
+        [partial(write_subject_values, results, config, whole, job.target)] if results.usable else []
+    )
+    writers += (partial(_write_means, results, tested[label], own, job.target) for label, own in members.items())
+    writers += (partial(_write_tests, job.target, tests, study) for tests in tested.values())
+    written = list(filter(None, job.each("tables written", call, writers)))
+    tables[names.CLUSTERS] += (row for clusters, _ in written for row in clusters)
     for name, header in _TABLES.items():
         write_table(job.target / name, tables[name], header)
     with (job.target / names.CONTRASTS).open("a", encoding="utf-8", newline="") as file:
-        for family in (family for tests in tested.values() for family in _test_columns(tests, study)):
-            write_columns(file, map(family.get, _TABLES[names.CONTRASTS]))
-    whole = [tests for tests in tested.values() if not tests.comparison.follows]
-    participants, members = _describe(job, results, config, whole)
+        file.writelines(text for _, text in written)
     summaries = [_summary(tests, lengths[label], study, members.get(label, ())) for label, tests in tested.items()]
     job.record.facts = to_plain({"comparisons": summaries, "participants": participants, "others": others, "notes": []})
     for tests in whole:
@@ -113,34 +120,47 @@ def run(job: Job) -> None:
     job.record.summary = f"contrasts tested: {len(tested)}"
 
 
-def _describe(
-    job: Job, results: Results, config: Config, tested: Sequence[ComparisonTests]
-) -> tuple[list[Participants], dict[str, Members]]:
-    """Writes the subjects' values, their demographics, and the means of each new way to divide the recordings."""
+def _participants(results: Results, tested: Sequence[ComparisonTests], target: Path) -> list[Participants]:
+    """Also writes their table."""
     if not results.usable:
-        return [], {}
-    write_subject_values(results, config, tested, job.target)
+        return []
     tables = list(demographics(results.usable, [tests.comparison for tests in tested]))
-    write_table(job.target / names.DEMOGRAPHICS, (row for _, rows in tables for row in rows))
+    write_table(target / names.DEMOGRAPHICS, (row for _, rows in tables for row in rows))
+    return [participants for participants, _ in tables]
+
+
+def _divisions(tested: Sequence[ComparisonTests]) -> dict[str, Members]:
+    """By the comparison's label, each way to divide the recordings that is new."""
     divisions: dict[str, Members] = {}
-    for tests in tested:
-        comparison = tests.comparison
+    for comparison in (tests.comparison for tests in tested):
         rows = (comparison.at_level(at).values() for at in range(len(comparison.levels)))
         members = tuple(tuple(name for row in level for name in row) for level in rows)
         if set(comparison.design.shown) - {"condition"} and sorted(members) not in map(sorted, divisions.values()):
             divisions[comparison.label] = members
-            levels = results.by_level(dict(zip(comparison.levels, members, strict=True)))
-            write_level_means(levels, job.target, comparison.label, tests.datasets)
-    return [participants for participants, _ in tables], divisions
+    return divisions
 
 
-def comparison_tests(results: Results, config: Config, comparison: Comparison, each: Mapper = map) -> ComparisonTests:
+def _write_means(results: Results, tests: ComparisonTests, members: Members, target: Path) -> None:
+    levels = results.by_level(dict(zip(tests.comparison.levels, members, strict=True)))
+    write_level_means(levels, target, tests.comparison.label, tests.datasets)
+
+
+def _write_tests(target: Path, tests: ComparisonTests, study: Correction) -> tuple[list[dict[str, object]], str]:
+    """Writes the edges. Returns the rows of their clusters, and the lines of all other tests."""
+    lines = StringIO()
+    for family in _test_columns(tests, study):
+        write_columns(lines, map(family.get, _TABLES[names.CONTRASTS]))
+    return [row for space in tests.datasets for row in _write_edges(target, tests, space, study)], lines.getvalue()
+
+
+def comparison_tests(results: Results, config: Config, comparison: Comparison, each: Each = in_turn) -> ComparisonTests:
     def signals(name: str) -> StoredSignals:
         return signals_to_measure(files := RecordingFiles(results.root, name), "source", config, ranges_of(files).bands)
 
     entries, matched = results.named(comparison.members), config.statistics.values == "matched"
     filtered = Filtered(entries, config, matched and not comparison.design.is_between)
-    datasets = {space: filtered.masked(own) for space, own in load_comparison(results, comparison, matched).items()}
+    loaded = load_comparison(results, comparison, matched, each)
+    datasets = {space: filtered.masked(own) for space, own in loaded.items()}
     lags, has_places = partial(read_lags, results.root, comparison.matched_as), can_place(entries.values())
     caution = _caution(results, config, comparison)
     return ComparisonTests(config, comparison, datasets, lags, signals, caution, filtered, has_places, each=each)
@@ -229,7 +249,7 @@ def _summary(tests: ComparisonTests, seconds: dict[str, float], study: Correctio
         covariates=tuple(name for name in given if keyword(name) not in design.constant),
         subjects=comparison.compared,
         members=members,
-        permutations=len(tests.model.bases),
+        permutations=tests.model.permutations,
         seconds=tuple(extreme(seconds.values()) for extreme in (min, max) if seconds),
         spaces=tuple(tests.datasets),
         has_places=tests.has_places,
@@ -296,4 +316,6 @@ def _write_edges(target: Path, tests: ComparisonTests, space: str, study: Correc
             yield _about(tests, result) | row | {"p_study": numbers["p_nbs_study"][first]}
     variables: Variables = {name: (CONNECTIVITY.dims, values) for name, values in matrices.items()}
     variables["caution"] = ("measure",), np.array([EVERY_MEASURE[name].caution or "" for name in measures])
-    write_values(target / names.EDGES.format(label=tests.comparison.label, space=space), variables, config, nodes)
+    write_values(
+        target / names.EDGES.format(label=tests.comparison.label, space=space), variables, config, nodes, packed=True
+    )

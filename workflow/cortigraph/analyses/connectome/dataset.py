@@ -19,6 +19,7 @@ from cortigraph.markers import FamilyKey, declaration
 from cortigraph.markers.levels import Nodes, Tests
 from cortigraph.markers.marker import Marker, Values, axis_labels
 from cortigraph.markers.power import POWER
+from cortigraph.parallel import Each, in_turn
 from cortigraph.rhythms.describe import known_mean
 from cortigraph.settings import Config
 from cortigraph.store.arrays import Arrays
@@ -39,6 +40,7 @@ def load(
     atlas: Atlas,
     matched: str | None = None,
     common: tuple[list[str], bool] | None = None,
+    each: Each = in_turn,
 ) -> xr.Dataset:
     """From the file that `matched` gives with a recording's {name}, or else from the recordings' own results.
 
@@ -56,16 +58,19 @@ def load(
             for marker in (marker for marker in related if marker.name in stored or (stored and marker.from_file)):
                 yield marker.name, marker.from_file(stored) if marker.from_file else stored[marker.name]
 
-    wanted, values = [marker.name for marker in chosen], (dict(read(entry)) for entry in entries)
+    wanted = [marker.name for marker in chosen]
+    values = each("recordings read", lambda entry: dict(read(entry)), entries)
     return stacked([entry.name for entry in entries], values, config, Nodes(nodes, network_labels(atlas)))
 
 
-def load_comparison(results: Results, comparison: Comparison, matched: bool = True) -> dict[str, xr.Dataset]:
+def load_comparison(
+    results: Results, comparison: Comparison, matched: bool = True, each: Each = in_turn
+) -> dict[str, xr.Dataset]:
     """For each space in which the comparison's recordings have nodes in common."""
     config, entries, datasets = results.config, results.named(comparison.members).values(), {}
     for space in (space for space in results.spaces if all(space in entry.spaces(config) for entry in entries)):
         file = names.MATCHED.format(name="{name}", label=comparison.matched_as, space=space) if matched else None
-        datasets[space] = load(entries, space, config, results.parcels(space), file)
+        datasets[space] = load(entries, space, config, results.parcels(space), file, each=each)
     return {space: dataset for space, dataset in datasets.items() if dataset}
 
 
@@ -235,11 +240,17 @@ class Families:
         place = {dim: axis.index(labels[str(dim)]) for dim, axis in axes.items()}
         if self._latest.get(name, (None,))[0] != place:
             values = array.values[tuple(place.get(dim, slice(None)) for dim in array.dims)]
-            total = np.zeros((len(self.rows), *values.shape[1:]))
-            least = np.zeros_like(total)
-            for turn, (rows, recordings, weights) in enumerate(self._terms):
-                total[rows] += (part := values[recordings].T * weights).T
-                least[rows] += 0 if turn else 1e-12 * np.abs(part.T)
-            # Equal values that were summed in another order differ by rounding, which is no effect.
-            self._latest[name] = place, total * (np.abs(total) > least)
+            self._latest[name] = place, self._weighed(values)
         return self._latest[name][1]
+
+    def _weighed(self, values: np.ndarray) -> np.ndarray:
+        (rows, recordings, weights), *further = self._terms
+        total = np.empty((len(self.rows), *values.shape[1:]))
+        if not further and len(rows) == len(total):
+            return np.multiply(values[recordings].T, weights, out=total.T).T
+        total[:], total[rows] = 0, (values[recordings].T * weights).T
+        least = 1e-12 * np.abs(total)
+        for rows, recordings, weights in further:
+            total[rows] += (values[recordings].T * weights).T
+        # Equal values that were summed in another order differ by rounding, which is no effect.
+        return total * (np.abs(total) > least)

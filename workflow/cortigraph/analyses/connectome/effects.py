@@ -218,7 +218,7 @@ class _Grouping:
 
     def _change(self, values: np.ndarray) -> np.ndarray:
         model, known = self._model(values)
-        return model.bases[0, : model.effects] @ values[known]
+        return model.basis[: model.effects] @ values[known]
 
     def _model(self, *columns: np.ndarray) -> tuple[Model, np.ndarray]:
         """That of the subjects who have all of these values, and their rows."""
@@ -228,7 +228,7 @@ class _Grouping:
     def _given(self, values: np.ndarray, covariate: np.ndarray) -> tuple[float, float, float]:
         """The share of the effect that is left, the one-sided p of the covariate's slope, and the p of what is left."""
         model, known = self._model(values, covariate)
-        both, basis = np.column_stack([values, covariate])[known], model.bases[0]
+        both, basis = np.column_stack([values, covariate])[known], model.basis
         (change, other), errors = (basis[: model.effects] @ both).T, both - basis.T @ (basis @ both)
         (spread, shared), (_, other_spread) = errors.T @ errors
         slope, freedom = shared / max(other_spread, 1e-300), max(model.freedom - 1, 1)

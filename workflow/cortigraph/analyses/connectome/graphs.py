@@ -21,7 +21,7 @@ def run(job: Job) -> None:
     usable = [peer for peer in peers if finished(peer.record("connectivity")).status == "ok"]
     for space in stored_spaces(job.old, job.config.connectivity.spaces):
         with Arrays(job.old.of(names.MATRICES, space)) as stored:
-            matrices = stored["connectivity"]
+            matrices = stored["connectivity"].astype(float)
             labels = {dim.removesuffix("_a"): stored.labels(dim) for dim in ("measure", "band", "node_a")}
         references = matrices.max(axis=(2, 3))
         for path in filter(Path.exists, (peer.of(names.MATRICES, space) for peer in usable)):
@@ -29,5 +29,5 @@ def run(job: Job) -> None:
                 references = np.minimum(references, stored["connectivity"].max(axis=(2, 3)))
         thresholds, measured = describe(matrices, references, job.config.graph)
         variables = {name: (_DIMS[: values.ndim], values) for name, values in measured.items()}
-        write_arrays(job.new.of(names.GRAPH, space), labels | {"threshold": thresholds}, variables)
+        write_arrays(job.new.of(names.GRAPH, space), labels | {"threshold": thresholds}, variables, packed=True)
     job.record.summary = "graphs measured"

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
-from functools import partial
+from functools import partial, reduce
 
 import numpy as np
 
@@ -14,7 +14,7 @@ from cortigraph.statistics.adjusted import adjusted_p
 from cortigraph.statistics.influence import decisive_subjects
 from cortigraph.statistics.missing import LEAST_SHARE, Among, where_known
 from cortigraph.statistics.models import Model
-from cortigraph.statistics.permutation import Outcome, one_sided_p, permutation_test, screening, share_reaching
+from cortigraph.statistics.permutation import Outcome, one_sided_p, permutation_test, screening, share_of_sorted
 from cortigraph.statistics.study import Scale, Weighted
 
 _NUMBERS = ("difference", "d", "t", "p", "p_fdr", "p_max")
@@ -103,7 +103,7 @@ def permute(
         result.rests_on = {column: int(np.flatnonzero(rows)[row]) for column, row in decisive if row >= 0}
     if family.twin is None:
         return result
-    effect, twin_effect = model.bases[0, : model.effects] @ np.array([values, family.twin[rows]])
+    effect, twin_effect = model.basis[: model.effects] @ np.array([values, family.twin[rows]])
     twin = permutation_test(family.twin[rows], model, keep_null=keep_null)
     return replace(result, twin=twin, agrees=(effect * twin_effect).sum(axis=0) > 0)
 
@@ -124,7 +124,8 @@ class Correction:
 
     def __init__(self, results: Sequence[FamilyResult], others: int = 0) -> None:
         self.factor, self.families = others + 1, {(one.label, one.space, one.key): one for one in results}
-        self.levels = _joined(((result.label, result.key.level), result.outcome.maxima) for result in results)
+        levels = _joined(((result.label, result.key.level), result.outcome.maxima) for result in results)
+        self.levels = {key: np.sort(null) for key, null in levels.items()}
         counted = [result for result in results if result.test_class]
         exploratory = [result for result in counted if result.test_class not in PRIMARY]
         maxima = [((one.label, one.test_class), test.moderated_maxima) for one in exploratory for test in one.outcomes]
@@ -179,7 +180,7 @@ class Correction:
         outcome, level, effects = result.outcome, result.key.level, result.model.effects
         numbers = {name: getattr(outcome, name) for name in _NUMBERS} | {
             "p_study": self.p_study(result),
-            "p_level": share_reaching(self.levels[result.label, level], outcome.t),
+            "p_level": share_of_sorted(self.levels[result.label, level], outcome.t),
             "p_power": result.p_power,
         }
         if effects > 1 or level != "edge":
@@ -192,15 +193,22 @@ class Correction:
         return self.families.get((result.follows, result.space, result.key)) if result.follows else None
 
 
-def _stacked(nulls: Iterable[tuple[tuple, np.ndarray]]) -> dict[tuple, np.ndarray]:
-    """Side by side. The null of a family that lacks some subjects may have fewer permutations, which then repeat."""
+def _aligned(nulls: Iterable[tuple[tuple, np.ndarray]]) -> dict[tuple, list[np.ndarray]]:
+    """By key. The null of a family that lacks some subjects or has stopped early is shorter, and then repeats."""
     parts: dict[tuple, list[np.ndarray]] = {}
     for key, null in nulls:
         parts.setdefault(key, []).append(null)
-    counts = {key: np.arange(max(map(len, each))) for key, each in parts.items()}
-    return {key: np.column_stack([null[counts[key] % len(null)] for null in each]) for key, each in parts.items()}
+    counts = {key: max(map(len, each)) for key, each in parts.items()}
+    return {
+        key: [null if len(null) == counts[key] else np.resize(null, (counts[key], *null.shape[1:])) for null in each]
+        for key, each in parts.items()
+    }
+
+
+def _stacked(nulls: Iterable[tuple[tuple, np.ndarray]]) -> dict[tuple, np.ndarray]:
+    return {key: np.column_stack(each) for key, each in _aligned(nulls).items()}
 
 
 def _joined(nulls: Iterable[tuple[tuple, np.ndarray]]) -> dict[tuple, np.ndarray]:
     """A comparison's families are permuted alike, so the largest statistic among some corrects for them all."""
-    return {key: null.max(axis=1) for key, null in _stacked(nulls).items()}
+    return {key: reduce(np.maximum, each) for key, each in _aligned(nulls).items()}

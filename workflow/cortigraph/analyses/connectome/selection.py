@@ -1,6 +1,6 @@
 """One comparison's tests, and the findings among them: those that are significant and that leakage cannot give."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache, partial
 from itertools import compress
@@ -8,7 +8,7 @@ from itertools import compress
 import numpy as np
 import xarray as xr
 
-from cortigraph.analyses.connectome.dataset import Families, Family
+from cortigraph.analyses.connectome.dataset import Families
 from cortigraph.analyses.connectome.filters import Filtered
 from cortigraph.analyses.connectome.findings import Finding, rests_on
 from cortigraph.analyses.connectome.inference import Correction, FamilyResult, permute
@@ -16,6 +16,7 @@ from cortigraph.analyses.connectome.leads import BandLeads
 from cortigraph.analyses.connectome.tiers import class_of
 from cortigraph.connectivity.lags import Lags
 from cortigraph.markers import FamilyKey
+from cortigraph.parallel import Each, in_turn
 from cortigraph.rhythms.describe import known_mean
 from cortigraph.settings import Config
 from cortigraph.statistics.designs import model_among, model_of
@@ -26,7 +27,6 @@ from cortigraph.store.signals import StoredSignals
 from cortigraph.study.contrasts import Comparison
 
 _WITH_LEADS = ("source", "edge", "lagged")
-Mapper = Callable[[Callable[[Family], FamilyResult], Iterable[Family]], Iterable[FamilyResult]]
 
 
 @dataclass
@@ -35,7 +35,7 @@ class ComparisonTests:
 
     For the lead edges, `lags` gives those of a recording and band, and `signals` the recording's. Without `has_places`
     the cap is too small for findings of single edges or parcels. Only the tables need `every_test`. Once the
-    findings have been sought, `ghosts` has the edges that each lead edge explains. `each` works as `map` does.
+    findings have been sought, `ghosts` has the edges that each lead edge explains.
     """
 
     config: Config
@@ -47,25 +47,33 @@ class ComparisonTests:
     filtered: Filtered | None = None
     has_places: bool = True
     every_test: bool = True
-    each: Mapper = map
+    each: Each = in_turn
 
     def __post_init__(self) -> None:
         settings, comparison = self.config.statistics, self.comparison
         self.alpha, self.model, self.results = settings.alpha, model_of(comparison, settings), list[FamilyResult]()
         # Many families lack the same subjects.
-        among = lru_cache(maxsize=8)(lambda known: model_among(comparison, settings, np.frombuffer(known, bool)))
+        among = lru_cache(maxsize=256)(lambda known: model_among(comparison, settings, np.frombuffer(known, bool)))
         self.among: Among = lambda known: among(known.tobytes())
         self.ghosts: dict[Finding, np.ndarray] = {}
         self.main_space = "source" if "source" in self.datasets else "sensor"
-        for space, dataset in self.datasets.items():
-            wanted = None if self.every_test else partial(self._class_of, space)
-            families = Families(dataset, comparison.rows(), self.config).each(wanted)
-            self.results += self.each(partial(self._permuted, space), families)
+        families = {space: Families(own, comparison.rows(), self.config) for space, own in self.datasets.items()}
+        keys = [(space, key) for space, own in families.items() for key in own.all_keys()]
+        wanted = keys if self.every_test else [key for key in keys if self._class_of(*key)]
+        what = f"families of {comparison.title} tested"
+        for result in filter(None, self.each(what, partial(self._permuted, families), wanted)):
+            fewer = None if result.rows.all() else self.among(result.rows)
+            self.results.append(replace(result, model=fewer[0] if fewer else self.model))
 
-    def _permuted(self, space: str, family: Family) -> FamilyResult:
-        threshold, name = self.config.statistics.nbs_threshold, self._class_of(space, family.key)
+    def _permuted(self, families: Mapping[str, Families], which: tuple[str, FamilyKey]) -> FamilyResult | None:
+        """Without its model's permutations, which another process would have to copy."""
+        space, key = which
+        if not families[space].testable(family := families[space][key]):
+            return None
+        threshold, name = self.config.statistics.nbs_threshold, self._class_of(space, key)
         result = permute(family, self.model, threshold, self.among, name, screen=name is None)
-        return replace(result, label=self.comparison.label, space=space, follows=self.comparison.follows)
+        about = {"label": self.comparison.label, "space": space, "follows": self.comparison.follows}
+        return replace(result, model=replace(result.model, moves=result.model.moves[:0]), **about)  # type: ignore[arg-type]
 
     def obstacle(self, space: str, key: FamilyKey) -> str | None:
         """What of the recordings themselves keeps a family from giving a finding."""
@@ -121,7 +129,7 @@ class ComparisonTests:
             return np.maximum(p_study, share_reaching(result.outcome.maxima, t))
 
         examples = {one.key.level: one for one in self.results[::-1] if one.test_class in ("whole brain", "edge")}
-        if 2 / len(self.model.bases) * study.factor > self.alpha:
+        if 2 / self.model.permutations * study.factor > self.alpha:
             return dict.fromkeys(examples)
         return {level: detectable_d(partial(p, result), self.model, self.alpha) for level, result in examples.items()}
 

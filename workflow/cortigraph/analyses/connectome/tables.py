@@ -29,7 +29,7 @@ from cortigraph.statistics.icc import COLUMNS, intraclass
 from cortigraph.store.datasets import read_dataset
 from cortigraph.store.spaces import band_caution, filtered_out
 from cortigraph.store.study import Entry, Results, filtered_bands
-from cortigraph.store.tables import write_columns, write_table
+from cortigraph.store.tables import opened_table, write_columns, write_table
 from cortigraph.study.columns import in_order
 
 _ORDER = ("marker", "threshold", "band", "measure", "node", "pair")
@@ -62,10 +62,7 @@ def write_measurements(results: Results, target: Path) -> None:
 
         @cache
         def file(table: str) -> TextIO:
-            (target / table).parent.mkdir(parents=True, exist_ok=True)
-            opened = stack.enter_context((target / table).open("w", encoding="utf-8", newline=""))
-            write_columns(opened, [[name] for name in headers[table]])
-            return opened
+            return stack.enter_context(opened_table(target / table, headers[table]))
 
         for table in columns:
             file(table)

@@ -44,7 +44,7 @@ class Clusters:
                 except InputError as error:
                     group.warnings.append(f"{title} was not made{where}: {error}")
                     continue
-                if 2 / len(model.bases) > (level := settings.alpha / (self.others + 1)):
+                if 2 / model.permutations > (level := settings.alpha / (self.others + 1)):
                     units = f"{mask.sum()} {test.about['unit']}"
                     group.warnings.append(f"{title}: {units} are too few to reach p < {level:.2g}{where}.")
                 clusters, null = clusters_and_null(values[mask][:, series], model, settings.cluster_threshold)

@@ -13,7 +13,7 @@ from cortigraph.analyses.preparation.views import Views
 from cortigraph.connectivity.measures import MEASURES
 from cortigraph.drawing.colours import band_titles, scale
 from cortigraph.drawing.matrix_image import network_colours
-from cortigraph.report.html import embedded_pixels, render
+from cortigraph.report.html import embedded_pixels, render, templates
 from cortigraph.store.arrays import Arrays
 from cortigraph.store.atlas import stored_atlas
 from cortigraph.store.names import STATE, page
@@ -23,6 +23,9 @@ from cortigraph.store.study import Entry, read_entry
 from cortigraph.store.tables import MISSING, read_rows
 
 _SPECTRUM_HZ = 60
+# Compiled with this module, so that the jobs which are forked later need not do so.
+for _name in ("base.html", "overview/views.html", "overview/recording.html"):
+    templates("").get_template(_name)
 
 
 def run(job: Job) -> None:

@@ -46,6 +46,8 @@ def matrices(files: RecordingFiles, space: str, atlas: Atlas) -> list[Any]:
     found = []
     for name, own in zip(measures, values + np.diag(np.full(values.shape[-1], np.nan)), strict=True):
         colours = scale(own)
+        # This leaves room for the networks' colours in a palette of 256.
+        colours.set_cmap(colours.cmap.resampled(224))
         images = [embedded_pixels(matrix_image(matrix, colours, atlas)[..., :3]) for matrix in own]
         found.append((MEASURES[name].label, _bar(colours), images))
     return found

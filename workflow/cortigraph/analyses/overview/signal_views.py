@@ -51,8 +51,8 @@ def before_and_after(views: Views) -> list[dict[str, Any]]:
 
 
 def _curves(curves: np.ndarray, bad: np.ndarray, limits: tuple[float, float], height: int, opacity: int) -> str:
-    image = Image.new("RGB", (_WIDTH, height), "white")
-    pen, across = ImageDraw.Draw(image, "RGBA"), np.linspace(0, _WIDTH - 1, curves.shape[1])
+    image = Image.new("P" if opacity == 255 else "RGB", (_WIDTH, height), "white")
+    pen, across = ImageDraw.Draw(image, None if opacity == 255 else "RGBA"), np.linspace(0, _WIDTH - 1, curves.shape[1])
     down = ((limits[1] - curves) / (limits[1] - limits[0]) * height).clip(-5, height + 5)
     for row in np.argsort(bad, kind="stable"):
         colour = BAD if bad[row] else f"{_GOOD}{opacity:02x}"
