@@ -8,6 +8,9 @@ from typing import Any
 import mne
 import numpy as np
 
+# MNE writes and reads a FIF file buffer by buffer, which by default is second by second.
+BUFFER_SECONDS = 10
+
 
 def replace_gain(forward: "mne.Forward", gain: np.ndarray) -> None:
     """`gain` is (channels, 3 * dipoles). MNE derives every other orientation from a private second copy."""
@@ -41,4 +44,4 @@ def save_parcels(raw: mne.io.BaseRaw, path: Path) -> None:
         name = _LongName(channel["ch_name"])
         name.short = f"parcel {index + 1}"
         channel["ch_name"] = saved.info["ch_names"][index] = name
-    saved.save(path, verbose="error")
+    saved.save(path, buffer_size_sec=BUFFER_SECONDS, verbose="error")

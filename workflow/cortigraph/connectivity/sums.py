@@ -15,6 +15,8 @@ from cortigraph.connectivity.pairwise import folded_cross, pairwise_sums
 _GRAM_BLOCK = 512
 # Rounding in single precision leaves lags of about 1e-7 between copies of one signal.
 _COLLINEAR = 1e-10
+# From here on, a sum's own rounding in single precision would show in the fifth digit of a measure.
+_NEARLY_COLLINEAR = 1e-4
 
 
 def _additive(compute: Callable[[Any], np.ndarray]) -> "cached_property[np.ndarray]":
@@ -89,7 +91,7 @@ class Sums:
     @_additive
     def double_phase(self) -> np.ndarray:
         """Σ (S / |S|)²"""
-        real, imag = _hermitian(self.values, lambda z: np.square(unit(z)), np.complex64)
+        real, imag = _hermitian(self.values, lambda z: np.square(unit(z)))
         return real + 1j * imag
 
     @_additive
@@ -126,9 +128,8 @@ class Sums:
     @_additive
     def square_power(self) -> np.ndarray:
         """Σ |z|⁴, as (..., nodes)"""
-        return np.sum(
-            [np.square(np.square(np.abs(part), dtype=float)).sum(axis=-1) for part in _parts(self.values)], axis=0
-        )
+        powers = (np.square(np.abs(part)) for part in _parts(self.values))
+        return np.sum([np.vecdot(power, power) for power in powers], axis=0, dtype=float)
 
     @cached_property
     def envelope_covariance(self) -> np.ndarray:
@@ -189,18 +190,24 @@ class Sums:
 
 
 def unit(values: np.ndarray) -> np.ndarray:
-    return values * (1 / np.abs(values).clip(1e-20))
+    return values * (1 / np.maximum(np.abs(values), 1e-20))
 
 
 def _parts(values: np.ndarray) -> Iterator[np.ndarray]:
     return (values[..., first : first + _GRAM_BLOCK] for first in range(0, values.shape[-1], _GRAM_BLOCK))
 
 
-def _hermitian(
-    values: np.ndarray, transform: Callable[[np.ndarray], np.ndarray], precision: type = complex
-) -> tuple[np.ndarray, np.ndarray]:
-    """The real and the imaginary part."""
-    parts = (folded_cross(np.ascontiguousarray(transform(part), precision)) for part in _parts(values))
-    folded = reduce(np.add, parts, next(parts).astype(float, copy=False))
-    folded /= 2
-    return folded + folded.swapaxes(-1, -2), folded - folded.swapaxes(-1, -2)
+def _hermitian(values: np.ndarray, transform: Callable[[np.ndarray], np.ndarray]) -> tuple[np.ndarray, np.ndarray]:
+    """The real and the imaginary part. Double precision is taken only where two nodes are nearly copies."""
+    for precision in (values.dtype, complex):
+        parts = (folded_cross(np.ascontiguousarray(transform(part), precision)) for part in _parts(values))
+        folded = reduce(np.add, parts, next(parts).astype(float))
+        folded /= 2
+        real = folded + folded.swapaxes(-1, -2)
+        limit = np.sqrt((1 - _NEARLY_COLLINEAR) * real.diagonal(0, -2, -1))
+        if (
+            values.dtype == complex
+            or np.count_nonzero(np.abs(real) >= limit[..., None] * limit[..., None, :]) <= limit.size
+        ):
+            break
+    return real, folded - folded.swapaxes(-1, -2)

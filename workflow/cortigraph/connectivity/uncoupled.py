@@ -26,11 +26,11 @@ def uncoupled(band: InBand, names: Sequence[str], rng: np.random.Generator) -> n
     shifts, mixing = rng.random(len(unmixing)), np.linalg.inv(unmixing)
 
     def shifted(values: np.ndarray, filters: np.ndarray | None) -> np.ndarray:
-        parts = (unmixing * sizes).astype(np.float32) @ values
+        parts = _mixed(unmixing * sizes, values)
         for at, shift in enumerate(shifts):
             parts[..., at, :] = np.roll(parts[..., at, :], int(shift * parts.shape[-1]), axis=-1)
         weights = mixing if filters is None else filters.reshape(-1, len(mixing)) @ mixing
-        return (weights / np.linalg.norm(weights, axis=1, keepdims=True)).astype(np.float32) @ parts
+        return _mixed(weights / np.linalg.norm(weights, axis=1, keepdims=True), parts)
 
     for kin in sharing_sums(names):
         first = next(iter(kin.values()))
@@ -40,6 +40,12 @@ def uncoupled(band: InBand, names: Sequence[str], rng: np.random.Generator) -> n
     return np.array([matrices[name] for name in names])
 
 
+def _mixed(weights: np.ndarray, values: np.ndarray) -> np.ndarray:
+    """NumPy would make the weights complex, which doubles the work."""
+    real = values.real.dtype
+    return (weights.astype(real) @ values.view(real)).view(values.dtype)
+
+
 def _unmixing(analytic: np.ndarray, rate: float) -> np.ndarray:
     """A square matrix. Sources are told apart by when, and at which frequencies, they are strong: the rotation makes
     the covariances of all seconds and of all parts of the spectrum as diagonal as it can."""
@@ -47,7 +53,7 @@ def _unmixing(analytic: np.ndarray, rate: float) -> np.ndarray:
     variances, axes = (part[..., ::-1] for part in np.linalg.eigh((real @ real.T).astype(float) / real.shape[1]))
     count = min(int((variances > 1e-5 * variances[0]).sum()), _SEPARATED)
     whitening = (axes[:, :count] / np.sqrt(variances[:count])).T
-    white, seconds, changes = whitening @ analytic, max(int(analytic.shape[1] / rate), 2), []
+    white, seconds, changes = _mixed(whitening, analytic.astype(complex)), max(int(analytic.shape[1] / rate), 2), []
     for values, pieces in ((white, seconds), (np.fft.fft(white, norm="ortho"), round(rate))):
         covariances = np.array(
             [part @ part.T / part.shape[1] for part in np.array_split(values.view(float), pieces, 1)]

@@ -15,7 +15,7 @@ AUC_DENSITIES = (0.1, 0.2, 0.3, 0.4, 0.5)
 _AUC_WEIGHTS = np.array([1, 2, 2, 2, 1]) / 8
 _VARIED = ("clustering", "global_efficiency", "path_length")
 # So many weights stay in the processor's cache.
-_AT_ONCE = 25_000
+_AT_ONCE = 50_000
 
 
 def quantities(settings: GraphSettings) -> list[str]:
@@ -63,6 +63,7 @@ def _of_stack(matrices: np.ndarray, references: np.ndarray, settings: GraphSetti
         row |= {"mean_connectivity": matrices[:, *edges].mean(axis=1, dtype=float)} | shared
         # At a mean weight of 1, they tell how the weights are laid out and not how large they are.
         means = row["strength"].sum(axis=1) / row["degree"].sum(axis=1).clip(1)
-        weighted = stack_metrics(graphs / np.where(means > 0, means, 1)[:, None, None], varied, weighted=True)
+        scaled = (graphs / np.where(means > 0, means, 1)[:, None, None]).astype(np.float32)
+        weighted = stack_metrics(scaled, varied, weighted=True)
         rows.append(row | {f"weighted_{name}": weighted[name] for name in varied})
     return {name: np.array([row[name] for row in rows]) for name in rows[0]}

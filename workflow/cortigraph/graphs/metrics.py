@@ -93,7 +93,7 @@ class _Stack:
             distances = _distances(self.weights)
             joined = np.isfinite(distances)
             distances[:, range(count), range(count)], joined[:, range(count), range(count)] = np.inf, False
-            return np.array([joined, np.where(joined, distances, 0), 1 / distances]).sum(axis=(2, 3))
+            return np.array([joined, np.where(joined, distances, 0), 1 / distances]).sum(axis=(2, 3), dtype=float)
         totals = np.zeros((len(self.edges), 3))
         for total, edges, two_steps, front in zip(totals, self.edges, self._two_steps, self.weights, strict=True):
             left, steps = ~np.eye(count, dtype=bool), 1
@@ -195,7 +195,7 @@ def rewired(edges: np.ndarray, seed: int) -> np.ndarray:
 def _distances(weights: np.ndarray) -> np.ndarray:
     """Of (..., nodes, nodes), by Floyd and Warshall's method, in the time that SciPy's takes once it is imported."""
     count = weights.shape[-1]
-    with np.errstate(divide="ignore"):
+    with np.errstate(divide="ignore", over="ignore"):
         lengths = 1 / np.abs(weights)
     lengths[..., range(count), range(count)] = 0
     detours = np.empty_like(lengths)

@@ -24,7 +24,8 @@ from cortigraph.pipeline.forks import SERVER, address, is_same_user
 
 _THREADS = ("OMP_NUM", "GOTO_NUM", "OPENBLAS_NUM", "MKL_NUM", "NUMEXPR_NUM")
 # By itself glibc gives most of NumPy's temporary arrays back to the kernel, which must clear them again for the next.
-_MALLOC = {"MALLOC_MMAP_THRESHOLD_": str(2**24), "MALLOC_TRIM_THRESHOLD_": str(2**26)}
+# And a fork gets its memory faster in large pages.
+_MALLOC = {"mmap_threshold": 2**24, "trim_threshold": 2**26, "top_pad": 2**24, "hugetlb": 1}
 _LONGEST_REQUEST = 2**20
 
 
@@ -33,7 +34,8 @@ def start(python: Sequence[str], root: Path) -> None:
     if sys.platform != "linux" or os.environ.get("CORTIGRAPH_NO_FORK"):
         return
     os.environ.setdefault(SERVER, secrets.token_hex(16))
-    environment = _MALLOC | os.environ | {f"{name}_THREADS": "1" for name in _THREADS}
+    tunables = ":".join(f"glibc.malloc.{name}={value}" for name, value in _MALLOC.items())
+    environment = {"GLIBC_TUNABLES": tunables, **os.environ} | {f"{name}_THREADS": "1" for name in _THREADS}
     with suppress(OSError), socket.socket(socket.AF_UNIX, socket.SOCK_SEQPACKET) as listener:
         listener.bind(address(str(root)))
         listener.listen()

@@ -44,7 +44,7 @@ def mean_flip_filter(kernel: np.ndarray, parcels: np.ndarray, normals: np.ndarra
         own = normals[parcels == parcel]
         signs = np.sign(own @ np.linalg.svd(own, full_matrices=False)[2][0])
         signs *= -1 if signs.sum() < 0 or (signs.sum() == 0 and signs[0] < 0) else 1
-        filters.append(np.einsum("do,doc->c", own * signs[:, None], kernel[parcels == parcel]) / len(own))
+        filters.append(np.tensordot(own * signs[:, None], kernel[parcels == parcel]) / len(own))
     return np.array(filters)
 
 
@@ -72,6 +72,7 @@ def mean_magnitude(kernel: np.ndarray, data: np.ndarray, parcels: np.ndarray) ->
 def leakage(filters: np.ndarray, gain: np.ndarray, parcels: np.ndarray) -> np.ndarray:
     """(receiving, sending): the share of a parcel's signal power that comes from each parcel, if all dipoles
     are independent and equally strong. `filters` is (parcels, channels), and rows sum to 1."""
-    power = ((filters @ gain.reshape(len(gain), -1)) ** 2).reshape(len(filters), -1, 3).sum(axis=2)
+    seen = (filters @ gain.reshape(len(gain), -1)).reshape(len(filters), -1, 3)
+    power = np.einsum("pdo,pdo->pd", seen, seen)
     received = power @ (parcels[:, None] == np.arange(len(filters)))
     return received / received.sum(axis=1, keepdims=True)

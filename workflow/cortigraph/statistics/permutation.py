@@ -20,8 +20,8 @@ _TIE = 1 - 1e-9
 # The degrees of freedom with which the columns' typical variance counts in the moderated t.
 _BORROWED = 4
 # A screening looks at these shares of the permutations, and goes on unless so many of them reach the data.
-_LOOKS, _ENOUGH = (0.1, 0.2, 0.4), 40
-# A column goes on as well while its p is under this, so that one of 0.02 is all but sure to get every permutation.
+_LOOKS, _ENOUGH = (0.1, 0.2, 0.4), 20
+# A column goes on until twice as many do and its p is over this. So one of 0.02 is all but sure to get them all.
 _SMALL_P = 0.035
 
 
@@ -130,7 +130,7 @@ def _test(values: np.ndarray, model: Model, nbs_threshold: float | None, keep_nu
     p, going = reached / done, np.arange(len(observed))
     for look in (look for look in [*looks, model.permutations] if look > done):
         # Fewer columns would get the null of a small family.
-        if not (rare := (reached[going] < max(_ENOUGH, _SMALL_P * done)).sum()):
+        if not (rare := (reached[going] < max(2 * _ENOUGH, _SMALL_P * done)).sum()):
             break
         going = going[np.argsort(reached[going], kind="stable")[: max(rare, FEW_COLUMNS + 1)]]
         for batch in permuted_t(residuals[:, going], model, done, look):

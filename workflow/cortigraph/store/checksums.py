@@ -50,7 +50,9 @@ def _matches(path: Path, changed: int) -> bool:
     """`changed` ends the memory of a file that is written again."""
     recording = re.match(r"((sub|ses|task|acq|run)-[^_]+_)+", path.name)
     records = path.parent.glob(f"{recording[0]}desc-*_provenance.json" if recording else "../provenance/*.json")
-    for record in filter(None, map(read_record, records)):
+    # A matched recording's is its subject's, among as many as there are subjects.
+    subject = f"-{path.name.partition('_')[0]}.json"
+    for record in filter(None, map(read_record, sorted(records, key=lambda file: not file.name.endswith(subject)))):
         for name, value in record.checksums.items():
             if path.as_posix().endswith(f"/{name}"):
                 return sha256(path) == value

@@ -9,6 +9,7 @@ import numpy as np
 
 from cortigraph.cleaning.clean import Cleaned
 from cortigraph.cleaning.iclabel import CLASSES
+from cortigraph.mne_internals import BUFFER_SECONDS
 from cortigraph.reading.read import Reading
 from cortigraph.reading.spans import events_of, is_bad
 from cortigraph.store.arrays import write_arrays
@@ -24,7 +25,7 @@ def write_cleaned(files: RecordingFiles, reading: Reading, cleaned: Cleaned) -> 
     """Write the files, and return the facts for the step's record."""
     write_table(files.channels, _channel_rows(reading, cleaned))
     write_table(files.components, _component_rows(cleaned), _COMPONENT_COLUMNS)
-    cleaned.raw.save(files.cleaned, verbose="error")
+    cleaned.raw.save(files.cleaned, buffer_size_sec=BUFFER_SECONDS, verbose="error")
     write_derivative(files, cleaned.raw)
     _write_views(files, cleaned)
     if own := reading.digitised:
@@ -70,7 +71,7 @@ def write_block(files: RecordingFiles, whole: RecordingFiles, raw: mne.io.BaseRa
     for name in ("channels", "components", "views", "digitised"):
         if getattr(whole, name).exists():
             shutil.copyfile(intact(getattr(whole, name)), getattr(files, name))
-    raw.save(files.cleaned, verbose="error")
+    raw.save(files.cleaned, buffer_size_sec=BUFFER_SECONDS, verbose="error")
     write_derivative(files, raw)
 
 

@@ -20,7 +20,8 @@ def read_dataset(path: Path, names: Collection[str] | None = None) -> xr.Dataset
         return xr.Dataset()
     with Arrays(path) as stored:
         wanted = {name: dims for name, dims in stored.variables().items() if names is None or name in names}
-        labels = {dim: stored[dim] for dims in wanted.values() for dim in dims if dim in stored}
+        used = dict.fromkeys(dim for dims in wanted.values() for dim in dims)
+        labels = {dim: stored[dim] for dim in used if dim in stored}
         return xr.Dataset({name: (dims, stored[name]) for name, dims in wanted.items()}, labels, stored.attributes())
 
 
@@ -31,7 +32,8 @@ def write_dataset(path: Path, dataset: xr.Dataset, **attributes: Any) -> None:
 
 
 def at_nodes(dataset: xr.Dataset, nodes: list[str]) -> xr.Dataset:
-    return dataset.sel({dim: nodes for dim in ("node", "node_a", "node_b") if dim in dataset.dims})
+    dims = (dim for dim in ("node", "node_a", "node_b") if dim in dataset.dims)
+    return dataset.sel({dim: nodes for dim in dims if dataset[dim].values.tolist() != nodes})
 
 
 def long_rows(dataset: xr.Dataset, *dims: str) -> list[Row]:

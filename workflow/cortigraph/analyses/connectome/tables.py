@@ -36,6 +36,10 @@ _ORDER = ("marker", "threshold", "band", "measure", "node", "pair")
 _SHARES = ["relative_power", "periodic_power", "aperiodic_power"]
 _RELIABILITY = ["split_half", "noise_mean", "noise_floor", "above_floor"]
 _PAIRS = ["r_abscpcc_plv", "r_imcpcc_wpli"]
+_NEEDED = {
+    "summary": ["power", "class_share", "overrated_share", *_RELIABILITY, *_PAIRS],
+    "spectra": [*_SHARES, *NODAL],
+}
 _FEWEST = 3
 _RETEST = ("condition", "space", *FamilyKey._fields, "feature", "over", "repeats", "subjects", *COLUMNS, "caution")
 
@@ -105,7 +109,7 @@ def _datasets(results: Results, entry: Entry, space: str) -> Iterator[tuple[str,
 
     @cache
     def whole(file: str) -> xr.Dataset:
-        return read_dataset(entry.files.of(names.RECORDING, space, file))
+        return read_dataset(entry.files.of(names.RECORDING, space, file), _NEEDED.get(file))
 
     def read(file: str, variables: list[str] | None = None) -> xr.Dataset:
         return whole(file)[[name for name in whole(file) if variables is None or name in variables]]
