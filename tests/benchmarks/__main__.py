@@ -3,6 +3,7 @@
 import os
 import platform
 import sys
+from compileall import compile_dir
 from pathlib import Path
 
 from benchmarks.dense import high_density, length
@@ -12,7 +13,8 @@ from benchmarks.implants import large_patient
 from benchmarks.kernels import spectral
 from benchmarks.peer import peer
 from benchmarks.robustness import robustness
-from benchmarks.studies import many_subjects, short_recordings
+from benchmarks.studies import eyes, many_subjects, patients, short_recordings
+from cortigraph.home import PACKAGE
 
 BENCHMARKS = {
     one.__name__: one
@@ -20,6 +22,8 @@ BENCHMARKS = {
         high_density,
         length,
         spectral,
+        patients,
+        eyes,
         short_recordings,
         peer,
         robustness,
@@ -32,5 +36,6 @@ BENCHMARKS = {
 
 if __name__ == "__main__":
     print(f"{platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}")
+    compile_dir(PACKAGE, quiet=1)
     for name in sys.argv[2:] or BENCHMARKS:
         BENCHMARKS[name](Path(sys.argv[1]).absolute())

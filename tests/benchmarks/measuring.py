@@ -8,16 +8,21 @@ import shutil
 import subprocess
 import sys
 import time
+from compileall import compile_dir
 from concurrent.futures import ProcessPoolExecutor
 from contextlib import contextmanager, suppress
+from itertools import pairwise
 from pathlib import Path
 from typing import NamedTuple
+
+from cortigraph.home import ROOT
 
 
 class Cost(NamedTuple):
     cpu: float
     megabytes: float
     wall: float = 0
+    silence: float = 0
 
 
 class Stages(dict):
@@ -38,36 +43,58 @@ def peak_megabytes():
     return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**20
 
 
-def cortigraph(*arguments):
-    return cost_of(sys.executable, "-m", "cortigraph", *arguments)
+def cortigraph(*arguments, code=ROOT, **environment):
+    """From this checkout, or from the one in the folder `code`."""
+    environment["PYTHONPATH"] = str(code / "workflow")
+    return cost_of(sys.executable, "-m", "cortigraph", *arguments, env=os.environ | environment)
 
 
-def cost_of(*words):
+def cost_of(*words, env=None):
     """The time of a command with all of its jobs. Its peak memory would include this process's own."""
-    start, command = time.perf_counter(), list(map(str, words))
-    process = subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True)
-    output = process.stdout.read()
+    times, command, output = [time.perf_counter()], list(map(str, words)), ""
+    process = subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True, env=env)
+    for line in process.stdout:
+        times.append(time.perf_counter())
+        output += line
     _, status, usage = os.wait4(process.pid, 0)
     if status:
         raise RuntimeError(output)
-    return Cost(usage.ru_utime + usage.ru_stime, 0, time.perf_counter() - start)
+    times.append(time.perf_counter())
+    silence = max(later - earlier for earlier, later in pairwise(times))
+    return Cost(usage.ru_utime + usage.ru_stime, 0, times[-1] - times[0], silence)
 
 
 def job_costs(output):
     """From a run's logs, by step: the time of all its jobs, and the largest peak."""
     found = {}
     for path in sorted((output / "logs").rglob("*.log")):
-        cpu, peak = map(float, re.search(r"CPU seconds: ([\d.]+), peak MB: (\d+)", path.read_text()).groups())
+        numbers = re.search(r"(?:seconds: ([\d.]+), )?CPU seconds: ([\d.]+), peak MB: (\d+)", path.read_text())
+        wall, cpu, peak = map(float, numbers.groups(0))
         earlier = found.get(step := re.sub(r"^sub-.*_|-.*", "", path.stem), Cost(0, 0))
-        found[step] = Cost(earlier.cpu + cpu, max(earlier.megabytes, peak))
+        found[step] = Cost(earlier.cpu + cpu, max(earlier.megabytes, peak), earlier.wall + wall)
     return found
 
 
-def run(sheet, output, *arguments):
+def run(sheet, output, *arguments, **options):
     """A first run on one core, with an empty cache: its cost, and that of each step."""
     shutil.rmtree(output, ignore_errors=True)
-    cost, jobs = cortigraph("run", sheet, output, "--cores", 1, *arguments), job_costs(output)
+    cost, jobs = cortigraph("run", sheet, output, "--cores", 1, *arguments, **options), job_costs(output)
     return cost._replace(megabytes=max(job.megabytes for job in jobs.values())), jobs
+
+
+def folder_megabytes(folder):
+    """A file with two names counts once."""
+    files = (path.stat() for path in folder.rglob("*") if path.is_file())
+    return sum({status.st_ino: status.st_size for status in files}.values()) / 1e6
+
+
+def release(base, commit="78a7fe1"):
+    """A compiled copy of that commit's code."""
+    (folder := base / commit).mkdir(parents=True, exist_ok=True)
+    archive = subprocess.run(["git", "archive", commit], cwd=ROOT, check=True, capture_output=True).stdout
+    subprocess.run(["tar", "-x", "-C", folder], input=archive, check=True)
+    compile_dir(folder / "workflow", quiet=1)
+    return folder
 
 
 def apart(function, *arguments):

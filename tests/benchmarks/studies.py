@@ -1,30 +1,104 @@
-"""Whole studies: forty short real recordings, and the planning and group steps of a thousand subjects."""
+"""Whole studies: two real ones beside a release and a stock loop, and the group steps of a thousand subjects."""
 
 import os
 import shutil
+from functools import wraps
 from pathlib import Path
+
+import yaml
 
 from benchmarks.chain import stock_chain
 from benchmarks.dense import simulate
-from benchmarks.measuring import apart, cortigraph, job_costs, run, show
+from benchmarks.measuring import apart, cortigraph, folder_megabytes, job_costs, release, run, show
 from cortigraph.head.template import template_bem
+from cortigraph.home import ROOT
 from cortigraph.store import names
 from cortigraph.store.records import finished
 from cortigraph.store.tables import read_rows, write_table
 
+# The release took 15 of these sound recordings for misnamed ones.
+DEMENTIA = {
+    "cleaning": {"skip": True},
+    "quality": {"max_misfit": None},
+    "contrasts": {
+        "illness": {"model": "group + age + sex", "test": "group"},
+        "score": {"model": "mmse + age + sex", "test": "mmse"},
+    },
+}
+SLOWING = {"contrast": "illness", "quantity": "power_ratio", "band": "theta/alpha"}
 
-def short_recordings(base):
-    if "CORTIGRAPH_TEST_DATA" not in os.environ:
-        return print("\nThe short real recordings are left out: CORTIGRAPH_TEST_DATA is not set.")
-    sheet = Path(os.environ["CORTIGRAPH_TEST_DATA"]).absolute() / "eegmmidb/recordings.tsv"
-    ours, jobs = run(sheet, base / "short")
+
+def on_real_data(benchmark):
+    @wraps(benchmark)
+    def guarded(base):
+        if "CORTIGRAPH_TEST_DATA" not in os.environ:
+            return print(f"\n{benchmark.__name__} is left out: CORTIGRAPH_TEST_DATA is not set.")
+        return benchmark(base, Path(os.environ["CORTIGRAPH_TEST_DATA"]).absolute())
+
+    return guarded
+
+
+def beside_the_release(title, sheet, folder, config):
+    """Returns the cost of our run, which stays in the folder's `now`."""
+    codes = {"then": release(folder), "now": ROOT}
+    (old, old_jobs), (new, jobs) = (
+        run(sheet, folder / name, "--configfile", config, code=code) for name, code in codes.items()
+    )
+    rows = [(step, old_jobs[step].cpu, own.cpu) for step, own in jobs.items()]
+    rows += [("All, with Snakemake", old.cpu, new.cpu), ("Peak MB", old.megabytes, new.megabytes)]
+    rows += [("Output MB", *(folder_megabytes(folder / name) for name in codes))]
+    rows += [("Longest silence, s", old.silence, new.silence)]
+    show(title, ("CPU seconds", "Commit 78a7fe1", "Now", "Ratio"), [(*row, row[1] / row[2]) for row in rows])
+    then, now = ({path.relative_to(folder / name) for path in (folder / name).glob("[!.]*/**/*")} for name in codes)
+    print("Files that only the release writes:", sorted(path.name for path in then - now))
+    return new
+
+
+@on_real_data
+def patients(base, data):
+    rows = [row | {"path": str(data / "dementia" / row["path"])} for row in read_rows(data / "dementia/recordings.tsv")]
+    folder, config = base / "patients", base / "patients/config.yaml"
+    write_table(sheet := folder / "sheet.tsv", rows)
+    config.write_text(yaml.safe_dump(DEMENTIA))
+    first, output = beside_the_release("88 patients and controls", sheet, folder, config), folder / "now"
+    command = "run", sheet, output, "--configfile", config, "--cores"
+
+    config.write_text(yaml.safe_dump(DEMENTIA | {"hypotheses": {"slowing": SLOWING}}))
+    hypothesis = cortigraph(*command, 1)
+    # A recording of the study stands in for a new subject's.
+    write_table(sheet, [*rows, rows[0] | {"subject": "new", "path": shutil.copy(rows[0]["path"], folder)}])
+    before = {path: path.stat().st_mtime_ns for path in output.glob("group/matched/*")}
+    subject = cortigraph(*command, 1)
+    again = {path.name.partition("_")[0] for path, stamp in before.items() if path.stat().st_mtime_ns != stamp}
+    runs = {"The first run": first, "A hypothesis is added": hypothesis, "A subject is added": subject}
+    show("Later runs", ("Run", "CPU s", "Share"), [(name, one.cpu, one.cpu / first.cpu) for name, one in runs.items()])
+    print("Subjects who were matched again:", len(again))
+
+    statistics = job_costs(output)["statistics"]
+    cortigraph(*command[:3], "group", *command[3:], 2, "--forcerun", "statistics")
+    walls = [statistics.wall, job_costs(output)["statistics"].wall]
+    show("The statistics", ("One core, s", "Two cores, s", "Ratio"), [(*walls, walls[1] / walls[0])])
+
+
+@on_real_data
+def eyes(base, data):
+    beside_the_release(
+        "20 people with eyes closed and open", data / "eegmmidb/recordings.tsv", base / "eyes", "physionet"
+    )
+
+
+@on_real_data
+def short_recordings(base, data):
+    sheet = data / "eegmmidb/recordings.tsv"
+    runs = [run(sheet, base / "short", CORTIGRAPH_NO_FORK=unforked) for unforked in ("", "1")]
     apart(template_bem, "fine", base / "cache")
     paths = [sheet.parent / row["path"] for row in read_rows(sheet)]
     measures = ["plv", "imcoh", "wpli", "wpli2_debiased"]
     loop = sum(cost.cpu for cost in apart(stock_chain, paths, base, "fine", False, measures)[0].values())
-    rows = [("stock loop", loop), ("cortigraph", ours.cpu), *((f"  {step}", own.cpu) for step, own in jobs.items())]
-    header = ("Run", "CPU s", "CPU / loop")
-    return show(f"{len(paths)} one-minute recordings", header, [(name, cpu, cpu / loop) for name, cpu in rows])
+    rows = [(step, *(jobs[step].cpu for _, jobs in runs)) for step in runs[0][1]]
+    rows += [("All, with Snakemake", *(cost.cpu for cost, _ in runs)), ("The stock loop", loop, loop)]
+    rows += [("Ours / loop", *(cost.cpu / loop for cost, _ in runs))]
+    show(f"{len(paths)} one-minute recordings", ("CPU seconds", "On one machine", "As on a cluster"), rows)
 
 
 def many_subjects(base):

@@ -215,3 +215,10 @@ def test_a_narrow_rhythm_raises_wpli_and_its_chance_alike():
     (quiet, quiet_chance), (loud, loud_chance) = found
     assert loud > 1.7 * quiet
     assert (quiet_chance, loud_chance) == pytest.approx((quiet, loud), rel=0.06)
+
+
+@pytest.mark.parametrize("name", ["wpli", "ciplv", "imcpcc"])
+@pytest.mark.parametrize("own", [1e-1, 2e-2, 1e-3])
+def test_signals_that_are_nearly_copies_keep_their_digits(name, own):
+    pair = np.array([ANALYTIC[0], ANALYTIC[0] + own * ANALYTIC[1]], np.complex64)
+    assert MEASURES[name].matrix(Sums(pair))[0, 1] == pytest.approx(formula(name, *pair.astype(complex)), rel=1e-3)

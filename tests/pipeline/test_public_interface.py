@@ -11,7 +11,9 @@ RULES = [ROOT / "Snakefile", *(ROOT / "workflow").rglob("*.smk")]
 
 def test_no_private_name_is_used():
     for path in [*SOURCES, *RULES]:
-        assert not re.findall(r"(?<!self)\._[a-z]\w*|snakemake\S* import .*\b_\w+", path.read_text()), path
+        # That is a public name of Python's.
+        text = path.read_text().replace("os._exit", "")
+        assert not re.findall(r"(?<!self)\._[a-z]\w*|snakemake\S* import .*\b_\w+", text), path
 
 
 def test_nothing_of_snakemakes_is_assigned_to():

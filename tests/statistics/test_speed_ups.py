@@ -35,3 +35,17 @@ def test_a_screening_stops_only_without_an_effect_and_keeps_each_small_p(model):
     np.testing.assert_allclose([short.p, short.p_max], [whole.p, whole.p_max], atol=0.08)
     values = VALUES + 9 * np.outer(model.basis[0], np.arange(190) == 0)
     np.testing.assert_array_equal(screening(values, model).p_max, permutation_test(values, model).p_max)
+
+
+def test_permutations_that_equal_whole_numbered_data_count_in_single_precision():
+    """The t of paired differences rises with the size of their sum, which integers give exactly."""
+    model, degrees = MODELS[0], np.random.default_rng(1).integers(-1, 3, (40, 100))
+    sums = np.abs(model.moves.astype(int) @ degrees)
+    assert (sums[1:] == sums[0]).sum() > 1000
+    np.testing.assert_array_equal(permutation_test(degrees, model).p, (sums >= sums[0]).mean(axis=0))
+
+
+@pytest.mark.parametrize("model", MODELS[::2])
+def test_few_columns_get_the_p_that_they_have_among_many(model):
+    wide = np.tile(VALUES, 20)
+    np.testing.assert_allclose(permutation_test(VALUES[:, :3], model).p, permutation_test(wide, model).p[:3], atol=3e-4)

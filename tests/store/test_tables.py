@@ -41,3 +41,12 @@ def test_text_stays_text_in_a_data_frame(tmp_path):
     write_table(tmp_path / "table.tsv", [{"label": text, "digits": "01", "p": None} for text in texts])
     frame = read_frame(tmp_path / "table.tsv", ["p"])
     assert (list(frame.label), set(frame.digits), frame.p.isna().all()) == (texts, {"01"}, True)
+
+
+def test_what_is_stored_in_single_precision_is_read_in_double(tmp_path):
+    values = np.random.default_rng(0).random(50_000)
+    write_arrays(path := tmp_path / "a.nc", {}, {"edges": (("edge",), values)}, single=["edges"])
+    with Arrays(path) as stored:
+        for found in (stored["edges"], stored.pick("edges"), xarray.load_dataarray(path).values):
+            np.testing.assert_array_equal(found, values.astype(np.float32).astype(float), strict=True)
+    assert path.stat().st_size < 0.6 * values.nbytes

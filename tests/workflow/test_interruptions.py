@@ -121,11 +121,12 @@ def test_a_passing_error_of_the_disk_is_tried_again(tmp_path, cache):
     environment = with_faults(
         tmp_path / "faults",
         f"""
-        import errno, os, sys
+        import errno, os, sys, traceback
 
         def fail(event, arguments):
-            if event == "open" and str(arguments[0]).endswith("0_raw.fif") and "mne" in sys.modules:
-                if os.path.exists({str(tmp_path / "once")!r}):
+            if event == "open" and str(arguments[0]).endswith("0_raw.fif"):
+                is_read = any("cortigraph/reading" in frame.filename for frame in traceback.extract_stack())
+                if is_read and os.path.exists({str(tmp_path / "once")!r}):
                     os.remove({str(tmp_path / "once")!r})
                     raise OSError(errno.EIO, "Input/output error")
 

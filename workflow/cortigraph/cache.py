@@ -89,3 +89,12 @@ def publish(finished: Path, path: Path) -> None:
         os.fsync(file.fileno())
     path.parent.mkdir(parents=True, exist_ok=True)
     finished.replace(path)
+
+
+def link(path: Path, second: Path) -> None:
+    """Give a file a second name, which takes no room. Where the file system cannot, it is copied."""
+    second.parent.mkdir(parents=True, exist_ok=True)
+    try:
+        second.hardlink_to(path)
+    except OSError:
+        shutil.copy(path, second)

@@ -2,6 +2,7 @@
 
 import html
 import re
+import shutil
 
 import mne
 import numpy as np
@@ -19,7 +20,7 @@ from cortigraph.simulation.brain import in_band
 from cortigraph.study.contrasts import comparisons
 from cortigraph.study.recording import Recording
 from support.recordings import smooth_eeg, write_fif
-from support.runs import TINY, Study, cortigraph
+from support.runs import TINY, Study, assert_same_results, cortigraph
 
 RECORDINGS = [
     Recording(subject=str(at), condition="rest", path="a.edf", covariates={"group": ("ill", "well", "other")[at % 3]})
@@ -117,8 +118,10 @@ def test_a_slowed_group_with_two_filtered_recordings_and_a_hypothesis_that_comes
     assert not tested.added_later.any()
 
     study.config["hypotheses"]["late"] = {"contrast": "two", "quantity": "dominant_frequency", "expect": "lower"}
-    before = table(study, "contrasts")
+    before, edges = table(study, "contrasts"), next(study.output.glob("group/*_edges.nc"))
+    written = edges.stat().st_mtime_ns
     study.run("--cores", 1)
+    assert edges.stat().st_mtime_ns == written, "the other tests were repeated"
     assert table(study, "hypotheses").added_later.to_list() == [0, 0, 0, 1]
     pandas.testing.assert_frame_equal(table(study, "contrasts"), before)
     page = (study.output / "report.html").read_text()
@@ -133,6 +136,11 @@ def test_a_slowed_group_with_two_filtered_recordings_and_a_hypothesis_that_comes
     assert "White dots mark the significant sensors" in captions["finding_two-rest_theta_power"]
     assert "theta" in set(tests.band)
     assert "White dots" not in captions["finding_two-rest_spectrum_dominantfrequency"]
+
+    kept = shutil.copytree(study.output, tmp_path / "kept")
+    study.run("group", "--cores", 2, "--forcerun", "statistics")
+    assert edges.stat().st_mtime_ns != written
+    assert_same_results(study.output, kept)
 
     # Without trials, and with a formula for its only contrast, the analysis over time tests nothing.
     study.config["contrasts"] = {"two": {"model": "group", "levels": ["ill", "well"]}}

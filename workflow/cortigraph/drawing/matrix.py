@@ -1,6 +1,5 @@
 """Matrices and circles ordered by network."""
 
-from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -68,11 +67,3 @@ def draw_circle(panel: Any, parcels: Atlas, ends: np.ndarray, weights: np.ndarra
     for x, text in ((-1.05, "left"), (1.05, "right")):
         panel.text(x, 1.02, text, ha="left" if x < 0 else "right", size="small")
     panel.set(xlim=(-1.1, 1.1), ylim=(-1.1, 1.1), aspect="equal")
-
-
-def edge_rows(
-    matrix: np.ndarray, nodes: Sequence[str], name: str, most: int | None = None, **about: Any
-) -> Iterator[dict[str, Any]]:
-    ends, weights = strongest(matrix, most or matrix.size)
-    for (one, other), weight in zip(ends[::-1].tolist(), weights[::-1].tolist(), strict=True):
-        yield about | {"node_a": nodes[one], "node_b": nodes[other], name: weight}

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from itertools import cycle
 from pathlib import Path
 from textwrap import fill
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import matplotlib
 from matplotlib import font_manager
@@ -23,8 +23,11 @@ from cortigraph.errors import InputError, suggestion
 from cortigraph.settings import FigureSettings
 from cortigraph.store.names import FIGURES
 from cortigraph.store.records import Record
-from cortigraph.store.tables import write_table
+from cortigraph.store.tables import write_frame, write_table
 from cortigraph.study.printed import given_for, printed
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
 _SAVING: dict[str, dict[str, Any]] = {
     "svg": {"metadata": {"Date": None}},
@@ -38,12 +41,12 @@ _SETTINGS = ContextVar("settings", default=FigureSettings())  # noqa: B039
 
 @dataclass
 class Drawing:
-    """`rows` are the numbers shown. A table has `latex` in place of a figure."""
+    """`rows` are the numbers shown, as a frame if they are many. A table has `latex` in place of a figure."""
 
     name: str
     title: str
     caption: str
-    rows: Iterable[Mapping[str, Any]]
+    rows: "Iterable[Mapping[str, Any]] | DataFrame"
     figure: Figure | None = None
     latex: str | None = None
     section: str = "results"
@@ -177,7 +180,9 @@ def save_all(drawings: Iterable[Drawing], folder: Path, settings: FigureSettings
     index = []
     with styled(settings):
         for drawing in drawings:
-            write_table(folder / f"{drawing.name}.tsv", drawing.rows)
+            (write_frame if hasattr(drawing.rows, "columns") else write_table)(
+                folder / f"{drawing.name}.tsv", drawing.rows
+            )
             (folder / f"{drawing.name}.txt").write_text(f"{drawing.title}. {drawing.caption}\n", encoding="utf-8")
             if drawing.latex is not None:
                 (folder / f"{drawing.name}.tex").write_text(drawing.latex, encoding="utf-8")

@@ -5,7 +5,6 @@ of the nodes cannot matter; the spanning tree alone has to choose, and takes the
 """
 
 from collections.abc import Iterable
-from functools import cache
 
 import numpy as np
 
@@ -68,14 +67,9 @@ def by_density(matrix: np.ndarray, density: float) -> np.ndarray:
 
 def strongest_edges(matrices: np.ndarray, densities: Iterable[float]) -> list[np.ndarray]:
     """For each density, the mask of the edges that it keeps in `checked` (..., nodes, nodes)."""
-    weights = np.sort(matrices[..., *_upper(matrices.shape[-1])]).clip(np.finfo(float).tiny)
+    weights = np.sort(matrices[..., ~np.tri(matrices.shape[-1], dtype=bool)]).clip(np.finfo(float).tiny)
     counts = (int(density * weights.shape[-1] + 0.5 + 1e-9) for density in densities)
     return [matrices >= (weights[..., -count, None, None] if count else np.inf) for count in counts]
-
-
-@cache
-def _upper(count: int) -> tuple[np.ndarray, ...]:
-    return np.triu_indices(count, 1)
 
 
 def spanning_tree(matrix: np.ndarray) -> np.ndarray:

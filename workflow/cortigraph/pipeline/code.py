@@ -12,7 +12,7 @@ _STRINGS_AND_COMMENTS = re.compile(
     r'''(#[^\n]*|"""(?:[^"\\]++|\\.|"(?!""))*+"""|'{3}.*?'{3}|"(?:[^"\\]++|\\.)*+"|'(?:[^'\\]++|\\.)*+')''', re.DOTALL
 )
 # These hold the version number, the settings' types and the running of jobs, which shape no result.
-_INERT = re.compile(r"cortigraph(\.settings\b.*|\.analyses\.job|\.store\.checksums)?")
+_INERT = re.compile(r"cortigraph(\.settings\b.*|\.analyses\.job|\.parallel|\.store\.checksums)?")
 # Each imported package that can change a result, and the distributions that it stands for.
 _DISTRIBUTIONS = {
     "numpy": ("numpy",),

@@ -11,7 +11,6 @@ import marshal
 import os
 import socket
 import sys
-from _signal import SIG_DFL, SIGKILL, signal
 
 SERVER = "CORTIGRAPH_SERVER"
 
@@ -24,8 +23,10 @@ def main() -> None:
 
         return job.main()
     if status < 0:
-        if -status != SIGKILL:
-            signal(-status, SIG_DFL)
+        import signal
+
+        if -status != signal.SIGKILL:
+            signal.signal(-status, signal.SIG_DFL)
         os.kill(os.getpid(), -status)
     os._exit(status)
 

@@ -119,6 +119,7 @@ def checked_kernels(module: str) -> AbstractContextManager[None]:
 
 
 def _run(order: Order, threads: int, console: TextIO) -> None:
+    start = time.monotonic()
     describe(Path())
     home, path = home_of(order.record), Path(order.record)
     record = Record(order.step, recipe=make_recipe(Path(), order.module, order.params, order.upstream))
@@ -129,7 +130,7 @@ def _run(order: Order, threads: int, console: TextIO) -> None:
     last = read_record(home / LAST)
     (home / LAST).unlink(missing_ok=True)
     if last and last.recipe | {"upstream": None} == record.recipe | {"upstream": None}:
-        print(last.summary, "Its results still hold.", _cost(), sep="\n", flush=True)
+        print(last.summary, "Its results still hold.", _cost(start), sep="\n", flush=True)
         return replace(last, recipe=record.recipe).write(path)
     path.unlink(missing_ok=True)
     job = Job(order.params, order.name, threads, home / "new", record, console=console)
@@ -149,13 +150,13 @@ def _run(order: Order, threads: int, console: TextIO) -> None:
                 job.say(f"{record.status}: {record.reason}")
     finally:
         shutil.rmtree(job.target, ignore_errors=True)
-    print(record.reason or record.summary, *record.warnings, _cost(), sep="\n", flush=True)
+    print(record.reason or record.summary, *record.warnings, _cost(start), sep="\n", flush=True)
     record.write(path)
 
 
-def _cost() -> str:
+def _cost(start: float) -> str:
     """For the log, from which to judge what to ask of a cluster."""
-    cost = f"CPU seconds: {time.process_time() + sum(os.times()[2:4]):.2f}"
+    cost = f"seconds: {time.monotonic() - start:.1f}, CPU seconds: {time.process_time() + sum(os.times()[2:4]):.2f}"
     with suppress(ImportError):
         import resource
 

@@ -179,7 +179,7 @@ class Run:
         if self._may_fork:
             self._may_fork = False
             server.start(self._python("server"), self.output)
-        return shlex.join([*self._python("forks"), str(self.root), str(file)])
+        return f"GLIBC_TUNABLES={server.TUNABLES} " + shlex.join([*self._python("forks"), str(self.root), str(file)])
 
     def _python(self, module: str) -> list[str]:
         """The command that calls `main` of this module of the package."""

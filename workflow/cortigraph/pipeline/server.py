@@ -24,8 +24,9 @@ from cortigraph.pipeline.forks import SERVER, address, is_same_user
 
 _THREADS = ("OMP_NUM", "GOTO_NUM", "OPENBLAS_NUM", "MKL_NUM", "NUMEXPR_NUM")
 # By itself glibc gives most of NumPy's temporary arrays back to the kernel, which must clear them again for the next.
-# And a fork gets its memory faster in large pages.
+# Every job is told to keep them, and to take its memory in large pages.
 _MALLOC = {"mmap_threshold": 2**24, "trim_threshold": 2**26, "top_pad": 2**24, "hugetlb": 1}
+TUNABLES = ":".join(f"glibc.malloc.{name}={value}" for name, value in _MALLOC.items())
 _LONGEST_REQUEST = 2**20
 
 
@@ -34,8 +35,7 @@ def start(python: Sequence[str], root: Path) -> None:
     if sys.platform != "linux" or os.environ.get("CORTIGRAPH_NO_FORK"):
         return
     os.environ.setdefault(SERVER, secrets.token_hex(16))
-    tunables = ":".join(f"glibc.malloc.{name}={value}" for name, value in _MALLOC.items())
-    environment = {"GLIBC_TUNABLES": tunables, **os.environ} | {f"{name}_THREADS": "1" for name in _THREADS}
+    environment = os.environ | {"GLIBC_TUNABLES": TUNABLES} | {f"{name}_THREADS": "1" for name in _THREADS}
     with suppress(OSError), socket.socket(socket.AF_UNIX, socket.SOCK_SEQPACKET) as listener:
         listener.bind(address(str(root)))
         listener.listen()
@@ -95,7 +95,7 @@ class _Server:
             gc.freeze()
             reading, writing = os.pipe()
             if not (process := os.fork()):
-                sys.argv = arguments
+                sys.argv[:] = arguments
                 self._work(connection, console[0], writing, folder, environment)
             os.close(writing)
             self.running[os.fdopen(reading, "rb")] = process, connection, module

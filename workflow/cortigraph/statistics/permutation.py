@@ -111,7 +111,7 @@ def _test(values: np.ndarray, model: Model, nbs_threshold: float | None, keep_nu
     if nbs_threshold is not None and model.effects > 1:
         as_rare = fdtri(model.effects, model.freedom, 1 - 2 * stdtr(model.freedom, -nbs_threshold))
         nbs_threshold = math.sqrt(model.effects * as_rare)
-    done, least = 0, np.abs(observed) * _TIE
+    done, least, is_screening = 0, np.abs(observed) * _TIE, bool(looks)
     for batch in batches:
         if nbs_threshold is not None:
             extents.append(_largest_clusters(batch, nbs_threshold))
@@ -119,7 +119,7 @@ def _test(values: np.ndarray, model: Model, nbs_threshold: float | None, keep_nu
         reached += (batch >= least.astype(batch.dtype)).sum(axis=0, dtype=np.int32)
         maxima.append(batch.max(axis=1))
         kept += [moderation.each(batch)] if keep_null else []
-        moderated_maxima.append(moderation.largest(batch))
+        moderated_maxima.append(np.empty(0) if is_screening else moderation.largest(batch))
         done += len(batch)
         if looks and looks[0] <= done < model.permutations:
             look, *looks = looks

@@ -1,6 +1,6 @@
 """Labelled arrays in netCDF files."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from pathlib import Path
 from typing import Any, Self
 
@@ -17,11 +17,17 @@ _WORTH_PACKING = 2000
 
 
 def write_arrays(
-    path: Path, labels: Mapping[str, Any], variables: Mapping[str, Variable], packed: bool = False, **attributes: Any
+    path: Path,
+    labels: Mapping[str, Any],
+    variables: Mapping[str, Variable],
+    packed: bool = False,
+    single: Collection[str] = (),
+    **attributes: Any,
 ) -> None:
     """`labels` gives the dimensions' coordinates, and each variable is its dimensions and its values.
 
     A file is worth being `packed`, without loss, if many of its values repeat. Noise takes long and hardly shrinks.
+    Those named `single` take half the room. A factor of 1 has xarray and `Arrays` widen them to double precision.
     """
     path.parent.mkdir(parents=True, exist_ok=True)
     coordinates = {name: ((name,), np.asarray(values)) for name, values in labels.items()}
@@ -35,9 +41,12 @@ def write_arrays(
             for dimension, size in zip(dimensions, values.shape, strict=True):
                 if dimension not in file.dimensions:
                     file.createDimension(dimension, size)
-            kind = {"U": str, "b": "i1", "i": "i4"}.get(values.dtype.kind, values.dtype)
+            kind: Any = {"U": str, "b": "i1", "i": "i4"}.get(values.dtype.kind, values.dtype)
             zlib = packed and kind is not str and values.size >= _WORTH_PACKING
+            kind = "f4" if name in single else kind
             variable = file.createVariable(name, kind, dimensions, zlib=zlib, complevel=1, shuffle=False)
+            if name in single:
+                variable.scale_factor = 1.0
             contents.append((variable, values.astype(object) if kind is str else values))
         for variable, values in contents:
             variable[:] = values
@@ -62,7 +71,7 @@ class Arrays:
         return name in self._file.variables
 
     def __getitem__(self, name: str) -> np.ndarray:
-        return self._file[name][:]
+        return self._read(name, slice(None))
 
     def attribute(self, name: str) -> Any:
         return self._file.getncattr(name)
@@ -80,4 +89,8 @@ class Arrays:
     def pick(self, name: str, **chosen: str) -> np.ndarray:
         dimensions = self._file[name].dimensions
         index = tuple(self.labels(one).index(chosen[one]) if one in chosen else slice(None) for one in dimensions)
-        return np.asarray(self._file[name][index])
+        return np.asarray(self._read(name, index))
+
+    def _read(self, name: str, index: Any) -> np.ndarray:
+        variable = self._file[name]
+        return variable[index].astype(float) if "scale_factor" in variable.ncattrs() else variable[index]

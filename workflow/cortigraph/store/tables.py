@@ -36,6 +36,13 @@ def write_table(path: Path, rows: Iterable[Mapping[str, Any]], columns: Sequence
             write_columns(file, ([row.get(column) for row in some] for column in columns))
 
 
+def write_frame(path: Path, frame: Any) -> None:
+    """One of pandas's, without its index."""
+    with opened_table(path, list(frame.columns)) as file:
+        for first in range(0, len(frame), step := _CELLS_AT_ONCE // 8):
+            write_columns(file, (column.tolist() for _, column in frame.iloc[first : first + step].items()))
+
+
 def opened_table(path: Path, columns: Sequence[str]) -> TextIO:
     """With its header, for `write_columns`."""
     path.parent.mkdir(parents=True, exist_ok=True)

@@ -28,6 +28,7 @@ from cortigraph.analyses.connectome.measure import matchings_of, ranges_of, sign
 from cortigraph.analyses.connectome.participants import Participants
 from cortigraph.analyses.connectome.selection import ComparisonTests
 from cortigraph.analyses.connectome.subject_values import write_subject_values
+from cortigraph.analyses.connectome.undeclared import Undeclared, kept_or_tested
 from cortigraph.analyses.job import Job
 from cortigraph.connectivity.asymmetric import EVERY_MEASURE
 from cortigraph.errors import InputError
@@ -43,19 +44,18 @@ from cortigraph.store.records import sharing_analyses, study_record
 from cortigraph.store.signals import StoredSignals
 from cortigraph.store.spaces import has_sources
 from cortigraph.store.study import Results, can_place
-from cortigraph.store.tables import write_columns, write_table
+from cortigraph.store.tables import opened_table, write_columns, write_table
 from cortigraph.study.contrasts import Comparison, comparisons
 from cortigraph.study.printed import level_name
 from cortigraph.study.text import keyword
 
 _WHICH = ("contrast", "condition")
-_CLUSTER = ("cluster", "sign", "edges", "nodes", "p_nbs", "p_study")
+_TESTS = (*_WHICH, "space", *FamilyKey._fields, "feature", "subjects", *NUMBERS, "caution", "tier")
+_CLUSTERS = (*_WHICH, "space", "band", "measure", "cluster", "sign", "edges", "nodes", "p_nbs", "p_study", "caution")
 _TABLES = {
     names.FINDINGS: COLUMNS,
     names.ESTIMATES: (*COLUMNS[: COLUMNS.index("p_power")], "tier"),
     names.FINDING_VALUES: ("figure", "feature", "subject", "level", "value", "predictor"),
-    names.CONTRASTS: (*_WHICH, "space", *FamilyKey._fields, "feature", "subjects", *NUMBERS, "caution", "tier"),
-    names.CLUSTERS: (*_WHICH, "space", "band", "measure", *_CLUSTER, "caution"),
     names.SUBJECTS: (*_WHICH, "subject", "status", "reason", "seconds"),
 }
 Rows = Iterator[dict[str, object]]
@@ -85,39 +85,67 @@ def run(job: Job) -> None:
         else:
             tested[comparison.label] = comparison_tests(results, config, comparison, job.each)
         lengths[comparison.label] = seconds
-    study = Correction([result for tests in tested.values() for result in tests.results], others)
-    findings = {label: tests.findings(study) for label, tests in tested.items()}
+    whole = [tests for tests in tested.values() if not tests.comparison.follows]
+    members = _divisions(whole)
+    undeclared = kept_or_tested(job, partial(_test, job, results, config, tested, members, others))
+    findings: dict[str, dict[Finding, np.ndarray]] = {}
+    for label, own in undeclared.items():
+        findings[label] = dict(zip(own.findings, map(np.array, own.columns), strict=True))
+        tested[label].ghosts = {
+            lead: np.array(edges) for lead, edges in zip(own.findings, own.ghosts, strict=True) if edges
+        }
     for label, finding, columns in _declared_findings(job, results, config, tested):
-        findings[label] = findings[label] | {finding: columns}
+        findings[label][finding] = columns
     in_effects = numbered(tested, findings)
     tables[names.FINDINGS] += map(vars, in_effects.values())
     for label, tests in tested.items():
-        own = {told: findings[label][finding] for finding, told in in_effects.items() if finding in findings[label]}
-        has_pairs = any(other.comparison.follows == label for other in tested.values())
-        estimates = [] if has_pairs else list(tests.estimates(study))
-        tables[names.ESTIMATES] += map(vars, estimates)
-        tables[names.FINDING_VALUES] += _finding_values(tests, own, estimates)
-    whole = [tests for tests in tested.values() if not tests.comparison.follows]
-    participants, members = _participants(results, whole, job.target), _divisions(whole)
-    # The large files are written side by side. Each gives its rows for the table of clusters, or its part of the tests.
-    writers: list[Callable[[], Any]] = (
-        [partial(write_subject_values, results, config, whole, job.target)] if results.usable else []
-    )
-    writers += (partial(_write_means, results, tested[label], own, job.target) for label, own in members.items())
-    writers += (partial(_write_tests, job.target, tests, study) for tests in tested.values())
-    written = list(filter(None, job.each("tables written", call, writers)))
-    tables[names.CLUSTERS] += (row for clusters, _ in written for row in clusters)
+        columns_of = {told: findings[label][one] for one, told in in_effects.items() if one in findings[label]}
+        tables[names.ESTIMATES] += map(vars, undeclared[label].estimates)
+        tables[names.FINDING_VALUES] += _finding_values(tests, columns_of, undeclared[label].estimates)
     for name, header in _TABLES.items():
         write_table(job.target / name, tables[name], header)
-    with (job.target / names.CONTRASTS).open("a", encoding="utf-8", newline="") as file:
-        file.writelines(text for _, text in written)
-    summaries = [_summary(tests, lengths[label], study, members.get(label, ())) for label, tests in tested.items()]
+    participants = _participants(results, whole, job.target)
+    summaries = [
+        _summary(tests, lengths[label], undeclared[label].detectable, members.get(label, ()))
+        for label, tests in tested.items()
+    ]
     job.record.facts = to_plain({"comparisons": summaries, "participants": participants, "others": others, "notes": []})
     for tests in whole:
         start, doubts = f"The contrast {tests.comparison.title}", _doubts(results, tests, participants)
         job.record.warnings += (f"{start} {text}" for text in doubts)
         job.record.facts["notes"] += (f"{start} {text}" for text in _notes(tests, others))
     job.record.summary = f"contrasts tested: {len(tested)}"
+
+
+def _test(
+    job: Job,
+    results: Results,
+    config: Config,
+    tested: Mapping[str, ComparisonTests],
+    members: Mapping[str, Members],
+    others: int,
+) -> dict[str, Undeclared]:
+    """Also writes the large files, side by side."""
+    study = Correction([result for tests in tested.values() for result in tests.results], others)
+    whole, undeclared = [tests for tests in tested.values() if not tests.comparison.follows], {}
+    for label, tests in tested.items():
+        findings, has_pairs = tests.findings(study), any(one.comparison.follows == label for one in tested.values())
+        undeclared[label] = Undeclared(
+            tuple(findings),
+            tuple(tuple(columns.tolist()) for columns in findings.values()),
+            tuple(tuple(map(int, tests.ghosts.get(finding, ()))) for finding in findings),
+            () if has_pairs else tuple(tests.estimates(study)),
+            tests.detectable(study),
+        )
+    writers: list[Callable[[], Any]] = []
+    writers += [partial(write_subject_values, results, config, whole, job.target)] if results.usable else []
+    writers += (partial(_write_means, results, tested[label], own, job.target) for label, own in members.items())
+    writers += (partial(_write_tests, job.target, tests, study) for tests in tested.values())
+    written = list(filter(None, job.each("tables written", call, writers)))
+    write_table(job.target / names.CLUSTERS, (row for clusters, _ in written for row in clusters), _CLUSTERS)
+    with opened_table(job.target / names.CONTRASTS, _TESTS) as file:
+        file.writelines(lines for _, lines in written)
+    return undeclared
 
 
 def _participants(results: Results, tested: Sequence[ComparisonTests], target: Path) -> list[Participants]:
@@ -149,7 +177,7 @@ def _write_tests(target: Path, tests: ComparisonTests, study: Correction) -> tup
     """Writes the edges. Returns the rows of their clusters, and the lines of all other tests."""
     lines = StringIO()
     for family in _test_columns(tests, study):
-        write_columns(lines, map(family.get, _TABLES[names.CONTRASTS]))
+        write_columns(lines, map(family.get, _TESTS))
     return [row for space in tests.datasets for row in _write_edges(target, tests, space, study)], lines.getvalue()
 
 
@@ -230,7 +258,9 @@ def _subject_rows(comparison: Comparison, seconds: dict[str, float]) -> Rows:
         yield {**which, "subject": subject, "status": "left out", "reason": reason}
 
 
-def _summary(tests: ComparisonTests, seconds: dict[str, float], study: Correction, members: Members) -> Summary:
+def _summary(
+    tests: ComparisonTests, seconds: dict[str, float], detectable: dict[str, float | None], members: Members
+) -> Summary:
     comparison, design = tests.comparison, tests.comparison.design
     factors, numbers = design.tested_factors, [name for name in design.test if name not in design.factors]
     pairs = tuple(tuple(level_name(factor, level) for level in design.factors[factor][:2]) for factor in factors)
@@ -253,12 +283,14 @@ def _summary(tests: ComparisonTests, seconds: dict[str, float], study: Correctio
         seconds=tuple(extreme(seconds.values()) for extreme in (min, max) if seconds),
         spaces=tuple(tests.datasets),
         has_places=tests.has_places,
-        detectable=tests.detectable(study),
+        detectable=detectable,
         caution=tests.caution,
     )
 
 
-def _finding_values(tests: ComparisonTests, columns: Mapping[Finding, np.ndarray], estimates: list[Finding]) -> Rows:
+def _finding_values(
+    tests: ComparisonTests, columns: Mapping[Finding, np.ndarray], estimates: Sequence[Finding]
+) -> Rows:
     """For each finding that a figure shows: each subject's value at each level, and their tested number. A score has a
     figure of the `estimates` too."""
     comparison, design = tests.comparison, tests.comparison.design

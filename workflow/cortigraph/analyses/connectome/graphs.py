@@ -21,7 +21,7 @@ def run(job: Job) -> None:
     usable = [peer for peer in peers if finished(peer.record("connectivity")).status == "ok"]
     for space in stored_spaces(job.old, job.config.connectivity.spaces):
         with Arrays(job.old.of(names.MATRICES, space)) as stored:
-            matrices = stored["connectivity"].astype(float)
+            matrices = stored["connectivity"]
             labels = {dim.removesuffix("_a"): stored.labels(dim) for dim in ("measure", "band", "node_a")}
         references = matrices.max(axis=(2, 3))
         for path in filter(Path.exists, (peer.of(names.MATRICES, space) for peer in usable)):

@@ -1,6 +1,5 @@
 """The match step: one subject's values for each comparison that they are in, and what lead edges need of them."""
 
-import shutil
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
@@ -19,6 +18,7 @@ from cortigraph.analyses.connectome.measure import (
 )
 from cortigraph.analyses.connectome.pairing import Members
 from cortigraph.analyses.job import Job
+from cortigraph.cache import link
 from cortigraph.connectivity.lags import Lags
 from cortigraph.connectivity.measures import MEASURES
 from cortigraph.errors import Unusable
@@ -50,7 +50,7 @@ def run(job: Job) -> None:
                 # Contrasts between groups often need the same of a subject.
                 if twin := written.get(key := (space, *recordings, *pieces, members["paired"])):
                     for files in recordings:
-                        _link(*(_path(job, files, own, space) for own in (twin, label)))
+                        link(*(_path(job, files, own, space) for own in (twin, label)))
                 else:
                     _write(job, label, space, recordings, pieces, members["paired"])
                     written[key] = label
@@ -58,14 +58,6 @@ def run(job: Job) -> None:
         except Unusable as error:
             matchings[label] = Matching(reason=f"at equal lengths, {str(error).removesuffix('.')}")
     job.record.facts, job.record.summary = to_plain(matchings), f"comparisons matched: {len(matchings)}"
-
-
-def _link(source: Path, twin: Path) -> None:
-    """Not every file system can give a file two names."""
-    try:
-        twin.hardlink_to(source)
-    except OSError:
-        shutil.copy(source, twin)
 
 
 def _path(job: Job, files: RecordingFiles, label: str, space: str) -> Path:
@@ -82,7 +74,7 @@ def _write(job: Job, label: str, space: str, recordings: list[RecordingFiles], p
 
     for at, values in enumerate(measure(signals, chosen, config, pieces, paired, keep_lags)):
         path = _path(job, recordings[at], label, space)
-        variables = as_variables(values, chosen) | (_lag_variables(config.bands, lags[at]) if lags[at] else {})
+        variables = as_variables(values, chosen, True) | (_lag_variables(config.bands, lags[at]) if lags[at] else {})
         write_values(path, variables, config, signals[at].nodes, seconds=sum(pieces) / 1000)
 
 

@@ -13,7 +13,7 @@ from cortigraph.analyses.connectome.measure import Ranges, as_variables, measure
 from cortigraph.analyses.job import Job
 from cortigraph.connectivity.circular import CLASSES
 from cortigraph.errors import naming
-from cortigraph.markers.coupling import whole_connectome
+from cortigraph.markers.coupling import CONNECTIVITY, whole_connectome
 from cortigraph.markers.direction import asymmetric_matrices
 from cortigraph.markers.power import band_power
 from cortigraph.markers.sample import Sample
@@ -65,7 +65,7 @@ def _write(
     if "pac" in variables:
         variables["pac"]["chance"] = variables["pac"]["pac"][0], sample.once(asymmetric_matrices)["chance"]
     for file, content in variables.items():
-        write(files.of(names.RECORDING, space, file), content, **attributes)
+        write(files.of(names.RECORDING, space, file), content, single=[CONNECTIVITY.name], **attributes)
 
     spectra = sample.once(fitted_spectra)
     content = {name: (("band", "node")[name in NODAL :], spectra[name]) for name in (*NODAL, *BY_BAND)}

@@ -76,7 +76,7 @@ def write_level_means(levels: Results, target: Path, label: str, spaces: Collect
 def _read(
     files: RecordingFiles, file: str, space: str, nodes: list[str], wanted: list[str] | None = None
 ) -> xr.Dataset:
-    return at_nodes(read_dataset(files.of(names.RECORDING, space, file), wanted), nodes).astype(float)
+    return at_nodes(read_dataset(files.of(names.RECORDING, space, file), wanted), nodes)
 
 
 def _write_mean(results: Results, target: Path, space: str, nodes: list[str]) -> xr.Dataset:

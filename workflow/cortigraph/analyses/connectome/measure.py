@@ -102,9 +102,9 @@ def signals_to_measure(
     return replace(signals, stretches=fixed_length(signals.stretches, signals.sfreq, settings.seconds), bands=bands)
 
 
-def as_variables(values: Values, markers: Iterable[Marker]) -> Variables:
-    """Matrices are most of the room, so they are kept in the single precision that their signals have."""
-    single = {CONNECTIVITY.name: np.float32}
+def as_variables(values: Values, markers: Iterable[Marker], matched: bool = False) -> Variables:
+    """Matched matrices are many, so they are kept in single precision."""
+    single = {CONNECTIVITY.name: np.float32} if matched else {}
     return {marker.name: (marker.dims, np.asarray(values[marker.name], single.get(marker.name))) for marker in markers}
 
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import lru_cache, partial
+from functools import cached_property, lru_cache, partial
 from itertools import compress
 
 import numpy as np
@@ -51,19 +51,24 @@ class ComparisonTests:
 
     def __post_init__(self) -> None:
         settings, comparison = self.config.statistics, self.comparison
-        self.alpha, self.model, self.results = settings.alpha, model_of(comparison, settings), list[FamilyResult]()
+        self.alpha, self.model = settings.alpha, model_of(comparison, settings)
         # Many families lack the same subjects.
         among = lru_cache(maxsize=256)(lambda known: model_among(comparison, settings, np.frombuffer(known, bool)))
         self.among: Among = lambda known: among(known.tobytes())
         self.ghosts: dict[Finding, np.ndarray] = {}
         self.main_space = "source" if "source" in self.datasets else "sensor"
+
+    @cached_property
+    def results(self) -> list[FamilyResult]:
+        comparison, results = self.comparison, []
         families = {space: Families(own, comparison.rows(), self.config) for space, own in self.datasets.items()}
         keys = [(space, key) for space, own in families.items() for key in own.all_keys()]
         wanted = keys if self.every_test else [key for key in keys if self._class_of(*key)]
         what = f"families of {comparison.title} tested"
         for result in filter(None, self.each(what, partial(self._permuted, families), wanted)):
             fewer = None if result.rows.all() else self.among(result.rows)
-            self.results.append(replace(result, model=fewer[0] if fewer else self.model))
+            results.append(replace(result, model=fewer[0] if fewer else self.model))
+        return results
 
     def _permuted(self, families: Mapping[str, Families], which: tuple[str, FamilyKey]) -> FamilyResult | None:
         """Without its model's permutations, which another process would have to copy."""

@@ -67,7 +67,7 @@ def _by_level(results: Results, comparison: Summary) -> Iterator[Drawing]:
     within = f" ({comparison.printed([comparison.condition])[0]})" if comparison.condition else ""
     for drawing in level_figures(levels, {space: file for space, file in files.items() if space in comparison.spaces}):
         name, section = f"by_{comparison.label}_{drawing.name}", f"by_level_{drawing.section}"
-        rows = ({("level" if key == "condition" else key): value for key, value in row.items()} for row in drawing.rows)
+        rows = pd.DataFrame(drawing.rows).rename(columns={"condition": "level"})
         yield replace(drawing, name=name, title=drawing.title + within, rows=rows, section=section)
 
 
@@ -104,7 +104,7 @@ def _edges(results: Results, comparison: Summary, space: str, alpha: float) -> D
     marks = marks if significant.any() else "No single edge is significant."
     marks = marks if comparison.has_places else "The cap has too few electrodes for a claim about a single edge."
     caption = _caption(comparison, f"Below the diagonal are all edges in {space} space. {marks}", measures)
-    name, rows = f"contrast_{comparison.label}_edges", table.reset_index().to_dict("records")
+    name, rows = f"contrast_{comparison.label}_edges", table.reset_index()
     return Drawing(name, f"{comparison.title}: edges", caption, rows, figure, section="contrasts")
 
 
@@ -124,4 +124,4 @@ def _nodes(results: Results, comparison: Summary, tests: pd.DataFrame, maps: Nod
     rows = tests[["quantity", "measure", "band", "feature", comparison.statistic, "p_max", "p_study"]]
     name, title = f"contrast_{comparison.label}_nodes", f"{comparison.title}: nodes"
     caption = _caption(comparison, maps.caption(marks, comparison), measures)
-    return Drawing(name, title, caption, rows.to_dict("records"), figure, section="contrasts")
+    return Drawing(name, title, caption, rows, figure, section="contrasts")

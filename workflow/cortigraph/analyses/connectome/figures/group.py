@@ -1,10 +1,11 @@
 """The figures of the group's means: power, spectra, matrices, degree and the strongest edges."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import partial
 from typing import Any
 
 import numpy as np
+import pandas as pd
 import xarray as xr
 from matplotlib.cm import ScalarMappable
 from matplotlib.collections import LineCollection
@@ -23,7 +24,7 @@ from cortigraph.drawing.brain import VIEWS, draw_cortex
 from cortigraph.drawing.colours import band_titles, decibels, scale
 from cortigraph.drawing.glass import GLASS_VIEWS, draw_glass
 from cortigraph.drawing.grid import colour_bar, grid, heading, note
-from cortigraph.drawing.matrix import draw_circle, draw_matrix, edge_rows, legend_lines, network_legend, strongest
+from cortigraph.drawing.matrix import draw_circle, draw_matrix, legend_lines, network_legend, strongest
 from cortigraph.drawing.matrix_image import parcel_colours
 from cortigraph.drawing.scalp import Scalp
 from cortigraph.drawing.style import (
@@ -42,7 +43,6 @@ from cortigraph.markers import direction
 from cortigraph.report.wording import threshold_text
 from cortigraph.store.datasets import long_rows, read_dataset
 from cortigraph.store.study import Entry, Results
-from cortigraph.store.tables import Row
 
 NO_COUPLING = "no coupling"
 _LEAKY = " Leakage alone raises this measure, so it is no evidence of coupling."
@@ -175,9 +175,15 @@ def _by_band(
     return figure
 
 
-def _edge_rows(means: GroupMeans, measure: str, band: str, most: int | None = None) -> Iterator[Row]:
-    for condition, graph in zip(means.conditions, means.graphs.loc[:, measure, band].values, strict=False):
-        yield from edge_rows(graph, means.stored.node.values.tolist(), measure, most, condition=condition, band=band)
+def _edge_rows(means: GroupMeans, measure: str, bands: Iterable[str], most: int | None = None) -> pd.DataFrame:
+    """For each band and condition, the strongest first."""
+    nodes, parts = means.stored.node.values, []
+    for band in bands:
+        for condition, graph in zip(means.conditions, means.graphs.loc[:, measure, band].values, strict=False):
+            ends, weights = (part[::-1] for part in strongest(graph, most or graph.size))
+            about = {"condition": condition, "band": band, "node_a": nodes[ends[:, 0]], "node_b": nodes[ends[:, 1]]}
+            parts.append(pd.DataFrame(about | {measure: weights}))
+    return pd.concat(parts)
 
 
 def _band_matrices(means: GroupMeans, measure: str) -> Drawing:
@@ -188,7 +194,7 @@ def _band_matrices(means: GroupMeans, measure: str) -> Drawing:
     caption = f"The mean over subjects ({means.subjects}), of which {means.rule} are shown. {order}."
     caption += means.caution(measure, "all edges")
     title = f"{label} between {'parcels' if means.atlas else 'sensors'} in each band"
-    rows = (row for band in means.bands for row in _edge_rows(means, measure, band))
+    rows = _edge_rows(means, measure, means.bands)
     return Drawing(f"matrices_{means.space}_{measure}", title, caption, rows, figure, section=measure)
 
 
@@ -206,7 +212,7 @@ def _matrices(means: GroupMeans, measure: str, band: str) -> Drawing:
     network_legend(figure, means.atlas)
     caption = f"The mean over subjects ({means.subjects}), of which {means.rule} are shown. Lines part the networks."
     title, caption = f"{label} between parcels in the {band} band", caption + means.caution(measure, "all edges")
-    return Drawing(f"matrix_{measure}", title, caption, _edge_rows(means, measure, band), figure, section=measure)
+    return Drawing(f"matrix_{measure}", title, caption, _edge_rows(means, measure, [band]), figure, section=measure)
 
 
 def _degree(means: GroupMeans, measure: str) -> Iterator[Drawing]:
@@ -246,7 +252,7 @@ def _scalp_edges(means: GroupMeans, scalp: Scalp, measure: str) -> Drawing:
         f"From the mean over subjects ({means.subjects}), {means.rule}; where those are more than "
         f"{_SCALP_EDGES_SHOWN}, the strongest {_SCALP_EDGES_SHOWN}. The nose is up.{means.caution(measure)}"
     )
-    rows = (row for band in means.bands for row in _edge_rows(means, measure, band, _SCALP_EDGES_SHOWN))
+    rows = _edge_rows(means, measure, means.bands, _SCALP_EDGES_SHOWN)
     return Drawing(f"scalp_{measure}", f"{label} between sensors", caption, rows, figure, section=measure)
 
 
@@ -267,7 +273,7 @@ def _strongest_edges(means: GroupMeans, measure: str, band: str) -> Iterator[Dra
     for figure, axes in ((brains, views), (circles, rings)):
         colour_bar(figure, colours, axes, label, "right")
         network_legend(figure, means.atlas)
-    title, rows = f"The {band} connectome of {label}", list(_edge_rows(means, measure, band, _EDGES_SHOWN))
+    title, rows = f"The {band} connectome of {label}", _edge_rows(means, measure, [band], _EDGES_SHOWN)
     shown = (
         f"The strongest edges of the thresholded group mean ({means.subjects}), up to {_EDGES_SHOWN} in each condition."
     )
