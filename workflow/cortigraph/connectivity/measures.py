@@ -151,12 +151,7 @@ def lagcoh(sums: Sums) -> np.ndarray:
     return sums.ratio(sums.coherency.imag**2, 1 - sums.coherency.real**2).clip(max=1)
 
 
-@_measure(
-    "dwPLI",
-    "lagged",
-    "the debiased squared weighted phase lag index (Vinck et al. 2011)",
-    spectral=True,
-)
+@_measure("dwPLI", "lagged", "the debiased squared weighted phase lag index (Vinck et al. 2011)", spectral=True)
 def dwpli(sums: Sums) -> np.ndarray:
     return sums.ratio(sums.imag**2 - sums.square_imag, sums.abs_imag**2 - sums.square_imag).clip(max=1)
 

@@ -15,7 +15,7 @@ from cortigraph.connectivity.pairwise import folded_cross, pairwise_sums
 _GRAM_BLOCK = 512
 # Rounding in single precision leaves lags of about 1e-7 between copies of one signal.
 _COLLINEAR = 1e-10
-# From here on, a sum's own rounding in single precision would show in the fifth digit of a measure.
+# Closer to a copy, a sum's own rounding in single precision would exceed a thousandth of what two nodes do not share.
 _NEARLY_COLLINEAR = 1e-4
 
 
@@ -205,9 +205,7 @@ def _hermitian(values: np.ndarray, transform: Callable[[np.ndarray], np.ndarray]
         folded /= 2
         real = folded + folded.swapaxes(-1, -2)
         limit = np.sqrt((1 - _NEARLY_COLLINEAR) * real.diagonal(0, -2, -1))
-        if (
-            values.dtype == complex
-            or np.count_nonzero(np.abs(real) >= limit[..., None] * limit[..., None, :]) <= limit.size
-        ):
+        alike = np.abs(real) >= limit[..., None] * limit[..., None, :]
+        if values.dtype == complex or np.count_nonzero(alike) <= limit.size:
             break
     return real, folded - folded.swapaxes(-1, -2)

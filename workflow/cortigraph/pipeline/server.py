@@ -11,6 +11,7 @@ import signal
 import socket
 import subprocess
 import sys
+import traceback
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
@@ -124,9 +125,9 @@ class _Server:
             job.main()
             status = 0
             with os.fdopen(pipe, "w") as stream:
-                stream.write(
-                    " ".join(name for name, module in list(sys.modules.items()) if module and name not in before)
-                )
+                print(*(name for name in list(sys.modules) if name not in before and sys.modules[name]), file=stream)
+        except Exception:
+            traceback.print_exc()
         finally:
             with suppress(OSError):
                 sys.stdout.flush()
