@@ -90,5 +90,7 @@ class Spectrum:
             step = max(_VALUES_AT_ONCE // count, _ROWS_AT_ONCE)
             for rows in (slice(at, at + step) for at in range(0, nodes, step)):
                 own = inside[rows] if weights is None else (weights[rows] @ inside.view(gain.dtype)).view(inside.dtype)
-                signals[rows, end - stop + start : end] = fft.ifft(own * gain, count)[:, start:stop]
+                padded = np.zeros((len(own), count), own.dtype)
+                np.multiply(own, gain.astype(own.dtype), out=padded[:, : len(gain)])
+                signals[rows, end - stop + start : end] = fft.ifft(padded, overwrite_x=True)[:, start:stop]
         return signals, rate

@@ -190,7 +190,8 @@ class Sums:
 
 
 def unit(values: np.ndarray) -> np.ndarray:
-    return values * (1 / np.maximum(np.abs(values), 1e-20))
+    # Without this cast, NumPy makes the sizes complex a few at a time.
+    return values * (1 / np.maximum(np.abs(values), 1e-20)).astype(values.dtype)
 
 
 def _parts(values: np.ndarray) -> Iterator[np.ndarray]:

@@ -16,9 +16,8 @@ SERVER = "CORTIGRAPH_SERVER"
 
 
 def main() -> None:
-    """The arguments are those of `job.main`. The server's libraries are set to one thread."""
-    root, *_, threads = sys.argv[1:]
-    if SERVER not in os.environ or threads != "1" or (status := _handed_over(root)) is None:
+    """The arguments are those of `job.main`."""
+    if SERVER not in os.environ or (status := _handed_over(sys.argv[1])) is None:
         from cortigraph.pipeline import job
 
         return job.main()

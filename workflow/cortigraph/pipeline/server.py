@@ -20,6 +20,8 @@ from pathlib import Path
 from threading import Thread
 from typing import IO, NoReturn
 
+from threadpoolctl import threadpool_limits
+
 from cortigraph.pipeline import job
 from cortigraph.pipeline.forks import SERVER, address, is_same_user
 
@@ -122,6 +124,9 @@ class _Server:
             os.dup2(console, 2)
             os.chdir(folder)
             os.environ.update(environment)
+            # The libraries here were loaded with one thread.
+            if (threads := int(sys.argv[-1])) > 1:
+                threadpool_limits(threads)
             job.main()
             status = 0
             with os.fdopen(pipe, "w") as stream:

@@ -21,20 +21,19 @@ def component_filters(parts: Iterable[np.ndarray], covariance: np.ndarray, refer
     """
     variances, axes = np.linalg.eigh(covariance)
     root = axes * np.sqrt(variances.clip(0))
-    filters = []
-    for rows, reference in zip(parts, references, strict=True):
-        weights = strongest_axes(rows @ root, COMPONENTS).T @ rows
-        filters.append(weights * np.where(weights @ (covariance @ reference) < 0, -1, 1)[:, None])
-    return np.array(filters)
+    # Parts of one size are taken all at once.
+    stacks = [parts] if isinstance(parts, np.ndarray) else (rows[None] for rows in parts)
+    filters = np.concatenate([strongest_axes(rows @ root, COMPONENTS).mT @ rows for rows in stacks])
+    return filters * np.where(filters @ (references @ covariance)[..., None] < 0, -1, 1)
 
 
 def strongest_axes(rows: np.ndarray, count: int) -> np.ndarray:
     """The leading left singular vectors, from the smaller of the two products that have them."""
-    if len(rows) <= rows.shape[1]:
-        return np.linalg.eigh(rows @ rows.T)[1][:, : -count - 1 : -1]
-    variances, axes = (part[..., : -count - 1 : -1] for part in np.linalg.eigh(rows.T @ rows))
+    if rows.shape[-2] <= rows.shape[-1]:
+        return np.linalg.eigh(rows @ rows.mT)[1][..., : -count - 1 : -1]
+    variances, axes = (part[..., : -count - 1 : -1] for part in np.linalg.eigh(rows.mT @ rows))
     # A direction that holds only rounding stays that small.
-    return rows @ axes / np.sqrt(variances.clip(1e-12 * variances[0]))
+    return rows @ axes / np.sqrt(np.maximum(variances, 1e-12 * variances[..., :1]))[..., None, :]
 
 
 def mean_flip_filter(kernel: np.ndarray, parcels: np.ndarray, normals: np.ndarray) -> np.ndarray:

@@ -33,9 +33,13 @@ def _by_f(residuals: np.ndarray, own: np.ndarray, model: Model) -> np.ndarray:
     """The covariate costs one degree of freedom, and leaves the subjects' weights as they are."""
     effects, freedom = model.basis[: model.effects], model.freedom
     errors, apart = (one - effects.T @ (effects @ one) for one in (residuals, own))
-    length = np.linalg.norm(apart, axis=0)
-    errors -= apart * (apart * errors).sum(axis=0) / length.clip(1e-8) ** 2
-    gained = (residuals**2 - errors**2).sum(axis=0) - (own * residuals).sum(axis=0) ** 2
+    length = np.sqrt(_dots(apart, apart))
+    errors -= apart * (_dots(apart, errors) / length.clip(1e-8) ** 2)
+    gained = _dots(residuals, residuals) - _dots(errors, errors) - _dots(own, residuals) ** 2
     weights = np.full(len(errors), 1 / freedom) if model.weights is None else model.weights
     ratio = gained.clip(0) / model.effects / (weights @ errors**2).clip(1e-30) * (freedom - 1) / freedom
     return np.where(length > 1e-8, fdtrc(model.effects, model.effective_freedom * (1 - 1 / freedom), ratio), np.nan)
+
+
+def _dots(one: np.ndarray, other: np.ndarray) -> np.ndarray:
+    return np.einsum("st,st->t", one, other)

@@ -221,7 +221,7 @@ def _clusters(batch: np.ndarray, threshold: float) -> tuple[np.ndarray, np.ndarr
     nodes = round((1 + math.sqrt(1 + 8 * batch.shape[1])) / 2)
     if nodes * (nodes - 1) != 2 * batch.shape[1]:
         raise InputError(f"{batch.shape[1]} columns are not the upper triangle of a matrix.")
-    rows, columns = np.divmod(np.flatnonzero(np.abs(batch) > threshold), batch.shape[1])
+    rows, columns = np.divmod(np.flatnonzero((batch > threshold) | (batch < -threshold)), batch.shape[1])
     offsets = (2 * rows + (batch[rows, columns] < 0)) * nodes
     starts = np.r_[0, np.cumsum(np.arange(nodes - 1, 0, -1))]
     one = np.searchsorted(starts, columns, side="right") - 1

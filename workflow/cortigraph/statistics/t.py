@@ -12,7 +12,7 @@ from scipy.special import ndtri
 from cortigraph.statistics.models import Model
 
 _BATCH_VALUES = 2**19
-_LEAST_BATCH = 50
+_LEAST_BATCH = 25
 _CACHED_VALUES = 2**17
 _ROUNDING = 1e-12
 FEW_COLUMNS = 20
@@ -25,10 +25,10 @@ def standardised(values: np.ndarray, model: Model) -> tuple[np.ndarray, np.ndarr
     """The columns without the nuisance terms and at unit length, their lengths before, and which lack no value."""
     complete = np.isfinite(values).all(axis=0)
     residuals = np.where(complete, values, 0)
-    sizes = np.linalg.norm(residuals, axis=0)
+    sizes = np.sqrt(np.einsum("st,st->t", residuals, residuals))
     nuisance = model.basis[model.effects :]
     residuals -= nuisance.T @ (nuisance @ residuals)
-    spread = np.linalg.norm(residuals, axis=0)
+    spread = np.sqrt(np.einsum("st,st->t", residuals, residuals))
     # What does not vary has only rounding left.
     residuals *= np.divide(1, spread, out=np.zeros(len(spread)), where=spread > 1e-10 * sizes)
     return residuals, spread, complete

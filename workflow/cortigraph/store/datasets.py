@@ -25,6 +25,22 @@ def read_dataset(path: Path, names: Collection[str] | None = None) -> xr.Dataset
         return xr.Dataset({name: (dims, stored[name]) for name, dims in wanted.items()}, labels, stored.attributes())
 
 
+def read_values(path: Path, nodes: list[str], wanted: Collection[str] | None = None) -> dict[str, np.ndarray]:
+    """At these nodes and without xarray, whose labels cost more than the reading."""
+    if not_yet_written(path):
+        return {}
+    with Arrays(path) as stored:
+        variables = {name: dims for name, dims in stored.variables().items() if wanted is None or name in wanted}
+        values, axes = {name: stored[name] for name in variables}, {dim for dims in variables.values() for dim in dims}
+        for dim in axes & {"node", "node_a", "node_b"}:
+            if (own := stored.labels(dim)) != nodes:
+                places = [own.index(node) for node in nodes]
+                values |= {
+                    name: values[name].take(places, dims.index(dim)) for name, dims in variables.items() if dim in dims
+                }
+    return values
+
+
 def write_dataset(path: Path, dataset: xr.Dataset, **attributes: Any) -> None:
     labels = {str(dim): index.tolist() for dim, index in dataset.indexes.items()}
     variables: Any = {name: (array.dims, array.values) for name, array in dataset.items()}

@@ -13,7 +13,7 @@ import numpy as np
 
 from cortigraph.analyses.connectome import names
 from cortigraph.analyses.connectome.cautions import cautions, confounds, notes
-from cortigraph.analyses.connectome.dataset import load_comparison
+from cortigraph.analyses.connectome.dataset import has_same_values, load_comparison
 from cortigraph.analyses.connectome.declared_tests import declared_results, with_history
 from cortigraph.analyses.connectome.demographics import demographics, imbalances
 from cortigraph.analyses.connectome.effects import numbered
@@ -79,9 +79,15 @@ def run(job: Job) -> None:
         except InputError as error:
             job.record.warnings.append(f"The contrast {comparison.title} was not tested: {error}")
             continue
-        if comparison.follows:
-            followed, caution = tested[comparison.follows], _caution(results, config, comparison)
-            tested[comparison.label] = replace(followed, comparison=comparison, caution=caution)
+        matched = config.statistics.values == "matched"
+        alike = (
+            tests
+            for tests in tested.values()
+            if tests.datasets and has_same_values(job.root, comparison, tests.comparison, tests.datasets, matched)
+        )
+        if loaded := tested[comparison.follows] if comparison.follows else next(alike, None):
+            caution = _caution(results, config, comparison)
+            tested[comparison.label] = replace(loaded, comparison=comparison, caution=caution)
         else:
             tested[comparison.label] = comparison_tests(results, config, comparison, job.each)
         lengths[comparison.label] = seconds

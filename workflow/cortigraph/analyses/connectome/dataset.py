@@ -23,7 +23,7 @@ from cortigraph.parallel import Each, in_turn
 from cortigraph.rhythms.describe import known_mean
 from cortigraph.settings import Config
 from cortigraph.store.arrays import Arrays
-from cortigraph.store.migration import not_yet_written
+from cortigraph.store.datasets import read_values
 from cortigraph.store.study import Entry, Results
 from cortigraph.study.contrasts import Comparison
 from cortigraph.study.design import Row
@@ -52,9 +52,9 @@ def load(
 
     def read(entry: Entry) -> Iterator[tuple[str, np.ndarray]]:
         if matched:
-            yield from _values(entry.files.root / matched.format(name=entry.name), nodes, wanted).items()
+            yield from read_values(entry.files.root / matched.format(name=entry.name), nodes, wanted).items()
         for file, related in () if matched else groupby(chosen, attrgetter("file")):
-            stored = _values(entry.files.of(names.RECORDING, space, file), nodes)
+            stored = read_values(entry.files.of(names.RECORDING, space, file), nodes)
             for marker in (marker for marker in related if marker.name in stored or (stored and marker.from_file)):
                 yield marker.name, marker.from_file(stored) if marker.from_file else stored[marker.name]
 
@@ -74,20 +74,18 @@ def load_comparison(
     return {space: dataset for space, dataset in datasets.items() if dataset}
 
 
-def _values(path: Path, nodes: list[str], wanted: list[str] | None = None) -> Values:
-    """Without xarray, whose labels cost more than the reading."""
-    if not_yet_written(path):
-        return {}
-    with Arrays(path) as stored:
-        variables = {name: dims for name, dims in stored.variables().items() if wanted is None or name in wanted}
-        values, axes = {name: stored[name] for name in variables}, {dim for dims in variables.values() for dim in dims}
-        for dim in axes & {"node", "node_a", "node_b"}:
-            if (own := stored.labels(dim)) != nodes:
-                places = [own.index(node) for node in nodes]
-                values |= {
-                    name: values[name].take(places, dims.index(dim)) for name, dims in variables.items() if dim in dims
-                }
-    return values
+def has_same_values(
+    root: Path, comparison: Comparison, other: Comparison, spaces: Iterable[str], matched: bool
+) -> bool:
+    """If one dataset serves both. Matching gives equal files one inode."""
+    recordings, others = ({name for names in one.members for name in names} for one in (comparison, other))
+    if recordings != others or comparison.design.is_between != other.design.is_between:
+        return False
+    pairs = (
+        [root / names.MATCHED.format(name=name, label=one.matched_as, space=space) for one in (comparison, other)]
+        for name, space in product(recordings if matched else (), spaces)
+    )
+    return all(first.exists() and second.exists() and first.samefile(second) for first, second in pairs)
 
 
 def stacked(recordings: Sequence[str], values: Iterable[Values], config: Config, nodes: Nodes) -> xr.Dataset:

@@ -1,7 +1,7 @@
 """Each condition's mean over subjects, its graphs, and how much of them the sources give without any coupling."""
 
 from collections.abc import Collection
-from functools import partial, reduce
+from functools import reduce
 from operator import add
 from pathlib import Path
 
@@ -20,8 +20,7 @@ from cortigraph.graphs.thresholds import threshold_labels, thresholded
 from cortigraph.markers import direction
 from cortigraph.markers.sample import Sample
 from cortigraph.settings import GraphSettings, updated
-from cortigraph.store.datasets import at_nodes, long_rows, read_dataset, write_dataset
-from cortigraph.store.names import RecordingFiles
+from cortigraph.store.datasets import long_rows, read_dataset, write_dataset
 from cortigraph.store.spaces import band_caution
 from cortigraph.store.study import Results, filtered_bands
 from cortigraph.store.tables import Row, write_table
@@ -73,15 +72,9 @@ def write_level_means(levels: Results, target: Path, label: str, spaces: Collect
         )
 
 
-def _read(
-    files: RecordingFiles, file: str, space: str, nodes: list[str], wanted: list[str] | None = None
-) -> xr.Dataset:
-    return at_nodes(read_dataset(files.of(names.RECORDING, space, file), wanted), nodes)
-
-
 def _write_mean(results: Results, target: Path, space: str, nodes: list[str]) -> xr.Dataset:
     for file in {marker.file for marker in markers.chosen(results.config, direction.MARKERS)}:
-        directed = condition_means(results, partial(_read, file=file, space=space, nodes=nodes))
+        directed = condition_means(results, names.RECORDING.format(space, file), nodes=nodes)
         write_dataset(target / "group" / names.RECORDING.format(space, file), directed)
     means = _means(results, space, nodes, uncoupled_mean(results) if space == "source" else None)
     write_dataset(target / names.MEAN.format(space), means, signal_unit=signal_unit(results, space))
@@ -89,12 +82,11 @@ def _write_mean(results: Results, target: Path, space: str, nodes: list[str]) ->
 
 
 def _means(results: Results, space: str, nodes: list[str], uncoupled: np.ndarray | None) -> xr.Dataset:
-    read, settings = partial(_read, space=space, nodes=nodes), results.config.graph
-    means = condition_means(results, partial(read, file="connectivity"))
+    means, settings = condition_means(results, names.MATRICES.format(space), nodes=nodes), results.config.graph
     references = means["connectivity"].max(_MATRIX).min("condition")
     means["kept"] = _kept(means["connectivity"], references, settings)
     means["degree"] = means["kept"].sum("node_b").rename(node_a="node")
-    levels = condition_means(results, lambda files: read(files, "summary", wanted=["power"]).map(np.log))
+    levels = condition_means(results, names.SUMMARY.format(space), ["power"], nodes, np.log)
     means["power"] = np.exp(levels.power)
     subjects = ({entry.recording.subject for entry, _ in results.weights(name)} for name in results.conditions)
     means["subjects"] = "condition", list(map(len, subjects))

@@ -1,9 +1,8 @@
 """The group's stored results, as the report and the figures read them."""
 
-from collections.abc import Callable
-from functools import reduce
-from operator import add
+from collections.abc import Callable, Hashable
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -12,8 +11,7 @@ import xarray as xr
 from cortigraph.analyses.connectome import names
 from cortigraph.analyses.connectome.findings import Finding
 from cortigraph.errors import InputError, suggestion
-from cortigraph.store.datasets import read_dataset, read_frame
-from cortigraph.store.names import RecordingFiles
+from cortigraph.store.datasets import at_nodes, read_dataset, read_frame, read_values
 from cortigraph.store.study import Entry, Results
 
 
@@ -22,10 +20,22 @@ def group_spaces(results: Results) -> list[str]:
     return [space for space in ("source", "sensor") if names.MEAN.format(space) in results.record.files]
 
 
-def condition_means(results: Results, read: Callable[[RecordingFiles], xr.Dataset]) -> xr.Dataset:
-    """Each subject counts once."""
-    weighted = ((weight * read(entry.files) for entry, weight in results.weights(name)) for name in results.conditions)
-    return xr.concat([reduce(add, terms) for terms in weighted], pd.Index(results.conditions, name="condition"))
+def condition_means(
+    results: Results,
+    ending: str,
+    wanted: list[str] | None = None,
+    nodes: list[str] | None = None,
+    scale: Callable[[np.ndarray], np.ndarray] = np.asarray,
+) -> xr.Dataset:
+    """Of the recordings' files with this ending, on that `scale`. Each subject counts once."""
+    like, means = at_nodes(read_dataset(results.usable[0].files.of(ending), wanted), nodes or []), []
+    for condition in results.conditions:
+        sums: dict[Hashable, Any] = dict.fromkeys(like, 0)
+        for entry, weight in results.weights(condition):
+            for name, values in read_values(entry.files.of(ending), nodes or [], wanted).items():
+                sums[name] += weight * scale(values)
+        means.append(like.copy(data=sums).drop_attrs())
+    return xr.concat(means, pd.Index(results.conditions, name="condition"))
 
 
 def signal_unit(results: Results, space: str) -> str:

@@ -20,7 +20,7 @@ from cortigraph.graphs.thresholds import threshold_labels
 from cortigraph.markers import FamilyKey
 from cortigraph.settings import Config
 from cortigraph.store.study import Results
-from cortigraph.store.tables import write_table
+from cortigraph.store.tables import opened_table, write_columns, write_table
 from cortigraph.study.columns import covariates_of
 from cortigraph.study.design import Row
 
@@ -48,21 +48,19 @@ class _Block:
 def write_subject_values(results: Results, config: Config, tested: Sequence[ComparisonTests], target: Path) -> None:
     recordings = {entry.name: entry.recording for entry in results.usable}
     covariates = {f"sheet_{name}" if name in _OWN else name: name for name in covariates_of(recordings.values())}
-    table: list[tuple[dict[str, object], dict[_Column, float]]] = []
-    for block in [_of_a_test(tests) for tests in tested] or _of_the_recordings(results):
-        markers = dict(_markers(block, config))
-        for at, ((subject, level), row) in enumerate(block.rows.items()):
-            own = [recordings[name] for name, weight in row.items() if weight]
-            about: dict[str, object] = {"contrast": block.contrast, "subject": subject, "level": level}
-            about |= {
-                column: covariate_of(own, name) for column, name in (covariates | {"condition": "condition"}).items()
-            }
-            table.append((about, {column: values[at] for column, values in markers.items()}))
-    columns = list({column: None for _, values in table for column in values})
+    blocks = [_of_a_test(tests) for tests in tested] or _of_the_recordings(results)
+    markers = [dict(_markers(block, config)) for block in blocks]
+    columns = list({column: None for own in markers for column in own})
     columns.sort(key=lambda column: (column[1].level != "global", column[0] != "source"))
     named = _named(columns, config, [*_OWN, *covariates])
-    rows = (about | {named[column]: value for column, value in values.items()} for about, values in table)
-    write_table(target / names.VALUES, rows, [*_OWN, *covariates, *named.values()])
+    with opened_table(target / names.VALUES, [*_OWN, *covariates, *named.values()]) as file:
+        for block, values in zip(blocks, markers, strict=True):
+            members = [[recordings[name] for name, weight in row.items() if weight] for row in block.rows.values()]
+            condition, *given = (
+                [covariate_of(own, name) for own in members] for name in ("condition", *covariates.values())
+            )
+            subjects, levels = ([key[at] for key in block.rows] for at in range(2))
+            write_columns(file, [block.contrast, condition, subjects, levels, *given, *map(values.get, named)])
     plain = _OWN | {column: f"The column '{name}' of the sheet." for column, name in covariates.items()}
     units = {space: signal_unit(results, space) for space in results.spaces}
     described: list[dict[str, str | None]] = [{"column": column, "description": text} for column, text in plain.items()]

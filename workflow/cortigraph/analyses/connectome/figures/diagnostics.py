@@ -35,10 +35,6 @@ def diagnostic_figures(results: Results) -> Iterator[Drawing]:
         yield _cpcc_table(results, "sensor" if "sensor" in spaces else "source")
 
 
-def _condition_means(results: Results, space: str, variables: list[str]) -> xr.Dataset:
-    return condition_means(results, lambda files: read_dataset(files.of(names.SUMMARY, space), variables))
-
-
 def _reliability(results: Results, space: str) -> Drawing:
     measures, bands = results.config.connectivity.symmetric, list(results.config.bands)
     kinds = {"split_half": "split-half correlation (r)", "above_floor": "edges above the noise floor (share)"}
@@ -94,7 +90,9 @@ def _class_shares(results: Results) -> Drawing:
     axes = figure.subplots(1, len(spaces), sharey=True, squeeze=False)[0]
     bars, rows = list(product(bands, conditions)), []
     for panel, space in zip(axes, spaces, strict=True):
-        means = _condition_means(results, space, ["class_share"]).class_share.transpose("band", ...)
+        means = condition_means(results, names.SUMMARY.format(space), ["class_share"]).class_share.transpose(
+            "band", ...
+        )
         shares = means.values.reshape(len(bars), -1)
         places = [index + 0.4 * (index // len(conditions)) for index in range(len(bars))]
         for index, colour in enumerate(PALETTE[: len(CLASSES)]):
@@ -117,7 +115,7 @@ def class_legend(figure: Figure) -> None:
 
 def _cpcc_table(results: Results, space: str) -> Drawing:
     kinds = {"r_abscpcc_plv": "r_abs", "r_imcpcc_wpli": "r_im"}
-    means = _condition_means(results, space, list(kinds)).rename(kinds).to_dataarray("kind")
+    means = condition_means(results, names.SUMMARY.format(space), list(kinds)).rename(kinds).to_dataarray("kind")
     rows, latex = wide_table(means.transpose("band", "condition", "kind"), "Band", "{:.2f}")
     caption = (
         f"Correlations over the pairs in {space} space, as a mean over subjects: r_abs of absCPCC with PLV, "
