@@ -35,6 +35,14 @@ def test_daec_equals_its_formula():
     assert MEASURES["daec"].matrix(Sums(signals, rate=32))[0, 1] == pytest.approx(expected)
 
 
+def test_many_uneven_windows_give_the_covariance_of_their_cross_spectra():
+    signals = np.random.default_rng(0).standard_normal((90, 101 * 24 + 37, 2)) @ [1, 1j]
+    blocks = np.array([block @ block.conj().T / block.shape[1] for block in np.array_split(signals, 103, axis=1)])
+    windows = (blocks[1:] + blocks[:-1]) / 2
+    expected = np.cov(windows.diagonal(0, 1, 2).real.T, bias=True) - windows.real.var(axis=0) + windows.imag.var(axis=0)
+    np.testing.assert_allclose(Sums(signals, rate=32).window_covariance, expected, atol=1e-12)
+
+
 def test_mixed_independent_bursts_raise_aec_and_neither_daec_nor_the_tested_aec():
     rng, stored, tested = np.random.default_rng(0), [], []
     for _ in range(150):

@@ -22,18 +22,12 @@ def power_covariance(values: np.ndarray, rate: float) -> tuple[np.ndarray, np.nd
     """
     count, length = values.shape
     half = max(round(length / (rate * WINDOW_SECONDS) - 0.5), 1)
-    # As `array_split` cuts them: the first blocks are one sample longer. Each window is two neighbours.
-    size, longer = divmod(length, 2 * half + 1)
-    blocks = np.zeros((2 * half + 1, count, size + 1), values.dtype)
-    for part, cut, own in zip(
-        np.split(blocks, [longer]), np.split(values, [longer * (size + 1)], 1), (size + 1, size), strict=True
-    ):
-        np.multiply(cut.reshape(count, -1, own).swapaxes(0, 1), (2 * own) ** -0.5, out=part[..., :own])
     total, squares, products = np.zeros((3, count, count))
     powers, step = np.zeros((2, half, count)), _AT_ONCE // count**2 + 3
     for first in range(0, half, step):
         stop = min(first + step, half)
-        crosses = (folded_cross(blocks[shift + first : shift + stop + 1]) for shift in (0, half))
+        crosses = (folded_cross(_blocks(values, 2 * half + 1, shift + first, shift + stop + 1)) for shift in (0, half))
+        # A window is two neighbouring blocks.
         both = [cross[1:] + cross[:-1] for cross in crosses]
         for at, windows in enumerate(both):
             # With F folded, Re (S S') is the mean of F F'ᵀ and its transpose.
@@ -45,3 +39,14 @@ def power_covariance(values: np.ndarray, rate: float) -> tuple[np.ndarray, np.nd
     centred, steady = powers - powers.mean(axis=(0, 1)), total * total.T / (2 * half)
     together, apart = sum(side.T @ side for side in centred), centred[0].T @ centred[1] - products
     return (together - squares + steady) / (2 * half), (apart + apart.T + steady) / (2 * half)
+
+
+def _blocks(values: np.ndarray, count: int, first: int, stop: int) -> np.ndarray:
+    """(blocks, nodes, samples) of some among `count`, scaled for a mean over two. The early ones have a sample more."""
+    size, longer = divmod(values.shape[1], count)
+    blocks, middle = np.zeros((stop - first, len(values), size + 1), values.dtype), min(max(longer, first), stop)
+    for low, high, own in ((first, middle, size + 1), (middle, stop, size)):
+        start = low * size + min(low, longer)
+        cut = values[:, start : start + (high - low) * own].reshape(len(values), high - low, own)
+        np.multiply(cut.swapaxes(0, 1), (2 * own) ** -0.5, out=blocks[low - first : high - first, :, :own])
+    return blocks
