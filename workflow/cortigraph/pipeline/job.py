@@ -135,8 +135,8 @@ def _run(order: Order, threads: int, console: TextIO) -> None:
     path.unlink(missing_ok=True)
     job = Job(order.params, order.name, threads, home / "new", record, console=console)
     job.datatype = "ieeg" if path.parent.name == "ieeg" else "eeg"
-    # MNE loads Numba even when it is told not to use it. A user's marker may need it.
-    if "numba" not in record.recipe["versions"] and "markers/__init__.py" not in record.recipe["code"]:
+    # MNE loads Numba even when it is told not to use it, and these steps have no other need of it.
+    if order.step in ("clean", "sources"):
         sys.modules.setdefault("numba", None)  # type: ignore[arg-type]
     _set_aside(home, order.stems)
     if order.judges and order.upstream:
