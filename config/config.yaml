@@ -1,183 +1,211 @@
-# Every setting, at its default. Your own file needs only what it changes:
+# This file has every setting at its default. Your own file needs only what it changes:
 #   cortigraph run INPUT OUTPUT --configfile my.yaml
 # `make config` writes this file from the declarations in cortigraph.settings.
 
-# A sheet of recordings or a BIDS folder. null is the simulated demo study.
+# The input is a sheet of recordings or a BIDS folder. With null, it is the simulated demo study.
 input: null
-# The folder for the results.
+# The results go into this folder.
 output: results
-# Any of: connectome, dynamic, ieeg, features.
-# dynamic is coupling over time, and ieeg is intracranial task coherence.
+# The analysis connectome is the main one. The analysis dynamic gives connectivity over time, ieeg intracranial
+# task coherence, and features signal features.
 analyses: [connectome]
-# A table of your own decisions on channels, components and time spans, relative to this file.
+# This table has your own decisions on channels, components and time spans. Its path is relative to this file.
 overrides: null
-# A folder for solved heads and lead fields, which studies can share. null keeps them in the output.
+# Head models and lead fields are kept in this folder, which studies can share. With null, they stay in the
+# output.
 cache: null
 
-# Analyse a part of the study. An empty list selects everything.
+# These settings choose a part of the study. An empty list selects everything, and the sheet's columns start and
+# stop win.
 select:
-  # The labels of the subjects.
+  # Only the subjects with these labels are analysed.
   subjects: []
-  # The labels of the sessions.
+  # Only the sessions with these labels are analysed.
   sessions: []
-  # The names of the conditions.
+  # Only the conditions with these names are analysed.
   conditions: []
-  # Use each file from this second on. The sheet's column of the same name wins.
+  # Each file is used from this second on.
   start: null
-  # Use each file up to this second.
+  # Each file is used up to this second.
   stop: null
 
-# For what the files do not say, or say wrongly. The sheet's columns of the same names win.
+# These settings supply what the files do not say, or say wrongly. The sheet's columns of the same names win.
 reading:
-  # The cap, such as 10-05, biosemi128 or GSN-HydroCel-257; or file for the recording's own positions.
+  # This names the cap, such as 10-05, biosemi128, GSN-HydroCel-257, easycap-M10 or easycap-M43. Numbered channels
+  # then follow the cap's order. With file, the recording's own positions are used. With null, the channel names
+  # decide.
   montage: null
-  # The mains in Hz; 0 removes none. null takes the sidecar's, the file's, or a clear peak in the spectrum.
+  # This is the line frequency in Hz. With 0, no line noise is removed. With null, it comes from the sidecar, or
+  # else the file, or else a clear peak at 50 or 60 Hz.
   line_freq: null
-  # The unit of the stored numbers: V, mV, uV or nV.
+  # The stored numbers are in this unit, which is V, mV, uV or nV.
   unit: null
-  # The electrode that the others were recorded against, if the file lacks its channel.
+  # This names the online reference, if the file lacks its channel.
   reference: null
-  # Old label: new name.
+  # Each label on the left is replaced by the name on the right, as in {E1: Fp1}.
   rename: {}
-  # Channels to leave out.
+  # These channels are left out.
   drop: []
-  # One of: onset, sample.
-  # The column of events.tsv that gives an event's time.
+  # An event's time is read from this column of events.tsv, which is onset or sample.
   event_clock: onset
 
-# Conditions within a file, and the events that mark them: {eyesopen: [EO, S1], eyesclosed: [EC, S2..S3]}.
+# This names the conditions within a file and the events that mark them, such as {eyesopen: [EO, S1], eyesclosed:
+# [EC, S2..S3]}.
 blocks: {}
 
-# Filters, bad channels and artefacts.
+# These settings govern the filters and the removal of artefacts.
 cleaning:
-  # For data cleaned elsewhere: only resample, interpolate flat and marked channels, and set the average.
+  # Set this for data that were cleaned elsewhere. They are only resampled and set to the average reference, after
+  # flat and marked channels have been interpolated.
   skip: false
-  # The lowest frequency to keep, in Hz.
+  # The high-pass filter is at this frequency, in Hz.
   highpass: 0.5
-  # The highest frequency to keep, in Hz.
+  # The low-pass filter is at this frequency, in Hz.
   lowpass: 80
-  # Faster recordings are resampled to this rate. null keeps every rate.
+  # Faster recordings are resampled to this rate. With null, every rate is kept.
   max_sfreq: 250
-  # For RANSAC and ICA.
+  # This seeds RANSAC and ICA.
   seed: 0
-  # Undo that the amplifier sampled each channel of the file so many microseconds after the one before.
+  # The amplifier sampled each channel of the file so many microseconds after the one before. That delay is
+  # undone.
   channel_delay_us: 0
-  # Remove the narrow lines of a steady interference other than the mains, if they have over a tenth of the power.
+  # The narrow lines of a steady interference other than line noise are removed, if they have over a tenth of the
+  # power.
   remove_interference: true
-  # Leave the mains and the bad channels to PREP as published, run by pyprep.
+  # With true, pyprep runs PREP as published, which removes the line noise and finds the bad channels.
   prep: false
-  # How bad channels are found.
+  # These settings decide which channels are bad.
   channels:
-    # Any of: dropout, impedance, silent, unshared, fast_noise, slow_noise, bursts, bridges, deviation, hf_noise,
-    # correlation, ransac, drift, pops, neighbour_correlation, kurtosis, spectrum, joint_probability, max_correlation.
-    # What makes a channel bad. Flat channels always are. An empty list also trusts the channels' names.
+    # A channel is bad if it meets one of these criteria, or is flat. An empty list also turns off the check of the
+    # channel names.
+    # It lists any of dropout, impedance, silent, unshared, fast_noise, slow_noise, bursts, bridges, deviation,
+    # hf_noise, correlation, ransac, drift, pops, neighbour_correlation, kurtosis, spectrum, joint_probability,
+    # max_correlation.
     criteria: [dropout, impedance, silent, unshared, fast_noise, slow_noise, bursts, bridges]
-    # For the criteria from deviation on: keep blinks and strong alpha from condemning a channel.
-    # false, with the default list, gives PREP's criteria as published, and drift and pops.
+    # This keeps blinks and strong alpha from flagging a channel under the criteria from deviation on. A channel that
+    # correlates over 0.8 with a neighbour, at an amplitude within a factor of 1.6, is then spared. With false and the
+    # default list, the criteria become PREP's as published, with drift and pops.
     spare_shared: true
-    # For those criteria too: judge the channels at their average reference, and not as recorded.
+    # With true, the criteria from deviation on see the average reference. Otherwise they see the recorded one, where
+    # common noise can hide a bad channel.
     average_first: false
-    # The highest impedance that the criterion impedance allows.
+    # The criterion impedance flags a channel over this impedance.
     impedance_kohm: 100
-    # The lowest correlation that the criterion of this name allows.
+    # The criterion of this name flags a channel whose correlation with the spline through the others is lower.
     neighbour_correlation: 0.75
-    # The lowest correlation that the criterion of this name allows.
+    # The criterion of this name flags a channel whose highest correlation with any other is lower.
     max_correlation: 0.75
-    # The highest z that the criterion kurtosis allows.
+    # The criterion kurtosis flags a channel beyond this z, taken against the middle 80% of channels.
     kurtosis_z: 7
-    # The highest z that the criterion spectrum allows.
+    # The criterion spectrum flags a channel whose power at 1-80 Hz is beyond this z.
     spectrum_z: 4
-    # The highest z that the criterion joint_probability allows.
+    # The criterion joint_probability flags a channel beyond this z.
     joint_probability_z: 5
-  # How artefacts are removed by independent component analysis.
+  # These settings decide what independent component analysis removes.
   ica:
-    # One of: picard, fastica, none.
-    # The algorithm. none leaves ICA out.
+    # The algorithm is picard or fastica. With none, ICA is left out.
     method: picard
-    # Fewer are fitted where the rank or the length supports fewer.
+    # At most so many components are fitted. The rank limits them too, and so does the square root of a twentieth of
+    # the samples.
     max_components: 64
-    # weighted: remove a component's artefact alone, the more the surer ICLabel is, and all of it at the threshold.
-    # artefact: remove a component whose ICLabel probability of one artefact class is over the threshold.
-    # keep_brain: keep only those that are brain, or other with brain second.
-    # sverko: remove those with brain at most 0.05, or an artefact class at least 0.9.
+    # The rule weighted removes only a component's artefact, the more of it the surer ICLabel is. The others remove
+    # whole components. The rule artefact removes those with one artefact class over the threshold. The rule keep_brain
+    # keeps those that are brain, or other with brain second (Corvo 2019). The rule sverko removes those with brain at
+    # most 0.05, or an artefact class at least 0.9 (Šverko 2023).
     rule: weighted
-    # The ICLabel probability of an artefact, for the first two rules.
+    # From this ICLabel probability on, the first two rules take a component for an artefact.
     threshold: 0.8
-    # With the first two rules: a spiky course settles that a doubtful eye component is a blink.
+    # Under the first two rules, a doubtful eye component counts as a blink if its time course has a high
+    # kurtosis.
     blinks: true
-  # How seconds with an artefact are rejected.
+  # These settings decide which seconds are rejected.
   segments:
-    # Leave out seconds that still hold artefacts.
+    # Seconds that still contain an artefact are rejected.
     reject: true
-    # The largest amplitude. null takes 50 times the recording's usual one, which holds at any gain.
+    # A second with a larger amplitude is rejected. With null, the limit is 50 times the recording's usual amplitude,
+    # so it does not depend on the gain.
     max_microvolts: null
-    # The largest amplitude in a band, as a multiple of the recording's median.
+    # A second is rejected if its amplitude at 1-5 or 25-45 Hz is over so many times the recording's median. The same
+    # applies to any band 3 Hz wide with an unusual topography. An alpha rhythm keeps its topography, and may reach
+    # three times this limit.
     max_ratio: 4
 
 # A recording beyond these limits is excluded from all that follows cleaning.
 quality:
-  # The share of the channels that may be bad.
+  # At most this share of the channels may be bad.
   max_bad_channel_share: 0.3
-  # The time that must be left after cleaning.
+  # At least so many seconds must be left after cleaning.
   min_clean_seconds: 30
-  # How much better the signals may fit the cap under other names. null takes the names as they are.
+  # The signals may fit the cap better by this share under other channel names. With fewer than 19 electrodes the
+  # limit is at least 0.2. With null, the names are taken as they are.
   max_misfit: 0.04
   # A steady interference may not have more than this share of the power both below and above the alpha band.
   max_interference: 0.6
 
-# The model of how currents in the brain reach the electrodes.
+# The head model describes how currents in the brain reach the electrodes.
 head:
-  # bem: boundary elements in three layers. fem: finite elements in cubes of tissue.
+  # The model bem has boundary elements in three layers, and fem has finite elements in cubes of tissue.
   model: bem
-  # For bem: fine (5,120 triangles per layer) or coarse (1,280), which saves time only on an own anatomy.
+  # For bem, the mesh is fine (5,120 triangles per layer) or coarse (1,280). The coarse one saves time only with a
+  # subject's own anatomy.
   mesh: fine
-  # For fem: the side of a cube.
+  # For fem, a cube has sides of this length.
   voxel_mm: 2
-  # For fem: a labelled volume in MNI152 space, for subjects without their own. null builds one of five tissues.
+  # For fem, subjects without their own tissues get this labelled volume in MNI152 space. With null, one of five
+  # tissues is built.
   tissues: null
-  # For fem: five, corvo (12 tissues), simnibs, or a table of label, name and conductivity in S/m. null is five.
+  # For fem, the conductivities are five, corvo (12 tissues), simnibs, or a table with the columns label, name and
+  # conductivity (S/m). Its optional column kind says scalp, skull, csf, grey, white or other, and is otherwise
+  # guessed from the name. With null, they are five.
   conductivities: null
-  # For fem: accept a volume whose skull has holes, as after surgery.
+  # For fem, this accepts a volume whose skull has holes, as after surgery.
   skull_holes: false
 
-# Each subject's own files, as patterns with {subject}, {session} and *. Sheet columns of the same names win.
+# These patterns find each subject's own files, and may contain {subject}, {session} and *. The sheet's columns
+# of the same names win.
 individual:
-  # A T1 image or a FreeSurfer subject's folder, such as "bids/sub-{subject}/anat/*_T1w.nii.gz".
+  # This is a T1 image or a FreeSurfer subject's folder, such as "bids/sub-{subject}/anat/*_T1w.nii.gz".
   anatomy: null
-  # MNE's map from the digitised positions to the MRI, in place of the automatic one.
+  # This file of MNE replaces the automatic coregistration. It maps head coordinates to FreeSurfer's surface RAS.
+  # For a bare T1, that is the scanner's frame with the middle of the image as its origin.
   trans: null
-  # For fem: a labelled volume in the space of the T1, such as SimNIBS's final_tissues.nii.gz.
+  # For fem, this is a labelled volume in the space of the T1, such as SimNIBS's final_tissues.nii.gz.
   tissues: null
-  # MNE's forward solution, in place of any head model.
+  # This forward solution of MNE replaces any head model. Its channels are matched by name, and a tenth may be
+  # missing. It needs the subject's anatomy too, unless it is of fsaverage.
   forward: null
 
-# The parcels of the cortex.
+# The atlas divides the cortex into parcels.
 atlas:
-  # Schaefer's 100, 200 or 400 parcels.
+  # Schaefer's atlas has 100, 200 or 400 parcels.
   parcels: 100
-  # For 7 networks, or for 17 merged into 8.
+  # The parcels are grouped into 7 networks, or into 17 that are merged into 8.
   networks: 17
-  # Your own instead: two fsaverage .annot files (left, right), or one label volume in MNI152 space.
+  # Your own atlas is either two fsaverage .annot files (left, right), or one label volume in MNI152 space.
   files: []
-  # A table for your own: name, with index for a volume, and optionally network.
+  # This table describes your own atlas. It has the column name, with index for a volume, and optionally network.
+  # Without that, a parcel gets the network of Yeo in which most of it lies.
   labels: null
 
-# How the parcels' signals are estimated from the EEG.
+# These settings decide how the parcels' signals are estimated from the EEG.
 source:
-  # One of: eloreta, lcmv, sloreta, mne.
-  # The inverse. lcmv is a beamformer, and mne the minimum norm.
+  # The inverse is eloreta, sloreta, the beamformer lcmv, or the minimum norm mne.
   method: eloreta
-  # The noise that the inverse allows for, as a share of the sensors' mean variance.
+  # The inverse assumes noise of this share of the sensors' mean variance. For n channels, MNE's lambda2 is (n - 1)
+  # / n times this.
   regularisation: 0.05
-  # How a parcel's dipoles become one signal: component, mean_flip, or magnitude (which destroys phase).
+  # With component, a parcel's signal is the first principal component of its dipoles. With mean_flip, it is their
+  # sign-flipped mean along the cortical normal. With magnitude, it is the mean length of their moments (Corvo 2019),
+  # which destroys phase.
   reduction: component
-  # The band, in Hz, whose covariance chooses the components of the stored signals. null uses all frequencies.
+  # The covariance in this band, in Hz, chooses the components of the stored signals. With null, all frequencies
+  # count.
   component_band: [4, 30]
-  # band: each band is analysed through its own filter. recording: all through that of the stored signals, by which
+  # With band, each band has its own spatial filter. With recording, all share that of the stored signals, so that
   # a change in one band moves the others.
   filters: band
 
-# Name: [low, high] in Hz. Your list replaces this one.
+# Each band has a name and its two limits in Hz. Your list replaces this one.
 bands:
   delta: [1, 4]
   theta: [4, 8]
@@ -185,116 +213,130 @@ bands:
   beta: [13, 30]
   gamma: [30, 45]
 
-# Relative power, the alpha peak and the aperiodic part.
+# These settings govern relative power, the alpha peak and the aperiodic part.
 spectra:
   # Relative power is a share of this range. The aperiodic part is fitted to it, from 2 Hz on.
   range: [1, 45]
-  # Where to look for the alpha peak. A higher peak between 4 Hz and this range is a slowed rhythm, and is taken.
+  # The alpha peak is sought in this range. A higher peak between 4 Hz and this range counts as a slowed rhythm,
+  # and is taken.
   peak_range: [7, 14]
-  # Ratios of two bands' power, such as delta/alpha. The usual one is left out if the study lacks its bands.
+  # These ratios of two bands' power are measured, such as delta/alpha. The default is left out if the study lacks
+  # its bands.
   ratios: [theta/alpha]
-  # Scale the connectome's band limits from 4 to 13 Hz by each subject's alpha peak over 10 Hz.
+  # With true, the connectome's band limits from 4 to 13 Hz are scaled by each subject's posterior alpha peak over
+  # 10 Hz. Limits outside that range move less and less toward 1 and 30 Hz. A subject without a peak keeps the usual
+  # bands.
   individual_bands: false
 
-# The measures of coupling.
+# These settings choose the connectivity measures.
 connectivity:
-  # source is between parcels, and sensor between electrodes.
+  # Connectivity is measured between parcels in source space, and between electrodes in sensor space.
   spaces: [source, sensor]
-  # Any of: plv, pli, wpli, ciplv, abscpcc, imcpcc, aec, daec, coh, mscoh, imcoh, lagcoh, dwpli, mim, trgc, psi,
-  # pac.
-  # Those before coh are taken over time, the others over segments. The last three have files of their own, and
-  # if they are all that you name, imcoh comes with them.
+  # The measures before coh are taken over time, and the others over segments. The last three have files of their
+  # own. If you name only those, imcoh comes with them.
+  # It lists any of plv, pli, wpli, ciplv, abscpcc, imcpcc, aec, daec, coh, mscoh, imcoh, lagcoh, dwpli, mim, trgc,
+  # psi, pac.
   measures: [plv, imcoh, wpli, dwpli, aec, daec]
-  # The length of the segments for power and for the measures over segments.
+  # Power and the measures over segments use segments of this length.
   segment_seconds: 2
-  # Use only this many clean seconds of every recording. Contrasts need no such limit: they match the lengths.
+  # Only so many clean seconds of every recording are used. Contrasts need no such limit, since they match the
+  # lengths.
   seconds: null
-  # Write each pair's circular statistics and class.
+  # Each pair's circular statistics and class are written. With false, the output is smaller.
   pairs: true
 
-# How a matrix becomes a graph, and what is measured in it.
+# These settings decide how a matrix becomes a graph, and what is measured in it.
 graph:
-  # One of: density, absolute, relative, mst.
-  # How the edges of a graph are chosen. mst takes the spanning tree of the strongest.
+  # This chooses the edges of a graph. The next three settings describe density, absolute and relative. With mst,
+  # the graph is the spanning tree of the strongest edges.
   threshold: density
-  # For density: the share of the edges to keep. A list makes a sweep, and figures show its first value.
+  # The threshold density keeps this share of the edges. A list makes a sweep, and figures show its first value.
   density: 0.6
-  # For absolute: the lowest weight to keep.
+  # The threshold absolute keeps the edges of at least this weight.
   value: 0.3
-  # For relative: the lowest weight, as a share of the lowest maximum among the subject's recordings.
+  # The threshold relative keeps the edges of at least this share of the lowest maximum among the subject's
+  # recordings (Šverko 2023).
   share: 0.75
-  # Whether the metrics use the kept edges' weights.
+  # With true, the metrics use the weights of the kept edges.
   weighted: false
-  # Any of: clustering, global_efficiency, local_efficiency, path_length, betweenness, modularity, participation,
-  # small_worldness.
-  # Besides degree and strength.
+  # These metrics are computed besides degree and strength.
+  # It lists any of clustering, global_efficiency, local_efficiency, path_length, betweenness, modularity,
+  # participation, small_worldness.
   metrics: [clustering, global_efficiency, path_length]
-  # For modules and random graphs.
+  # This seeds the search for modules and the random graphs.
   seed: 0
 
-# For dynamic and ieeg.
+# These settings define the trials of the analyses dynamic and ieeg.
 trials:
-  # Each kind of trial and its events, such as {left: [T1], right: [T2]}. Empty takes the four most frequent.
+  # This names each trial type and its events, such as {left: [T1], right: [T2]}. Case and spaces do not matter. If
+  # it is empty, the four most frequent events are taken.
   kinds: {}
-  # A trial's start, in seconds from its event. null is -1 for dynamic, and -3 for ieeg.
+  # A trial starts so many seconds after its event. With null, that is -1 for dynamic and -3 for ieeg.
   start: null
-  # Its end. null is 2 for dynamic, and 3 for ieeg.
+  # A trial ends so many seconds after its event. With null, that is 2 for dynamic and 3 for ieeg.
   stop: null
-  # A kind with fewer usable trials in a recording is left out of it.
+  # A trial type with fewer usable trials in a recording is left out of that recording.
   min_trials: 5
-  # The kinds to test against each other, such as [[left, right]]. Empty takes every pair.
+  # These trial types are tested against each other, such as [[left, right]]. If it is empty, every pair is.
   compare: []
 
-# Connectivity over time.
+# These settings govern connectivity over time.
 dynamic:
-  # source is between parcels, and sensor between electrodes.
+  # Connectivity is measured between parcels in source space, and between electrodes in sensor space.
   spaces: [source]
-  # Names from bands. Empty takes all.
+  # Only these of the study's bands are used. If it is empty, all are.
   bands: []
-  # Any of: fixed, sstd, rici.
-  # How a window's width is chosen.
+  # The windows' widths are chosen by these methods.
+  # It lists any of fixed, sstd, rici.
   windows: [rici]
-  # imcpcc and abscpcc; for fixed and sstd also wpli and plv.
+  # All windows take imcpcc and abscpcc. The windows fixed and sstd also take wpli and plv.
   measures: [imcpcc]
-  # events, continuous, or auto: around events where a recording has them.
+  # Time is counted around events, or is continuous. With auto, events are used where a recording has them.
   timing: auto
-  # Average imcpcc and wpli over trials with their sign. With false, the start of coupling can read as a loss.
+  # The measures imcpcc and wpli are averaged over trials with their sign. With false, their absolute values are,
+  # and the onset of connectivity can read as a loss.
   pool_trials: true
-  # Between estimates. null is every sample.
+  # Estimates lie so many seconds apart. With null, there is one at every sample.
   step_seconds: 0.05
-  # The mean over all pairs, and between parcels the means within and between networks.
+  # The mean over all pairs is taken, and between parcels also the means within and between networks.
   means: true
-  # Single pairs, such as [[Fz, Pz], [LH_VisCent_ExStr_3, RH_ContA_PFCl_2]].
+  # These single pairs are followed too, such as [[Fz, Pz], [LH_VisCent_ExStr_3, RH_ContA_PFCl_2]].
   pairs: []
-  # Store every pair's course too. These files are large, and are not tested.
+  # With true, every pair's time course is stored too. These files are large, and are not tested.
   all_pairs: false
-  # The width of the window fixed.
+  # The window fixed has this width.
   fixed_seconds: 0.5
-  # The shortest window of sstd and rici. null is one period of the band's lowest frequency.
+  # The windows sstd and rici are at least this long. With null, that is one period of the band's lowest
+  # frequency.
   min_seconds: null
-  # The longest window of sstd and rici.
+  # The windows sstd and rici are at most this long.
   max_seconds: 2
-  # RICI's Γ, the half-width of an interval in standard errors.
+  # This is RICI's Γ, the half-width of a confidence interval in standard errors.
   gamma: 1.96
-  # RICI's Rc, the overlap that a window needs to grow.
+  # This is RICI's Rc, the overlap of the intervals that a window needs to grow.
   overlap: 0.8
 
-# Intracranial coherence around events.
+# These settings govern intracranial coherence around events.
 ieeg:
-  # bipolar (along each shaft), average or recorded. Data that are bipolar already stay so.
+  # With bipolar, each contact is taken minus the next of its shaft, but not across a bad contact or more than 20
+  # mm. With average, the mean of the good contacts is subtracted. With recorded, nothing is. Channels named like
+  # A1-A2 always stay as they are.
   reference: bipolar
-  # One of: mni152, fsaverage.
-  # The space of the coordinates, where their files do not say or say wrongly.
+  # The coordinates are in this space, where their files do not say so or say it wrongly.
+  # It is one of mni152, fsaverage.
   space: null
-  # A contact farther than this from the cortex stays unassigned.
+  # A contact farther than this from the cortex stays unassigned. The default suits contacts on the brain's
+  # surface, and 5 is a stricter choice for depth electrodes.
   max_distance_mm: 8
-  # A table of subject, contact and network, which wins over the coordinates.
+  # This table of subject, contact and network wins over the coordinates. The short names DMN, CEN and SN are
+  # understood, and so is none.
   assignments: null
-  # The networks within and between which coherence is estimated.
+  # Coherence is estimated within and between these networks.
   networks: [Default, Control, Salience/Ventral Attention]
-  # Drop a trial in which a signal of those networks peaks over this many times its usual standard deviation.
+  # A trial is dropped if a signal of those networks peaks over so many times its usual standard deviation. A
+  # signal that would spoil over a quarter of the trials is left out instead.
   artefact_z: 10
-  # From the low limit to below the high one. Your list replaces this one.
+  # Each band reaches from its low limit to below its high one. Your list replaces this one.
   bands:
     delta-theta: [0, 7]
     alpha: [7, 12]
@@ -304,119 +346,130 @@ ieeg:
     gamma 2: [55, 80]
     gamma 3: [80, 140]
     gamma 4: [140, 200]
-  # Any of: lagcoh, mscoh, imcoh.
-  # The kinds of coherence.
+  # These measures of coherence are estimated.
+  # It lists any of lagcoh, mscoh, imcoh.
   measures: [lagcoh, mscoh, imcoh]
-  # across_trials, or within_trials from the overlapping segments of each window.
+  # With across_trials, each trial gives one segment to a window's estimate. With within_trials, each trial has its
+  # own estimate from overlapping segments.
   estimate: across_trials
-  # Take each kind's mean from its trials before coherence. Two evoked responses otherwise count as coupling.
+  # With true, each trial type's mean is subtracted from its trials first. Two evoked responses otherwise count as
+  # connectivity.
   subtract_evoked: false
-  # Bands that start at or above this, in Hz, use the envelope. null uses the signal in all.
+  # Bands that start at or above this frequency use their Hilbert envelope, whose coherence is taken at frequencies
+  # up to the band's width. With null, none does.
   envelope_from: null
-  # The length of the window of each estimate.
+  # Each estimate has a window of this length.
   window_seconds: 0.5
-  # For within_trials.
+  # For within_trials, the segments have this length.
   segment_seconds: 0.25
-  # Of windows and of segments.
+  # Windows overlap by this share, and so do segments.
   overlap: 0.9
-  # Each kind's reference interval in seconds, such as {rest: [0, 3]}. Any other takes the time before the event.
+  # This gives a trial type's baseline in seconds, such as {rest: [0, 3]}. Any other type takes the time before the
+  # event.
   baselines: {}
-  # One of: mean, max.
-  # Over the pairs within or between networks.
+  # The pairs within or between networks are combined by their mean or their max.
   combine: mean
-  # Also keep each contact's maps of power, and each pair's coherence over these seconds, such as [0, 0.25].
+  # With an interval in seconds, such as [0, 0.25], each pair's coherence in it is kept, and so is each contact's
+  # time-frequency power.
   contact_interval: null
 
-# Signal features in windows.
+# These settings govern the signal features and their windows.
 features:
-  # recorded (the channels as they are), sensor (cleaned) or source (parcels).
+  # With recorded, the channels are taken as they are, in µV. With sensor they are cleaned first, and with source
+  # the parcels are taken, in pA m.
   signals: recorded
-  # Empty takes all. A bipolar name such as F3-C3 is also made from its two channels.
+  # Only these channels are used, or all if it is empty. A bipolar name such as F3-C3 is also made from its two
+  # channels.
   channels: []
-  # For the features of pairs, such as [[F3-C3, C3-P3]].
+  # The features of pairs are computed for these, such as [[F3-C3, C3-P3]].
   pairs: []
-  # The length of a window.
+  # Each window has this length.
   window_seconds: 3
-  # The share by which windows overlap.
+  # Windows overlap by this share.
   overlap: 0.25
-  # The features of docs/features.md. all is every one but those under without.
+  # These features of docs/features.md are computed. The name all stands for every one but those under without.
   names: [all]
-  # The features that all leaves out.
+  # The name all leaves out these features.
   without: [hilbert_huang]
   # Lengths are in samples, and radii in standard deviations of the window.
   parameters:
-    # The number of coordinates of the delay embedding.
+    # The delay embedding has so many coordinates.
     dimension: 12
-    # The delay between those coordinates.
+    # Those coordinates lie so many samples apart.
     lag: 3
-    # Points this near in time are no neighbours. null is the embedding's span.
+    # Points this near in time are no neighbours. With null, that is the embedding's span.
     theiler: null
-    # For recurrence and phase_space_ctm, as a root mean square over the coordinates.
+    # The recurrence features and phase_space_ctm use this radius, as a root mean square over the coordinates.
     radius: 0.7
-    # For how many samples lyapunov follows the neighbours.
+    # The feature lyapunov follows the neighbours for so many samples.
     lyapunov_steps: 10
-    # For prediction_error.
+    # The feature prediction_error predicts so many samples ahead.
     horizons: [1, 2, 3, 4, 5]
-    # For synchronisation_likelihood: the share of the points that count as near.
+    # For synchronisation_likelihood, this share of the points counts as near.
     reference_share: 0.05
-    # m of approximate and sample entropy.
+    # This is m of approximate and sample entropy.
     entropy_dimension: 1
-    # Their values of r.
+    # These are r of approximate and sample entropy.
     entropy_radii: [0.1, 0.15, 0.2, 0.25]
-    # The order of renyi_entropy.
+    # The feature renyi_entropy has this order.
     renyi_order: 2
-    # The radius of ctm, the central tendency measure.
+    # The central tendency measure, ctm, has this radius.
     ctm_radius: 2
-    # Whose standard deviation that radius is in. With the recording's, ctm also tells the window's size.
+    # That radius is in standard deviations of the window or of the recording. With the latter, ctm also reflects the
+    # window's amplitude.
     ctm_scale: window
-    # The largest step of higuchi.
+    # The feature higuchi takes steps up to this size.
     higuchi_steps: 10
-    # The smallest box, and the border between the short and the long exponent.
+    # These are the smallest box of dfa, and the border between its short and its long exponent.
     dfa_samples: [4, 16]
-    # The counting interval of fano and allan.
+    # The features fano and allan count in intervals of this length.
     count_seconds: 0.25
-    # One of: hann, hamming, none.
-    # For fft_power.
+    # The feature fft_power uses this taper.
+    # It is one of hann, hamming, none.
     taper: hann
-    # The order of the model of burg_power.
+    # The autoregressive model of burg_power has this order.
     burg_order: 16
-  # Which windows get which label.
+  # These settings decide which window gets which label.
   labels:
-    # sheet (its column label), events, or auto: the sheet's if it has any.
+    # Labels come from the column label of the sheet, or from the events. With auto, the sheet's are taken if it has
+    # any.
     source: auto
-    # The events that are labels. Empty takes those that say seizure, sz or ictal.
+    # These events are labels. If it is empty, those that say seizure, sz or ictal are.
     events: []
     # Background ends this long before an event.
     before_seconds: 300
     # Background resumes this long after an event's start, or at its end if that is later.
     after_seconds: 1800
-    # Compute no more background windows of a recording than this.
+    # At most so many background windows of a recording are computed.
     most_background: null
-    # Leave windows out at random until the labels are equally many.
+    # With true, windows are left out at random until the labels are equally many.
     balance: false
-    # For balance.
+    # This seeds the balancing.
     seed: 0
 
-# The classifiers of those features.
+# These settings govern the classifiers of the signal features.
 classification:
-  # Any of: decision_tree, random_forest.
-  # Empty writes only the table of features.
+  # These classifiers are scored. If it is empty, only the table of features is written.
+  # It lists any of decision_tree, random_forest.
   classifiers: [decision_tree, random_forest]
-  # The size of the forest.
+  # The forest has so many trees.
   trees: 100
-  # Into how many parts cross-validation splits the data, at most.
+  # Cross-validation splits the data into at most so many folds.
   folds: 10
-  # The label that sensitivity is for. null is seizure, or else the rarer one.
+  # Sensitivity is given for this label. With null, that is seizure, or else the rarer one.
   positive: null
-  # Keep so many columns, by their F ratio in each training fold. null keeps all.
+  # So many columns are kept, by their F ratio in each training fold. With null, all are.
   best: null
-  # For ablation, beside all: features, signals or columns, such as {simple: [sd, ctm], rest: [no ctm]}.
+  # These subsets are scored too, such as {simple: [sd, ctm], rest: [no ctm]}. Each lists features, signals or
+  # columns. With both features and signals, it has only those features of those signals. Choosing the best of many
+  # subsets makes its score optimistic.
   subsets: {}
-  # Shuffle the labels, to see what chance gives.
+  # With true, the labels are permuted among the subjects, recordings or windows that they belong to, which shows
+  # what chance gives.
   shuffle: false
-  # For the folds and the trees.
+  # This seeds the folds and the trees.
   seed: 0
-  # Further seeds with which to repeat it all, each with the forest's out-of-bag error.
+  # All is repeated with each of these further seeds, which also gives the forest's out-of-bag error.
   repeats: []
 
 # Each contrast is its first level minus its second. For example:
@@ -431,13 +484,13 @@ classification:
 #     trial: {model: group * session + age, test: "group:session"}  # any design, as a formula over the columns
 contrasts: {}
 
-# Tests that you name before you see any result. They are corrected only for each other. For example:
+# Hypotheses are tests that you name before you see any result. They are corrected for each other. For example:
 #   hypotheses:
 #     slowing: {contrast: illness, quantity: power_ratio, band: theta/alpha, expect: higher}
 #     coupling: {contrast: illness, quantity: connectivity, measure: wpli, band: alpha, region: [Default]}
 hypotheses: {}
 
-# Columns of the sheet to predict from each subject's markers. A subject with n/a there is new. For example:
+# Each entry predicts a column of the sheet from the markers. A subject with n/a there is new. For example:
 #   prediction:
 #     diagnosis:
 #       target: group                         # words or numbers
@@ -446,59 +499,65 @@ hypotheses: {}
 #       leave_out: site                       # test on each value of this column in turn
 prediction: {}
 
-# How far each subject lies from a reference group.
+# Norms say how far each subject lies from a reference group.
 norms:
-  # The subjects who stand for the norm, by their columns, such as {group: control}. Empty makes no norms.
+  # The subjects with these values in the sheet are the reference group, such as {group: control}. If it is empty,
+  # no norms are made.
   reference: {}
-  # The columns to allow for, such as [age, sex].
+  # The norms are adjusted for these columns, such as [age, sex].
   covariates: []
-  # Use only these recordings, such as {condition: eyesclosed}.
+  # Only these recordings are used, such as {condition: eyesclosed}.
   where: {}
 
-# The permutation tests.
+# These settings govern the permutation tests.
 statistics:
-  # The number of permutations. No p is smaller than one over this.
+  # Each test takes so many permutations. No p is smaller than one over this number.
   permutations: 5000
-  # The level at which figures and the report mark a result.
+  # A result is significant if its corrected p is at most this.
   alpha: 0.05
-  # The t that an edge needs to join a cluster of the network-based statistic.
+  # An edge needs this t to join a cluster of the network-based statistic.
   nbs_threshold: 3
-  # The two-sided p that a time needs to join a cluster over time.
+  # A time point needs this two-sided p to join a cluster over time.
   cluster_threshold: 0.05
-  # For the permutations.
+  # This seeds the permutations.
   seed: 0
-  # One of: unequal, equal.
-  # Whether groups may differ in variance. equal gives false findings if the smaller group varies more.
+  # With unequal, groups may differ in variance. With equal, false findings arise if the smaller group varies
+  # more.
   variances: unequal
-  # matched: compare equal amounts of data, through one filter, above what chance gives. stored: compare each
-  # recording's results as they are, which takes a difference of length or power for one of coupling.
+  # With matched, a contrast compares equal amounts of data, through one spatial filter, above chance level. With
+  # stored, it compares each recording's results as they are, which mistakes a difference of length or power for one
+  # of connectivity.
   values: matched
 
-# For the target robustness, each with the settings that it changes: {sloreta: {source.method: sloreta}}.
-# Empty takes another inverse, measure, density, cleaning rule, seed and atlas size.
+# The target robustness repeats the findings under each of these changes, such as {sloreta: {source.method:
+# sloreta}}. They may change cleaning, quality, head, atlas, source, bands, spectra, connectivity and graph. If it
+# is empty, six usual ones are tried.
 alternatives: {}
 
-# The figures' style.
+# These settings give the figures their style.
 figures:
-  # The journal's column or page width.
+  # The figures have this width, which should be that of the journal's column or page.
   width_mm: 180
-  # The name of an installed font.
+  # Text is set in this font, which must be installed.
   font: DejaVu Sans
-  # In points.
+  # Text has this size in points.
   font_size: 7
-  # Any of: svg, png, pdf.
-  # The files to write for each figure.
+  # Each figure is written in these formats.
+  # It lists any of svg, png, pdf.
   formats: [svg, png]
-  # For PNG, and for the images inside vector figures.
+  # PNG files, and the images inside vector figures, have this resolution.
   dpi: 200
-  # The band of the figures that show only one. null is alpha, or else the first.
+  # Figures of a single band show this one. With null, that is alpha, or else the first.
   band: null
-  # The recording of figures that show one, such as sub-01_task-rest. null is the first with a bad channel.
+  # Figures of a single recording show this one, such as sub-01_task-rest. With null, that is the first with a bad
+  # channel.
   example: null
-  # One of: sverko, kusan, suc, tous.
-  # Also draw this thesis's own figures and tables. Its preset sets this.
+  # The figures and tables of this thesis are drawn too. Its preset sets this.
+  # It is one of sverko, kusan, suc, tous.
   thesis: null
-  # What figures and the report call a condition or a group, such as {ad: Alzheimer's disease}.
+  # Figures and the report print these names for conditions and groups, such as {ad: Alzheimer's disease}. A
+  # formula prints a level of one letter or of digits after its column, so its key is like "group 1" there.
   names: {}
-  # The colour of a condition or a group, by name or as a code in quotes: {ad: "#d55e00", control: grey}.
+  # Conditions and groups get these colours, by name or as a code in quotes, such as {ad: "#d55e00", control:
+  # grey}.
   colours: {}

@@ -13,7 +13,7 @@ from benchmarks.implants import large_patient
 from benchmarks.kernels import spectral
 from benchmarks.peer import peer
 from benchmarks.robustness import robustness
-from benchmarks.studies import eyes, many_subjects, patients, short_recordings
+from benchmarks.studies import eyes, later_runs, many_subjects, patients, short_recordings
 from cortigraph.home import PACKAGE
 
 BENCHMARKS = {
@@ -23,6 +23,7 @@ BENCHMARKS = {
         length,
         spectral,
         patients,
+        later_runs,
         eyes,
         short_recordings,
         peer,

@@ -147,6 +147,7 @@ def channels(chain, folder):
         f"{chain.__name__}: channels",
         ("Set", "Part", "Recordings", "Median flagged", "Mean", "With blinks", *faults),
         rows,
+        f"channels_{chain.__name__.lower()}",
     )
 
 
@@ -155,14 +156,15 @@ def signals(chain, folder):
     with TemporaryDirectory() as cache:
         head = chain is Ours and template_lead_field(recordings[0][1].raw.info, cache)
     found = figures(signal_figures, chain, recordings, head)
-    bars = {"Blink power removed": 0.9, "Rhythm's power kept": 0.9, "Mains removed, dB": 20}
+    bars = {"Blink power removed": 0.9, "Rhythm's power kept": 0.9, "Line noise removed, dB": 20}
     bars |= {f"{band} wPLI, {change}": 0.95 for change in ("another seed", "rounded") for band in default_bands()}
     rows = [
         (text, part, f"{np.median(values):.4f}", f"{values.min():.4f}", f"{(values >= bar).sum()} of {len(values)}")
         for (text, bar), column in zip(bars.items(), found.T, strict=False)
         for part, values in _parts(column, recordings)
     ]
-    show(f"{chain.__name__}: signals", ("", "Part", "Median", "Worst", "At the bar"), rows)
+    header = ("Figure", "Part", "Median", "Worst", "At the bar")
+    show(f"{chain.__name__}: signals", header, rows, f"signals_{chain.__name__.lower()}")
 
 
 def _parts(found, recordings):

@@ -83,7 +83,7 @@ def high_density(base):
     peaks = [max(cost.megabytes for cost in chain[0].values()) for chain in chains]
     rows.append(("peak MB", *peaks, *(cost.megabytes for cost, _ in runs)))
     header = ("CPU seconds", "Plain", "Fairer", "cortigraph, source space", "With the sensors")
-    show("256 channels, 500 Hz, 10 minutes", header, rows)
+    show("256 channels, 500 Hz, 10 minutes", header, rows, "high_density")
     tables = {
         kind: list(read_rows(next((folder / "out").glob(f"sub-1/eeg/*_{kind}.tsv"))))
         for kind in ("channels", "components")
@@ -108,4 +108,4 @@ def length(base):
         apart(simulate, base / "long", "biosemi64", 250, minutes)
         costs.append(run(base / "long/sheet.tsv", base / "long/out")[0])
     rows = [(minutes, *cost[:2], cost.cpu / costs[0].cpu) for minutes, cost in zip((10, 100), costs, strict=True)]
-    show("64 channels, 250 Hz, default settings", ("Minutes", "CPU s", "Peak MB", "Time ratio"), rows)
+    show("64 channels, 250 Hz, default settings", ("Minutes", "CPU s", "Peak MB", "Time ratio"), rows, "length")

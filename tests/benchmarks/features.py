@@ -9,12 +9,14 @@ from pathlib import Path
 import nolds
 import numpy as np
 
+from benchmarks.kept import keep
 from benchmarks.kernels import seconds
 from benchmarks.measuring import cortigraph, job_costs, show
 from cortigraph.features import signal_features
 from cortigraph.features.extract import Extractor, chosen_features
 from cortigraph.home import ROOT
 from cortigraph.simulation.brain import pink_noise
+from cortigraph.store.tables import read_rows
 from cortigraph.study import load_config
 
 
@@ -46,6 +48,7 @@ def features(base):
         shutil.rmtree(output := base / "bonn", ignore_errors=True)
         sheet = Path(os.environ["CORTIGRAPH_TEST_DATA"]).absolute() / "bonn/recordings.tsv"
         run = cortigraph("run", sheet, output, "--cores", 1, "--config", "analyses=features")
+        keep("bonn", list(read_rows(output / "group/classification.tsv")))
         jobs = {name: cost.cpu for name, cost in job_costs(output).items()}
         batches = [cost for name, cost in jobs.items() if name.startswith("features-")]
         x = 30 * pink_noise((1, 521), 173.61, rng, 2)[0]

@@ -69,7 +69,7 @@ def faults(raw, rng):
     for low, high in ((0.5, 0.45 * sfreq), (1.6, 35), (5, 15)):
         yield "Six channels with other filters", "filter", filtered(data, sfreq, scattered, low, high)
     for milliseconds in (1, 2, 6):
-        yield "Sampled in turn", "turns", delayed(data, sfreq, -places / count * milliseconds / 1000)
+        yield "Sampled sequentially", "turns", delayed(data, sfreq, -places / count * milliseconds / 1000)
     swapped = np.where(bundle, places + (second - first) * size, places)
     yield (
         "Two bundles swapped",
@@ -169,8 +169,11 @@ if __name__ == "__main__" and "CORTIGRAPH_TEST_DATA" in os.environ:
     folder = Path(os.environ["CORTIGRAPH_TEST_DATA"])
     for part in sys.argv[1:] or ("sound", "19", "64"):
         if part == "sound":
-            print(*sound(folder, False), sep="\n")
+            rows = [(name, *(" ".join(sorted(some)) for some in rest)) for name, *rest in sound(folder, False)]
+            show(
+                "Verdicts on the published recordings", ("Recording", "Checks", "Warnings", "Exclusion"), rows, "sound"
+            )
             continue
         with TemporaryDirectory() as cache:
             rows = list(fault_rows(chosen(folder, int(part)), Path(cache)))
-        show(f"Faults in {part} channels", ("Fault", "Cases", *GUARDS, "r afterwards"), rows)
+        show(f"Faults in {part} channels", ("Fault", "Cases", *GUARDS, "r afterwards"), rows, f"guards_{part}")

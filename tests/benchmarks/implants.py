@@ -90,6 +90,7 @@ def error_rates(data, studies=150):
         f"Studies of {len(patients)} patients that find a Default - Control change",
         ("Estimate", "Planted", "Studies", *header),
         rows,
+        "implants",
     )
 
 

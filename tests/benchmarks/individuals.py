@@ -63,7 +63,13 @@ if __name__ == "__main__" and "CORTIGRAPH_TEST_DATA" in os.environ:
     cortigraph("run", sheet, output := base / "dementia", "group", "--configfile", config)
     scores = pandas.read_csv(output / "group/prediction.tsv", sep="\t")
     scores = scores[["prediction", "features", "auc", "auc_low", "auc_high", "balanced_accuracy", "p"]]
-    show("Predictions", tuple(scores), scores.itertuples(index=False))
-    show("Deviations", ("Group", "All markers beyond 1.96", "Theta/alpha above 1.96"), beyond(output, sheet))
-    show("Nulls", ("Labels", "Runs", "p < 0.05", "Mean AUC", "Interval holds 0.5"), nulls(output, 200))
+    show("Predictions", tuple(scores), scores.itertuples(index=False), "predictions")
+    show(
+        "Deviations",
+        ("Group", "All markers beyond 1.96", "Theta/alpha above 1.96"),
+        beyond(output, sheet),
+        "deviations",
+    )
+    header = ("Labels", "Runs", "p < 0.05", "Mean AUC", "Interval covers 0.5")
+    show("Nulls", header, nulls(output, 200), "prediction_nulls")
     show("Cost", ("Step", "CPU s", "MB"), [(step, *cost[:2]) for step, cost in job_costs(output).items()])

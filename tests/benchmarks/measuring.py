@@ -15,6 +15,7 @@ from itertools import pairwise
 from pathlib import Path
 from typing import NamedTuple
 
+from benchmarks.kept import keep
 from cortigraph.home import ROOT
 
 
@@ -103,7 +104,12 @@ def apart(function, *arguments):
         return pool.submit(function, *arguments).result()
 
 
-def show(title, header, rows):
+def show(title, header, rows, name=None):
+    """With a `name`, the table is also kept for the manual."""
+    rows = list(rows)
+    if name:
+        keep(name, [dict(zip(header, row, strict=True)) for row in rows])
+
     def line(cells):
         return (
             "| "

@@ -12,6 +12,7 @@ import mne
 import numpy as np
 from scipy.stats import rankdata
 
+from benchmarks.kept import keep
 from cortigraph.analyses.validation.subjects import State, Subjects
 from cortigraph.connectivity.band import InBand
 from cortigraph.connectivity.estimate import Signals, sharing_sums
@@ -130,4 +131,5 @@ if __name__ == "__main__" and "CORTIGRAPH_TEST_DATA" in os.environ:
     rows = table(
         output / "eegmmidb", Path(os.environ["CORTIGRAPH_TEST_DATA"]), output / "eegmmidb" / names.STATE / "cache"
     )
-    write_table(output / "validation/meg.tsv", list(rows))
+    write_table(output / "validation/meg.tsv", rows := list(rows))
+    keep("meg", [row for row in rows if row["of"] in ("edges", "degree at 0.6") and row["measure"] != "dwpli"])

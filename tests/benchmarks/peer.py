@@ -53,4 +53,5 @@ def peer(base):
     ours = run(bids, folder / "ours")[0].cpu, cortigraph("run", bids, folder / "ours", "--cores", 1).cpu
     rows = [(name, one, other, one / other) for name, one, other in zip(("first", "again"), theirs, ours, strict=True)]
     header = ("Run", "mne-bids-pipeline s", "cortigraph s", "Ratio")
-    return show(f"{_RECORDINGS} recordings: theirs to cleaned data and reports, ours the whole analysis", header, rows)
+    title = f"{_RECORDINGS} recordings: theirs to cleaned data and reports, ours the whole analysis"
+    return show(title, header, rows, "peer")

@@ -167,5 +167,6 @@ if __name__ == "__main__" and "CORTIGRAPH_TEST_DATA" in os.environ:
         cortigraph("run", data / name / "recordings.tsv", output / name, "group", "--configfile", settings)
     dementia, eyes = Study(output / "dementia", "illness", OF_DEMENTIA), Study(output / "eegmmidb", "eyes", OF_EYES)
     write_table(output / "validation/real_effects.tsv", rows := table(dementia, eyes))
-    show("Real effects and random splits", tuple(rows[0]), [tuple(one.values()) for one in rows])
-    show("The d that 80% of studies find", ("Design", "Subjects", "Declared", "Whole brain", "Edge"), planning(eyes))
+    show("Real effects and random splits", tuple(rows[0]), [tuple(one.values()) for one in rows], "real_effects")
+    header = ("Design", "Subjects", "Declared", "Whole brain", "Edge")
+    show("The d that 80% of studies find", header, planning(eyes), "detectable")

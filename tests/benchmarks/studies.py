@@ -39,7 +39,6 @@ def on_real_data(benchmark):
 
 
 def beside_the_release(title, sheet, folder, config):
-    """Returns the cost of our run, which stays in the folder's `now`."""
     codes = {"then": release(folder), "now": ROOT}
     (old, old_jobs), (new, jobs) = (
         run(sheet, folder / name, "--configfile", config, code=code) for name, code in codes.items()
@@ -51,16 +50,25 @@ def beside_the_release(title, sheet, folder, config):
     show(title, ("CPU seconds", "Commit 78a7fe1", "Now", "Ratio"), [(*row, row[1] / row[2]) for row in rows])
     then, now = ({path.relative_to(folder / name) for path in (folder / name).glob("[!.]*/**/*")} for name in codes)
     print("Files that only the release writes:", sorted(path.name for path in then - now))
-    return new
 
 
-@on_real_data
-def patients(base, data):
+def _dementia(base, data):
     rows = [row | {"path": str(data / "dementia" / row["path"])} for row in read_rows(data / "dementia/recordings.tsv")]
     folder, config = base / "patients", base / "patients/config.yaml"
     write_table(sheet := folder / "sheet.tsv", rows)
     config.write_text(yaml.safe_dump(DEMENTIA))
-    first, output = beside_the_release("88 patients and controls", sheet, folder, config), folder / "now"
+    return rows, sheet, folder, config
+
+
+@on_real_data
+def patients(base, data):
+    beside_the_release("88 patients and controls", *_dementia(base, data)[1:])
+
+
+@on_real_data
+def later_runs(base, data):
+    rows, sheet, folder, config = _dementia(base, data)
+    first = run(sheet, output := folder / "now", "--configfile", config)[0]
     command = "run", sheet, output, "--configfile", config, "--cores"
 
     config.write_text(yaml.safe_dump(DEMENTIA | {"hypotheses": {"slowing": SLOWING}}))
@@ -71,7 +79,8 @@ def patients(base, data):
     subject = cortigraph(*command, 1)
     again = {path.name.partition("_")[0] for path, stamp in before.items() if path.stat().st_mtime_ns != stamp}
     runs = {"The first run": first, "A hypothesis is added": hypothesis, "A subject is added": subject}
-    show("Later runs", ("Run", "CPU s", "Share"), [(name, one.cpu, one.cpu / first.cpu) for name, one in runs.items()])
+    costs = [(name, one.cpu, one.cpu / first.cpu) for name, one in runs.items()]
+    show("Later runs", ("Run", "CPU seconds", "Share of the first"), costs, "later_runs")
     print("Subjects who were matched again:", len(again))
 
     statistics = job_costs(output)["statistics"]
@@ -98,7 +107,8 @@ def short_recordings(base, data):
     rows = [(step, *(jobs[step].cpu for _, jobs in runs)) for step in runs[0][1]]
     rows += [("All, with Snakemake", *(cost.cpu for cost, _ in runs)), ("The stock loop", loop, loop)]
     rows += [("Ours / loop", *(cost.cpu / loop for cost, _ in runs))]
-    show(f"{len(paths)} one-minute recordings", ("CPU seconds", "On one machine", "As on a cluster"), rows)
+    header = ("CPU seconds", "On one machine", "As on a cluster")
+    show(f"{len(paths)} one-minute recordings", header, rows, "short_recordings")
 
 
 def many_subjects(base):

@@ -92,7 +92,7 @@ def test_three_amplifiers_that_are_late_by_steps_are_aligned():
 def test_the_phase_of_other_filters_is_undone():
     found = cleaned(guards.filtered(RAW.get_data(), 200, GROUPS["scattered"], 1.6, 35))
     assert (found.facts["mended"], set(found.mended)) == (["filter"], named(GROUPS["scattered"]))
-    assert found.notes[0].startswith("A filter of their own, which looks like lagged coupling")
+    assert found.notes[0].startswith("A filter of their own, which looks like lagged connectivity")
     # Only the filters' magnitude stays.
     hertz, true = np.fft.rfftfreq(RAW.n_times, 1 / 200), RAW.get_data()
     filters = signal.butter(2, 35, fs=200), signal.butter(1, 1.6, "high", fs=200)

@@ -86,7 +86,7 @@ def test_a_bad_setting_is_refused_before_anything_is_written(tmp_path, capsys):
         ([], "", 0, "go (6)"),
         (["trials.min_trials=7"], "", 0, "none, so it is taken as a whole"),
         (["trials.kinds={a: [goo]}"], "", 0, "It will be excluded: it has no event of 'trials.kinds'"),
-        (["trials.kinds={a: [GO]}", "trials.min_trials=7"], "", 0, "It will be excluded: no kind of trial occurs 7"),
+        (["trials.kinds={a: [GO]}", "trials.min_trials=7"], "", 0, "It will be excluded: no trial type occurs 7"),
         (["dynamic.pairs=[[C3, C4]]"], "", 1, "not two nodes of one space"),
         (["dynamic.pairs=[[C3, C4]]", "dynamic.spaces=sensor"], "1,t3,,,bad", 0, "Problems: 0"),
         ([], "1,Q7,,,bad", 1, "the overridden channel 'Q7'"),

@@ -34,12 +34,12 @@ def test_it_is_drawn_and_reported_and_its_findings_are_tested_again(study, store
     run(study, cache, "all", *KEEP)
     assert states(output, results) == before
     report = html.unescape((output / "report.html").read_text())
-    assert re.search(r"Alpha coupling (from|between) .* is stronger in patient than in control\.", report)
+    assert re.search(r"Alpha connectivity (from|between) .* is stronger in patient than in control\.", report)
     assert "Beta power differs between" in report
     (output / "group/robustness.tsv").unlink()
     run(study, cache, "robustness", *KEEP)
     assert_holds(*(table(side / "group/robustness.tsv") for side in (output, stored)), "robustness", MEASURED_AGAIN)
-    assert "holds in" in (output / "robustness.html").read_text()
+    assert "remains significant under" in (output / "robustness.html").read_text()
     numbers = sorted(stored.glob("figures/*.tsv"))
     assert {"finding", "contrast", "spectra", "robustness"} <= {one.stem.split("_")[0] for one in numbers}
     for old in numbers:

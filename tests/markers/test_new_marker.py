@@ -62,4 +62,4 @@ def test_a_marker_is_one_file(tmp_path, cache):
         visit(page, study.output / "report.html")
         assert page.locator(".finding", has_text=sentence).locator("img").count() == 1
         visit(page, study.output / "robustness.html")
-        assert f"{sentence}. It holds in the one alternative" in page.inner_text("main")
+        assert f"{sentence}. It remains significant under the one alternative" in page.inner_text("main")

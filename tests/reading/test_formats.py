@@ -196,7 +196,7 @@ def test_a_file_that_is_cut_short_is_read_as_far_as_it_goes_or_refused(tmp_path,
         np.testing.assert_allclose(reading.raw.get_data(), VOLTS[:, :count], atol=1e-7)
         assert "cut short" in reading.warnings[0]
     else:
-        with pytest.raises(InputError, match=r"cut short|more data than the file holds"):
+        with pytest.raises(InputError, match=r"cut short|more data than the file has"):
             read(paths[ending])
 
 

@@ -30,7 +30,7 @@ def test_the_mains_settles_which_of_two_rates_is_right(tmp_path):
     with pytest.raises(InputError, match=r"rate of 250 Hz, but its sidecar says 200 Hz. Its spectrum peaks at 62.5"):
         with_sidecar(tmp_path, DATA + HUM, 250, SamplingFrequency=200)
     [stale] = with_sidecar(tmp_path, DATA + HUM, 200, SamplingFrequency=1000).warnings
-    assert stale.endswith("says 1000 Hz. The header's is used, which the mains bears out.")
+    assert stale.endswith("says 1000 Hz. The header's is used, which the line noise confirms.")
     [alone] = with_sidecar(tmp_path, DATA + HUM, 256).warnings
     assert alone.startswith("Its rate of 256 Hz may be wrong. Its spectrum peaks at 64")
     assert with_sidecar(tmp_path, DATA + HUM, 200, SamplingFrequency=200.0).warnings == []
@@ -53,7 +53,7 @@ def test_channels_with_other_stated_filters_are_named(tmp_path):
 
     for odd in ("HP:1Hz LP:70Hz", "HP:0.1Hz LP:30Hz"):
         [text] = warnings(odd)
-        assert "looks like lagged coupling" in text
+        assert "looks like lagged connectivity" in text
         assert text.endswith(": Fz, O2.")
     assert warnings("HP:100mHz LP:70Hz N:50Hz") == warnings("") == []
 

@@ -18,7 +18,7 @@ def test_kinds_duplicates_and_breaks():
     assert trials().counts == {"Stimulus/S  1": 8, "Stimulus/S  2": 10}
     found = trials([*EVENTS, Event(2.001, 0, "s1")], kinds={"go": ("S1",), "absent": ("S9",)})
     assert found.onsets == [2, 4, 6, 8, 12, 14, 16, 18]
-    assert found.dropped == {"go": {"at a break, an end or bad time": 2}}
+    assert found.dropped == {"go": {"at a discontinuity, an end or bad time": 2}}
     assert "absent" in found.warnings[0]
     assert trials(EVENTS[:4]) is None
 
@@ -32,7 +32,7 @@ def test_a_trial_is_inside_a_span_only_as_a_whole():
 def test_too_few_trials_end_the_recording_with_the_reason():
     with pytest.raises(Unusable, match=r"no event of .*'Stimulus/S  1' \(10\)"):
         trials(kinds={"go": ("S7",)})
-    with pytest.raises(Unusable, match="no kind has 5 usable trials"):
+    with pytest.raises(Unusable, match="no trial type has 5 usable trials"):
         trials(start=-9.5)
 
 

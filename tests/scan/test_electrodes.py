@@ -50,7 +50,7 @@ def test_a_scan_gives_a_table_that_the_sheet_takes(scan, ply, tmp_path, capsys):
     assert (np.isfinite(reading.digitised.electrodes[:, 0]) == known).all()
     assert procrustes(scan.electrodes[order][known], reading.digitised.electrodes[known])[2] < 1e-3
     assert electrodes(ply, tmp_path / "own.tsv") == 2
-    assert "may hold your corrections" in capsys.readouterr().err
+    assert "may contain your corrections" in capsys.readouterr().err
 
 
 @pytest.mark.slow

@@ -98,5 +98,5 @@ def _parser() -> argparse.ArgumentParser:
         "--channels", metavar="NAME", nargs="+", default=[], help="the marked ones, if not all of the cap"
     )
     scan.add_argument("--colour", "--color", default="blue", help="of the markers: a name or #rrggbb (default: blue)")
-    scan.add_argument("--nasion", metavar=("X", "Y", "Z"), nargs=3, type=float, help="if the front cannot be told")
+    scan.add_argument("--nasion", metavar=("X", "Y", "Z"), nargs=3, type=float, help="if the front is unclear")
     return parser

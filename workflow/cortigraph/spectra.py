@@ -58,7 +58,7 @@ def band_covariance(
     shares = centred * 1.0 if whole_bins else band_widths(frequencies, band) / frequencies[1]
     inside = shares > 0
     if not (starts := segment_starts(stretches, length)) or not inside.any():
-        raise Unusable(f"it has no 2 s without a break that hold {band[0]:g} to {band[1]:g} Hz.")
+        raise Unusable(f"it has no 2 s without a discontinuity that cover {band[0]:g} to {band[1]:g} Hz.")
     total = np.zeros((len(data), len(data)))
     for batch in segment_spectra(data, starts, length):
         weighted = batch[..., inside] * np.sqrt(shares[inside])

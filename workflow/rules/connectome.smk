@@ -35,7 +35,7 @@ step = run.step("connectivity", "connectome", stem=study.scalp)
 
 
 rule connectivity:
-    """Spectra, and power and coupling in every band and space."""
+    """Spectra, and power and connectivity in every band and space."""
     input:
         **step.reads(
             cleaned="{stem}_desc-clean_eeg.fif",
@@ -110,7 +110,7 @@ step = run.step("lengths")
 
 
 rule lengths:
-    """Find the pieces of data that every recording of a comparison between groups can give."""
+    """Find the segments that every recording of a comparison between groups can give."""
     input:
         **step.reads(cleaned="{stem}_desc-clean_eeg.fif", matrices="{stem}_space-{space}_connectivity.nc"),
     output:
@@ -134,7 +134,7 @@ step = run.step("match", "connectome", subject=pairing.stems)
 
 
 rule match:
-    """Measure one subject's compared recordings on equal amounts of data, through one filter, and above chance."""
+    """Measure one subject's compared recordings on equal amounts of data, through one spatial filter, and above chance."""
     input:
         **step.reads(
             cleaned="{stem}_desc-clean_eeg.fif",

@@ -2,7 +2,7 @@ step = run.step("dynamic", "dynamic", stem=study.scalp)
 
 
 rule dynamic:
-    """Coupling over time, continuously or around events."""
+    """Connectivity over time, continuously or around events."""
     input:
         **step.reads(
             cleaned="{stem}_desc-clean_eeg.fif",

@@ -36,7 +36,7 @@ step = run.step("coherence", "ieeg", stem=study.stems("ieeg"))
 
 
 rule coherence:
-    """Coupling and power around each kind of event, from the raw file."""
+    """Coherence and power around each type of event, from the raw file."""
     input:
         **step.reads(contacts="{stem}_contacts.tsv"),
     output:

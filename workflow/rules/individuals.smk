@@ -36,7 +36,7 @@ if settings.norms.reference:
     step = run.step("norms", "connectome")
 
     rule norms:
-        """Hold each subject's markers against those of the reference group."""
+        """Compare each subject's markers with those of the reference group."""
         input:
             **step.reads(**STORED),
         output:
@@ -79,7 +79,7 @@ if settings.prediction or settings.norms.reference:
             **step.needs(mem_mb=(1000, 0.2), runtime=(10, 0.01)),
         params:
             **step.uses(
-                settings=study.settings("figures"),
+                settings=study.settings("figures", "statistics.alpha"),
                 parts=[bool(settings.prediction), bool(settings.norms.reference)],
             ),
         shell:

@@ -4,7 +4,7 @@ step = run.step("clean", stem=[*study.wholes, *study.scalp])
 
 
 rule clean:
-    """Read one recording, and remove mains, bad channels, artefact components and bad seconds.
+    """Read one recording, and remove line noise, bad channels, artefact components and bad seconds.
 
     A recording that is one condition of a file is cut from that file, which is cleaned as a whole.
     """

@@ -132,7 +132,7 @@ step = run.step("robustness_page", draws=True)
 
 
 rule robustness_page:
-    """Say and draw in how many alternatives each finding holds."""
+    """Say and draw under how many alternatives each finding remains significant."""
     input:
         **step.reads(table="group/robustness.tsv"),
     output:

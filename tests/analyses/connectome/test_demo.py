@@ -211,7 +211,7 @@ def test_the_first_screen_shows_them_and_paper_shows_everything(demo):
         visit(page, demo / "report.html")
         picture = page.locator("#whole_brain img").bounding_box()
         assert picture["y"] + picture["height"] <= 700
-        sentence = r"Alpha coupling from the \w+ .* to the \w+ .* is stronger in coupled than in uncoupled\."
+        sentence = r"Alpha connectivity from the \w+ .* to the \w+ .* is stronger in coupled than in uncoupled\."
         assert [bool(re.match(sentence, text)) for text in page.locator(".effects li").all_inner_texts()] == [True] * 2
         assert page.locator(".finding img").count() == 1
         assert printed_pages(page) <= 10

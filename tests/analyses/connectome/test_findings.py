@@ -101,7 +101,7 @@ def test_the_page_and_the_figures(study):
     with browser_page() as page:
         visit(page, study.output / "report.html")
         headline = page.locator(".headline").first.inner_text()
-        assert headline.startswith("Alpha coupling between the ")
+        assert headline.startswith("Alpha connectivity between the ")
         assert headline.endswith(f" is stronger in {ILL} than in {WELL}.")
         assert "It has no clear leader." in page.inner_text("#effect-1")
         assert "arrow" not in page.inner_text("#effect-1")

@@ -128,7 +128,7 @@ def test_a_slowed_group_with_two_filtered_recordings_and_a_hypothesis_that_comes
     assert "<slowing>" not in page
     text = html.unescape(page)
     assert text.index("<slowing>: The theta/alpha power ratio is higher in ill") < text.index("Not confirmed")
-    late = "It was declared after this folder held the contrast's results."
+    late = "It was declared after this folder had the contrast's results."
     assert text.partition('id="study"')[0].count(late) == 1
     assert (findings.effect[0], set(findings.query("quantity == 'power_ratio'").effect)) == (1, {1})
     tests = before.query("level == 'node' and quantity in ['power_db', 'power_ratio'] and p_study <= 0.05")

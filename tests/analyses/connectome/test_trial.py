@@ -77,7 +77,9 @@ def test_an_interaction_is_found_and_a_main_effect_gives_none(tmp_path, cache):
     assert verdicts == {"slow": (1, 1), "sparse": (0, 1), "elsewhere": (1, 0)}
     own = ("group/retest", "group/robustness", "group/individual_bands")
     released.assert_kept("trial", (name for name in released.output_names(study.output) if name.startswith(own)))
-    assert "holds in 1 of the 2 alternatives that can change it" in (study.output / "robustness.html").read_text()
+    assert (
+        "significant under 1 of the 2 alternatives that can change it" in (study.output / "robustness.html").read_text()
+    )
     with browser_page() as page:
         visit(page, study.output / "robustness.html")
 

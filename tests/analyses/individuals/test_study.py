@@ -57,10 +57,10 @@ def test_a_slowing_is_told_a_length_is_not_and_a_new_person_gets_both_answers(tm
     assert np.sign(ratio.z[controls.index]).tolist() == np.sign(controls - controls.mean()).tolist()
     page, report = ((study.output / name).read_text() for name in ("report/norms-sub-new.html", "report.html"))
     assert "The age of 80 lies outside the reference" in page
-    assert "long and short are not told apart" in report
+    assert "long and short are not distinguished" in report
     assert all("no diagnosis" in text and "<b>ill" not in text for text in (page, report))
     assert "Haufe S, Meinecke F" in (study.output / "report/methods.txt").read_text()
-    assert_clean_layout(lambda: drawings(study.output, True, True))
+    assert_clean_layout(lambda: drawings(study.output, True, True, 0.05))
     assert_kept(
         "individuals", (name for name in output_names(study.output) if "predict" in name or "deviations" in name)
     )

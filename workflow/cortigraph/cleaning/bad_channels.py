@@ -168,7 +168,7 @@ def _apply_criteria(
 def _pardon(channels: Channels) -> None:
     for at in sorted(channels.pardoned & channels.reasons.keys()):
         if channels.reasons[at] == ["nan"]:
-            raise InputError(f"the channel {channels.names[at]} is overridden as good, but holds no numbers.")
+            raise InputError(f"the channel {channels.names[at]} is overridden as good, but has no numbers.")
         channels.notes.append(
             f"{channels.names[at]} is kept by an override, against: {listing(channels.reasons.pop(at))}."
         )

@@ -79,7 +79,7 @@ def find_components(
     data = mix((np.eye(count) - np.isin(np.arange(count), good) / len(good))[good], prepared.wide)
     stretches, weighted = _calm(data, prepared, settings), settings.ica.rule == "weighted"
     if not window_starts(stretches, WINDOW_SECONDS * round(sfreq)):
-        notes.append(f"ICA was left out: ICLabel needs {WINDOW_SECONDS} s without a break.")
+        notes.append(f"ICA was left out: ICLabel needs {WINDOW_SECONDS} s without a discontinuity.")
         return _overruled(None, chosen)
 
     def fitted(seed: int) -> Components:

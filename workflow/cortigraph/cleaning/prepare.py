@@ -69,12 +69,12 @@ def prepare(
     longest = max((stop - start for start, stop, good in cut if good), default=0) / sfreq
     if not stretches and sum(stop - start for start, stop, good in cut if good) >= MIN_SECONDS * sfreq:
         raise Unusable(
-            f"its epochs or stretches between breaks last at most {longest:.2f} s, and the spectra need "
+            f"its epochs or stretches between discontinuities last at most {longest:.2f} s, and the spectra need "
             f"{MIN_STRETCH_SECONDS} s. No setting lowers that: give the continuous data, or longer epochs."
         )
     if total_length(stretches) < MIN_SECONDS * sfreq:
         raise Unusable(
-            f"only {total_length(stretches) / sfreq:.1f} s lie outside breaks and bad spans, in stretches of "
+            f"only {total_length(stretches) / sfreq:.1f} s lie outside discontinuities and bad spans, in stretches of "
             f"{MIN_STRETCH_SECONDS} s or more; cleaning needs {MIN_SECONDS} s. No setting lowers that"
             + (", but 'overrides' can mark a bad span as good." if not all(good for *_, good in cut) else ".")
         )

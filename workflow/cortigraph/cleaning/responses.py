@@ -15,10 +15,10 @@ from cortigraph.cleaning.sharing import Sharing
 from cortigraph.errors import listing
 from cortigraph.settings import CleaningSettings
 
-_LAGGED = "which looks like lagged coupling"
+_LAGGED = "which looks like lagged connectivity"
 _UNEVEN = (
     f"Its channels are delayed against each other by many different amounts, {_LAGGED}. That stays. If they were "
-    "sampled in turn and put in another order since, use the original file."
+    "sampled sequentially and put in another order since, use the original file."
 )
 # A single channel that is off by more has a broken input, and is interpolated.
 _MOST_GAIN = 6
@@ -114,7 +114,9 @@ def _described(pattern: Pattern, rows: np.ndarray, sfreq: float) -> tuple[str, n
     if pattern.seconds is None:
         return "filter", rows[pattern.weights > 0], "a filter of their own"
     if pattern.weights.max() > 1:
-        text = f"sampled in turn, {-1e6 * pattern.seconds:.0f} µs apart in banks of {pattern.weights.max() + 1:.0f}"
+        text = (
+            f"sampled sequentially, {-1e6 * pattern.seconds:.0f} µs apart in banks of {pattern.weights.max() + 1:.0f}"
+        )
         return "delay", rows[pattern.weights > 0], text
     if pattern.seconds < 0 and 3 * pattern.weights.sum() > len(rows):
         pattern.weights, pattern.seconds = 1 - pattern.weights, -pattern.seconds

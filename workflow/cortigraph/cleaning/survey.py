@@ -50,7 +50,7 @@ def survey(
         )
     if lines:
         removed = settings.remove_interference and not settings.skip
-        fate = "These lines are removed" if removed else "It looks like lagged coupling, and stays"
+        fate = "These lines are removed" if removed else "It looks like lagged connectivity, and stays"
         warnings.append(
             f"A steady interference at {listing(f'{one:g}' for one in lines)} Hz has {share:.0%} of its power. "
             f"{fate} ('cleaning.{'skip' if settings.skip else 'remove_interference'}')."

@@ -14,6 +14,7 @@ from cortigraph.commands.settings import configured
 from cortigraph.errors import InputError, PastLimit, listing
 from cortigraph.head.atlases import read_atlas
 from cortigraph.head.conductivities import read_conductivities
+from cortigraph.report.wording import fact_label
 from cortigraph.settings import Config
 from cortigraph.store.quality import amplitude_warnings
 from cortigraph.study.analyses import datatypes, require_few_enough
@@ -64,7 +65,7 @@ def main(options: Namespace) -> int:
             ]
             print(
                 f"{name}  ({recording.path})",
-                *(f"  {key + ':':<18}{text}" for key, text in lines),
+                *(f"  {fact_label(key) + ':':<18}{text}" for key, text in lines),
                 "",
                 sep="\n",
                 flush=True,

@@ -19,7 +19,7 @@ def main(options: Namespace) -> int:
     first, second, folder, style = options.first, options.second, options.into, configured(options).figures
     runs = Results(first), Results(second)
     if folder.exists() and any(folder.iterdir()) and not (folder / PAGE).exists():
-        raise InputError(f"{folder}: this folder holds other files. Give a new or empty one for the comparison.")
+        raise InputError(f"{folder}: this folder contains other files. Give a new or empty one for the comparison.")
     found = agreement(*runs)
     folder.mkdir(parents=True, exist_ok=True)
     (folder / PAGE).touch()

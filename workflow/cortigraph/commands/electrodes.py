@@ -23,7 +23,7 @@ def main(options: Namespace) -> int:
         raise InputError(f"{table}: the table's name must end in .tsv.")
     picture = table.with_name(f"{table.stem}_check.png")
     for path in filter(Path.exists, (table, picture)):
-        raise InputError(f"{path}: it exists, and may hold your corrections. Remove it, or give another name.")
+        raise InputError(f"{path}: it exists, and may contain your corrections. Remove it, or give another name.")
     hue_of(options.colour)
     (names, sites), scan = cap_sites(options.montage, options.channels), read_scan(options.scan)
     with naming(options.scan):

@@ -7,6 +7,7 @@ from statistics import median
 
 from cortigraph.analyses.preparation.inspection import Inspection
 from cortigraph.errors import listing
+from cortigraph.report.wording import fact_label
 
 # These differ between any two files, so only whether a file has any is told.
 _COUNTED = ("breaks", "bad spans")
@@ -24,9 +25,9 @@ def condensed(found: Sequence[Inspection]) -> Iterator[str]:
             groups[own.get(key)].append(name)
         groups.pop(None, None)
         (usual, members), *rest = sorted(groups.items(), key=lambda group: -len(group[1]))
-        yield f"  {key + ':':<18}{usual}" + f" (in {len(members)})" * (len(members) < len(facts))
-        odd += [f"  {key}: {text}\n      {listing(names, 4)}" for text, names in rest[:5]]
-        odd += [f"  {key}: {len(rest) - 5} further kinds"] * (len(rest) > 5)
+        yield f"  {fact_label(key) + ':':<18}{usual}" + f" (in {len(members)})" * (len(members) < len(facts))
+        odd += [f"  {fact_label(key)}: {text}\n      {listing(names, 4)}" for text, names in rest[:5]]
+        odd += [f"  {fact_label(key)}: {len(rest) - 5} further kinds"] * (len(rest) > 5)
     if seconds := {one.recording.name: one.seconds for one in found if one.seconds}:
         usual_length = median(seconds.values())
         yield f"  {'length:':<18}{min(seconds.values()):.0f} to {max(seconds.values()):.0f} s"
@@ -38,7 +39,7 @@ def condensed(found: Sequence[Inspection]) -> Iterator[str]:
         odd += [f"  length: far from {usual_length:.0f} s\n      {names}"] if (names := listing(unusual, 4)) else []
     for key in _COUNTED:
         having = sum(one.facts.get(key, "none") != "none" for one in found)
-        yield from [f"  {key + ':':<18}{f'in {having}' if having else 'none'}"] * bool(facts)
+        yield from [f"  {fact_label(key) + ':':<18}{f'in {having}' if having else 'none'}"] * bool(facts)
     yield from ["", "The odd ones:", *odd] if odd else ()
     yield from _warnings(found)
     yield from ["", "--all lists each recording.", ""]

@@ -80,7 +80,7 @@ def _open(recording: Recording, settings: ReadingSettings) -> Derivations:
         return open_derivations(recording, settings)
     except InputError as error:
         found = open_derivations(recording, settings, amplitude=False)
-        found.stream.warnings.append(f"The scale may be wrong, which --unit mends: {error}")
+        found.stream.warnings.append(f"The scale may be wrong, which --unit corrects: {error}")
         return found
 
 

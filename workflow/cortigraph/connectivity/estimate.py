@@ -42,7 +42,7 @@ class Signals:
         if data.ndim not in (2, 3) or len(data) < 2 or data.shape[-1] <= len(data) or np.iscomplexobj(data):
             raise InputError(f"the data must be real and shaped (nodes, samples), not {data.shape}.")
         if highest > sfreq / 2:
-            raise InputError(f"a band reaches {highest:g} Hz, but a rate of {sfreq:g} Hz holds only {sfreq / 2:g}.")
+            raise InputError(f"a band reaches {highest:g} Hz, but a rate of {sfreq:g} Hz covers only {sfreq / 2:g}.")
         self.sfreq, self.highest, self.length = sfreq, highest, round(segment_seconds * sfreq)
         self.components = data.shape[1] if data.ndim == 3 else 1
         self.stretches = [(0, data.shape[-1])] if stretches is None else list(stretches)
@@ -57,7 +57,7 @@ class Signals:
     def _spectrum(self) -> Spectrum:
         spectrum = Spectrum(self._rows(self.components), self.sfreq, self.stretches, self._reach)
         if not spectrum.parts:
-            raise Unusable("phases need at least 1 s without a break.")
+            raise Unusable("phases need at least 1 s without a discontinuity.")
         return spectrum
 
     @cached_property
@@ -65,7 +65,7 @@ class Signals:
         """(frequencies, rows, segments)"""
         if not self.starts:
             raise Unusable(
-                f"no segment of {self.length / self.sfreq:g} s fits between its breaks and bad spans. See "
+                f"no segment of {self.length / self.sfreq:g} s fits between its discontinuities and bad spans. See "
                 "'connectivity.segment_seconds'."
             )
         count = min(int(self.highest * self.length / self.sfreq + 0.5) + 1, self.length // 2 + 1)
@@ -127,8 +127,8 @@ class Signals:
         """The frequencies from 0 Hz, and their (frequencies, rows, segments)."""
         if len(self.starts) < MIN_SEGMENTS:
             raise Unusable(
-                f"only {len(self.starts)} segments of {self.length / self.sfreq:g} s fit between its breaks and bad "
-                f"spans; spectral measures need {MIN_SEGMENTS}. See 'connectivity.segment_seconds'."
+                f"only {len(self.starts)} segments of {self.length / self.sfreq:g} s fit between its discontinuities "
+                f"and bad spans; spectral measures need {MIN_SEGMENTS}. See 'connectivity.segment_seconds'."
             )
         return fft.rfftfreq(self.length, 1 / self.sfreq)[: len(self._segments)], self._through(filters, self._segments)
 
@@ -151,7 +151,7 @@ def connectivity(
     stretches: Sequence[Stretch] | None = None,
     segment_seconds: float = 2,
 ) -> dict[str, np.ndarray]:
-    """Estimate the coupling of each pair of signals in one band.
+    """Estimate the connectivity of each pair of signals in one band.
 
     Args:
         data: (nodes, samples). With (nodes, components, samples), `mim` uses all components and the other measures the
@@ -251,5 +251,5 @@ def _ranges(data: np.ndarray, stretches: list[Stretch], components: int) -> tupl
         sizes[row] = float(used.max()) - float(used.min())
         middles[row] = used.mean(dtype=float) if np.isfinite(sizes[row]) else 0
     if unusable := [str(row // components) for row in np.flatnonzero(~np.isfinite(sizes) | (sizes == 0))]:
-        raise InputError(f"the nodes {listing(unusable)} (counted from 0) are flat or hold NaN. Leave them out.")
+        raise InputError(f"the nodes {listing(unusable)} (counted from 0) are flat or contain NaN. Leave them out.")
     return middles, sizes

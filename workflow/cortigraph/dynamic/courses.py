@@ -63,10 +63,10 @@ class Courses:
         self.sfreq, self.timing, self.settings = sfreq, timing, settings
         self.inner = inner_stretches(stretches, sfreq)
         if not self.inner:
-            raise Unusable("phases need at least 1 s without a break.")
+            raise Unusable("phases need at least 1 s without a discontinuity.")
         scales = np.max([data[:, start:stop].std(axis=1) for start, stop in self.inner], axis=0)
         if not (scales > 0).all():
-            raise InputError("some of its nodes are flat or hold NaN.")
+            raise InputError("some of its nodes are flat or contain NaN.")
         self.spectrum = Spectrum((data / scales[:, None]).astype(np.float32), sfreq, stretches)
 
     def estimate(
@@ -122,7 +122,9 @@ class Courses:
     ) -> Iterator[tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]]:
         """Each stretch's analytic signals, which of the wanted samples it holds, where, and their first windows."""
         if band[1] > self.sfreq / 2:
-            raise InputError(f"a band reaches {band[1]:g} Hz, but a rate of {self.sfreq:g} Hz holds only half of that.")
+            raise InputError(
+                f"a band reaches {band[1]:g} Hz, but a rate of {self.sfreq:g} Hz covers only half of that."
+            )
         smallest, largest = self._limits(band)
         size = max(round(self.settings.fixed_seconds * self.sfreq), 2) if window == "fixed" else smallest
         for (start, stop), signals in zip(self.inner, self.spectrum.stretches(band), strict=True):

@@ -19,7 +19,7 @@ def rici(
     gamma: float = 1.96,
     overlap: float = 0.8,
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Follow a pair's coupling in a window that grows while the estimate stays the same (Šverko 2023).
+    """Follow a pair's connectivity in a window that grows while the estimate stays the same (Šverko 2023).
 
     Args:
         x: A band-passed analytic signal, as from `scipy.signal.hilbert`.
@@ -48,7 +48,7 @@ def rici(
 
 
 def fixed(x: np.ndarray, y: np.ndarray, window: int, *, measure: str = "imcpcc") -> tuple[np.ndarray, np.ndarray]:
-    """Follow a pair's coupling in a centred window of one width, which moves inside at the ends.
+    """Follow a pair's connectivity in a centred window of one width, which moves inside at the ends.
 
     Args:
         x: A band-passed analytic signal, as from `scipy.signal.hilbert`.
@@ -71,7 +71,7 @@ def fixed(x: np.ndarray, y: np.ndarray, window: int, *, measure: str = "imcpcc")
 def sstd(
     x: np.ndarray, y: np.ndarray, min_window: int = 2, max_window: int | None = None, *, measure: str = "imcpcc"
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Follow a pair's coupling in a window of the longer of the two signals' local periods (Zhuang et al. 2020).
+    """Follow a pair's connectivity in a window of the longer of the two signals' local periods (Zhuang et al. 2020).
 
     Args:
         x: A band-passed analytic signal, as from `scipy.signal.hilbert`.
@@ -98,7 +98,7 @@ def _checked(x: np.ndarray, y: np.ndarray) -> np.ndarray:
         raise InputError("x and y must be analytic (complex) signals of one length. See scipy.signal.hilbert.")
     signals = np.array([x, y], complex)
     if not np.isfinite(signals).all() or not signals.any(axis=1).all():
-        raise InputError("x or y is zero throughout, or holds NaN. Take each stretch between gaps on its own.")
+        raise InputError("x or y is zero throughout, or contains NaN. Take each stretch between gaps on its own.")
     return signals / np.abs(signals).max(axis=1, keepdims=True)
 
 

@@ -19,7 +19,7 @@ def checked(matrix: np.ndarray) -> np.ndarray:
         raise InputError(f"a connectivity matrix must be square, not {matrix.shape}.")
     np.fill_diagonal(matrix, 0)
     if not np.isfinite(matrix).all():
-        raise InputError("the connectivity matrix holds NaN or infinite values.")
+        raise InputError("the connectivity matrix contains NaN or infinite values.")
     if np.abs(matrix - matrix.T).max() > 1e-6 * np.abs(matrix).max():
         raise InputError("the connectivity matrix is not symmetric. If one triangle is empty, add its transpose.")
     return np.maximum(matrix, matrix.T).clip(0)

@@ -70,7 +70,7 @@ def _own(settings: AtlasSettings) -> Atlas:
     else:
         raise InputError(f"{listing(settings.files)}: an atlas is two .annot files (left, right) or one MNI volume.")
     if not found:
-        raise InputError(f"{listing(settings.files)}: it holds no parcel.")
+        raise InputError(f"{listing(settings.files)}: it contains no parcel.")
     if settings.labels and (unknown := sorted(set(networks) - {parcel.name for parcel in found})) and len(files) == 2:
         raise InputError(f"{settings.labels}: the atlas has no parcel {listing(unknown)}.")
     yeo, spread = schaefer_parcels(settings.parcels, settings.networks), Counter(parcel.name for parcel in found)

@@ -52,7 +52,7 @@ class Head:
     def upper(self) -> np.ndarray:
         """The voxels above the middle of the brain. Below it a skull has natural openings."""
         if not (brain := self.of("grey", "white")).any():
-            raise InputError("it holds no brain. Is the table of conductivities the one for its labels?")
+            raise InputError("it contains no brain. Is the table of conductivities the one for its labels?")
         slopes = self.labels.placement[:3, 2]
         heights = sum(
             slope * index for slope, index in zip(slopes, np.ogrid[tuple(map(slice, brain.shape))], strict=True)
@@ -122,6 +122,6 @@ def _openings(head: Head) -> np.ndarray:
         place = ", ".join(f"{1000 * value:.0f}" for value in moved(largest[len(largest) // 2], head.labels.placement))
         raise InputError(
             f"its skull has holes: scalp or air touches CSF or brain over {1e6 * area:.0f} mm², most near ({place}) mm "
-            "from the head's middle. Mend the labels or the table, or set 'head.skull_holes' if the holes are real."
+            "from the head's middle. Correct the labels or the table, or set 'head.skull_holes' if the holes are real."
         )
     return contact & ~upper

@@ -143,7 +143,7 @@ def coherence(
     """
     trials, length = np.asarray(data, float).reshape(-1, *np.shape(data)[-2:]), round(segment_seconds * sfreq)
     if not (np.isfinite(trials).all() and np.ptp(trials, axis=2).all() and 2 <= length <= trials.shape[2]):
-        raise InputError("the signals must be at least a segment long, and neither flat nor hold NaN.")
+        raise InputError("the signals must be at least a segment long, and neither flat nor contain NaN.")
     starts = np.arange(0, trials.shape[2] - length + 1, max(round((1 - overlap) * length), 1))
     coefficients = np.concatenate(spectra(trials / trials.std(), starts, length), axis=1)
     pairs = np.ascontiguousarray(np.transpose(np.triu_indices(len(coefficients), 1)))

@@ -54,7 +54,7 @@ def _methods(config: Config) -> str:
     is_sharpened = source.filters == "band" and source.method != "lcmv" and source.reduction != "magnitude"
     if is_sharpened and "source" in config.connectivity.spaces and any(measure.sharp for measure in measures):
         sentences.append(
-            "For dAEC, each parcel's filter was replaced by a beamformer (Van Veen et al. 1997) onto the scalp "
+            "For dAEC, each parcel's spatial filter was replaced by a beamformer (Van Veen et al. 1997) onto the scalp "
             f"topography of the dipoles that it sums, with a regularisation of {SHARP_REGULARISATION}."
         )
     if leaky := [measure.label for measure in measures if measure.caution]:

@@ -130,7 +130,7 @@ def _run(order: Order, threads: int, console: TextIO) -> None:
     last = read_record(home / LAST)
     (home / LAST).unlink(missing_ok=True)
     if last and last.recipe | {"upstream": None} == record.recipe | {"upstream": None}:
-        print(last.summary, "Its results still hold.", _cost(start), sep="\n", flush=True)
+        print(last.summary, "Its results are up to date.", _cost(start), sep="\n", flush=True)
         return replace(last, recipe=record.recipe).write(path)
     path.unlink(missing_ok=True)
     job = Job(order.params, order.name, threads, home / "new", record, console=console)
@@ -193,5 +193,5 @@ def _complaint(error: Exception, step: str, log: Path) -> str:
     if getattr(error, "errno", None) in (errno.ENOSPC, errno.EDQUOT) or shutil.disk_usage(".").free < 2**24:
         return f"error: {step}: the disk of {Path.cwd()} is full. Make room, then run the same command again."
     if isinstance(error, OSError):
-        return f"error: {step}: {error}. Mend that, then run the same command again."
+        return f"error: {step}: {error}. Fix that, then run the same command again."
     return f"error: {step} met a fault in cortigraph, not in the data ({error!r}). The traceback is in {log}."

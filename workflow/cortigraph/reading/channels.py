@@ -71,7 +71,7 @@ def describe_channels(signals: Signals, table: str | None, settings: ReadingSett
     _apply_references(eeg, stated)
     if 2 * sum(channel.kind == "csd" or is_density_unit(channel.unit) for channel in channels) > len(channels):
         raise InputError(
-            "it holds a surface Laplacian (current source density), and no potentials. Neither the cleaning nor the "
+            "it contains a surface Laplacian (current source density), and no potentials. Neither the cleaning nor the "
             "sources can take that. Give the recording from before that step."
         )
     foreign = [channel for channel in eeg if not (is_missing(channel.unit) or voltage_unit(channel.unit))]

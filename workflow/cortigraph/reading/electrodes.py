@@ -85,7 +85,7 @@ def _polhemus(path: Path) -> Positions:
             with naming(f"{path}, line {number}"):
                 taken.setdefault(_landmark(label), []).append([parse_number(w.replace(",", ".")) for w in words[-3:]])
     if not any(not label.startswith(SHAPE) and label not in FIDUCIALS for label in taken):
-        raise InputError(f"{path}: it holds no labelled electrode.")
+        raise InputError(f"{path}: it contains no labelled electrode.")
     return _usable({label: np.mean(points, axis=0) for label, points in taken.items()})
 
 

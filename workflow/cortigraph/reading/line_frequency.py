@@ -57,14 +57,14 @@ def _check_rate(height: Callable[[float], float], sfreq: float, recording: Recor
     heights = {at: height(at) for at in lines if others or (at > 35 and min(abs(at - one) for one in harmonics) > 1)}
     peak = max(heights, key=heights.__getitem__, default=0)
     fits = bool(peak) and not in_place and heights[peak] > (_CLEAR_PEAK_DB if others else _STRONG_PEAK_DB)
-    mains = "Its spectrum peaks at {:.3g} Hz, which is the mains of {:g} Hz if the rate is {:g} Hz".format(
+    mains = "Its spectrum peaks at {:.3g} Hz, which is line noise of {:g} Hz if the rate is {:g} Hz".format(
         peak, *lines.get(peak, (0, 0))
     )
     for rate, source in others.items():
         text = f"header gives a rate of {sfreq:g} Hz, but {source} says {rate:g} Hz."
         if fits:
             raise InputError(f"its {text} {mains}. Correct the header, or export it again.")
-        warnings.append(f"Its {text} The header's is used" + (", which the mains bears out." if in_place else "."))
+        warnings.append(f"Its {text} The header's is used" + (", which the line noise confirms." if in_place else "."))
     # An interference has several lines.
     if fits and not any(height(at) > heights[peak] - 6 for at in np.arange(4, min(peak - 2, 48), 0.5)):
         warnings.append(f"Its rate of {sfreq:g} Hz may be wrong. {mains}, and it has no peak at 50 or 60 Hz.")
@@ -105,11 +105,11 @@ def mains_frequency(
             return None, f"not removed, as {source} says"
         if frequency is not None:
             if frequency < 10:
-                raise InputError(f"{source} gives {frequency:g} Hz as the mains frequency; use 50 or 60.")
+                raise InputError(f"{source} gives {frequency:g} Hz as the line frequency; use 50 or 60.")
             if seen is not None and abs(seen - frequency) > 1:
                 warnings.append(
-                    f"The spectrum peaks at {seen:g} Hz, but {source} puts the mains at {frequency:g} Hz. "
-                    "Set 'reading.line_freq' if the peak is the mains."
+                    f"The spectrum peaks at {seen:g} Hz, but {source} puts the line frequency at {frequency:g} Hz. "
+                    "Set 'reading.line_freq' if the peak is line noise."
                 )
             return frequency, f"{frequency:g} Hz, from {source}"
     return seen, f"{seen:g} Hz, from the spectrum" if seen else "not stated and no clear peak, so not removed"

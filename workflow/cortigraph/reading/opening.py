@@ -60,7 +60,7 @@ def _apply_sidecars(signals: Signals, recording: Recording, events: list[Event])
         length = next((one for one in (length, length + 1, length - 1) if count % one == 0), length)
         signals.epochs = list(range(0, count, length))
     elif not any(one.description in (BREAK, PAUSE) and one.onset > 1 / sfreq for one in events):
-        text = f"its sidecar calls it {kind}, but no event says where the breaks are"
+        text = f"its sidecar calls it {kind}, but no event says where the discontinuities are"
         if kind == "epoched":
             raise InputError(f"{text}. Give 'EpochLength' there, in seconds.")
         signals.warnings.append(f"It is taken as continuous: {text}.")

@@ -106,7 +106,9 @@ def mixed_filters(bands: Mapping[str, Band], sfreq: float) -> list[str]:
         if max(abs(low - usual[0]) / 4, abs(30 / high - 30 / usual[1])) > 0.03
     ]
     text = "It states other filters for some channels than for the rest, which shifts their phase and looks like lagged"
-    return [f"{text} coupling, unless the cleaning finds that shift and undoes it: {listing(odd, 40)}."] if odd else []
+    return (
+        [f"{text} connectivity, unless the cleaning finds that shift and undoes it: {listing(odd, 40)}."] if odd else []
+    )
 
 
 def spectral_band(data: np.ndarray, sfreq: float, stretches: Sequence[Stretch]) -> Band:

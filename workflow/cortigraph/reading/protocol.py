@@ -55,7 +55,7 @@ def provocations(events: Sequence[Event], seconds: float, start: float) -> list[
                 f"{start + first:.0f}" + (f"-{start + last:.0f}" if last > first + 1 else "") for first, last in spans
             )
             warnings.append(
-                f"{PROVOKED} {name}, which are no rest and change power and coupling: at {listing(times, 12)} s. "
+                f"{PROVOKED} {name}, which are no rest and change power and connectivity: at {listing(times, 12)} s. "
                 "Unless you study them, leave them out by 'overrides', 'blocks' or the sheet's 'start' and 'stop'."
             )
     return warnings

@@ -40,7 +40,7 @@ class Reading:
     """What `read_recording` returns.
 
     Attributes:
-        raw: The scalp EEG in volts as an MNE recording, in the cap's order, with the mains in `info["line_freq"]`.
+        raw: The scalp EEG in volts as an MNE recording, in the cap's order, with its `info["line_freq"]` set.
         digitised: The recording's own electrode positions for `make_lead_field`, or None.
 
     Example:

@@ -115,7 +115,7 @@ def pieces(events: Iterable[Event], sfreq: float, n_samples: int) -> list[tuple[
 
 
 def good_stretches(raw: "mne.io.BaseRaw") -> list[Stretch]:
-    """Find the parts of a recording that hold neither a break nor a span that is marked bad.
+    """Find the parts of a recording that have neither a discontinuity nor a span that is marked bad.
 
     Args:
         raw: An MNE recording.

@@ -46,12 +46,12 @@ class Trials:
     def require(self, least: int) -> None:
         """Drop the kinds with fewer trials. None left is the end of the recording."""
         counts = self.counts
-        self.drop([counts[kind] < least for kind in self.kinds], "too few of the kind")
+        self.drop([counts[kind] < least for kind in self.kinds], "too few of the type")
         if not self.kinds:
             losses = (
                 f"{kind}: {count} {why}" for kind, reasons in self.dropped.items() for why, count in reasons.items()
             )
-            raise Unusable(f"no kind has {least} usable trials ({listing(losses)}), as 'trials.min_trials' asks.")
+            raise Unusable(f"no trial type has {least} usable trials ({listing(losses)}), as 'trials.min_trials' asks.")
 
 
 def chosen_kinds(counts: Mapping[str, int], settings: TrialSettings, warnings: list[str]) -> dict[str, list[str]]:
@@ -61,7 +61,7 @@ def chosen_kinds(counts: Mapping[str, int], settings: TrialSettings, warnings: l
         names = [name for name in frequent if counts[name] >= settings.min_trials]
         kinds = {name: [name] for name in sorted(names[:_MOST_KINDS])}
         if len(names) > _MOST_KINDS:
-            warnings.append(f"Of {len(names)} kinds of event, {listing(kinds)} were taken. Choose with 'trials.kinds'.")
+            warnings.append(f"Of {len(names)} event types, {listing(kinds)} were taken. Choose with 'trials.kinds'.")
         return kinds
     kinds = {
         kind: [text for text in counts if {*map(_key, members)} & {_key(text), _key(text.rpartition("/")[2])}]
@@ -71,7 +71,7 @@ def chosen_kinds(counts: Mapping[str, int], settings: TrialSettings, warnings: l
         present = listing(f"'{name}' ({counts[name]})" for name in frequent) or "none"
         raise Unusable(f"it has no event of 'trials.kinds'. Its events: {present}.")
     if lacking := [kind for kind in kinds if not kinds[kind]]:
-        warnings.append(f"It has no event of the kind {listing(lacking)}.")
+        warnings.append(f"It has no event of the type {listing(lacking)}.")
     return {kind: names for kind, names in kinds.items() if names}
 
 
@@ -96,7 +96,7 @@ def find_trials(
         return None
     ends = ([round((onset + edge) * sfreq) for edge in trials.span] for onset in trials.onsets)
     broken = [not any(start <= first and last < stop for start, stop in stretches) for first, last in ends]
-    trials.drop(broken, "at a break, an end or bad time")
+    trials.drop(broken, "at a discontinuity, an end or bad time")
     trials.require(settings.min_trials)
     return trials
 

@@ -91,6 +91,6 @@ def clipping(data: np.ndarray, names: list[str]) -> list[str]:
     if not (worst := sorted(shares, key=shares.__getitem__, reverse=True)):
         return []
     return [
-        f"It is clipped, which distorts power and coupling and cannot be undone: up to {shares[worst[0]]:.0%} of the "
-        f"samples sit at the limits of the range, in {listing(worst)}. Export it with a wider range, if you can."
+        f"It is clipped, which distorts power and connectivity and cannot be undone: up to {shares[worst[0]]:.0%} of "
+        f"the samples sit at the limits of the range, in {listing(worst)}. Export it with a wider range, if you can."
     ]

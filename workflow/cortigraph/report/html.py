@@ -12,6 +12,7 @@ from PIL import Image
 
 from cortigraph import __version__
 from cortigraph.home import PACKAGE
+from cortigraph.report.wording import fact_label
 
 
 def render(template: str, path: Path, root: str = "", **values: Any) -> None:
@@ -29,7 +30,7 @@ def templates(root: str) -> Environment:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.filters["number"] = _number
+    environment.filters |= {"number": _number, "fact_label": fact_label}
     environment.globals["root"] = root
     return environment
 

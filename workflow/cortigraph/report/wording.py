@@ -6,6 +6,11 @@ from statistics import median
 from cortigraph.settings import GraphSettings, StatisticsSettings
 
 
+def fact_label(key: str) -> str:
+    """What the console and the pages call a fact of reading, whose key is stored in the provenance."""
+    return {"mains": "line noise", "breaks": "discontinuities", "mended": "corrected"}.get(key, key)
+
+
 def series(items: Iterable[str], word: str = "and") -> str:
     *rest, last = items
     return f"{', '.join(rest)} {word} {last}" if rest else last
@@ -37,7 +42,7 @@ def study_wide_text(others: int) -> str:
 
 
 def cluster_text(settings: StatisticsSettings, counts_matter: bool, others: int) -> str:
-    matched = "Kinds of trial, conditions and groups were compared on subsamples of equally many trials. "
+    matched = "Trial types, conditions and groups were compared on subsamples of equally many trials. "
     return (
         f"{matched * (counts_matter and settings.values == 'matched')}Differences were tested by cluster-based "
         "permutation tests over time, bands and series (Maris and Oostenveld 2007), with a cluster-forming p of "

@@ -36,7 +36,9 @@ def hue_of(colour: str) -> float:
     except ValueError:
         raise InputError(f"'{colour}' is no colour. Give a name such as blue, or a code such as '#2050c0'.") from None
     if saturation < _SATURATION or brightness < _BRIGHTNESS:
-        raise InputError(f"the colour '{colour}' is too near white, grey or black to be told from light and shade.")
+        raise InputError(
+            f"the colour '{colour}' is too near white, grey or black to be distinguished from light and shade."
+        )
     return float(hue)
 
 

@@ -41,7 +41,7 @@ def read_scan(path: Path) -> Scan:
     if (count := sum(len(part.faces) for part in meshes)) > MAX_FACES:
         raise InputError(f"{path}: it has {count:,} faces, and the limit is {MAX_FACES:,}. {_ADVICE}")
     if not sum(len(part.vertices) for part in parts):
-        raise InputError(f"{path}: it holds no surface.")
+        raise InputError(f"{path}: it contains no surface.")
     with library_call(path, "a mesh"):
         areas = [np.nan_to_num(part.area_faces, posinf=0) for part in meshes]
         whole = sum(own.sum() for own in areas)

@@ -15,7 +15,7 @@ from cortigraph.home import ROOT
 from cortigraph.settings import Config, schema_of, to_plain
 
 _HEADER = """\
-# Every setting, at its default. Your own file needs only what it changes:
+# This file has every setting at its default. Your own file needs only what it changes:
 #   cortigraph run INPUT OUTPUT --configfile my.yaml
 # `make config` writes this file from the declarations in cortigraph.settings.
 """
@@ -31,7 +31,7 @@ def _lines(section: Any, indent: str) -> Iterator[str]:
         if not indent and rules[name]["type"] == "object":
             yield ""
         explanation = explanations.get(name, "")
-        yield from (f"{indent}# {line}" for line in choices_of(rules[name], explanation) + explanation.splitlines())
+        yield from (f"{indent}# {line}" for line in explanation.splitlines() + choices_of(rules[name], explanation))
         if is_dataclass(value):
             yield f"{indent}{name}:"
             yield from _lines(value, indent + "  ")
@@ -56,7 +56,7 @@ def choices_of(rule: dict[str, Any], explanation: str) -> list[str]:
     choices = [str(choice) for choice in rule.get("items", rule).get("enum", ()) if choice is not None]
     if set(choices) <= set(re.findall(r"\w+", explanation)):
         return []
-    return textwrap.wrap(f"{'Any' if 'items' in rule else 'One'} of: {', '.join(choices)}.", 112)
+    return textwrap.wrap(f"It {'lists any' if 'items' in rule else 'is one'} of {', '.join(choices)}.", 112)
 
 
 if __name__ == "__main__":

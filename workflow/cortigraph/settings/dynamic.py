@@ -12,32 +12,34 @@ DYNAMIC_SPAN = (-1, 2)
 @dataclass(frozen=True, kw_only=True)
 class DynamicSettings:
     spaces: OneOrMore[Space] = ("source",)
-    """source is between parcels, and sensor between electrodes."""
+    """Connectivity is measured between parcels in source space, and between electrodes in sensor space."""
     bands: Names = ()
-    """Names from bands. Empty takes all."""
+    """Only these of the study's bands are used. If it is empty, all are."""
     windows: OneOrMore[Annotated[str, one_of("fixed", "sstd", "rici")]] = ("rici",)
-    """How a window's width is chosen."""
+    """The windows' widths are chosen by these methods."""
     measures: OneOrMore[Annotated[str, one_of("imcpcc", "abscpcc", "wpli", "plv")]] = ("imcpcc",)
-    """imcpcc and abscpcc; for fixed and sstd also wpli and plv."""
+    """All windows take imcpcc and abscpcc. The windows fixed and sstd also take wpli and plv."""
     timing: Annotated[str, one_of("auto", "events", "continuous")] = "auto"
-    """events, continuous, or auto: around events where a recording has them."""
+    """Time is counted around events, or is continuous. With auto, events are used where a recording has them."""
     pool_trials: bool = True
-    """Average imcpcc and wpli over trials with their sign. With false, the start of coupling can read as a loss."""
+    """The measures imcpcc and wpli are averaged over trials with their sign. With false, their absolute values are,
+    and the onset of connectivity can read as a loss."""
     step_seconds: Annotated[float, Limits(minimum=0.001, maximum=3600)] | None = 0.05
-    """Between estimates. null is every sample."""
+    """Estimates lie so many seconds apart. With null, there is one at every sample."""
     means: bool = True
-    """The mean over all pairs, and between parcels the means within and between networks."""
+    """The mean over all pairs is taken, and between parcels also the means within and between networks."""
     pairs: Annotated[tuple[Pair, ...], at_most(5000)] = ()
-    """Single pairs, such as [[Fz, Pz], [LH_VisCent_ExStr_3, RH_ContA_PFCl_2]]."""
+    """These single pairs are followed too, such as [[Fz, Pz], [LH_VisCent_ExStr_3, RH_ContA_PFCl_2]]."""
     all_pairs: bool = False
-    """Store every pair's course too. These files are large, and are not tested."""
+    """With true, every pair's time course is stored too. These files are large, and are not tested."""
     fixed_seconds: Seconds = 0.5
-    """The width of the window fixed."""
+    """The window fixed has this width."""
     min_seconds: Seconds | None = None
-    """The shortest window of sstd and rici. null is one period of the band's lowest frequency."""
+    """The windows sstd and rici are at least this long. With null, that is one period of the band's lowest
+    frequency."""
     max_seconds: Seconds = 2
-    """The longest window of sstd and rici."""
+    """The windows sstd and rici are at most this long."""
     gamma: Positive = 1.96
-    """RICI's Γ, the half-width of an interval in standard errors."""
+    """This is RICI's Γ, the half-width of a confidence interval in standard errors."""
     overlap: Annotated[float, Limits(minimum=0, exclusiveMaximum=1)] = 0.8
-    """RICI's Rc, the overlap that a window needs to grow."""
+    """This is RICI's Rc, the overlap of the intervals that a window needs to grow."""

@@ -17,39 +17,49 @@ def ieeg_bands() -> dict[str, Band]:
 @dataclass(frozen=True, kw_only=True)
 class IeegSettings:
     reference: Annotated[str, one_of("bipolar", "average", "recorded")] = "bipolar"
-    """bipolar (along each shaft), average or recorded. Data that are bipolar already stay so."""
+    """With bipolar, each contact is taken minus the next of its shaft, but not across a bad contact or more than 20
+    mm. With average, the mean of the good contacts is subtracted. With recorded, nothing is. Channels named like
+    A1-A2 always stay as they are."""
     space: Annotated[str, one_of("mni152", "fsaverage")] | None = None
-    """The space of the coordinates, where their files do not say or say wrongly."""
+    """The coordinates are in this space, where their files do not say so or say it wrongly."""
     max_distance_mm: Positive = 8
-    """A contact farther than this from the cortex stays unassigned."""
+    """A contact farther than this from the cortex stays unassigned. The default suits contacts on the brain's
+    surface, and 5 is a stricter choice for depth electrodes."""
     assignments: File = None
-    """A table of subject, contact and network, which wins over the coordinates."""
+    """This table of subject, contact and network wins over the coordinates. The short names DMN, CEN and SN are
+    understood, and so is none."""
     networks: OneOrMore[str] = ("Default", "Control", "Salience/Ventral Attention")
-    """The networks within and between which coherence is estimated."""
+    """Coherence is estimated within and between these networks."""
     artefact_z: Annotated[float, Limits(minimum=3)] = 10
-    """Drop a trial in which a signal of those networks peaks over this many times its usual standard deviation."""
+    """A trial is dropped if a signal of those networks peaks over so many times its usual standard deviation. A
+    signal that would spoil over a quarter of the trials is left out instead."""
     bands: Bands = field(default_factory=ieeg_bands)
-    """From the low limit to below the high one. Your list replaces this one."""
+    """Each band reaches from its low limit to below its high one. Your list replaces this one."""
     measures: OneOrMore[Annotated[str, one_of("lagcoh", "mscoh", "imcoh")]] = ("lagcoh", "mscoh", "imcoh")
-    """The kinds of coherence."""
+    """These measures of coherence are estimated."""
     estimate: Annotated[str, one_of("across_trials", "within_trials")] = "across_trials"
-    """across_trials, or within_trials from the overlapping segments of each window."""
+    """With across_trials, each trial gives one segment to a window's estimate. With within_trials, each trial has its
+    own estimate from overlapping segments."""
     subtract_evoked: bool = False
-    """Take each kind's mean from its trials before coherence. Two evoked responses otherwise count as coupling."""
+    """With true, each trial type's mean is subtracted from its trials first. Two evoked responses otherwise count as
+    connectivity."""
     envelope_from: Positive | None = None
-    """Bands that start at or above this, in Hz, use the envelope. null uses the signal in all."""
+    """Bands that start at or above this frequency use their Hilbert envelope, whose coherence is taken at frequencies
+    up to the band's width. With null, none does."""
     window_seconds: Seconds = 0.5
-    """The length of the window of each estimate."""
+    """Each estimate has a window of this length."""
     segment_seconds: Seconds = 0.25
-    """For within_trials."""
+    """For within_trials, the segments have this length."""
     overlap: Annotated[float, Limits(minimum=0, maximum=0.98, description="It is a share: write 0.9 for 90%.")] = 0.9
-    """Of windows and of segments."""
+    """Windows overlap by this share, and so do segments."""
     baselines: dict[str, Band] = field(default_factory=dict)
-    """Each kind's reference interval in seconds, such as {rest: [0, 3]}. Any other takes the time before the event."""
+    """This gives a trial type's baseline in seconds, such as {rest: [0, 3]}. Any other type takes the time before the
+    event."""
     combine: Annotated[str, one_of("mean", "max")] = "mean"
-    """Over the pairs within or between networks."""
+    """The pairs within or between networks are combined by their mean or their max."""
     contact_interval: Band | None = None
-    """Also keep each contact's maps of power, and each pair's coherence over these seconds, such as [0, 0.25]."""
+    """With an interval in seconds, such as [0, 0.25], each pair's coherence in it is kept, and so is each contact's
+    time-frequency power."""
 
 
 def baseline_of(settings: IeegSettings, kind: str, span: tuple[float, float]) -> Band:

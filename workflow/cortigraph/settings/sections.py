@@ -58,33 +58,36 @@ def band_pairs(bands: Mapping[str, Band]) -> dict[str, tuple[str, str]]:
 @dataclass(frozen=True, kw_only=True)
 class Selection:
     subjects: Names = ()
-    """The labels of the subjects."""
+    """Only the subjects with these labels are analysed."""
     sessions: Names = ()
-    """The labels of the sessions."""
+    """Only the sessions with these labels are analysed."""
     conditions: Names = ()
-    """The names of the conditions."""
+    """Only the conditions with these names are analysed."""
     start: NotNegative | None = None
-    """Use each file from this second on. The sheet's column of the same name wins."""
+    """Each file is used from this second on."""
     stop: Positive | None = None
-    """Use each file up to this second."""
+    """Each file is used up to this second."""
 
 
 @dataclass(frozen=True, kw_only=True)
 class ReadingSettings:
     montage: str | None = None
-    """The cap, such as 10-05, biosemi128 or GSN-HydroCel-257; or file for the recording's own positions."""
+    """This names the cap, such as 10-05, biosemi128, GSN-HydroCel-257, easycap-M10 or easycap-M43. Numbered channels
+    then follow the cap's order. With file, the recording's own positions are used. With null, the channel names
+    decide."""
     line_freq: NotNegative | None = None
-    """The mains in Hz; 0 removes none. null takes the sidecar's, the file's, or a clear peak in the spectrum."""
+    """This is the line frequency in Hz. With 0, no line noise is removed. With null, it comes from the sidecar, or
+    else the file, or else a clear peak at 50 or 60 Hz."""
     unit: str | None = None
-    """The unit of the stored numbers: V, mV, uV or nV."""
+    """The stored numbers are in this unit, which is V, mV, uV or nV."""
     reference: str | None = None
-    """The electrode that the others were recorded against, if the file lacks its channel."""
+    """This names the online reference, if the file lacks its channel."""
     rename: dict[str, str] = field(default_factory=dict)
-    """Old label: new name."""
+    """Each label on the left is replaced by the name on the right, as in {E1: Fp1}."""
     drop: Names = ()
-    """Channels to leave out."""
+    """These channels are left out."""
     event_clock: Annotated[str, one_of("onset", "sample")] = "onset"
-    """The column of events.tsv that gives an event's time."""
+    """An event's time is read from this column of events.tsv, which is onset or sample."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -92,24 +95,27 @@ class ChannelSettings:
     criteria: Distinct[Annotated[str, one_of(*dict.fromkeys(_CRITERIA + RELEASED_CRITERIA + _FURTHER_CRITERIA))]] = (
         _CRITERIA
     )
-    """What makes a channel bad. Flat channels always are. An empty list also trusts the channels' names."""
+    """A channel is bad if it meets one of these criteria, or is flat. An empty list also turns off the check of the
+    channel names."""
     spare_shared: bool = True
-    """For the criteria from deviation on: keep blinks and strong alpha from condemning a channel.
-    false, with the default list, gives PREP's criteria as published, and drift and pops."""
+    """This keeps blinks and strong alpha from flagging a channel under the criteria from deviation on. A channel that
+    correlates over 0.8 with a neighbour, at an amplitude within a factor of 1.6, is then spared. With false and the
+    default list, the criteria become PREP's as published, with drift and pops."""
     average_first: bool = False
-    """For those criteria too: judge the channels at their average reference, and not as recorded."""
+    """With true, the criteria from deviation on see the average reference. Otherwise they see the recorded one, where
+    common noise can hide a bad channel."""
     impedance_kohm: Positive = 100
-    """The highest impedance that the criterion impedance allows."""
+    """The criterion impedance flags a channel over this impedance."""
     neighbour_correlation: Share = 0.75
-    """The lowest correlation that the criterion of this name allows."""
+    """The criterion of this name flags a channel whose correlation with the spline through the others is lower."""
     max_correlation: Share = 0.75
-    """The lowest correlation that the criterion of this name allows."""
+    """The criterion of this name flags a channel whose highest correlation with any other is lower."""
     kurtosis_z: Positive = 7
-    """The highest z that the criterion kurtosis allows."""
+    """The criterion kurtosis flags a channel beyond this z, taken against the middle 80% of channels."""
     spectrum_z: Positive = 4
-    """The highest z that the criterion spectrum allows."""
+    """The criterion spectrum flags a channel whose power at 1-80 Hz is beyond this z."""
     joint_probability_z: Positive = 5
-    """The highest z that the criterion joint_probability allows."""
+    """The criterion joint_probability flags a channel beyond this z."""
 
     @property
     def in_use(self) -> tuple[str, ...]:
@@ -119,28 +125,33 @@ class ChannelSettings:
 @dataclass(frozen=True, kw_only=True)
 class IcaSettings:
     method: Annotated[str, one_of("picard", "fastica", "none")] = "picard"
-    """The algorithm. none leaves ICA out."""
+    """The algorithm is picard or fastica. With none, ICA is left out."""
     max_components: Annotated[int, Limits(minimum=2)] = 64
-    """Fewer are fitted where the rank or the length supports fewer."""
+    """At most so many components are fitted. The rank limits them too, and so does the square root of a twentieth of
+    the samples."""
     rule: Annotated[str, one_of("weighted", "artefact", "keep_brain", "sverko")] = "weighted"
-    """weighted: remove a component's artefact alone, the more the surer ICLabel is, and all of it at the threshold.
-    artefact: remove a component whose ICLabel probability of one artefact class is over the threshold.
-    keep_brain: keep only those that are brain, or other with brain second.
-    sverko: remove those with brain at most 0.05, or an artefact class at least 0.9."""
+    """The rule weighted removes only a component's artefact, the more of it the surer ICLabel is. The others remove
+    whole components. The rule artefact removes those with one artefact class over the threshold. The rule keep_brain
+    keeps those that are brain, or other with brain second (Corvo 2019). The rule sverko removes those with brain at
+    most 0.05, or an artefact class at least 0.9 (Šverko 2023)."""
     threshold: Share = 0.8
-    """The ICLabel probability of an artefact, for the first two rules."""
+    """From this ICLabel probability on, the first two rules take a component for an artefact."""
     blinks: bool = True
-    """With the first two rules: a spiky course settles that a doubtful eye component is a blink."""
+    """Under the first two rules, a doubtful eye component counts as a blink if its time course has a high
+    kurtosis."""
 
 
 @dataclass(frozen=True, kw_only=True)
 class SegmentSettings:
     reject: bool = True
-    """Leave out seconds that still hold artefacts."""
+    """Seconds that still contain an artefact are rejected."""
     max_microvolts: Positive | None = None
-    """The largest amplitude. null takes 50 times the recording's usual one, which holds at any gain."""
+    """A second with a larger amplitude is rejected. With null, the limit is 50 times the recording's usual amplitude,
+    so it does not depend on the gain."""
     max_ratio: Annotated[float, Limits(exclusiveMinimum=1)] = 4
-    """The largest amplitude in a band, as a multiple of the recording's median."""
+    """A second is rejected if its amplitude at 1-5 or 25-45 Hz is over so many times the recording's median. The same
+    applies to any band 3 Hz wide with an unusual topography. An alpha rhythm keeps its topography, and may reach
+    three times this limit."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -154,37 +165,41 @@ class CleaningSettings:
     """
 
     skip: bool = False
-    """For data cleaned elsewhere: only resample, interpolate flat and marked channels, and set the average."""
+    """Set this for data that were cleaned elsewhere. They are only resampled and set to the average reference, after
+    flat and marked channels have been interpolated."""
     highpass: Annotated[float, Limits(minimum=0.01)] = 0.5
-    """The lowest frequency to keep, in Hz."""
+    """The high-pass filter is at this frequency, in Hz."""
     lowpass: Positive = 80
-    """The highest frequency to keep, in Hz."""
+    """The low-pass filter is at this frequency, in Hz."""
     max_sfreq: Annotated[float, Limits(minimum=100, maximum=100_000)] | None = 250
-    """Faster recordings are resampled to this rate. null keeps every rate."""
+    """Faster recordings are resampled to this rate. With null, every rate is kept."""
     seed: Seed = 0
-    """For RANSAC and ICA."""
+    """This seeds RANSAC and ICA."""
     channel_delay_us: Annotated[float, Limits(minimum=-10_000, maximum=10_000)] = 0
-    """Undo that the amplifier sampled each channel of the file so many microseconds after the one before."""
+    """The amplifier sampled each channel of the file so many microseconds after the one before. That delay is
+    undone."""
     remove_interference: bool = True
-    """Remove the narrow lines of a steady interference other than the mains, if they have over a tenth of the power."""
+    """The narrow lines of a steady interference other than line noise are removed, if they have over a tenth of the
+    power."""
     prep: bool = False
-    """Leave the mains and the bad channels to PREP as published, run by pyprep."""
+    """With true, pyprep runs PREP as published, which removes the line noise and finds the bad channels."""
     channels: ChannelSettings = ChannelSettings()
-    """How bad channels are found."""
+    """These settings decide which channels are bad."""
     ica: IcaSettings = IcaSettings()
-    """How artefacts are removed by independent component analysis."""
+    """These settings decide what independent component analysis removes."""
     segments: SegmentSettings = SegmentSettings()
-    """How seconds with an artefact are rejected."""
+    """These settings decide which seconds are rejected."""
 
 
 @dataclass(frozen=True, kw_only=True)
 class QualitySettings:
     max_bad_channel_share: Annotated[float, Limits(minimum=0, maximum=1)] = 0.3
-    """The share of the channels that may be bad."""
+    """At most this share of the channels may be bad."""
     min_clean_seconds: Annotated[float, Limits(minimum=10)] = 30
-    """The time that must be left after cleaning."""
+    """At least so many seconds must be left after cleaning."""
     max_misfit: NotNegative | None = 0.04
-    """How much better the signals may fit the cap under other names. null takes the names as they are."""
+    """The signals may fit the cap better by this share under other channel names. With fewer than 19 electrodes the
+    limit is at least 0.2. With null, the names are taken as they are."""
     max_interference: Share = 0.6
     """A steady interference may not have more than this share of the power both below and above the alpha band."""
 
@@ -192,55 +207,66 @@ class QualitySettings:
 @dataclass(frozen=True, kw_only=True)
 class HeadSettings:
     model: Annotated[str, one_of("bem", "fem")] = "bem"
-    """bem: boundary elements in three layers. fem: finite elements in cubes of tissue."""
+    """The model bem has boundary elements in three layers, and fem has finite elements in cubes of tissue."""
     mesh: Annotated[str, one_of("fine", "coarse")] = "fine"
-    """For bem: fine (5,120 triangles per layer) or coarse (1,280), which saves time only on an own anatomy."""
+    """For bem, the mesh is fine (5,120 triangles per layer) or coarse (1,280). The coarse one saves time only with a
+    subject's own anatomy."""
     voxel_mm: Annotated[float, Limits(minimum=1, maximum=6)] = 2
-    """For fem: the side of a cube."""
+    """For fem, a cube has sides of this length."""
     tissues: File = None
-    """For fem: a labelled volume in MNI152 space, for subjects without their own. null builds one of five tissues."""
+    """For fem, subjects without their own tissues get this labelled volume in MNI152 space. With null, one of five
+    tissues is built."""
     conductivities: File = None
-    """For fem: five, corvo (12 tissues), simnibs, or a table of label, name and conductivity in S/m. null is five."""
+    """For fem, the conductivities are five, corvo (12 tissues), simnibs, or a table with the columns label, name and
+    conductivity (S/m). Its optional column kind says scalp, skull, csf, grey, white or other, and is otherwise
+    guessed from the name. With null, they are five."""
     skull_holes: bool = False
-    """For fem: accept a volume whose skull has holes, as after surgery."""
+    """For fem, this accepts a volume whose skull has holes, as after surgery."""
 
 
 @dataclass(frozen=True, kw_only=True)
 class IndividualFiles:
     anatomy: File = None
-    """A T1 image or a FreeSurfer subject's folder, such as "bids/sub-{subject}/anat/*_T1w.nii.gz"."""
+    """This is a T1 image or a FreeSurfer subject's folder, such as "bids/sub-{subject}/anat/*_T1w.nii.gz"."""
     trans: File = None
-    """MNE's map from the digitised positions to the MRI, in place of the automatic one."""
+    """This file of MNE replaces the automatic coregistration. It maps head coordinates to FreeSurfer's surface RAS.
+    For a bare T1, that is the scanner's frame with the middle of the image as its origin."""
     tissues: File = None
-    """For fem: a labelled volume in the space of the T1, such as SimNIBS's final_tissues.nii.gz."""
+    """For fem, this is a labelled volume in the space of the T1, such as SimNIBS's final_tissues.nii.gz."""
     forward: File = None
-    """MNE's forward solution, in place of any head model."""
+    """This forward solution of MNE replaces any head model. Its channels are matched by name, and a tenth may be
+    missing. It needs the subject's anatomy too, unless it is of fsaverage."""
 
 
 @dataclass(frozen=True, kw_only=True)
 class AtlasSettings:
     parcels: Annotated[int, one_of(100, 200, 400)] = 100
-    """Schaefer's 100, 200 or 400 parcels."""
+    """Schaefer's atlas has 100, 200 or 400 parcels."""
     networks: Annotated[int, one_of(7, 17)] = 17
-    """For 7 networks, or for 17 merged into 8."""
+    """The parcels are grouped into 7 networks, or into 17 that are merged into 8."""
     files: Annotated[Names, Limits(maxItems=2), RELATIVE] = ()
-    """Your own instead: two fsaverage .annot files (left, right), or one label volume in MNI152 space."""
+    """Your own atlas is either two fsaverage .annot files (left, right), or one label volume in MNI152 space."""
     labels: File = None
-    """A table for your own: name, with index for a volume, and optionally network."""
+    """This table describes your own atlas. It has the column name, with index for a volume, and optionally network.
+    Without that, a parcel gets the network of Yeo in which most of it lies."""
 
 
 @dataclass(frozen=True, kw_only=True)
 class SourceSettings:
     method: Annotated[str, one_of("eloreta", "lcmv", "sloreta", "mne")] = "eloreta"
-    """The inverse. lcmv is a beamformer, and mne the minimum norm."""
+    """The inverse is eloreta, sloreta, the beamformer lcmv, or the minimum norm mne."""
     regularisation: Positive = 0.05
-    """The noise that the inverse allows for, as a share of the sensors' mean variance."""
+    """The inverse assumes noise of this share of the sensors' mean variance. For n channels, MNE's lambda2 is (n - 1)
+    / n times this."""
     reduction: Annotated[str, one_of("component", "mean_flip", "magnitude")] = "component"
-    """How a parcel's dipoles become one signal: component, mean_flip, or magnitude (which destroys phase)."""
+    """With component, a parcel's signal is the first principal component of its dipoles. With mean_flip, it is their
+    sign-flipped mean along the cortical normal. With magnitude, it is the mean length of their moments (Corvo 2019),
+    which destroys phase."""
     component_band: Hertz | None = (4, 30)
-    """The band, in Hz, whose covariance chooses the components of the stored signals. null uses all frequencies."""
+    """The covariance in this band, in Hz, chooses the components of the stored signals. With null, all frequencies
+    count."""
     filters: Annotated[str, one_of("band", "recording")] = "band"
-    """band: each band is analysed through its own filter. recording: all through that of the stored signals, by which
+    """With band, each band has its own spatial filter. With recording, all share that of the stored signals, so that
     a change in one band moves the others."""
 
 
@@ -249,26 +275,31 @@ class SpectraSettings:
     range: Hertz = (1, 45)
     """Relative power is a share of this range. The aperiodic part is fitted to it, from 2 Hz on."""
     peak_range: Hertz = (7, 14)
-    """Where to look for the alpha peak. A higher peak between 4 Hz and this range is a slowed rhythm, and is taken."""
+    """The alpha peak is sought in this range. A higher peak between 4 Hz and this range counts as a slowed rhythm,
+    and is taken."""
     ratios: Annotated[Distinct[str], FEW] = (USUAL_RATIO,)
-    """Ratios of two bands' power, such as delta/alpha. The usual one is left out if the study lacks its bands."""
+    """These ratios of two bands' power are measured, such as delta/alpha. The default is left out if the study lacks
+    its bands."""
     individual_bands: bool = False
-    """Scale the connectome's band limits from 4 to 13 Hz by each subject's alpha peak over 10 Hz."""
+    """With true, the connectome's band limits from 4 to 13 Hz are scaled by each subject's posterior alpha peak over
+    10 Hz. Limits outside that range move less and less toward 1 and 30 Hz. A subject without a peak keeps the usual
+    bands."""
 
 
 @dataclass(frozen=True, kw_only=True)
 class ConnectivitySettings:
     spaces: OneOrMore[Space] = ("source", "sensor")
-    """source is between parcels, and sensor between electrodes."""
+    """Connectivity is measured between parcels in source space, and between electrodes in sensor space."""
     measures: OneOrMore[Annotated[str, one_of(*_OVER_TIME, *_OVER_SEGMENTS, *_ASYMMETRIC)]] = _USUAL_MEASURES
-    """Those before coh are taken over time, the others over segments. The last three have files of their own, and
-    if they are all that you name, imcoh comes with them."""
+    """The measures before coh are taken over time, and the others over segments. The last three have files of their
+    own. If you name only those, imcoh comes with them."""
     segment_seconds: Annotated[Positive, at_most(120)] = 2
-    """The length of the segments for power and for the measures over segments."""
+    """Power and the measures over segments use segments of this length."""
     seconds: Annotated[float, Limits(minimum=10)] | None = None
-    """Use only this many clean seconds of every recording. Contrasts need no such limit: they match the lengths."""
+    """Only so many clean seconds of every recording are used. Contrasts need no such limit, since they match the
+    lengths."""
     pairs: bool = True
-    """Write each pair's circular statistics and class."""
+    """Each pair's circular statistics and class are written. With false, the output is smaller."""
 
     @property
     def symmetric(self) -> tuple[str, ...]:
@@ -283,33 +314,36 @@ class ConnectivitySettings:
 @dataclass(frozen=True, kw_only=True)
 class GraphSettings:
     threshold: Annotated[str, one_of("density", "absolute", "relative", "mst")] = "density"
-    """How the edges of a graph are chosen. mst takes the spanning tree of the strongest."""
+    """This chooses the edges of a graph. The next three settings describe density, absolute and relative. With mst,
+    the graph is the spanning tree of the strongest edges."""
     density: Share | Annotated[OneOrMore[Share], Limits(maxItems=100)] = 0.6
-    """For density: the share of the edges to keep. A list makes a sweep, and figures show its first value."""
+    """The threshold density keeps this share of the edges. A list makes a sweep, and figures show its first value."""
     value: Positive = 0.3
-    """For absolute: the lowest weight to keep."""
+    """The threshold absolute keeps the edges of at least this weight."""
     share: Share = 0.75
-    """For relative: the lowest weight, as a share of the lowest maximum among the subject's recordings."""
+    """The threshold relative keeps the edges of at least this share of the lowest maximum among the subject's
+    recordings (Šverko 2023)."""
     weighted: bool = False
-    """Whether the metrics use the kept edges' weights."""
+    """With true, the metrics use the weights of the kept edges."""
     metrics: Distinct[Annotated[str, one_of(*METRICS)]] = ("clustering", "global_efficiency", "path_length")
-    """Besides degree and strength."""
+    """These metrics are computed besides degree and strength."""
     seed: Seed = 0
-    """For modules and random graphs."""
+    """This seeds the search for modules and the random graphs."""
 
 
 @dataclass(frozen=True, kw_only=True)
 class TrialSettings:
     kinds: Annotated[dict[str, SomeNames], FEW] = field(default_factory=dict)
-    """Each kind of trial and its events, such as {left: [T1], right: [T2]}. Empty takes the four most frequent."""
+    """This names each trial type and its events, such as {left: [T1], right: [T2]}. Case and spaces do not matter. If
+    it is empty, the four most frequent events are taken."""
     start: _AroundEvent | None = None
-    """A trial's start, in seconds from its event. null is -1 for dynamic, and -3 for ieeg."""
+    """A trial starts so many seconds after its event. With null, that is -1 for dynamic and -3 for ieeg."""
     stop: _AroundEvent | None = None
-    """Its end. null is 2 for dynamic, and 3 for ieeg."""
+    """A trial ends so many seconds after its event. With null, that is 2 for dynamic and 3 for ieeg."""
     min_trials: Annotated[int, Limits(minimum=2)] = 5
-    """A kind with fewer usable trials in a recording is left out of it."""
+    """A trial type with fewer usable trials in a recording is left out of that recording."""
     compare: Annotated[tuple[Pair, ...], FEW] = ()
-    """The kinds to test against each other, such as [[left, right]]. Empty takes every pair."""
+    """These trial types are tested against each other, such as [[left, right]]. If it is empty, every pair is."""
 
 
 def trial_span(settings: TrialSettings, default: tuple[float, float]) -> tuple[float, float]:
@@ -351,104 +385,115 @@ class Prediction:
 @dataclass(frozen=True, kw_only=True)
 class NormSettings:
     reference: dict[str, str | SomeNames] = field(default_factory=dict)
-    """The subjects who stand for the norm, by their columns, such as {group: control}. Empty makes no norms."""
+    """The subjects with these values in the sheet are the reference group, such as {group: control}. If it is empty,
+    no norms are made."""
     covariates: Annotated[Names, FEW] = ()
-    """The columns to allow for, such as [age, sex]."""
+    """The norms are adjusted for these columns, such as [age, sex]."""
     where: dict[str, str | SomeNames] = field(default_factory=dict)
-    """Use only these recordings, such as {condition: eyesclosed}."""
+    """Only these recordings are used, such as {condition: eyesclosed}."""
 
 
 @dataclass(frozen=True, kw_only=True)
 class StatisticsSettings:
     permutations: Annotated[int, Limits(minimum=100, maximum=1_000_000)] = 5000
-    """The number of permutations. No p is smaller than one over this."""
+    """Each test takes so many permutations. No p is smaller than one over this number."""
     alpha: Annotated[Positive, Limits(maximum=0.5)] = 0.05
-    """The level at which figures and the report mark a result."""
+    """A result is significant if its corrected p is at most this."""
     nbs_threshold: Positive = 3
-    """The t that an edge needs to join a cluster of the network-based statistic."""
+    """An edge needs this t to join a cluster of the network-based statistic."""
     cluster_threshold: Annotated[Positive, Limits(maximum=0.5)] = 0.05
-    """The two-sided p that a time needs to join a cluster over time."""
+    """A time point needs this two-sided p to join a cluster over time."""
     seed: Seed = 0
-    """For the permutations."""
+    """This seeds the permutations."""
     variances: Annotated[str, one_of("unequal", "equal")] = "unequal"
-    """Whether groups may differ in variance. equal gives false findings if the smaller group varies more."""
+    """With unequal, groups may differ in variance. With equal, false findings arise if the smaller group varies
+    more."""
     values: Annotated[str, one_of("matched", "stored")] = "matched"
-    """matched: compare equal amounts of data, through one filter, above what chance gives. stored: compare each
-    recording's results as they are, which takes a difference of length or power for one of coupling."""
+    """With matched, a contrast compares equal amounts of data, through one spatial filter, above chance level. With
+    stored, it compares each recording's results as they are, which mistakes a difference of length or power for one
+    of connectivity."""
 
 
 @dataclass(frozen=True, kw_only=True)
 class FigureSettings:
     width_mm: Annotated[float, Limits(minimum=80, maximum=500)] = 180
-    """The journal's column or page width."""
+    """The figures have this width, which should be that of the journal's column or page."""
     font: str = "DejaVu Sans"
-    """The name of an installed font."""
+    """Text is set in this font, which must be installed."""
     font_size: Annotated[float, Limits(minimum=4, maximum=24)] = 7
-    """In points."""
+    """Text has this size in points."""
     formats: OneOrMore[Annotated[str, one_of("svg", "png", "pdf")]] = ("svg", "png")
-    """The files to write for each figure."""
+    """Each figure is written in these formats."""
     dpi: Annotated[int, Limits(minimum=50, maximum=1200)] = 200
-    """For PNG, and for the images inside vector figures."""
+    """PNG files, and the images inside vector figures, have this resolution."""
     band: str | None = None
-    """The band of the figures that show only one. null is alpha, or else the first."""
+    """Figures of a single band show this one. With null, that is alpha, or else the first."""
     example: str | None = None
-    """The recording of figures that show one, such as sub-01_task-rest. null is the first with a bad channel."""
+    """Figures of a single recording show this one, such as sub-01_task-rest. With null, that is the first with a bad
+    channel."""
     thesis: Annotated[str, one_of("sverko", "kusan", "suc", "tous")] | None = None
-    """Also draw this thesis's own figures and tables. Its preset sets this."""
+    """The figures and tables of this thesis are drawn too. Its preset sets this."""
     names: dict[str, str] = field(default_factory=dict)
-    """What figures and the report call a condition or a group, such as {ad: Alzheimer's disease}."""
+    """Figures and the report print these names for conditions and groups, such as {ad: Alzheimer's disease}. A
+    formula prints a level of one letter or of digits after its column, so its key is like "group 1" there."""
     colours: dict[str, str] = field(default_factory=dict)
-    """The colour of a condition or a group, by name or as a code in quotes: {ad: "#d55e00", control: grey}."""
+    """Conditions and groups get these colours, by name or as a code in quotes, such as {ad: "#d55e00", control:
+    grey}."""
 
 
 @dataclass(frozen=True, kw_only=True)
 class Config:
     input: str | None = None
-    """A sheet of recordings or a BIDS folder. null is the simulated demo study."""
+    """The input is a sheet of recordings or a BIDS folder. With null, it is the simulated demo study."""
     output: str = "results"
-    """The folder for the results."""
+    """The results go into this folder."""
     analyses: OneOrMore[Annotated[str, one_of(*ANALYSES)]] = ("connectome",)
-    """dynamic is coupling over time, and ieeg is intracranial task coherence."""
+    """The analysis connectome is the main one. The analysis dynamic gives connectivity over time, ieeg intracranial
+    task coherence, and features signal features."""
     overrides: str | None = None
-    """A table of your own decisions on channels, components and time spans, relative to this file."""
+    """This table has your own decisions on channels, components and time spans. Its path is relative to this file."""
     cache: str | None = None
-    """A folder for solved heads and lead fields, which studies can share. null keeps them in the output."""
+    """Head models and lead fields are kept in this folder, which studies can share. With null, they stay in the
+    output."""
     select: Selection = Selection()
-    """Analyse a part of the study. An empty list selects everything."""
+    """These settings choose a part of the study. An empty list selects everything, and the sheet's columns start and
+    stop win."""
     reading: ReadingSettings = field(default_factory=ReadingSettings)
-    """For what the files do not say, or say wrongly. The sheet's columns of the same names win."""
+    """These settings supply what the files do not say, or say wrongly. The sheet's columns of the same names win."""
     blocks: Annotated[dict[str, SomeNames], FEW] = field(default_factory=dict)
-    """Conditions within a file, and the events that mark them: {eyesopen: [EO, S1], eyesclosed: [EC, S2..S3]}."""
+    """This names the conditions within a file and the events that mark them, such as {eyesopen: [EO, S1], eyesclosed:
+    [EC, S2..S3]}."""
     cleaning: CleaningSettings = CleaningSettings()
-    """Filters, bad channels and artefacts."""
+    """These settings govern the filters and the removal of artefacts."""
     quality: QualitySettings = QualitySettings()
     """A recording beyond these limits is excluded from all that follows cleaning."""
     head: HeadSettings = HeadSettings()
-    """The model of how currents in the brain reach the electrodes."""
+    """The head model describes how currents in the brain reach the electrodes."""
     individual: IndividualFiles = IndividualFiles()
-    """Each subject's own files, as patterns with {subject}, {session} and *. Sheet columns of the same names win."""
+    """These patterns find each subject's own files, and may contain {subject}, {session} and *. The sheet's columns
+    of the same names win."""
     atlas: AtlasSettings = AtlasSettings()
-    """The parcels of the cortex."""
+    """The atlas divides the cortex into parcels."""
     source: SourceSettings = SourceSettings()
-    """How the parcels' signals are estimated from the EEG."""
+    """These settings decide how the parcels' signals are estimated from the EEG."""
     bands: Bands = field(default_factory=default_bands)
-    """Name: [low, high] in Hz. Your list replaces this one."""
+    """Each band has a name and its two limits in Hz. Your list replaces this one."""
     spectra: SpectraSettings = SpectraSettings()
-    """Relative power, the alpha peak and the aperiodic part."""
+    """These settings govern relative power, the alpha peak and the aperiodic part."""
     connectivity: ConnectivitySettings = ConnectivitySettings()
-    """The measures of coupling."""
+    """These settings choose the connectivity measures."""
     graph: GraphSettings = GraphSettings()
-    """How a matrix becomes a graph, and what is measured in it."""
+    """These settings decide how a matrix becomes a graph, and what is measured in it."""
     trials: TrialSettings = field(default_factory=TrialSettings)
-    """For dynamic and ieeg."""
+    """These settings define the trials of the analyses dynamic and ieeg."""
     dynamic: DynamicSettings = field(default_factory=DynamicSettings)
-    """Connectivity over time."""
+    """These settings govern connectivity over time."""
     ieeg: IeegSettings = field(default_factory=IeegSettings)
-    """Intracranial coherence around events."""
+    """These settings govern intracranial coherence around events."""
     features: FeatureSettings = field(default_factory=FeatureSettings)
-    """Signal features in windows."""
+    """These settings govern the signal features and their windows."""
     classification: ClassificationSettings = field(default_factory=ClassificationSettings)
-    """The classifiers of those features."""
+    """These settings govern the classifiers of the signal features."""
     contrasts: Annotated[dict[str, Contrast], FEW] = field(default_factory=dict)
     """Each contrast is its first level minus its second. For example:
       contrasts:
@@ -462,13 +507,13 @@ class Config:
         trial: {model: group * session + age, test: "group:session"}  # any design, as a formula over the columns
     """
     hypotheses: Annotated[dict[str, Hypothesis], at_most(1000)] = field(default_factory=dict)
-    """Tests that you name before you see any result. They are corrected only for each other. For example:
+    """Hypotheses are tests that you name before you see any result. They are corrected for each other. For example:
       hypotheses:
         slowing: {contrast: illness, quantity: power_ratio, band: theta/alpha, expect: higher}
         coupling: {contrast: illness, quantity: connectivity, measure: wpli, band: alpha, region: [Default]}
     """
     prediction: Annotated[dict[str, Prediction], FEW] = field(default_factory=dict)
-    """Columns of the sheet to predict from each subject's markers. A subject with n/a there is new. For example:
+    """Each entry predicts a column of the sheet from the markers. A subject with n/a there is new. For example:
       prediction:
         diagnosis:
           target: group                         # words or numbers
@@ -477,14 +522,15 @@ class Config:
           leave_out: site                       # test on each value of this column in turn
     """
     norms: NormSettings = field(default_factory=NormSettings)
-    """How far each subject lies from a reference group."""
+    """Norms say how far each subject lies from a reference group."""
     statistics: StatisticsSettings = StatisticsSettings()
-    """The permutation tests."""
+    """These settings govern the permutation tests."""
     alternatives: Annotated[dict[str, Changes], FEW] = field(default_factory=dict)
-    """For the target robustness, each with the settings that it changes: {sloreta: {source.method: sloreta}}.
-    Empty takes another inverse, measure, density, cleaning rule, seed and atlas size."""
+    """The target robustness repeats the findings under each of these changes, such as {sloreta: {source.method:
+    sloreta}}. They may change cleaning, quality, head, atlas, source, bands, spectra, connectivity and graph. If it
+    is empty, six usual ones are tried."""
     figures: FigureSettings = field(default_factory=FigureSettings)
-    """The figures' style."""
+    """These settings give the figures their style."""
 
 
 FILE_KEYS = file_keys(Config)

@@ -29,7 +29,7 @@ class Sources:
         raw: An MNE recording with one channel for each parcel, and the EEG's annotations. Its filter follows the
             recording's own spectrum, so use `in_band` to compare recordings.
         in_band: Call it with a band in Hz for the signals through that band's own filter, as the workflow analyses
-            them. They are (parcels, samples), or (parcels, 3, samples) with `components=True`, and still hold all
+            them. They are (parcels, samples), or (parcels, 3, samples) with `components=True`, and still have all
             frequencies. With `sharp=True` they are the beamformers' signals, from which the workflow takes `daec`.
         parcel_filter: (parcels, channels), which makes `raw` from the EEG. With the reduction `magnitude` it is the
             first of the component filters.
@@ -57,7 +57,7 @@ class Sources:
     def in_band(self, band: Band, components: bool = False, *, sharp: bool = False) -> np.ndarray:
         """The parcels' signals through the filter that only this band chooses, as the workflow analyses them.
 
-        They are (parcels, samples), or with `components` (parcels, 3, samples), and still hold all frequencies.
+        They are (parcels, samples), or with `components` (parcels, 3, samples), and still have all frequencies.
         """
         if not self.inverse.by_band:
             return self.component_filters @ self.eeg if components else self.raw.get_data()

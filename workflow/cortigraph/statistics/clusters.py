@@ -28,9 +28,9 @@ class Cluster:
 
     Example:
         >>> from cortigraph.statistics import cluster_test, paired
-        >>> courses = np.random.default_rng(0).standard_normal((12, 50))
-        >>> courses[:, 20:30] += 3
-        >>> round(min(cluster_test(courses, paired(12)), key=lambda one: one.p).difference)
+        >>> series = np.random.default_rng(0).standard_normal((12, 50))
+        >>> series[:, 20:30] += 3
+        >>> round(min(cluster_test(series, paired(12)), key=lambda one: one.p).difference)
         3
     """
 
@@ -45,7 +45,7 @@ class Cluster:
 
 
 def cluster_test(values: np.ndarray, model: Model, threshold: float = 0.05) -> list[Cluster]:
-    """Find the spans of time in which courses differ (Maris and Oostenveld 2007).
+    """Find the spans of time in which time courses differ (Maris and Oostenveld 2007).
 
     Args:
         values: (subjects or trials, series, bands, times). With fewer axes, the series and then the bands are left out.
@@ -54,13 +54,13 @@ def cluster_test(values: np.ndarray, model: Model, threshold: float = 0.05) -> l
         threshold: A time joins a cluster if its own two-sided p is under this.
 
     Returns:
-        Each `Cluster`, whether or not it holds.
+        Each `Cluster`, whether or not it is significant.
 
     Example:
         >>> from cortigraph.statistics import paired
-        >>> courses = np.random.default_rng(0).standard_normal((12, 50))
-        >>> courses[:, 20:30] += 3
-        >>> [(one.start, one.stop) for one in cluster_test(courses, paired(12)) if one.p < 0.05]
+        >>> series = np.random.default_rng(0).standard_normal((12, 50))
+        >>> series[:, 20:30] += 3
+        >>> [(one.start, one.stop) for one in cluster_test(series, paired(12)) if one.p < 0.05]
         [(20, 30)]
     """
     return clusters_and_null(values, model, threshold)[0]

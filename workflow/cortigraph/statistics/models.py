@@ -16,7 +16,7 @@ _MOST_EXPLAINED = 0.9
 
 @dataclass(frozen=True)
 class Model:
-    """A design with its rearrangements, as `paired` and `between` return it. One model serves any number of tests.
+    """A design with its permutations, as `paired` and `between` return it. One model serves any number of tests.
 
     Example:
         >>> from cortigraph.statistics import paired
@@ -53,6 +53,11 @@ class Model:
     def moved(self, terms: np.ndarray, rows: slice) -> np.ndarray:
         """(terms, permutations, subjects) from (terms, subjects)."""
         return terms[:, None] * self.moves[rows] if self.flips_signs else terms.take(self.moves[rows], axis=1)
+
+    @property
+    def bases(self) -> np.ndarray:
+        """(permutations, terms, subjects). The tests do without this large array, which released code may read."""
+        return self.moved(self.basis, slice(None)).swapaxes(0, 1)
 
     @property
     def freedom(self) -> int:
@@ -106,7 +111,7 @@ def between(
     """Prepare a test of two groups, by exchanging their subjects.
 
     Args:
-        first: For each subject, whether they are in the first group. The effect is that group less the other.
+        first: For each subject, whether they are in the first group. The effect is that group minus the other.
         covariates: (subjects, terms), to adjust for.
         settings: The section `statistics`. The groups may differ in variance, unless it says that they do not.
 
@@ -187,7 +192,7 @@ def _basis(effect: np.ndarray, nuisance: np.ndarray) -> tuple[np.ndarray, float]
     if len(design) <= design.shape[1]:
         raise InputError(f"{len(design)} subjects are too few for a model of {design.shape[1]} terms.")
     if np.linalg.matrix_rank(design / np.linalg.norm(design, axis=0).clip(1e-300), 1e-8) < design.shape[1]:
-        raise InputError("the covariates repeat each other or the effect, so it cannot be told from them.")
+        raise InputError("the covariates repeat each other or the effect, so it cannot be separated from them.")
     axes, triangle = np.linalg.qr(design)
     return np.vstack([axes[:, -1] * np.sign(triangle[-1, -1]), axes[:, :-1].T]), 1 / abs(triangle[-1, -1])
 
@@ -197,6 +202,6 @@ def _explained(scale: float, squares: float) -> float:
     if (explained := 1 - 1 / (scale**2 * squares)) > _MOST_EXPLAINED:
         raise InputError(
             f"the covariates explain {math.floor(explained * 100)}% of the contrast itself, so its effect cannot be "
-            "told from them."
+            "separated from them."
         )
     return explained

@@ -26,13 +26,13 @@ def check_folder(output: Path, source: str | None, recordings: Iterable[Recordin
         except (OSError, ValueError, LookupError, TypeError):
             ours, version = False, 0
         if not ours:
-            raise InputError(f"{output}: this folder holds another dataset ({names.DESCRIPTION}). {advice}")
+            raise InputError(f"{output}: this folder contains another dataset ({names.DESCRIPTION}). {advice}")
         if version > names.FORMAT_VERSION:
             raise InputError(f"{output}: written in format {version} by a newer cortigraph. Upgrade. {advice}")
     elif not (output / names.STATE).exists():
         taken = [name for name in ("group", names.FIGURES, names.PAGES, names.REPORT) if (output / name).exists()]
         if taken := taken + sorted(path.name for path in output.glob("sub-*/**/*eeg")):
-            raise InputError(f"{output}: it holds '{taken[0]}', which cortigraph did not write. {advice}")
+            raise InputError(f"{output}: it contains '{taken[0]}', which cortigraph did not write. {advice}")
     for recording in recordings:
         if Path(recording.path).parent == output / Path(names.stem_of(recording.name, recording.datatype)).parent:
             raise InputError(f"{recording.path}: its results would be written beside it. {advice}")

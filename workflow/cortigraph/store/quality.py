@@ -35,7 +35,7 @@ def faults_of_signals(facts: Facts, quality: Facts) -> Iterator[str]:
         yield (
             f"the signals do not fit their channels' names, least of all {listing(facts['misplaced'], 6)}: they fit "
             f"{facts['misfit']:.0%} better under others, over the limit of {quality['max_misfit']:.0%} "
-            "('quality.max_misfit'). Cables or names may be swapped, which 'reading.rename' can mend"
+            "('quality.max_misfit'). Cables or names may be swapped, which 'reading.rename' can correct"
         )
     if facts["bad_channels"] / facts["channels"] > quality["max_bad_channel_share"]:
         causes = f". They are bad for {facts['bad_for']} ('cleaning.channels.criteria')" if "bad_for" in facts else ""

@@ -43,4 +43,4 @@ def band_caution(caution: str | None, is_filtered_out: bool) -> str | None:
 def band_warnings(facts: Mapping[str, Any], bands: Mapping[str, Band]) -> list[str]:
     if not (names := filtered_out(facts, bands)):
         return []
-    return [f"It holds only {told(facts['passband'])} after earlier filters, so {listing(names)} can give no finding."]
+    return [f"It covers only {told(facts['passband'])} after earlier filters, so {listing(names)} can give no finding."]

@@ -197,7 +197,7 @@ def _require_sites(cohort: Cohort, column: str) -> None:
         sites.setdefault(site, []).append(value)
     if sum(len(set(own)) > 1 for own in sites.values()) < 2:
         raise InputError(
-            f"'{cohort.target}' must vary within at least two values of '{column}', or the two cannot be told apart."
+            f"'{cohort.target}' must vary within at least two values of '{column}', or the two cannot be separated."
         )
     if (rest := cohort.known - max(map(len, sites.values()))) < cohort.terms + 6:
         raise InputError(f"leaving out the largest '{column}' leaves {rest} subjects, which are too few to learn from.")

@@ -130,7 +130,7 @@ def _typed_mapping(value: Any, rule: dict[str, Any], key: str) -> dict[str, Any]
     elif isinstance(value, Mapping):
         pairs = list(value.items())
     else:
-        raise InputError(f"'{key}' must hold indented 'key: value' lines, not {value!r}.")
+        raise InputError(f"'{key}' must contain indented 'key: value' lines, not {value!r}.")
     known = rule.get("properties")
     typed: dict[str, Any] = {}
     for given, item in pairs:

@@ -30,7 +30,7 @@ def check_together(config: Config) -> None:
     if (chosen := config.source.component_band) and min(chosen[1], cleaning.lowpass) - max(
         chosen[0], cleaning.highpass
     ) < 1:
-        raise InputError("'source.component_band' must hold at least 1 Hz of what cleaning keeps, or be null.")
+        raise InputError("'source.component_band' must cover at least 1 Hz of what cleaning keeps, or be null.")
     head = config.head
     if head.model != "fem" and (head.tissues or head.conductivities or config.individual.tissues):
         raise InputError("tissues and conductivities are for finite elements. Set 'head.model: fem'.")
@@ -130,7 +130,9 @@ def _check_trials(config: Config) -> None:
         )
     events = [name.casefold() for names in trials.kinds.values() for name in set(names)]
     if len(set(events)) < len(events) or "continuous" in trials.kinds:
-        raise InputError("in 'trials.kinds', an event can belong to one kind only, and no kind is called continuous.")
+        raise InputError(
+            "in 'trials.kinds', an event can belong to one trial type only, and none is called continuous."
+        )
     for name in (name for name in dynamic.bands if name not in config.bands):
         raise InputError(f"'dynamic.bands' names '{name}', which is no band. {suggestion(name, config.bands)}")
     if dynamic.windows == ("rici",) and not all(name.endswith("cpcc") for name in dynamic.measures):
@@ -152,12 +154,14 @@ def _check_ieeg(config: Config) -> None:
         if low >= high:
             raise InputError(f"the band '{name}' must be given as [low, high].")
     for kind in (kind for kind in ieeg.baselines if config.trials.kinds and kind not in config.trials.kinds):
-        raise InputError(f"'ieeg.baselines' names '{kind}', which is no kind. {suggestion(kind, config.trials.kinds)}")
+        raise InputError(
+            f"'ieeg.baselines' names '{kind}', which is no trial type. {suggestion(kind, config.trials.kinds)}"
+        )
     least = ieeg.window_seconds * (1 + 2 * (1 - ieeg.overlap))
-    for kind in config.trials.kinds or ieeg.baselines or ["every kind"]:
+    for kind in config.trials.kinds or ieeg.baselines or ["every trial type"]:
         start, stop = baseline_of(ieeg, kind, span)
         if start < span[0] or stop > span[1] or stop - start < least - 1e-9:
             raise InputError(
-                f"the reference interval of {kind} ({start:g} to {stop:g} s) must lie inside the trial and last at "
+                f"the baseline of {kind} ({start:g} to {stop:g} s) must lie inside the trial and last at "
                 f"least {least:g} s. Change 'ieeg.baselines' or 'trials.start'."
             )

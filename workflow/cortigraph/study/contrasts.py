@@ -121,8 +121,8 @@ class Comparison:
     def doubts(self) -> list[str]:
         """Each continues a sentence that names the contrast."""
         return [
-            f"cannot be told from the change of '{term}', which is much the same in all subjects. It is adjusted for "
-            f"each subject's mean '{term}', and includes whatever that change does."
+            f"cannot be separated from the change of '{term}', which is much the same in all subjects. It is adjusted "
+            f"for each subject's mean '{term}', and includes whatever that change does."
             for term in self.unadjusted
         ]
 

@@ -135,7 +135,7 @@ class Design:
             causes = (":".join(term) for term, a, b in zip(columns, shares, shares[1:], strict=False) if b < 0.8 * a)
             raise InputError(
                 f"{listing(f'{one!r}' for one in causes) or 'the other terms'} would explain "
-                f"{math.floor(explained * 100 + 1e-6)}% of '{title}' itself, so the two cannot be told apart."
+                f"{math.floor(explained * 100 + 1e-6)}% of '{title}' itself, so the two cannot be separated."
             )
         each = len(rows) // len(subjects)
         if len(rows) - len(nuisance) - len(effects) < (1 if self.two_levels else 2 * each):

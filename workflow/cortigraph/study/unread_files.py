@@ -34,7 +34,7 @@ def unread_warnings(root: Path, read: Collection[Path], datatypes: Sequence[str]
                 twins = [one.relative_to(root).as_posix() for one in others if one != stems[stem]]
                 found["another format of the same name is read"] += twins
         if is_subject and entry.name not in having and not unread:
-            found[f"the folder holds no {' or '.join(datatypes)} recording"].append(entry.name)
+            found[f"the folder contains no {' or '.join(datatypes)} recording"].append(entry.name)
     return [f"{root}: not read, since {reason}: {', '.join(names)}." for reason, names in found.items() if names]
 
 

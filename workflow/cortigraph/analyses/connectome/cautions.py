@@ -26,7 +26,7 @@ _LAGS: dict[str, Callable[[Entry], object]] = {
     "some channels have a delay or a filter of their own, which was not undone": lambda entry: (
         {"delay", "filter"} & {*entry.facts.get("unmended", ())}
     ),
-    "the channels were sampled in turn, and 'cleaning.channel_delay_us' does not undo that": lambda entry: (
+    "the channels were sampled sequentially, and 'cleaning.channel_delay_us' does not undo that": lambda entry: (
         entry.facts.get("delay_us")
     ),
 }
@@ -62,7 +62,7 @@ def confounds(comparison: Comparison, entries: Mapping[str, Entry], model: Model
     yield from _by_levels(comparison, entries) if two_levels else _by_model(comparison, entries, model)
     for cause, holds in _LAGS.items():
         if count := sum(bool(holds(entry)) for entry in entries.values()):
-            yield f"may show a change of power as one of lagged coupling: in {count} of its recordings {cause}."
+            yield f"may show a change of power as one of lagged connectivity: in {count} of its recordings {cause}."
 
 
 def _by_model(comparison: Comparison, entries: Mapping[str, Entry], model: Model) -> Iterator[str]:

@@ -27,7 +27,7 @@ def run(job: Job) -> None:
             job.record.warnings.append(
                 f"The groups of {label} are compared on subsamples of {sum(pieces) / 1000:.0f} s, where most "
                 f"recordings have {usual / 1000:.0f} s. Raising 'quality.min_clean_seconds' to leave out "
-                f"{listing(short)} would make weak coupling easier to find."
+                f"{listing(short)} would make weak connectivity easier to find."
             )
     job.record.summary = "common lengths found"
 

@@ -30,7 +30,7 @@ def run(job: Job) -> None:
     with naming(job.name):
         job.record.facts = _estimate(job)
     trials = sum(job.record.facts["trials"].values())
-    job.record.summary = "coupling over time estimated" + (f" in {trials} trials" if trials else "")
+    job.record.summary = "connectivity over time estimated" + (f" in {trials} trials" if trials else "")
 
 
 def _estimate(job: Job) -> dict[str, Any]:

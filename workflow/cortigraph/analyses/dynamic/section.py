@@ -18,15 +18,15 @@ def section(job: Job) -> Section:
     tables.append(cluster_table(root, names.CLUSTERS, config.statistics.alpha))
     timed = any(one.record.facts.get("trials") for one in outcomes)
     lead = (
-        "A short window holds few independent samples, so even unrelated signals get a high value. In a lagged "
+        "A short window has few independent samples, so even unrelated signals get a high value. In a lagged "
         "measure, coupling at a short lag gets a lower one, so a fall can be the start of coupling. "
         "A rhythm that only grows stronger, or an evoked response, moves the value too."
     )
     if timed and config.dynamic.pool_trials:
         lead = (
-            "Lagged measures show the coupling that has the same sign from trial to trial, above what chance gives. "
-            "An evoked response counts as such coupling. Zero-lag measures are high even for unrelated signals, and "
-            "leakage and power move them."
+            "Lagged measures show the connectivity that has the same sign from trial to trial, above what chance "
+            "gives. An evoked response counts as such connectivity. Zero-lag measures are high even for unrelated "
+            "signals, and leakage and power move them."
         )
     text = [_methods(config, timed, record.recipe["others"])] if record.facts["spaces"] else []
     links, found = (
@@ -56,6 +56,6 @@ def _methods(config: Config, timed: bool, others: int) -> str:
     return (
         f"Following Šverko 2023, {series(MEASURES[name].description for name in settings.measures)} between {nodes} "
         f"was estimated {step}{around * timed}, in the bands {band_list(dynamic_bands(config))}, in "
-        f"{series(windows[name] for name in settings.windows)}. No window crossed a break or rejected time. "
+        f"{series(windows[name] for name in settings.windows)}. No window crossed a discontinuity or rejected time. "
         f"{pooled}{cluster_text(config.statistics, bool(pooled), others)}"
     )

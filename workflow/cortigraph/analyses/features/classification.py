@@ -65,7 +65,7 @@ def _classify(table: FeatureTable, settings: ClassificationSettings, rows: _Tabl
     positive = _positive(labels, settings.positive)
     if settings.shuffle:
         labels = shuffled(labels, subjects, recordings, settings.seed)
-        warnings.append("The labels were shuffled, so these results show what chance gives.")
+        warnings.append("The labels were permuted, so these results show what chance gives.")
     splits: dict[str, list[tuple[np.ndarray, np.ndarray]]] = {}
     optimistic = optimistic_splits(labels, subjects, recordings)
     units = {"subject": subjects, "recording": recordings, "window": None}

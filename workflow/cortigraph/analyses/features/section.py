@@ -111,5 +111,5 @@ def _methods(config: Config, facts: dict[str, Any], by_sheet: bool, scores: list
         f"{series(models[name] for name in learning.classifiers)}, cross-validated {splits}. Median imputation"
         f"{f' and the choice of {learning.best} features by their F ratio' if learning.best else ''} used the training "
         "folds only, and each label's probability was divided by its share of "
-        f"them.{' The labels were shuffled.' * learning.shuffle}"
+        f"them.{' The labels were permuted.' * learning.shuffle}"
     )

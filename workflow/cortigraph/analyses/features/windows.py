@@ -83,8 +83,8 @@ def _write(job: Job, label: str | None) -> dict[str, Any]:
         starts = np.concatenate([np.empty(0), *spans]).round().astype(int)
         if length < 8 or not len(starts):
             raise Unusable(
-                f"no window of {settings.window_seconds:g} s and 8 samples or more fits between its breaks. See "
-                "'features.window_seconds'."
+                f"no window of {settings.window_seconds:g} s and 8 samples or more fits between its discontinuities. "
+                "See 'features.window_seconds'."
             )
         times = source.origin + starts / source.sfreq
         if label is None:

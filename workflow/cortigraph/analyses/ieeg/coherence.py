@@ -69,7 +69,7 @@ def _write(job: Job, found: ImplantTrials, networks: Sequence[str]) -> dict[str,
     for kind in kinds:
         interval = baseline_of(settings, kind, found.trials.span)
         if (reference := reference_windows(times, interval, settings)).sum() < 3:
-            raise InputError(f"the reference interval of '{kind}' holds under 3 windows. Set it in 'ieeg.baselines'.")
+            raise InputError(f"the baseline of '{kind}' has under 3 windows. Set it in 'ieeg.baselines'.")
         power, spectrum = spectrogram(found.of(kind), bands, times, reference, settings.window_seconds, frequencies)
         epochs, mean = found.of(kind, members), power.mean(axis=0)
         coupled = coupling(epochs, pairs, bands, times, reference, settings, equal.ranges(len(power)))
@@ -143,7 +143,7 @@ def _evoked_warnings(locked: Mapping[str, np.ndarray], bands: Sequence[str]) -> 
         if mask.any():
             yield (
                 f"In {mask.any(axis=0).sum():,} of {mask.shape[1]:,} pairs, both signals keep their phase to '{kind}' "
-                f"({listing(compress(bands, map(np.any, mask)))}). That counts as coupling, also as lagged. "
+                f"({listing(compress(bands, map(np.any, mask)))}). That counts as connectivity, also as lagged. "
                 "'ieeg.subtract_evoked' shows what remains without it."
             )
 

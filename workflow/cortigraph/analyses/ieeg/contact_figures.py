@@ -53,7 +53,7 @@ def _matrices(stored: Arrays, recording: str, band: str) -> Drawing:
     caption = (
         f"{recording} in the band {band}, in the windows centred at {start:g} to {stop:g} s. Lines part the networks, "
         f"in the order {', '.join(dict.fromkeys(networks))}. Signals that share a contact are blank. A z is against "
-        "the reference interval, and is no test."
+        "the baseline, and is no test."
     )
     return Drawing("ieeg_contact_matrices", "Coherence between contacts", caption, rows, figure, section="ieeg")
 
@@ -80,8 +80,8 @@ def _maps(stored: Arrays, files: RecordingFiles, kind: str, part: slice, name: s
     for panel, contact in zip(axes[:, 0], contacts, strict=True):
         panel.set_ylabel(wrapped(contact, lines(6)))
     caption = (
-        f"{files.name}, in Hz over seconds: the mean over the trials against the reference interval, and the same over "
-        f"that interval's deviation. The contacts lie in {', '.join(dict.fromkeys(networks))}. The table has each "
+        f"{files.name}, in Hz over seconds: the mean over the trials against the baseline, and the same over "
+        f"its standard deviation. The contacts lie in {', '.join(dict.fromkeys(networks))}. The table has each "
         f"map's largest change, and {files.of(names.SINGLE).name} all values."
     )
     title = f"Power of {contacts[0]} to {contacts[-1]} around '{kind}'"

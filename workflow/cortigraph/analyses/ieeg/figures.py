@@ -48,7 +48,7 @@ def ieeg_figures(root: Path, settings: FigureSettings | None = None) -> Iterator
             figure, rows = course_grid(group, column, panels, label, clusters, shared=True)
             caption = (
                 f"{group.uncertainty if group.subjects > 1 or method == 'power' else 'One patient'}, against each "
-                f"kind's reference interval. {bars_text(root / names.CLUSTERS, alpha)} A z over 1.96 is no test."
+                f"trial type's baseline. {bars_text(root / names.CLUSTERS, alpha)} A z over 1.96 is no test."
                 + " A change of local power alone can change coherence."
                 * (method != "power")
             )
@@ -126,7 +126,7 @@ def _maps(root: Path, group: GroupCourses, name: str, axis: str) -> Drawing:
         rows += (about | {"frequency": f, "time": t, "power_db": value} for (f, t), value in cells)
     axes[-1, 0].set_xlabel("time (s)")
     colour_bar(figure, colours, axes, "dB", "right")
-    caption = "Power against the reference interval: the mean in dB over trials, contacts and patients."
+    caption = "Power against the baseline: the mean in dB over trials, contacts and patients."
     return Drawing(
         f"ieeg_{name}",
         "Morlet scalogram" if name == "scalogram" else "Spectrogram",
@@ -138,7 +138,7 @@ def _maps(root: Path, group: GroupCourses, name: str, axis: str) -> Drawing:
 
 
 def _beside(group: GroupCourses) -> Drawing:
-    """For each line, two networks' power and their coupling as maps of band and time."""
+    """For each line, two networks' power and their coherence as maps of band and time."""
     method = "lagcoh" if "lagcoh" in group.methods else group.methods[0]
     z = group.values["z"][:, :, group.methods.index(method)]
     there = [name for index, name in enumerate(group.series) if np.isfinite(z[..., index, :]).any()] or group.series
@@ -168,6 +168,6 @@ def _beside(group: GroupCourses) -> Drawing:
     colour_bar(figure, scales[0], axes[:, :-1], "power (dB)")
     colour_bar(figure, scales[1], axes[:, -1], f"{MEASURES[method].label} (z)")
     caption = (
-        "Each network's power beside their coupling. A change in both at once needs a lagged measure to be believed."
+        "Each network's power beside their coherence. A change in both at once needs a lagged measure to be believed."
     )
     return Drawing("ieeg_power_and_coherence", "Power beside coherence", caption, rows, figure, section="ieeg")

@@ -37,10 +37,11 @@ def run(job: Job) -> None:
         group.write_means(target / names.MEAN, ["z", "level"])
         _write_maps(target / names.MEAN_POWER, group, {one.name: one for one in usable})
         if config.ieeg.estimate == "within_trials":
-            warnings.append("Within single trials, a change of power alone can move every kind of coherence.")
+            warnings.append("Within single trials, a change of power alone can move every measure of coherence.")
         if evoked := sorted({one.recording.subject for one in usable if one.record.facts["evoked"]}):
             warnings.append(
-                f"Evoked responses count as coupling in {listing(evoked)}. Compare with 'ieeg.subtract_evoked: true'."
+                f"Evoked responses count as connectivity in {listing(evoked)}. Compare with 'ieeg.subtract_evoked: "
+                "true'."
             )
         warnings += _lacking(usable)
         for kind in sorted(set(config.ieeg.baselines) - set(group.layout.kinds)):

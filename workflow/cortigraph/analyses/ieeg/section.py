@@ -37,7 +37,7 @@ def section(job: Job) -> Section:
         status_table(
             mapped, "Contacts", ["Reference", "Signals", "Left out", "Unassigned", "In the networks"], contact_cells
         ),
-        status_table(outcomes, "Trials", ["Used", "Dropped", "Responsive signals", "Mains"], cells),
+        status_table(outcomes, "Trials", ["Used", "Dropped", "Responsive signals", "Line noise"], cells),
         cluster_table(root, names.CLUSTERS, config.statistics.alpha),
     ]
     lead = (
@@ -71,8 +71,10 @@ def _methods(usable: Sequence[Outcome], mapped: Sequence[Mapping[str, Any]], con
     bands = {name: band for name, band in settings.bands.items() if name in held}
     freed = sum(one.record.facts["line_freq"] is not None for one in usable)
     where = f" in {freed} of {len(usable)} recordings" if freed < len(usable) else ""
-    mains = f"Mains was removed by regression{where}" if freed else "No mains was removed"
-    evoked = "Each kind's mean was subtracted from its trials (Ding et al. 2000). " if settings.subtract_evoked else ""
+    mains = f"Line noise was removed by regression{where}" if freed else "No line noise was removed"
+    evoked = (
+        "Each trial type's mean was subtracted from its trials (Ding et al. 2000). " if settings.subtract_evoked else ""
+    )
     return (
         ("The data are simulated. " if config.input is None else "")
         + f"Intracranial EEG of {len({one.recording.subject for one in usable})} patients was analysed after "
@@ -83,14 +85,14 @@ def _methods(usable: Sequence[Outcome], mapped: Sequence[Mapping[str, Any]], con
         "Trials ran from "
         f"{span[0]:g} to {span[1]:g} s. {mains}, and a trial was dropped if a signal exceeded "
         f"{settings.artefact_z:g} times its usual standard deviation, which left "
-        f"{spread(count for one in usable for count in one.record.facts['trials'].values())} of a kind per recording. "
+        f"{spread(count for one in usable for count in one.record.facts['trials'].values())} of a type per recording. "
         f"{evoked}"
         f"We estimated {series(MEASURES[name].description for name in settings.measures)} {how}, in Hann windows of "
         f"{settings.window_seconds:g} s that overlapped by {settings.overlap:.0%}, in the bands "
         f"{band_list(bands)}{envelope}. Pairs that shared a contact were not counted. Each pair was "
-        f"z-scored against a reference interval ({intervals}), and the {settings.combine.replace('max', 'maximum')} "
+        f"z-scored against a baseline ({intervals}), and the {settings.combine.replace('max', 'maximum')} "
         f"was taken within and between {series(usable[0].record.facts['networks'])}. Tests used the change "
-        "from the reference interval, and not z. "
+        "from the baseline, and not z. "
         f"{cluster_text(config.statistics, settings.estimate == 'across_trials', others)} A change of local power "
         "alone can change coherence."
     )

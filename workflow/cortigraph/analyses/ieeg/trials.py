@@ -65,14 +65,14 @@ def implant_trials(job: Job, networks: Sequence[str], average: bool) -> ImplantT
     warnings += stream.warnings + trials.warnings
     bands = {name: band for name, band in config.ieeg.bands.items() if band[1] <= 0.45 * stream.sfreq}
     if not bands:
-        raise InputError(f"its rate of {stream.sfreq:g} Hz holds none of 'ieeg.bands'.")
+        raise InputError(f"its rate of {stream.sfreq:g} Hz covers none of 'ieeg.bands'.")
     if beyond := [name for name in config.ieeg.bands if name not in bands]:
-        warnings.append(f"Its rate of {stream.sfreq:g} Hz does not hold the bands {listing(beyond)}.")
+        warnings.append(f"Its rate of {stream.sfreq:g} Hz does not cover the bands {listing(beyond)}.")
     held = usual_band([one.passband for one in channels])
     if beyond := unheld(bands, held):
         warnings.append(f"Its filters leave {told(held)}, so these bands are left out: {listing(beyond)}.")
         if not (bands := {name: band for name, band in bands.items() if name not in beyond}):
-            raise Unusable(f"its filters leave {told(held)}, which holds none of 'ieeg.bands'.")
+            raise Unusable(f"its filters leave {told(held)}, which covers none of 'ieeg.bands'.")
     excerpt = stream.excerpt()
     line, mains = mains_frequency(recording, config.reading, signals, excerpt, [(0, excerpt.shape[1])], warnings)
     highest = max(high for _, high in bands.values())

@@ -22,12 +22,13 @@ Rows = list[dict[str, str]]
 
 def run(job: Job) -> None:
     has_predictions, has_norms = job.params["parts"]
-    draw_step(drawings(job.root, has_predictions, has_norms), job.target, job.config.figures, job.record)
+    figures = drawings(job.root, has_predictions, has_norms, job.config.statistics.alpha)
+    draw_step(figures, job.target, job.config.figures, job.record)
     if has_norms:
         write_pages(job.root, job.target, has_predictions)
 
 
-def drawings(root: Path, has_predictions: bool, has_norms: bool) -> Iterator[Drawing]:
+def drawings(root: Path, has_predictions: bool, has_norms: bool, alpha: float) -> Iterator[Drawing]:
     for name, facts in study_record(root, "prediction").facts.items() if has_predictions else ():
         scores, subjects, patterns = (
             list(read_rows(root / file, prediction=name))
@@ -35,7 +36,7 @@ def drawings(root: Path, has_predictions: bool, has_norms: bool) -> Iterator[Dra
         )
         yield _scores(name, facts, scores, [row for row in subjects if row["observed"] != MISSING])
         # What a model uses that predicts nothing is noise.
-        if number(scores[0]["p"]) <= 0.05:
+        if number(scores[0]["p"]) <= alpha:
             yield _patterns(
                 name, [row for row in patterns if all(row[key] == patterns[0][key] for key in ("class", "space"))]
             )

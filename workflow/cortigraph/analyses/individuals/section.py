@@ -61,9 +61,9 @@ def _sentence(facts: Mapping[str, Any], rows: Mapping[str, Row], config: Config)
     numbers = f"{_LABELS[score]} {_with_interval(whole, score)}, {p_text(number(whole['p']))}"
     beyond = f" beyond {series(facts['confounds'])}" if facts["confounds"] else ""
     if number(whole["p"]) > config.statistics.alpha or number(whole[score]) <= (0.5 if classes else 0):
-        what = f"{series(classes)} are not told apart" if classes else f"{facts['target']} is not predicted"
+        what = f"{series(classes)} are not distinguished" if classes else f"{facts['target']} is not predicted"
         return f"Prediction: {what} by the EEG{beyond}: {numbers}."
-    what = f"tells {series(classes)} apart" if classes else f"predicts {facts['target']}"
+    what = f"distinguishes {series(classes)}" if classes else f"predicts {facts['target']}"
     text = f"Prediction: the EEG {what}{beyond}: {numbers}."
     if "confounds" in rows:
         text += f" The confounds alone reach {number(rows['confounds'][score]):.2f}."
@@ -99,7 +99,7 @@ def _new_people(rows: list[dict[str, str]]) -> Table:
         ]
         for row in rows
     ]
-    note = "Their target is n/a. A probability holds for people drawn as the labelled subjects were."
+    note = "Their target is n/a. A probability is valid for people drawn as the labelled subjects were."
     return Table("New people", note, ["Subject", "Prediction", "Predicted", "Probability", "Note"], cells)
 
 
@@ -134,7 +134,7 @@ def _prediction_methods(facts: Mapping[str, Any]) -> str:
         f"markers of {series(_PLACES[space] for space in facts['spaces'])}. Each kind of marker had the "
         f"same weight. It was cross-validated by {folds}. Scaling, missing values and the penalty were learnt from the "
         f"training subjects only.{confounds or ''} The p value came from {facts['permutations']:,} permutations of the "
-        "target, and intervals allowed for half the number of subjects. Patterns were the markers' correlations with "
+        "target, and intervals were those of half the number of subjects. Patterns were the markers' correlations with "
         "the model's output (Haufe et al. 2014)."
     )
 
@@ -145,7 +145,7 @@ def _norm_methods(config: Config, norms: Mapping[str, Any]) -> str:
     sizes = series(dict.fromkeys(str(facts["reference"]) for facts in norms.values()))
     model = f"a regression on {series(config.norms.covariates)}" if config.norms.covariates else "the mean"
     return (
-        f"Each subject's markers were held against {model} of the {sizes} subjects with {reference}, a reference "
-        "subject's against the others. The t of each deviation (Crawford and Garthwaite 2006) was turned into the z of "
+        f"Each subject's markers were compared with {model} of the {sizes} subjects with {reference}, a reference "
+        "subject's with the others. The t of each deviation (Crawford and Garthwaite 2006) was turned into the z of "
         "equal probability. Where lengths differed, markers that depend on the length were adjusted for it."
     )

@@ -21,8 +21,8 @@ _MENDED = {
     "from their mean and the other channels.",
 }
 _PUBLISHED = (
-    "Before filtering, the PREP pipeline (Bigdely-Shamlo et al. 2015), as pyprep implements it, removed the mains, "
-    "set a robust average reference and found the bad channels."
+    "Before filtering, the PREP pipeline (Bigdely-Shamlo et al. 2015), as pyprep implements it, removed the line "
+    "noise, set a robust average reference and found the bad channels."
 )
 
 
@@ -67,7 +67,7 @@ def _criteria(settings: ChannelSettings) -> str:
     if recorded:
         sentences.append("These tests saw the recorded reference; PREP's robust reference was not used.")
     if recorded and settings.spare_shared:
-        sentences.append("Fields shared with neighbouring electrodes, such as blinks, were not held against a channel.")
+        sentences.append("Fields shared with neighbouring electrodes, such as blinks, did not count against a channel.")
     return " ".join(sentences + [text for name, text in _MENDED.items() if name in chosen])
 
 
@@ -83,7 +83,7 @@ def _ica(usable: Sequence[Entry], settings: IcaSettings) -> str:
     rule = {
         "weighted": f"to a degree that rose from 0 to 1 as its probability of being an artefact rose from {lowest:.2g} "
         f"to {settings.threshold:g}"
-        + ", or if it was spiky and probably eye, or swelled with the blinks"
+        + ", or if it was probably eye with a high kurtosis, or its amplitude followed the blinks"
         * settings.blinks,
         "artefact": f"if its probability of one artefact class was over {settings.threshold:g}"
         + ", or if eye was its most probable class and its kurtosis over 5" * settings.blinks,
@@ -118,7 +118,7 @@ def cleaning_methods(usable: Sequence[Entry], config: Config) -> str:
     lines = [entry.facts["line_freq"] for entry in usable if entry.facts["line_freq"]]
     some = "" if len(lines) == len(usable) else f"in {len(lines)} recordings "
     mains = (
-        f"Mains noise at {series(f'{line:g}' for line in sorted(set(lines)))} Hz and its harmonics was "
+        f"Line noise at {series(f'{line:g}' for line in sorted(set(lines)))} Hz and its harmonics was "
         f"removed {some}by regression in 10 s windows. "
         if lines and not cleaning.prep
         else ""
@@ -132,13 +132,13 @@ def cleaning_methods(usable: Sequence[Entry], config: Config) -> str:
     )
     rejection = (
         f"Seconds were rejected if they exceeded {largest}, or {segments.max_ratio:g} times the recording's median "
-        "amplitude at 1–5 Hz, at 25–45 Hz, or with an unusual map in any band 3 Hz wide. "
+        "amplitude at 1–5 Hz, at 25–45 Hz, or with an unusual topography in any band 3 Hz wide. "
     )
     channels = _PUBLISHED if cleaning.prep else _criteria(cleaning.channels)
     overruled = sum(bool(finished(entry.files.record("clean")).recipe["overrides"]) for entry in usable)
     filtered = sum(cleaning.lowpass <= entry.facts["sfreq"] / 2 - 2 for entry in usable)
     lowpass = f" and low-pass at {cleaning.lowpass:g} Hz" + " where the rate allowed one" * (filtered < len(usable))
-    by_hand = f" In {overruled} recordings, decisions were overruled by hand." if overruled else ""
+    by_hand = f" In {overruled} recordings, decisions were overridden by hand." if overruled else ""
     return (
         f"The signals were processed at {rates} Hz, with a zero-phase FIR high-pass at {cleaning.highpass:g} Hz"
         f"{lowpass if filtered else ''}. {mains}{responses}{channels} {_ica(usable, cleaning.ica)}"

@@ -150,7 +150,7 @@ class Inspection:
             found = {kind: sum(counts[name] for name in names) for kind, names in kinds.items()}
             self.facts["trials"] = counted(found) if found or needed else "none, so it is taken as a whole"
             if (found or needed) and max(found.values(), default=0) < least:
-                raise Unusable(f"no kind of trial occurs {least} times, as 'trials.min_trials' asks.")
+                raise Unusable(f"no trial type occurs {least} times, as 'trials.min_trials' asks.")
         except Unusable as error:
             self.exclude(str(error))
 

@@ -47,8 +47,8 @@ def _sentence(verdicts: Sequence[Verdict]) -> str:
     held, count = sum(verdict.holds == 1 for verdict in varied), len(varied)
     share = {1: "the one alternative", 2: "both alternatives"}.get(held, f"all {held} alternatives")
     share = share if held == count else f"{held} of the {count} alternative{'s' if count > 1 else ''}"
-    text = f"It holds in {share} that can change it."
-    for holds, what in ((0, "It does not hold under"), (None, "It cannot be tested under")):
+    text = f"It remains significant under {share} that can change it."
+    for holds, what in ((0, "It does not remain so under"), (None, "It cannot be tested under")):
         if alternatives := [verdict.alternative for verdict in varied if verdict.holds == holds]:
             text += f" {what} {series(alternatives)}."
     return text
@@ -77,6 +77,6 @@ def _figures(shown: Mapping[Finding, list[Verdict]], alternatives: Sequence[str]
     figure.legend(handles, alternatives, loc="outside upper center", ncols=columns, handletextpad=0.1, columnspacing=1)
     caption = (
         "The bar is each finding's effect, and the marks are those under the alternatives that can change it. A filled "
-        "mark holds: the sign stays, and so does p, corrected within the finding's family."
+        "mark keeps its sign and remains significant, corrected within the finding's family."
     )
     yield Drawing("robustness", "The findings under other choices", caption, rows, figure)

@@ -71,7 +71,7 @@ def open_signals(path: Path, sfreq: float | None = None, stream: str | None = No
     check_limits(len(raw.ch_names), raw.n_times, raw.info["sfreq"])
     if sfreq is not None and abs(sfreq / raw.info["sfreq"] - 1) > 1e-3:
         raise InputError(f"its rate is {raw.info['sfreq']:g} Hz, but the sheet's 'sfreq' says {sfreq:g}.")
-    with library_call(path, f"{signals.format}, whose header claims more data than the file holds"):
+    with library_call(path, f"{signals.format}, whose header claims more data than the file has"):
         raw.get_data(start=raw.n_times - 1, verbose="error")
     return signals
 

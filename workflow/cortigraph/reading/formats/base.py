@@ -130,7 +130,7 @@ def check_limits(n_channels: int, n_samples: int, sfreq: float) -> None:
     if not 0 < sfreq <= MAX_SFREQ:
         raise InputError(f"its header gives a rate of {sfreq:g} Hz; the limit is {MAX_SFREQ:,}.")
     if n_samples < 2:
-        raise InputError("it holds no samples.")
+        raise InputError("it contains no samples.")
     if n_samples / sfreq > MAX_HOURS * 3600:
         raise InputError(f"its header gives {n_samples / sfreq / 3600:,.0f} hours; the limit is {MAX_HOURS}.")
 
@@ -139,6 +139,6 @@ def check_size(path: Path, claimed: int) -> None:
     size = path.stat().st_size
     if claimed > size:
         raise InputError(
-            f"the header claims {claimed:,} bytes, but {path.name} holds {size:,}. "
+            f"the header claims {claimed:,} bytes, but {path.name} contains {size:,}. "
             "It is cut short or damaged: copy or export it again."
         )

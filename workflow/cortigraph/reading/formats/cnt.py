@@ -64,7 +64,7 @@ def _sample_width(data: bytes, n_channels: int) -> int:
     """The header does not say. In 32-bit samples the upper halves hardly ever change."""
     frames = len(data) // (4 * n_channels)
     if frames < 2:
-        raise InputError("it holds no samples.")
+        raise InputError("it contains no samples.")
     halves = np.frombuffer(data, "<i2", frames * n_channels * 2).reshape(frames, n_channels, 2)
     lower, upper = np.abs(np.diff(halves.astype(float), axis=0)).clip(max=100).mean(axis=(0, 1))
     return 4 if upper < lower / 8 else 2

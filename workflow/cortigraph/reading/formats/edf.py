@@ -54,7 +54,7 @@ def open_edf(path: Path) -> Signals:
     header = _read_header(path)
     signal = [index for index, label in enumerate(header.labels) if label not in _ANNOTATIONS]
     if not signal:
-        raise InputError("it holds annotations but no signal.")
+        raise InputError("it contains annotations but no signal.")
     # MNE raises all channels to the fastest one's rate, so only those at the EEG's rate are opened.
     eeg = [index for index in signal if parse_label(header.labels[index]).kind == "eeg"] or signal
     count = Counter(header.samples_per_record[index] for index in eeg).most_common(1)[0][0]

@@ -30,7 +30,7 @@ def open_text(path: Path, sfreq: float | None) -> Signals:
     comments = [line.lstrip("#% ") for line in lines if line.startswith(("#", "%"))]
     lines = [line.rstrip() for line in lines if not line.startswith(("#", "%"))]
     if not lines:
-        raise InputError("it holds no samples.")
+        raise InputError("it contains no samples.")
     separator = _separator(lines[-1])
 
     def cells(line: str) -> list[str]:
@@ -52,7 +52,7 @@ def open_text(path: Path, sfreq: float | None) -> Signals:
     if labels is None and comments and len(cells(comments[-1])) == len(last):
         labels = cells(comments[-1])
     if not lines:
-        raise InputError("it holds no rows of numbers.")
+        raise InputError("it contains no rows of numbers.")
     if len(last) > len(lines):
         labels, texts = [cells(line)[0] for line in lines] if 0 in texts else None, texts & {0}
     elif labels and len(labels) >= len(last):
@@ -121,7 +121,7 @@ def open_matlab(path: Path, sfreq: float | None) -> Signals:
         content = read_mat(path)
     structs = {name: one for name, one in [*content.items(), ("", content)] if isinstance(one, dict)}
     if len(found := [name for name, one in structs.items() if {"trial", "label"} <= one.keys()]) > 1:
-        raise InputError(f"it holds several of FieldTrip's structures ({listing(found)}). Save one alone.")
+        raise InputError(f"it contains several of FieldTrip's structures ({listing(found)}). Save one alone.")
     if found:
         return _fieldtrip(structs[found[0]], sfreq)
     variables = dict(_leaves(content, ""))
@@ -130,7 +130,7 @@ def open_matlab(path: Path, sfreq: float | None) -> Signals:
     large = [name for name, array in arrays.items() if array.size > max(largest / 2, 1)]
     if len(large) != 1 or arrays[large[0]].ndim > 2:
         shapes = listing(f"{name} {arrays[name].shape}" for name in large) or "none"
-        raise InputError(f"it must hold one matrix of channels by samples, or FieldTrip's trials; found: {shapes}.")
+        raise InputError(f"it must contain one matrix of channels by samples, or FieldTrip's trials; found: {shapes}.")
     matrix = np.atleast_2d(arrays[large[0]])
     lists = {
         tuple(str(item).strip() for item in value): name

@@ -24,7 +24,7 @@ def open_eeg(path: Path) -> Signals:
     if (header := path.with_suffix(".vhdr")).exists():
         raise InputError(f"this is one part of a recording. Give its .vhdr file, {header.name}, instead.")
     if start.startswith(b"Version"):
-        raise InputError("it holds Neuroscan's epochs, which are not read. Give the continuous .cnt file.")
+        raise InputError("it contains Neuroscan's epochs, which are not read. Give the continuous .cnt file.")
     raise InputError(
         f"it is no Nihon Kohden file, and there is no BrainVision header {header.name} beside it. Restore that "
         "header, or export the recording as EDF."
@@ -37,7 +37,7 @@ def open_dat(path: Path) -> Signals:
     for header in filter(Path.exists, map(path.with_suffix, (".lay", ".vhdr"))):
         raise InputError(f"this is one part of a recording. Give its {header.suffix} file, {header.name}, instead.")
     raise InputError(
-        "it lacks the header that says what it holds: Curry's .dap, Persyst's .lay or BrainVision's .vhdr."
+        "it lacks the header that says what it contains: Curry's .dap, Persyst's .lay or BrainVision's .vhdr."
     )
 
 

@@ -91,9 +91,9 @@ def _chosen(streams: list[dict[str, Any]], name: str | None) -> dict[str, Any]:
     if len(found) != 1:
         known = listing(f"{_child(one['info'], 'name')} ({_child(one['info'], 'source_id')})" for one in steady)
         if not steady:
-            raise InputError("it holds no stream with a steady rate.")
+            raise InputError("it contains no stream with a steady rate.")
         what = f"no stream called '{name}'" if not found else "several streams that may be the EEG"
-        raise InputError(f"it holds {what}. Give one's name or source in the sheet's 'stream' column: {known}.")
+        raise InputError(f"it contains {what}. Give one's name or source in the sheet's 'stream' column: {known}.")
     return found[0]
 
 

@@ -169,7 +169,7 @@ def class_figures(entries: Sequence[Entry], space: str) -> Iterator[Drawing]:
     yield _boxes(cases, about)
     figure = _scatter(cases, "resultant", ["wpli"])
     yield Drawing("class_wpli_plv", "wPLI against PLV", f"{about}.", rows, figure, section="phases")
-    title, caption = "wPLI and PLV against the deviation", f"{about}. The deviation is a function of PLV."
+    title, caption = "wPLI and PLV against the circular deviation", f"{about}. It is a function of PLV."
     yield Drawing("class_deviation", title, caption, rows, _scatter(cases, "deviation", _INDICES), section="phases")
     title = "wPLI and PLV by mean phase"
     caption = f"{about}. The angle is the mean phase difference, and the radius runs from 0 to 1."

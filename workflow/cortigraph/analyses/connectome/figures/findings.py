@@ -86,7 +86,7 @@ def finding_figure(
     above_chance = first.key.kind in ("lagged", "cross-frequency") and comparison.seconds
     caption += f" {dots.caption}" + (" What chance gives has been subtracted." if above_chance else "")
     rows = values.drop(columns=["figure"] if comparison.numbers else ["figure", "predictor"]).to_dict("records")
-    label = f"{first.band} coupling" if len({lead.measure for lead in group.shown}) > 1 else first.key.label
+    label = f"{first.band} connectivity" if len({lead.measure for lead in group.shown}) > 1 else first.key.label
     return Drawing(
         group.figure, f"{capitalised(label)}: {comparison.effect}", caption, rows, figure, section=group.figure
     )

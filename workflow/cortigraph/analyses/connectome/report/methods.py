@@ -19,9 +19,9 @@ RETEST_METHODS = (
 EFFECT_METHODS = (
     "Findings were joined into effects. Those of one band, kind and direction went together, ghosts with their lead "
     "edge, and shares and ratios with the power that they were made of. The others were tested with a more direct "
-    "finding as a covariate. Coupling of the same band and markers of the whole spectrum were joined unless they kept "
-    "half of their difference and stayed significant, and the rest only if the covariate's slope was significant and "
-    "took half of their difference."
+    "finding as a covariate. Connectivity of the same band and markers of the whole spectrum were joined unless they "
+    "kept half of their difference and stayed significant, and the rest only if the covariate's slope was significant "
+    "and took half of their difference."
 )
 
 
@@ -77,23 +77,24 @@ def _matching(config: Config, comparisons: Sequence[Summary]) -> Iterator[str]:
         return
     span = " to ".join(map(str, sorted({min(seconds), max(seconds)})))
     yield (
-        f"The compared recordings were cut into the same pieces, {span} s in all, and the results of a longer "
+        f"The compared recordings were cut into the same segments, {span} s in all, and the results of a longer "
         "recording were averaged over several such subsamples."
     )
     by_band = "source" in config.connectivity.spaces and config.source.filters == "band"
     if by_band and any(comparison.paired for comparison in comparisons):
-        yield "A subject's paired recordings shared one filter in each band."
+        yield "A subject's paired recordings shared one spatial filter in each band."
     if lagged := [MEASURES[name].label for name in config.connectivity.symmetric if MEASURES[name].kind == "lagged"]:
         yield (
             f"From {series(lagged)} and the graph measures made of them we subtracted the value that the same data "
-            "gave with their second half reversed in time, which cancels coupling and keeps power and leakage."
+            "gave with their second half reversed in time, which cancels lagged connectivity and keeps power and "
+            "leakage."
         )
     if "aec" in config.connectivity.symmetric:
         debiased = "the formula of dAEC" if "daec" in config.connectivity.symmetric else MEASURES["daec"].description
         yield f"Independent sources that come in bursts raise AEC, so the tests of AEC used {debiased}."
     if any(MEASURES[name].kind == "envelope" for name in config.connectivity.symmetric):
         yield (
-            "From the graph measures of envelope coupling we subtracted the value that each window gave against the "
+            "From the graph measures of envelope correlation we subtracted the value that each window gave against the "
             "one half a recording away."
         )
 
@@ -138,7 +139,7 @@ def statistics_methods(config: Config, comparisons: Sequence[Summary], others: i
         "measure. "
         f"Findings are the results with a study-wide p of at most {config.statistics.alpha:g}. Zero-lag measures "
         "were given none. Their 95% intervals of Cohen's d are from the noncentral t distribution (Steiger and "
-        "Fouladi 1997), and do not allow for selection."
+        "Fouladi 1997), and are not adjusted for selection."
     )
     if has_leads:
         sentences.append(

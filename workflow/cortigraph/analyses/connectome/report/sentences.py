@@ -53,7 +53,7 @@ def story(number: int, effect: Effect, comparisons: Sequence[Summary], config: C
     limits = [first.key.marker.caveat] if first.key.marker.caveat and not first.hypothesis else []
     limits += [rests_on(first.rests_on)] if first.rests_on else []
     if first.p_power > config.statistics.alpha:
-        limits.append(f"It cannot be told from a change of power: adjusted for that, {p_text(first.p_power)}.")
+        limits.append(f"It cannot be distinguished from a change of power: adjusted for that, {p_text(first.p_power)}.")
     if all(finding.tier == "exploratory" for finding in effect.members):
         limits.append("This is an exploratory finding.")
     others, source = _other_markers(effect, comparisons), _source(comparison, comparisons)
@@ -116,7 +116,7 @@ def verdict(comparison: Summary | None, result: HypothesisResult, alpha: float) 
     numbers = f"d = {result.d:.2f}, 95% CI {result.d_low:.2f} to {result.d_high:.2f}; "
     numbers = _with_minus(size + numbers if comparison.effects == 1 else numbers)
     outcome = "Confirmed" if result.p_declared <= alpha else "Not confirmed"
-    later = " It was declared after this folder held the contrast's results." if result.added_later else ""
+    later = " It was declared after this folder had the contrast's results." if result.added_later else ""
     return text, f"{outcome}: {numbers}{'one' if sign else 'two'}-sided {p_text(result.p_declared)}.{later}"
 
 
@@ -139,7 +139,7 @@ def _words(finding: Finding) -> tuple[str, str]:
 
 def _statement(finding: Finding, how: str) -> str:
     if finding.level == "edge":
-        return f"{capitalised(str(finding.band))} coupling {where(finding)}{how}"
+        return f"{capitalised(str(finding.band))} connectivity {where(finding)}{how}"
     return f"{capitalised(finding.key.label)}{how}, {where(finding)}"
 
 
@@ -221,7 +221,7 @@ def _other_markers(effect: Effect, comparisons: Sequence[Summary]) -> list[str]:
     first, signs = effect.members[0], dict[str, set[int]]()
     for finding in (finding for finding in effect.members if finding.key.label != first.key.label):
         key = finding.key
-        label = f"graph measures of {key.band} coupling" if key.threshold else key.label
+        label = f"graph measures of {key.band} connectivity" if key.threshold else key.label
         directed = finding.contrast == first.contrast and comparison_of(finding, comparisons).groups
         signs.setdefault(label, set()).update([finding.sign] if directed and not key.threshold else [])
     return [label + (f" ({_WAYS[min(some)]})" if len(some) == 1 else "") for label, some in signs.items()]
@@ -230,7 +230,7 @@ def _other_markers(effect: Effect, comparisons: Sequence[Summary]) -> list[str]:
 def _joined(effect: Effect, others: list[str]) -> Iterator[str]:
     first, rest = effect.members[0], [finding for finding in effect.members if finding not in effect.told]
     same = ["the same marker in other tests"] if any(one.key.label == first.key.label for one in rest) else []
-    how = "It explains, or cannot be told from," if first.effect else "Of the same band and kind are"
+    how = "It explains, or cannot be distinguished from," if first.effect else "Of the same band and kind are"
     if rest:
         rows = f"{counted(len(rest), 'further row')} of the table of findings"
         yield f"{how} {rows}. It shows in {series(same + others)}."
