@@ -6,6 +6,8 @@ import numpy as np
 import pytest
 import statsmodels.api as sm
 
+from cortigraph.analyses.connectome.demographics import imbalances
+from cortigraph.analyses.connectome.participants import Characteristic, Participants
 from cortigraph.errors import InputError
 from cortigraph.settings import Contrast, StatisticsSettings
 from cortigraph.statistics import between
@@ -49,6 +51,21 @@ def test_a_code_counts_as_missing_and_is_named(tmp_path, column, code, others):
 def test_a_true_value_is_no_code(tmp_path, values):
     found = study(tmp_path, values)
     assert ([one.covariates["x"] for one in found.recordings], found.warnings) == (list(map(str, values)), [])
+
+
+@pytest.mark.parametrize(
+    ("contrast", "warnings"),
+    [
+        (Contrast(compare="group", levels=("a", "b")), 1),
+        (Contrast(compare="group", levels=("a", "b"), covariates=("Sex",)), 0),
+        (Contrast(model="group + Sex", test="group"), 0),
+    ],
+)
+@pytest.mark.parametrize("values", ["fmfmfmfmmf", "1212121221"])
+def test_groups_that_differ_in_sex_get_a_warning_unless_it_is_adjusted_for(tmp_path, contrast, warnings, values):
+    [comparison] = planned("c", contrast, study(tmp_path, values, "Sex").recordings)
+    table = Participants("group", ("a", "b"), (5, 5, 10), (Characteristic(label="", column="sex", cells=(), p=0.01),))
+    assert len(list(imbalances(table, comparison, 0.05))) == warnings
 
 
 @pytest.mark.parametrize("contrast", [ADJUSTED, Contrast(model="group + x", test="group")])

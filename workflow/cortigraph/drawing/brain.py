@@ -9,7 +9,7 @@ from cortigraph.atlas import Atlas
 from cortigraph.drawing.cortex_image import cortex_image, mosaic
 from cortigraph.drawing.pixels import show
 
-VIEWS = "Each map shows the left and right hemisphere from the side (top) and from the middle (bottom)."
+VIEWS = "Each map shows the left and right hemisphere in lateral (top) and medial view (bottom)."
 
 
 def draw_cortex(

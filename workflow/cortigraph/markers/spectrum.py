@@ -46,7 +46,7 @@ def _marker(name: str, label: str, **traits: Any) -> Marker:
     )
 
 
-_SHARE = "A share also falls when another band grows, and the band's own power gives no finding."
+_SHARE = "Relative power also falls when another band grows, and the band's own power gives no finding."
 MARKERS = [
     _marker("peak_frequency", "the frequency of the alpha peak", unit="Hz", may_be_missing=True),
     # It is not primary, since a change of a rhythm moves it slightly.

@@ -57,7 +57,8 @@ def demographics(usable: Sequence[Entry], tested: Sequence[Comparison]) -> Itera
 
 def imbalances(participants: Participants, comparison: Comparison, alpha: float) -> Iterator[str]:
     """Each continues a sentence that names the contrast."""
-    terms = {column for term in comparison.design.terms for column in term}
+    # Without a formula, a covariate of words has a term for each word, such as "sex m".
+    terms = {name.partition(" ")[0] for term in comparison.design.terms for name in term}
     for row in participants.differing(alpha) if participants.by in comparison.design.test else ():
         if row.column in _CONFOUNDS and row.column not in terms:
             yield f"is not adjusted for {row.column}, in which its groups differ (p = {row.p:.2g})."

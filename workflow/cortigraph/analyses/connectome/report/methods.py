@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from cortigraph import markers
 from cortigraph.analyses.connectome.findings import HypothesisResult, Summary
+from cortigraph.analyses.connectome.report.sentences import capitalised
 from cortigraph.analyses.connectome.tiers import PRIMARY, class_of
 from cortigraph.connectivity.asymmetric import EVERY_MEASURE
 from cortigraph.connectivity.measures import MEASURES
@@ -18,7 +19,7 @@ RETEST_METHODS = (
 )
 EFFECT_METHODS = (
     "Findings were joined into effects. Those of one band, kind and direction went together, ghosts with their lead "
-    "edge, and shares and ratios with the power that they were made of. The others were tested with a more direct "
+    "edge, and relative power and ratios with their absolute power. The others were tested with a more direct "
     "finding as a covariate. Connectivity of the same band and markers of the whole spectrum were joined unless they "
     "kept half of their difference and stayed significant, and the rest only if the covariate's slope was significant "
     "and took half of their difference."
@@ -85,9 +86,9 @@ def _matching(config: Config, comparisons: Sequence[Summary]) -> Iterator[str]:
         yield "A subject's paired recordings shared one spatial filter in each band."
     if lagged := [MEASURES[name].label for name in config.connectivity.symmetric if MEASURES[name].kind == "lagged"]:
         yield (
-            f"From {series(lagged)} and the graph measures made of them we subtracted the value that the same data "
-            "gave with their second half reversed in time, which cancels lagged connectivity and keeps power and "
-            "leakage."
+            f"{capitalised(series(lagged))} and the graph measures made of them were taken minus the value that the "
+            "same data gave with their second half reversed in time, which cancels lagged connectivity and keeps "
+            "power and leakage."
         )
     if "aec" in config.connectivity.symmetric:
         debiased = "the formula of dAEC" if "daec" in config.connectivity.symmetric else MEASURES["daec"].description
