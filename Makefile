@@ -7,7 +7,7 @@ ONE_THREAD := OPENBLAS_NUM_THREADS=1 OMP_NUM_THREADS=1
 EXPERIMENT := PYTHONPATH=tests PYTHONWARNINGS=ignore $(ONE_THREAD)
 PYTEST := $(ONE_THREAD) $(BIN)/pytest --numprocesses 2 --dist loadfile --no-loadscope-reorder
 
-.PHONY: demo install test test-slow test-long test-lowest lint format validation benchmark pins config docs
+.PHONY: demo install test test-slow test-long test-lowest lint format validation benchmark tables pins config rule-graph docs
 
 demo: install
 	$(BIN)/cortigraph demo results --cores $(CORES)
@@ -53,16 +53,21 @@ format: install
 
 validation: install
 	$(BIN)/snakemake validation --cores $(CORES) --config output=results-validation
+	$(EXPERIMENT) $(BIN)/python -m benchmarks.kept results-validation
 	$(EXPERIMENT) $(BIN)/python -m benchmarks.real_effects results-validation
 	$(EXPERIMENT) $(BIN)/python -m benchmarks.meg results-validation
 	$(EXPERIMENT) $(BIN)/python -m benchmarks.individuals results-validation
 	$(EXPERIMENT) $(BIN)/python -m benchmarks.cleaning
 	$(EXPERIMENT) $(BIN)/python -m benchmarks.guards
 	$(EXPERIMENT) $(BIN)/python -m benchmarks.implants
-	$(MAKE) test-long
+	$(MAKE) tables test-long
 
 benchmark: install
 	$(EXPERIMENT) $(BIN)/python -m benchmarks results-benchmark $(ONLY)
+	$(MAKE) tables
+
+tables: install
+	$(EXPERIMENT) $(BIN)/python -m benchmarks.manual
 
 pins: install
 	$(BIN)/python envs/pin.py
@@ -70,6 +75,9 @@ pins: install
 config: install
 	$(BIN)/python -m cortigraph.settings.commented
 	$(BIN)/python docs/make_reference.py
+
+rule-graph: install
+	$(BIN)/python docs/make_rule_graph.py | dot -Tsvg > docs/images/rules.svg
 
 docs: install
 	$(BIN)/sphinx-build --quiet --fresh-env --fail-on-warning --conf-dir docs --doctree-dir .snakemake/docs . site

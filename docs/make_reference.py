@@ -23,7 +23,7 @@ import that stands under the name. `rest.edf` is a recording of 32 channels and 
 a sheet that lists it. A shape such as (nodes, samples) names the axes of a NumPy array."""
 _SETTINGS = """# Settings
 
-This page lists every setting with its default. Your own file holds only those that it changes, and is given with
+This page lists every setting with its default. Your own file needs only those that it changes, and is given with
 `--configfile`. A name with dots is nested there, so `graph.density` is written as `graph: {density: 0.3}`. On the
 command line it is `--config graph.density=0.3`. The [glossary](glossary.md) explains the terms."""
 

@@ -8,7 +8,15 @@ from hypothesis import HealthCheck, settings
 # The jobs of all tests share their compiled kernels.
 os.environ.setdefault("NUMBA_CACHE_DIR", str(Path(__file__).parents[1] / ".snakemake/numba"))
 mne.set_log_level("error")
-_LONGEST = ("test_tutorial", "test_demo", "test_conda", "test_own_rules", "test_recompute", "test_cluster")
+_LONGEST = (
+    "test_tutorial",
+    "test_patients",
+    "test_demo",
+    "test_conda",
+    "test_own_rules",
+    "test_recompute",
+    "test_cluster",
+)
 settings.register_profile(
     "quick",
     derandomize=True,

@@ -1,4 +1,4 @@
-# For the baselines of PhysioNet's motor imagery study, whose amplifier sampled the channels in turn.
+# For the baselines of PhysioNet's motor imagery study, whose amplifier sampled the channels sequentially.
 reading:
   line_freq: 60
 cleaning:

@@ -146,7 +146,9 @@ def fault_rows(recordings, cache):
             by_fault.setdefault(name, []).append(outcome)
     for name, outcomes in sorted(by_fault.items(), key=lambda item: GUARDS.index(item[1][0][0])):
         shares = (np.mean([guard in guards for _, guards, _ in outcomes]) for guard in GUARDS)
-        yield name, len(outcomes), *(f"{share:.2f}" for share in shares), f"{np.median([r for *_, r in outcomes]):.2f}"
+        found = np.mean([guard in guards for guard, guards, _ in outcomes])
+        figures = (found, *shares, np.median([r for *_, r in outcomes]))
+        yield name, len(outcomes), *(f"{figure:.2f}" for figure in figures)
 
 
 def sound(data, skip):
@@ -176,4 +178,4 @@ if __name__ == "__main__" and "CORTIGRAPH_TEST_DATA" in os.environ:
             continue
         with TemporaryDirectory() as cache:
             rows = list(fault_rows(chosen(folder, int(part)), Path(cache)))
-        show(f"Faults in {part} channels", ("Fault", "Cases", *GUARDS, "r afterwards"), rows, f"guards_{part}")
+        show(f"Faults in {part} channels", ("Fault", "Cases", "Found", *GUARDS, "r afterwards"), rows, f"guards_{part}")

@@ -33,13 +33,15 @@ def test_the_tutorial_works_word_for_word(tmp_path, data, install):
         text=True,
     )
     assert done.returncode == 0, done.stdout
-    check, _, first, overruled, contrasted, added, styled, on_slurm = done.stdout.split("NEXT BLOCK")[3:]
+    check, _, first, overridden, contrasted, added, styled, on_slurm = done.stdout.split("NEXT BLOCK")[3:]
     assert "Problems: 0." in check
     assert "'cleaning.channel_delay_us: 96'" in check
     assert "Recordings: 20 ok." in first
-    cleaned = [re.findall(r"sub-(\w+)_task\S+ cleaned", text) for text in (overruled, contrasted, added, styled)]
+    cleaned = [re.findall(r"sub-(\w+)_task\S+ cleaned", text) for text in (overridden, contrasted, added, styled)]
     assert cleaned == [["S007"] * 2, [], ["S012"] * 2, []]
     assert "removed components" in contrasted
+    channels = pandas.read_csv(next(folder.glob("results/sub-S007/eeg/*eyesclosed_channels.tsv")), sep="\t")
+    assert channels.set_index("name").status["T7"] == "bad"
     findings = pandas.read_csv(folder / "results/group/findings.tsv", sep="\t")
     alpha = findings.query("band == 'alpha' and quantity == 'power_db'")
     assert len(alpha)
