@@ -37,7 +37,7 @@ class Ours:
 
     @staticmethod
     def bads(reading):
-        channels = examine(reading, [], CleaningSettings(), []).channels
+        channels = examine(replace(reading), [], CleaningSettings(), []).channels
         return {channels.names[at] for at in channels.reasons}
 
     @staticmethod

@@ -8,6 +8,7 @@ import re
 
 import pandas
 
+from benchmarks.dense import STAGES
 from benchmarks.kept import FOLDER, code
 from cortigraph.home import ROOT
 
@@ -128,7 +129,7 @@ def amounts():
 
 
 def _meg(of, query):
-    table = read("meg").query(f"of == '{of}' and inverse == 'eloreta' and ({query})")
+    table = read("meg").query(f"of == '{of}' and inverse == 'eloreta' and ({query})").round(2)
     table = table.sort_values(["condition", "channels", "measure"], ascending=[False, False, True], kind="stable")
     notes = table.condition.map({"eyesopen": "", "eyesclosed": ", eyes closed"})
     notes += table.channels.map(lambda count: "" if count == 64 else f", {count} channels")
@@ -155,6 +156,7 @@ def meg_degree():
 def predictions():
     table = read("predictions").query("features in ['all', 'confounds']")
     names = table.prediction.str.replace(" ", " against ", n=1).str.replace(" adjusted", ", beyond age and sex")
+    names = names.replace({"alzheimer": "Alzheimer's", "frontotemporal": "FTD", "control": "controls"}, regex=True)
     names = names.where(table.features == "all", "The same from age and sex alone")
     interval = [f"{text(low)} to {text(high)}" for low, high in zip(table.auc_low, table.auc_high, strict=True)]
     table = table.assign(name=names, interval=interval)
@@ -215,11 +217,20 @@ def high_density():
     return read("high_density").query("not `CPU seconds`.str.contains('solving')")
 
 
+def short_recordings():
+    table = read("short_recordings").set_index("CPU seconds")
+    stages = {step: stage for stage, steps in STAGES.items() for step in steps}
+    totals = table.groupby(lambda step: stages.get(step, step[0].lower() + step[1:]), sort=False).sum()
+    return totals.loc[[*STAGES, *(name for name in totals.index if name not in STAGES)]].reset_index()
+
+
 def text(value):
-    """Two digits, but a whole number from 10 on."""
     if isinstance(value, str) or pandas.isna(value):
         return value if isinstance(value, str) else ""
-    number = f"{value:,.0f}" if abs(value) >= 10 else f"{round(value, 3):.2g}"
+    if abs(value) >= 10 or value == round(value):
+        return f"{value + 0:,.0f}"
+    # An error rate needs its third decimal.
+    number = f"{value:.3f}".removesuffix("0") if abs(value) < 0.1 else f"{value:.{2 if abs(value) < 1 else 1}f}"
     return number.replace("-", "−")
 
 
