@@ -14,7 +14,7 @@ from cortigraph.stretches import runs
 
 @dataclass(frozen=True)
 class Cluster:
-    """Neighbouring times of one course. Its p values speak for it as a whole, and not for its first or last time.
+    """A span of one time course. Its p values speak for it as a whole, and not for its first or last time.
 
     Attributes:
         series: The index of its series.
