@@ -5,7 +5,7 @@ import sys
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-SNAKEFILE = Path(__file__).parents[1] / "Snakefile"
+SNAKEFILE = str(Path(__file__).parents[1] / "Snakefile")
 _CONFIG = "input: sheet.csv\ncontrasts: {illness: {compare: group, levels: [a, b]}}\n"
 
 
