@@ -134,7 +134,7 @@ def test_bad_spans_are_left_out_and_no_estimate_crosses_a_break():
         (DATA * [[1], [0], [1], [1], [1], [1]], ALPHA, "plv", "nodes 1 .* flat"),
         (np.where(DATA > 9, np.nan, DATA), ALPHA, "coh", "NaN"),
         (DATA.T, ALPHA, "plv", r"\(nodes, samples\)"),
-        (DATA, (90, 110), "plv", "holds only 100"),
+        (DATA, (90, 110), "plv", "covers only 100"),
         (DATA, (13, 8), "plv", r"\(low, high\)"),
         (DATA[:, :500], ALPHA, "coh", "only 1 segments"),
         (DATA, ALPHA, "plw", "Did you mean 'plv'"),

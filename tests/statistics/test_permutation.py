@@ -56,7 +56,7 @@ def test_covariates_give_the_t_of_least_squares():
         np.testing.assert_allclose(
             found.t, weights[0] / np.sqrt(errors / (10 - design.shape[1]) * np.linalg.inv(design.T @ design)[0, 0])
         )
-    with pytest.raises(InputError, match="cannot be told"):
+    with pytest.raises(InputError, match="cannot be separated"):
         between(FIRST, 2.0 * FIRST[:, None])
 
 

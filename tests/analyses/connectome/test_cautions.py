@@ -45,7 +45,7 @@ def test_groups_that_differ_in_their_heads_or_caps_are_pointed_out(with_t1, dens
         ("bad_channels", [3, 4, 3, 4, 1, 0, 1, 1], "3.5 against 0.8 bad channels"),
         ("removed_components", [1, 2, 1, 0, 9, 2, 8, 1], "1.0 against 5.0 removed components"),
         ("bad_channels", [3, 0, 4, 1, 1, 0, 2, 2], None),
-        ("delay_us", [94] * 8, "in 8 of its recordings the channels were sampled in turn"),
+        ("delay_us", [94] * 8, "in 8 of its recordings the channels were sampled sequentially"),
     ],
 )
 def test_levels_that_were_cleaned_differently_are_pointed_out(fact, values, expected):
