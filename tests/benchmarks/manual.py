@@ -185,6 +185,12 @@ def guards():
     return table
 
 
+def sound():
+    table = read("sound")
+    verdicts = table.Warnings.radd("Warning: ").fillna(table.Exclusion.radd("Excluded: "))
+    return table[["Recording"]].assign(Verdict=verdicts.str.split(r"\. |, (?=which|with)", n=1, regex=True).str[0])
+
+
 def fem():
     headers = {"voxel_mm": "Cube, mm", "median_rdm": "Median RDM", "median_magnitude_error": "Magnitude error"}
     return columns(read("fem"), head="Against", **headers)
