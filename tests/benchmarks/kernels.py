@@ -40,4 +40,4 @@ def spectral(base):
         own = seconds(ours, data, settings, repeats=2)
         rows.append((nodes, ", ".join(measures), theirs, own, theirs / own))
     header = ("Nodes", "Measures", "mne-connectivity s", "cortigraph s", "Ratio")
-    show("Five bands, 10 minutes at 250 Hz; ours with power and reliability", header, rows, "spectral")
+    show("Five bands, 10 minutes at 250 Hz; ours with power and reliability", header, rows)

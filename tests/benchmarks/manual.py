@@ -10,7 +10,9 @@ import pandas
 
 from benchmarks.dense import STAGES
 from benchmarks.kept import FOLDER, code
+from benchmarks.measuring import markdown_table
 from cortigraph.home import ROOT
+from cortigraph.simulation.artefacts import FAULTS
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 _TABLE = re.compile(r"^<!-- measured: (\w+) -->\n(?:\n(?:\|.*\n)+)?", re.MULTILINE)
@@ -166,8 +168,7 @@ def predictions():
 def channels():
     ours, stock = (read(f"channels_{name}").query("Part == 'all'").set_index("Set") for name in ("ours", "stock"))
     rows = {"Mean": "Channels flagged as recorded"}
-    rows |= {name: f"{name} found" for name in ("flat", "noisy", "drifting", "popping", "uncorrelated")}
-    rows |= {name: f"{name} found" for name in ours if name.endswith("+ noise")}
+    rows |= {name: f"{name} found" for name in (*FAULTS, *(f"{fault} + noise" for fault in FAULTS))}
     cells = {title: paired(ours.loc[name, list(rows)], stock.loc[name, list(rows)]) for name, title in _SETS.items()}
     return pandas.DataFrame({"Ours (PREP's criteria)": list(rows.values()), **cells})
 
@@ -242,9 +243,7 @@ def text(value):
 
 def markdown(name):
     table = globals()[name]() if name in globals() else read(name)
-    rows = [map(text, row) for row in table.itertuples(index=False)]
-    lines = [f"| {' | '.join(row)} |" for row in (table.columns, *rows)]
-    return "\n".join([lines[0], "|---" * len(table.columns) + "|", *lines[1:], ""])
+    return markdown_table(table.columns, table.itertuples(index=False), text) + "\n"
 
 
 def filled(page):

@@ -109,19 +109,16 @@ def show(title, header, rows, name=None):
     rows = list(rows)
     if name:
         keep(name, [dict(zip(header, row, strict=True)) for row in rows])
+    print(f"\n{title}\n", markdown_table(header, rows, _printed), sep="\n", flush=True)
 
-    def line(cells):
-        return (
-            "| "
-            + " | ".join(
-                f"{cell:,.3g}"
-                if isinstance(cell, float) and cell < 1000
-                else f"{cell:,.0f}"
-                if isinstance(cell, float)
-                else str(cell)
-                for cell in cells
-            )
-            + " |"
-        )
 
-    print(f"\n{title}\n", line(header), "|---" * len(header) + "|", *map(line, rows), sep="\n", flush=True)
+def markdown_table(header, rows, text):
+    """`text` words each cell."""
+    first, *rest = (f"| {' | '.join(map(text, row))} |" for row in (header, *rows))
+    return "\n".join([first, "|---" * len(header) + "|", *rest])
+
+
+def _printed(cell):
+    if not isinstance(cell, float):
+        return str(cell)
+    return f"{cell:,.3g}" if cell < 1000 else f"{cell:,.0f}"
